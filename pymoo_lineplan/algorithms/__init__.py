@@ -1,0 +1,1 @@
+"""Algorithms that behave on a constrained integer problem, and their names."""

@@ -1,0 +1,24 @@
+"""The two failures that a user can cure, and help with wording them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file or setting, the place and the cure."""
+
+
+class NoFeasiblePlan(RuntimeError):
+    """The case has no feasible plan, or the search found none. The message says why."""
+
+
+def suggest(wrong: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known names nearest to a wrong one."""
+    names = list(known)
+    by_folded = {name.casefold(): name for name in names}
+    close = get_close_matches(wrong.casefold(), by_folded, n=3, cutoff=0.6)
+    if close:
+        return f"Did you mean {' or '.join(repr(by_folded[name]) for name in close)}?"
+    if not names:
+        return "Remove it."
+    return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."

@@ -1,0 +1,1 @@
+"""Files to cases and results, and back. All tolerance of messy input lives here."""

@@ -1,0 +1,1 @@
+"""Corridor, demand, lines, plans and limits: immutable, validated, and free of solvers."""

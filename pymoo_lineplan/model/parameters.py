@@ -1,0 +1,40 @@
+"""The numbers of the model. The defaults are those of the paper's Table 2."""
+
+from fractions import Fraction
+
+from pydantic import Field
+
+from pymoo_lineplan.validation import Table
+
+MAX_TRAINS = 100_000
+
+
+class Parameters(Table):
+    """A limit left at `None` is derived from the case: see `Case.limits`."""
+
+    seats: int = Field(620, gt=0, le=100_000)
+    max_occupancy: float = Field(0.85, gt=0, le=10)
+    speed_kmh: float = Field(300, gt=0)
+    dwell_min: float = Field(2, ge=0, le=1440)
+    acceleration_min: float = Field(2.5, ge=0, le=1440)
+    deceleration_min: float = Field(1.5, ge=0, le=1440)
+    period_hours: float = Field(18, gt=0)
+    critical_frequency: int = Field(30, ge=0, le=MAX_TRAINS)
+    low_frequency_wait_min: float = Field(30, ge=0)
+    in_vehicle_weight: float = Field(1, ge=0)
+    waiting_weight: float = Field(2, ge=0)
+    min_frequency: int = Field(0, ge=0, le=MAX_TRAINS)
+    max_frequency: int | None = Field(None, gt=0, le=MAX_TRAINS)
+    min_trains: int | None = Field(None, ge=0, le=MAX_TRAINS)
+    max_trains: int | None = Field(None, gt=0, le=MAX_TRAINS)
+    max_lines: int | None = Field(None, gt=0, le=MAX_TRAINS)
+
+    @property
+    def train_capacity(self) -> Fraction:
+        """Passengers allowed per train. Exact, because 0.29 × 100 in floats rounds down to 28."""
+        return max(as_fraction(self.max_occupancy), Fraction(1, 10**6)) * self.seats
+
+
+def as_fraction(value: float) -> Fraction:
+    """The simple fraction that a user meant by a float."""
+    return Fraction(value).limit_denominator(10**6)

@@ -1,0 +1,156 @@
+"""The stop patterns that a set of rules allows on a corridor."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations, pairwise
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.corridor import Corridor, Stops
+
+
+@dataclass(frozen=True)
+class PatternRules:
+    """What a line may look like. Stations are given by name or by position.
+
+    Attributes:
+        always_stop: Stations where every passing train stops.
+        min_stops: The fewest stops, both ends included. By default 3, as in the paper.
+        max_stops: The most stops, both ends included.
+        max_skipped: The most stations skipped in a row.
+        must_run: Lines that every plan runs. The other rules do not bind them.
+        extend_pool: Add the patterns that the rules allow to the case's own pool.
+    """
+
+    always_stop: Sequence[int | str] = ()
+    min_stops: int | None = None
+    max_stops: int | None = None
+    max_skipped: int | None = None
+    must_run: Sequence[Sequence[int | str]] = ()
+    extend_pool: bool = False
+
+    def __post_init__(self) -> None:
+        for name, least in (("min_stops", 2), ("max_stops", 2), ("max_skipped", 0)):
+            value = getattr(self, name)
+            if value is not None and (value != int(value) or value < least):
+                raise InputError(f"{name} = {value}: give a whole number of {least} or more.")
+
+    @property
+    def shapes_lines(self) -> bool:
+        limits = (self.min_stops, self.max_stops, self.max_skipped)
+        return bool(self.always_stop) or any(limit is not None for limit in limits)
+
+    def on(self, corridor: Corridor) -> "PatternRules":
+        """The same rules with every station as a position."""
+        return replace(
+            self,
+            always_stop=tuple(sorted(set(map(corridor.position, self.always_stop)))),
+            must_run=tuple(dict.fromkeys(map(corridor.line, self.must_run))),
+        )
+
+
+class PatternSpace:
+    """Every line between two terminals that obeys the rules: to count, list, test and reach."""
+
+    def __init__(self, corridor: Corridor, rules: PatternRules) -> None:
+        count = len(corridor)
+        self.always_stop = frozenset(map(corridor.position, rules.always_stop))
+        self.max_stops = rules.max_stops or count
+        self.min_stops = rules.min_stops or min(3, count, self.max_stops)
+        self._longest_hop = count if rules.max_skipped is None else rules.max_skipped + 1
+        # The furthest station that can be the next stop after each station.
+        self._reach = [
+            min([stop + self._longest_hop, *(s for s in self.always_stop if s > stop)])
+            for stop in range(count)
+        ]
+        self.spans = tuple(
+            (first, last)
+            for first, last in combinations(sorted(set(corridor.terminals)), 2)
+            if max(self.min_stops, len(self._filled((first, last))))
+            <= min(self.max_stops, last - first + 1)
+        )
+        self._span_set = frozenset(self.spans)
+
+    def __contains__(self, stops: Stops) -> bool:
+        return (
+            self.min_stops <= len(stops) <= self.max_stops
+            and (stops[0], stops[-1]) in self._span_set
+            and all(following <= self._reach[stop] for stop, following in pairwise(stops))
+        )
+
+    def __iter__(self) -> Iterator[Stops]:
+        for first, last in self.spans:
+            yield from self._completions((first,), last)
+
+    @cached_property
+    def count(self) -> int:
+        total = 0
+        for first in {first for first, _ in self.spans}:
+            ways = [int(station == first) for station in range(len(self._reach))]
+            for stops in range(2, self.max_stops + 1):
+                ways = self._one_stop_further(ways)
+                if stops >= self.min_stops:
+                    total += sum(ways[last] for start, last in self.spans if start == first)
+        return total
+
+    def nearest(self, wished: Iterable[int]) -> Stops:
+        """An allowed pattern close to the wished stops; the same stops if they are allowed."""
+        stops = tuple(sorted(set(wished))) or self.spans[0]
+        if stops in self:
+            return stops
+        first, last = min(self.spans, key=lambda span: _misfit(span, stops[0], stops[-1]))
+        line = self._filled((first, *(stop for stop in stops if first < stop < last), last))
+        while len(line) > self.max_stops:
+            spare = [k for k in range(1, len(line) - 1) if line[k + 1] <= self._reach[line[k - 1]]]
+            if not spare:
+                line = self._filled((first, last))
+                break
+            del line[min(spare, key=lambda k: line[k + 1] - line[k - 1])]
+        return self._padded(line)
+
+    def serving(self, origin: int, destination: int) -> Stops | None:
+        """A pattern with as few stops as possible that serves the pair, if the rules allow one."""
+        lines = [
+            self._padded(self._filled(sorted({first, origin, destination, last})))
+            for first, last in self.spans
+            if first <= origin and destination <= last
+        ]
+        return min((line for line in lines if line in self), key=len, default=None)
+
+    def _filled(self, stops: Sequence[int]) -> list[int]:
+        """The stops, with the fewest others that make every hop an allowed one."""
+        line = [stops[0]]
+        for stop in stops[1:]:
+            while line[-1] < stop:
+                line.append(min(stop, self._reach[line[-1]]))
+        return line
+
+    def _padded(self, line: list[int]) -> Stops:
+        while len(line) < self.min_stops:
+            widest = max(range(1, len(line)), key=lambda k: line[k] - line[k - 1])
+            line.insert(widest, (line[widest - 1] + line[widest]) // 2)
+        return tuple(line)
+
+    def _one_stop_further(self, ways: list[int]) -> list[int]:
+        further, window, oldest = [0], 0, 0
+        for station in range(1, len(ways)):
+            window += ways[station - 1]
+            while self._reach[oldest] < station:
+                window -= ways[oldest]
+                oldest += 1
+            further.append(window)
+        return further
+
+    def _completions(self, start: Stops, last: int) -> Iterator[Stops]:
+        fewest = len(start) - 1 + len(self._filled((start[-1], last)))
+        if fewest > self.max_stops or len(start) + last - start[-1] < self.min_stops:
+            return
+        if start[-1] == last:
+            yield start
+        for stop in range(start[-1] + 1, min(self._reach[start[-1]], last) + 1):
+            yield from self._completions((*start, stop), last)
+
+
+def _misfit(span: tuple[int, int], first: int, last: int) -> tuple[int, int]:
+    """Spans that hold all the wished stops come first, then the shorter ones."""
+    return max(span[0] - first, 0) + max(last - span[1], 0), span[1] - span[0]

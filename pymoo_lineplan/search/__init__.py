@@ -1,0 +1,1 @@
+"""One run: settings and a case in, a result out."""

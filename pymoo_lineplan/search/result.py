@@ -1,0 +1,145 @@
+"""What a run found, and how."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from platform import python_version
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.limits import Plan
+
+StopReason = Literal["evaluations", "seconds", "converged", "exhausted", "solved", "interrupted"]
+
+
+@dataclass(frozen=True)
+class ScoredPlan:
+    """A plan that carries all demand, and its objectives."""
+
+    plan: Plan
+    empty_seat_hours: float
+    travel_time_hours: float
+
+    @property
+    def trains(self) -> int:
+        return sum(self.plan.values())
+
+
+@dataclass(frozen=True)
+class Reference:
+    """One of the case's own plans. Its objectives are `None` if it cannot carry the demand."""
+
+    name: str
+    plan: Plan
+    empty_seat_hours: float | None
+    travel_time_hours: float | None
+    violations: tuple[str, ...]
+
+
+class Snapshot(NamedTuple):
+    """The state of a run after so many evaluations.
+
+    `objectives` has a row (empty seat-hours, travel time) for each plan of the front so far,
+    or for the best plan with one objective. It has no row while no plan is feasible.
+    """
+
+    evaluations: int
+    seconds: float
+    objectives: NDArray[np.float64]
+
+
+class OperatorCount(NamedTuple):
+    """Of the evaluated plans that an operator made or changed: all, feasible, new to the front."""
+
+    offspring: int
+    feasible: int
+    joined_front: int
+
+
+@dataclass(frozen=True)
+class FrontBound:
+    """No plan has α × empty seat-hours + (1 − α) × travel time under `bounds[k]` at `alphas[k]`.
+
+    Attributes:
+        corners: The boundary that these bounds draw, as (empty seat-hours, travel time), by
+            rising empty seat-hours.
+        share: The front's hypervolume as a share of the boundary's, so at least this share of
+            the true front's.
+        covers_all_lines: False if the bounds hold only for some of the allowed patterns.
+    """
+
+    alphas: tuple[float, ...]
+    bounds: tuple[float, ...]
+    corners: tuple[tuple[float, float], ...]
+    share: float
+    covers_all_lines: bool
+
+
+def installed_versions() -> dict[str, str]:
+    packages = ("pymoo-lineplan", "pymoo", "numpy", "numba", "pulp", "highspy")
+    return {"python": python_version()} | {package: version(package) for package in packages}
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """The outcome of `solve` or `solve_exact`.
+
+    Attributes:
+        settings: Every setting in force, defaults included, as plain data.
+        front: The non-dominated plans by rising empty seat-hours; with `alpha`, the best plan.
+            Files and reports number them from 1.
+        references: The case's own plans, scored under the same rule as the front.
+        history: Snapshots at growing intervals, the last of them at the end.
+        operators: Counts by operator, with keys such as `mutation: trains`.
+        bound: From `solve_exact`: no plan has a lower objective. `None` if none was reached.
+        proven: From `solve_exact`: the plan is optimal over every allowed line.
+        covers_all_lines: False if `bound` holds only for some of the allowed patterns.
+    """
+
+    case: Case
+    settings: Mapping[str, Any]
+    front: tuple[ScoredPlan, ...]
+    evaluations: int
+    seconds: float
+    stopped: StopReason
+    seed: int | None = None
+    alpha: float | None = None
+    references: tuple[Reference, ...] = ()
+    history: tuple[Snapshot, ...] = ()
+    operators: Mapping[str, OperatorCount] = field(default_factory=dict)
+    front_bound: FrontBound | None = None
+    bound: float | None = None
+    proven: bool | None = None
+    covers_all_lines: bool | None = None
+    versions: Mapping[str, str] = field(default_factory=installed_versions)
+
+    def __repr__(self) -> str:
+        return f"<Result for {self.case.name!r}: {len(self.front):,} plans, {self.stopped}>"
+
+    @property
+    def objectives(self) -> NDArray[np.float64]:
+        """A row per plan of the front: empty seat-hours, travel time."""
+        rows = [(point.empty_seat_hours, point.travel_time_hours) for point in self.front]
+        return np.array(rows, dtype=float).reshape(-1, 2)
+
+    @property
+    def objective(self) -> float | None:
+        """The value of (17) for the best plan, if the run had an `alpha`."""
+        if self.alpha is None or not self.front:
+            return None
+        return float((self.objectives @ (self.alpha, 1 - self.alpha)).min())
+
+    @property
+    def gap(self) -> float | None:
+        """How far `objective` may be above the optimum, as a share of it."""
+        if self.objective is None or self.bound is None:
+            return None
+        return max(self.objective - self.bound, 0) / max(abs(self.objective), 1e-9)
+
+    @property
+    def baseline(self) -> Reference | None:
+        """Today's service, if the case has one."""
+        return next((plan for plan in self.references if plan.name == self.case.baseline), None)
