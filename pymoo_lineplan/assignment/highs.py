@@ -1,0 +1,139 @@
+"""The assignment on one HiGHS model that stays alive between plans.
+
+Only the leg limits change from plan to plan, so the last basis stays dual feasible.
+"""
+
+from collections.abc import Sequence
+
+import highspy
+import numpy as np
+
+from pymoo_lineplan.assignment.program import Assignment, Rides, Service
+from pymoo_lineplan.model.network import Floats, Integers
+
+# Idle lines slow every pivot, so they stay loaded only while the model is this small.
+MAX_RIDES_WITH_IDLE_LINES = 600
+TOLERANCE = 1e-6
+
+
+class HighsEngine:
+    def __init__(self) -> None:
+        self._model: _Model | None = None
+
+    def assign(self, rides: Rides, services: Sequence[Service]) -> list[Assignment]:
+        return [self._model_for(rides, service).assign(rides, service) for service in services]
+
+    def _model_for(self, rides: Rides, service: Service) -> "_Model":
+        needed = rides.line_ids[service.rows].tolist()
+        if self._model is None or not all(line in self._model.place_of for line in needed):
+            is_small = np.count_nonzero(rides.alight) <= MAX_RIDES_WITH_IDLE_LINES
+            self._model = _Model(rides, np.arange(len(rides.cost)) if is_small else service.rows)
+        return self._model
+
+
+class _Model:
+    """A row per leg, then a row per pair (5); a column per ride."""
+
+    def __init__(self, rides: Rides, rows: Integers) -> None:
+        self.place_of = {line: place for place, line in enumerate(rides.line_ids[rows].tolist())}
+        self._leg_counts = rides.leg_counts[rows]
+        self._legs = np.arange(self._leg_counts.sum(), dtype=np.int32)
+        self._places, self._pairs = np.nonzero(rides.alight[rows])
+        self._columns = np.arange(len(self._pairs), dtype=np.int32)
+        ride = rows[self._places], self._pairs
+        self._cost = rides.cost[ride].astype(float)
+        self._tie_cost = None if rides.tie_cost is None else rides.tie_cost[ride].astype(float)
+        self._demand = rides.demand.astype(float)
+
+        first_leg = (np.cumsum(self._leg_counts) - self._leg_counts)[self._places]
+        entries = rides.alight[ride].astype(np.int64) - rides.board[ride] + 1
+        starts = np.concatenate([[0], np.cumsum(entries)])
+        index = np.arange(starts[-1]) + np.repeat(
+            first_leg + rides.board[ride] - starts[:-1], entries
+        )
+        index[starts[1:] - 1] = len(self._legs) + self._pairs
+
+        self._highs = _new_highs()
+        row_bounds = np.concatenate([np.zeros(len(self._legs)), self._demand])
+        self._highs.addRows(len(row_bounds), row_bounds, row_bounds, 0, [], [], [])
+        bounds = np.zeros(len(self._cost)), self._demand[self._pairs]
+        matrix = len(index), starts[:-1], index, np.ones(len(index))
+        self._highs.addCols(len(self._cost), self._cost, *bounds, *matrix)
+
+    def assign(self, rides: Rides, service: Service) -> Assignment:
+        places = [self.place_of[line] for line in rides.line_ids[service.rows].tolist()]
+        capacities = np.zeros(len(self.place_of))
+        capacities[places] = service.capacities
+        limits = np.full(len(self._legs), -np.inf), np.repeat(capacities, self._leg_counts)
+        self._highs.changeRowsBounds(len(self._legs), self._legs, *limits)
+
+        relaxed = _optimum(self._highs)
+        if relaxed is None:
+            return Assignment.impossible(self._left_behind())
+        passengers = self._made_whole(relaxed)
+        if passengers is None:
+            return Assignment.impossible(0)
+        flows = np.zeros((len(self.place_of), len(self._demand)), dtype=np.int64)
+        flows[self._places, self._pairs] = passengers
+        return Assignment(flows[places])
+
+    def _made_whole(self, relaxed: Floats) -> Floats | None:
+        reduced = np.array(self._highs.getSolution().col_dual) if self._tie_cost is not None else 0
+        passengers = _if_whole(relaxed)
+        if passengers is None:
+            passengers = self._integer_optimum(self._copy())
+        if passengers is None or self._tie_cost is None:
+            return passengers
+
+        least = self._cost @ passengers
+        tied = self._copy()
+        # A ride whose reduced cost is over the gap cannot move by a whole passenger in a tie.
+        gap = least - self._cost @ relaxed + 1e-3
+        fixed = self._columns[np.abs(reduced) > gap]
+        tied.changeColsBounds(len(fixed), fixed, relaxed[fixed], relaxed[fixed])
+        tied.addRow(-np.inf, least + 0.5, len(self._columns), self._columns, self._cost)
+        tied.changeColsCost(len(self._columns), self._columns, self._tie_cost)
+        best = self._integer_optimum(tied)
+        return passengers if best is None or self._cost @ best > least else best
+
+    def _integer_optimum(self, highs: highspy.Highs) -> Floats | None:
+        whole = np.ones(len(self._columns), dtype=np.uint8)
+        highs.changeColsIntegrality(len(self._columns), self._columns, whole)
+        passengers = _optimum(highs)
+        return None if passengers is None else np.rint(passengers)
+
+    def _left_behind(self) -> float:
+        highs = self._copy()
+        pairs = np.arange(len(self._demand), dtype=np.int32) + len(self._legs)
+        highs.changeRowsBounds(len(pairs), pairs, np.zeros(len(pairs)), self._demand)
+        highs.changeColsCost(len(self._columns), self._columns, -np.ones(len(self._columns)))
+        highs.run()
+        return float(self._demand.sum() + highs.getObjectiveValue())
+
+    def _copy(self) -> highspy.Highs:
+        """A model for a side solve, which leaves the live basis alone."""
+        highs = _new_highs()
+        highs.passModel(self._highs.getLp())
+        return highs
+
+
+def _new_highs() -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    return highs
+
+
+def _optimum(highs: highspy.Highs) -> Floats | None:
+    highs.run()
+    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
+    if status == statuses.kOptimal:
+        return np.array(highs.getSolution().col_value)
+    if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
+        return None
+    raise RuntimeError(f"HiGHS gave up on an assignment: {highs.modelStatusToString(status)}.")
+
+
+def _if_whole(passengers: Floats) -> Floats | None:
+    rounded = np.rint(passengers)
+    return rounded if np.abs(passengers - rounded).max() < TOLERANCE else None

@@ -1,0 +1,225 @@
+"""Set up one plan's tableau and solve it."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from pymoo_lineplan.assignment.kernel.branching import MAX_DEPTH, Objective, make_whole
+from pymoo_lineplan.assignment.kernel.simplex import INFEASIBLE, OPTIMAL, UNDECIDED, optimise
+from pymoo_lineplan.assignment.kernel.tableau import (
+    KEY,
+    NONBASIC,
+    Tableau,
+    compiled,
+    lower_bound,
+    set_bounds,
+)
+from pymoo_lineplan.assignment.kernel.warm_start import Flags, start_from, store
+from pymoo_lineplan.model.network import Floats, Integers
+
+Legs = NDArray[np.int16]
+
+# Leaving a passenger behind costs this many times the dearest ride.
+STRANDING_FACTOR = 200.0
+
+
+@njit(cache=True, nogil=True)
+def solve(
+    line_ids: Integers,
+    leg_counts: Integers,
+    demand: Integers,
+    board: Legs,
+    alight: Legs,
+    cost: Integers,
+    tie_cost: Integers,
+    rows: Integers,
+    capacities: Integers,
+    known_ids: Integers,
+    known_basis: Flags,
+    basis: Flags,
+    flows: Integers,
+    max_nodes: int,
+) -> tuple[int, float]:
+    """Fill `flows` and `basis`, which come in as zeros. Returns the status and the stranded.
+
+    The first arguments are those of `Rides`, with an empty `tie_cost` for none, and `Service`.
+    """
+    pairs, legs, count = len(demand), 0, len(demand) + 1
+    for row in rows:
+        legs += leg_counts[row]
+        count += leg_counts[row]
+        for pair in range(pairs):
+            count += alight[row, pair] > 0
+    nodes = legs + len(rows)
+    whole, real = np.empty((9, count), np.int64), np.zeros((11, count))
+    per_node = np.zeros((legs + 3, nodes))
+    t = Tableau(
+        np.empty(pairs + 2, np.int64),
+        np.empty(pairs + 1, np.int64),
+        np.zeros(pairs + 1),
+        whole[0],
+        whole[1],
+        whole[2],
+        whole[3],
+        real[0],
+        real[1],
+        real[2],
+        real[3],
+        np.empty(legs, np.int64),
+        per_node[:legs],
+        per_node[legs],
+        per_node[legs + 1],
+        per_node[legs + 2],
+        whole[4],
+        real[4],
+        whole[5],
+        real[5],
+    )
+    line, flag, first_node = whole[6], whole[7], whole[8]
+    first_cost, tie, both, guide, best = real[6], real[7], real[8], real[9], real[10]
+    _lay_out(t, line, flag, first_node, leg_counts, demand, board, alight, rows, capacities)
+    _copy_costs(t, line, rows, cost, first_cost)
+    if len(tie_cost):
+        _copy_costs(t, line, rows, tie_cost, tie)
+    goal = Objective(first_cost, tie, both, 1 / (64 * _largest(tie) + 64) if len(tie_cost) else 0.0)
+    _blend_costs(t, line, rows, line_ids, goal, guide)
+
+    flagged = np.empty(count, np.bool_)
+    _flag_known(line, flag, rows, line_ids, known_ids, known_basis, first_node, flagged)
+    start_from(t, guide, flagged)
+    if optimise(t) != OPTIMAL:
+        return UNDECIDED, 0.0
+    store(t, line, flag, basis)
+
+    stranded, at_least = _stranded(t)
+    if stranded > 1e-6:
+        is_proven = at_least > 1e-6 and np.ceil(at_least - 1e-5) == np.ceil(stranded - 1e-5)
+        return INFEASIBLE if is_proven else UNDECIDED, stranded
+    for pair in range(pairs):
+        set_bounds(t, t.first[pair], 0.0, 0.0)
+    status = make_whole(t, goal, best, np.zeros((MAX_DEPTH, 4)), max_nodes)
+    for variable in range(t.first[pairs]):
+        if line[variable] >= 0:
+            flows[line[variable], t.pair[variable]] = best[variable]
+    return status, 0.0
+
+
+@compiled
+def _lay_out(
+    t: Tableau,
+    line: Integers,
+    flag: Integers,
+    first_node: Integers,
+    leg_counts: Integers,
+    demand: Integers,
+    board: Legs,
+    alight: Legs,
+    rows: Integers,
+    capacities: Integers,
+) -> None:
+    """Number the variables, and set up the basis that leaves every passenger behind.
+
+    Each pair's first variable is its key, on no line. `flag` is a column of a stored basis.
+    """
+    pairs, node, variable = len(demand), 0, 0
+    for k in range(len(rows)):
+        first_node[k] = node
+        node += leg_counts[rows[k]] + 1
+    for pair in range(pairs + 1):
+        t.first[pair] = t.key[pair] = variable
+        t.demand[pair] = demand[pair] if pair < pairs else 0
+        t.start[variable] = t.end[variable] = 0
+        line[variable] = -1
+        variable += 1
+        for k in range(len(rows) if pair < pairs else 0):
+            if alight[rows[k], pair]:
+                t.start[variable] = first_node[k] + board[rows[k], pair]
+                t.end[variable] = first_node[k] + alight[rows[k], pair]
+                line[variable] = k
+                variable += 1
+        for other in range(t.first[pair], variable):
+            t.pair[other] = flag[other] = pair
+            t.upper[other], t.place[other] = t.demand[pair], NONBASIC
+        t.place[t.key[pair]] = KEY
+    for k in range(len(rows)):
+        for leg in range(leg_counts[rows[k]]):
+            node = first_node[k] + leg
+            t.pair[variable], t.start[variable], t.end[variable] = pairs, node, node + 1
+            t.upper[variable] = t.capacity[node] = capacities[k]
+            t.basic[node - k], t.place[variable] = variable, node - k
+            line[variable], flag[variable] = k, pairs + leg
+            for later in range(node + 1, first_node[k] + leg_counts[rows[k]] + 1):
+                t.inverse[node - k, later] = 1.0
+            variable += 1
+    t.first[pairs + 1] = variable
+
+
+@compiled
+def _copy_costs(t: Tableau, line: Integers, rows: Integers, cost: Integers, copy: Floats) -> None:
+    """Each ride's cost over the cheapest ride of its pair: small sums round less."""
+    for pair in range(len(t.key) - 1):
+        cheapest = np.inf
+        for ride in range(t.first[pair] + 1, t.first[pair + 1]):
+            copy[ride] = cost[rows[line[ride]], pair]
+            cheapest = min(cheapest, copy[ride])
+        for ride in range(t.first[pair] + 1, t.first[pair + 1]):
+            copy[ride] -= cheapest
+
+
+@compiled
+def _blend_costs(
+    t: Tableau, line: Integers, rows: Integers, line_ids: Integers, goal: Objective, guide: Floats
+) -> None:
+    """The simplex follows `guide`, whose tiny fixed noise keeps it from stalling on ties."""
+    stranding = STRANDING_FACTOR * (_largest(goal.cost) + 1)
+    noise = (goal.tie_weight if goal.tie_weight else 1.0) * 1e-3 / 2**20
+    for pair in range(len(t.key) - 1):
+        goal.cost[t.first[pair]] = goal.both[t.first[pair]] = guide[t.first[pair]] = stranding
+        for ride in range(t.first[pair] + 1, t.first[pair + 1]):
+            goal.both[ride] = goal.cost[ride] + goal.tie_weight * goal.tie[ride]
+            scrambled = (line_ids[rows[line[ride]]] ^ pair * 0x2545F4914F6CDD1D) * 0x5851F42D4C957F2D
+            guide[ride] = goal.both[ride] + noise * (scrambled >> 40 & 2**20 - 1)
+
+
+@compiled
+def _flag_known(
+    line: Integers,
+    flag: Integers,
+    rows: Integers,
+    line_ids: Integers,
+    known_ids: Integers,
+    known_basis: Flags,
+    known_row: Integers,
+    flagged: Flags,
+) -> None:
+    for k in range(len(rows)):
+        known_row[k] = -1
+        for other in range(len(known_ids)):
+            if known_ids[other] == line_ids[rows[k]]:
+                known_row[k] = other
+    for variable in range(len(line)):
+        row = known_row[line[variable]] if line[variable] >= 0 else -1
+        flagged[variable] = row >= 0 and known_basis[row, flag[variable]]
+
+
+@compiled
+def _stranded(t: Tableau) -> tuple[float, float]:
+    """The passengers left behind, and if there are any, a bound on the fewest possible."""
+    stranded = 0.0
+    for pair in range(len(t.key) - 1):
+        stranded += t.value[t.first[pair]]
+    if stranded <= 1e-6:
+        return 0.0, 0.0
+    for variable in range(len(t.effect)):
+        t.effect[variable] = 0.0
+    for pair in range(len(t.key) - 1):
+        t.effect[t.first[pair]] = 1.0
+    return stranded, lower_bound(t, t.effect, t.spare)
+
+
+@compiled
+def _largest(values: Floats) -> float:
+    largest = 0.0
+    for k in range(len(values)):
+        largest = max(largest, values[k])
+    return largest

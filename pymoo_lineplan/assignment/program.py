@@ -1,0 +1,62 @@
+"""What an engine is asked, and what it answers."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymoo_lineplan.assignment.costs import Costs
+from pymoo_lineplan.model.network import Integers, Network
+
+
+class Rides(NamedTuple):
+    """A `Network` without its geometry, and the cost of each ride. An id names a line for good."""
+
+    line_ids: Integers
+    leg_counts: Integers
+    demand: Integers
+    board: NDArray[np.int16]
+    alight: NDArray[np.int16]
+    cost: Integers
+    tie_cost: Integers | None
+
+    @classmethod
+    def of(cls, network: Network, costs: Costs) -> "Rides":
+        return cls(
+            np.array([hash(stops) for stops in network.lines], dtype=np.int64),
+            network.leg_counts,
+            network.demand,
+            network.board,
+            network.alight,
+            costs.first(network),
+            costs.tie_break(network),
+        )
+
+
+class Service(NamedTuple):
+    """A plan: the rows of the lines that run, and the passengers allowed on each leg of each."""
+
+    rows: Integers
+    capacities: Integers
+
+
+class Assignment(NamedTuple):
+    """Optimal whole flows, a row per line of the service and a column per pair.
+
+    Where no assignment exists, `flows` is `None` and `stranded` says how far off the plan is: the
+    fewest passengers left behind if passengers could be split, rounded up, and at least 1.
+    """
+
+    flows: Integers | None
+    stranded: int = 0
+
+    @classmethod
+    def impossible(cls, left_behind: float) -> "Assignment":
+        return cls(None, max(math.ceil(left_behind - 1e-5), 1))
+
+
+class Engine(Protocol):
+    def assign(self, rides: Rides, services: Sequence[Service]) -> list[Assignment]:
+        """The integer optimum for each service."""

@@ -1,0 +1,91 @@
+"""The assignment as the paper states it: a new PuLP model for every plan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pulp
+
+from pymoo_lineplan.assignment.program import Assignment, Rides, Service
+from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver, solve_model
+from pymoo_lineplan.model.network import Integers
+
+Flow = dict[tuple[int, int], Any]
+"""The variable q of each (line, pair) that has a ride."""
+
+
+def add_flows(model: Any, rides: Rides, capacity: dict[int, Any], whole: bool) -> Flow:
+    """Add the flows (12) on these lines, and the limit on the load (1) of every leg."""
+    flow: Flow = {}
+    for line, allowed in capacity.items():
+        board, alight = rides.board[line].tolist(), rides.alight[line].tolist()
+        pairs = np.flatnonzero(alight).tolist()
+        for pair in pairs:
+            kind = pulp.LpInteger if whole else pulp.LpContinuous
+            flow[line, pair] = model.add_variable(f"q_{line}_{pair}", 0, None, kind)
+        for leg in range(rides.leg_counts[line]):
+            if aboard := [flow[line, pair] for pair in pairs if board[pair] <= leg < alight[pair]]:
+                model += pulp.lpSum(aboard) <= allowed
+    return flow
+
+
+def carried(flow: Flow, rides: Rides) -> list[Any]:
+    """The left side of (5): each pair's passengers, over all lines."""
+    by_pair: list[list[Any]] = [[] for _ in rides.demand]
+    for (_, pair), passengers in flow.items():
+        by_pair[pair].append(passengers)
+    return [pulp.lpSum(passengers) for passengers in by_pair]
+
+
+def total(flow: Flow, cost: Any) -> Any:
+    return pulp.lpSum(cost[ride].item() * passengers for ride, passengers in flow.items())
+
+
+class ReferenceEngine:
+    def __init__(self, solver: str = DEFAULT_SOLVER) -> None:
+        self._solver = make_solver(solver)
+
+    def assign(self, rides: Rides, services: Sequence[Service]) -> list[Assignment]:
+        return [self._assign(rides, service) for service in services]
+
+    def _assign(self, rides: Rides, service: Service) -> Assignment:
+        capacity = dict(zip(service.rows.tolist(), service.capacities.tolist(), strict=True))
+        model = pulp.LpProblem("assignment")
+        flow = add_flows(model, rides, capacity, whole=True)
+        for passengers, demand in zip(carried(flow, rides), rides.demand.tolist(), strict=True):
+            model += passengers == demand  # (5)
+
+        model.setObjective(total(flow, rides.cost))
+        if not self._solved(model):
+            return Assignment.impossible(self._left_behind(rides, capacity))
+        flows = _values(flow, rides)
+
+        if rides.tie_cost is not None:
+            least = int((flows * rides.cost).sum())
+            model += total(flow, rides.cost) <= least + 0.5
+            model.setObjective(total(flow, rides.tie_cost))
+            if self._solved(model) and ((tied := _values(flow, rides)) * rides.cost).sum() <= least:
+                flows = tied
+        return Assignment(flows[service.rows])
+
+    def _left_behind(self, rides: Rides, capacity: dict[int, int]) -> float:
+        model = pulp.LpProblem("shortfall")
+        flow = add_flows(model, rides, capacity, whole=False)
+        for passengers, demand in zip(carried(flow, rides), rides.demand.tolist(), strict=True):
+            model += passengers <= demand
+        model.setObjective(-pulp.lpSum(flow.values()))
+        self._solved(model)
+        return float(rides.demand.sum() - sum(passengers.value() for passengers in flow.values()))
+
+    def _solved(self, model: Any) -> bool:
+        outcome = solve_model(model, self._solver)
+        if outcome.status == "stopped":
+            raise RuntimeError(f"{self._solver.name} gave up on the {model.name} program.")
+        return outcome.status == "optimal"
+
+
+def _values(flow: Flow, rides: Rides) -> Integers:
+    flows = np.zeros_like(rides.cost)
+    for ride, passengers in flow.items():
+        flows[ride] = round(passengers.value())
+    return flows
