@@ -1,0 +1,103 @@
+"""From trips in both directions to whole passengers in the planned one."""
+
+from difflib import get_close_matches
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.demand.settings import DemandSource
+from pymoo_lineplan.io.demand.trips import Trips
+from pymoo_lineplan.io.names import StationIndex
+from pymoo_lineplan.io.tables.numbers import Numbers
+from pymoo_lineplan.io.tables.sheet import Sheet
+from pymoo_lineplan.io.wording import counted, listed
+from pymoo_lineplan.model.demand import MAX_PASSENGERS, one_direction
+
+
+def planned_demand(
+    sheet: Sheet, trips: Trips, index: StationIndex, source: DemandSource
+) -> NDArray[np.int64]:
+    """Scale, fold into one direction and round, with a note of each step."""
+    if not (trips.matrix[~np.eye(len(index), dtype=bool)] > 0).any():
+        raise InputError(f"{sheet.name} has no passengers between two stations. Fill them in.")
+    if trips.doubt and source.direction in ("forward", "backward"):
+        raise InputError(f"{sheet.name}: {trips.doubt}")
+    if np.nanmax(trips.matrix) > MAX_PASSENGERS / 2 / source.scale:
+        raise InputError(
+            f"{sheet.name}: a pair has over {MAX_PASSENGERS // 2:,} passengers. "
+            f"Give the demand of one period. {sheet.advice('scale')}"
+        )
+    if source.scale != 1:
+        sheet.note(f"every figure is multiplied by scale = {source.scale:g}.")
+    matrix = np.nan_to_num(trips.matrix) * source.scale
+    _note_left_out(sheet, trips, index, source.scale)
+    planned = _folded(sheet, trips, np.triu(matrix, 1), np.triu(matrix.T, 1), index, source)
+    demand = one_direction(planned)
+    if not demand.any():
+        raise InputError(
+            f"{sheet.name}: no whole passenger is left in the planned direction. "
+            + sheet.advice("a larger scale" if planned.any() else "another direction, or rows,")
+        )
+    if abs(demand.sum() - planned.sum()) >= 0.5:
+        sheet.note(f"rounding each pair makes {demand.sum():,} of {planned.sum():,.1f} passengers.")
+    return demand
+
+
+def _folded(
+    sheet: Sheet,
+    trips: Trips,
+    forward: Numbers,
+    backward: Numbers,
+    index: StationIndex,
+    source: DemandSource,
+) -> Numbers:
+    above = np.triu_indices(len(index), 1)
+    given = ~np.isnan([trips.matrix[above], trips.matrix.T[above]])
+    both_ways, either_way = given.all(axis=0).sum(), given.any(axis=0).sum()
+    every_pair_once = not both_ways and either_way == given.shape[1]
+    direction = source.direction or "mean"
+    totals = f"{forward.sum():,.0f} forward and {backward.sum():,.0f} backward"
+    if direction in ("forward", "backward"):
+        is_forward = direction == "forward"
+        start, end = (index.names[0], index.names[-1])[:: 1 if is_forward else -1]
+        sheet.note(f"of passengers, {totals}, only those from {start!r} towards {end!r} count.")
+        planned, blanks = (forward, backward)[not is_forward], (~given[int(not is_forward)]).sum()
+    elif direction == "sum":
+        sheet.note(f"the two directions are added up: {totals}.")
+        planned, blanks = forward + backward, given.shape[1] - either_way
+    elif trips.is_triangle or every_pair_once or not (forward.any() and backward.any()):
+        sheet.note("each pair is given in one direction only, and is taken as it stands.")
+        planned, blanks = forward + backward, given.shape[1] - either_way
+    elif source.direction is None and both_ways <= either_way / 10:
+        cure = sheet.advice(
+            'direction = "sum" to take them as they stand, or "mean" to halve them,'
+        )
+        raise InputError(
+            f"{sheet.name}: most pairs are given one way only, some forward and some backward. "
+            + cure
+        )
+    else:
+        sheet.note(f"the two directions are averaged: {totals}.")
+        planned, blanks = (forward + backward) / 2, (~given).sum()
+    if blanks:
+        sheet.note(f"no figure is given for {counted(blanks, 'pair')}; that counts as 0.")
+    return planned
+
+
+def _note_left_out(sheet: Sheet, trips: Trips, index: StationIndex, scale: float) -> None:
+    if trips.elsewhere:
+        sheet.note(
+            f"left out {counted(trips.passengers_elsewhere * scale, 'passenger')} to or from "
+            f"{counted(len(trips.elsewhere), 'station')} off the corridor: "
+            f"{listed(trips.elsewhere)}."
+        )
+    alike = [
+        label
+        for label in list(trips.elsewhere)[:500]
+        if not label[-1].isdigit() and get_close_matches(label, index.labels, n=1, cutoff=0.85)
+    ]
+    if alike:
+        sheet.note(f"left out, but spelled much like a station of the corridor: {listed(alike)}.")
+    if round_trips := np.nansum(np.diag(trips.matrix)) * scale:
+        sheet.note(f"left out {counted(round_trips, 'passenger')} who end where they start.")

@@ -1,0 +1,236 @@
+"""Demand as a matrix or a triangle, with stations along the top and down one side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.demand.settings import DemandSource
+from pymoo_lineplan.io.demand.trips import Trips, describe_missing, end_named
+from pymoo_lineplan.io.names import TOTALS, StationIndex, fold
+from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, read_numbers
+from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, Sheet, column_letters
+
+MAX_MATRIX_SIDE = 5000
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """The labels along one side, by row or column.
+
+    Attributes:
+        stations: The corridor's stations, up to the first that comes again.
+        again: Those from there on.
+    """
+
+    labels: dict[int, str]
+    stations: dict[int, int]
+    again: dict[int, int]
+
+    @classmethod
+    def along(cls, labels: dict[int, str], index: StationIndex) -> "_Axis":
+        stations: dict[int, int] = {}
+        again: dict[int, int] = {}
+        for at, label in labels.items():
+            if (station := index.find(label)) is not None:
+                (again if again or station in stations.values() else stations)[at] = station
+        end = min(again, default=max(labels, default=0) + 1)
+        return cls({at: label for at, label in labels.items() if at < end}, stations, again)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a matrix lies: the row of its header, the column of its labels, and its two sides."""
+
+    header: int
+    side: int
+    rows: _Axis
+    columns: _Axis
+
+    @property
+    def found(self) -> int:
+        return len(self.rows.stations) + len(self.columns.stations)
+
+
+def find_matrix(sheet: Sheet, index: StationIndex) -> Layout | None:
+    """The row and column that name the most stations, if they name enough to be a matrix."""
+    enough = min(len(index) - 1, max(3, len(index) // 2))
+    best = None
+    for header in range(min(len(sheet.rows) - 1, HEADER_ROWS)):
+        top = sheet.texts(header)[:MAX_MATRIX_SIDE]
+        if len(set(map(index.find, top)) - {None}) < enough:
+            continue
+        if index.find(top[0]) is not None and len(top) == len(sheet.rows[header + 1]) - 1:
+            top.insert(0, "")  # R, and text parted by spaces, have no cell in the corner.
+        below = range(header + 1, min(len(sheet.rows), header + MAX_MATRIX_SIDE))
+        for side in _possible_sides(top, index):
+            columns = _Axis.along({k: text for k, text in enumerate(top) if k != side}, index)
+            if index.find(top[side]) is not None and len(columns.stations) < len(index):
+                continue
+            rows = _Axis.along({row: sheet.text(row, side) for row in below}, index)
+            layout = Layout(header, side, rows, columns)
+            is_enough = min(len(rows.stations), len(columns.stations)) >= enough
+            if is_enough and (best is None or layout.found > best.found):
+                best = layout
+        if best and best.found == 2 * len(index):
+            break
+    return best
+
+
+def _possible_sides(top: Sequence[str], index: StationIndex) -> list[int]:
+    """Labels stand in one of the first columns of the table, or in one of its last."""
+    named = [column for column, text in enumerate(top) if index.find(text) is not None]
+    filled = [column for column, text in enumerate(top) if text]
+    starts = (0, filled[0] - 1, named[0] - 3, named[-1] + 1, len(top) - 3)
+    sides = {start + step for start in starts for step in range(3)}
+    return sorted(side for side in sides if 0 <= side < len(top))
+
+
+def read_matrix(sheet: Sheet, layout: Layout, index: StationIndex, source: DemandSource) -> Trips:
+    _refuse_repeats(sheet, layout)
+    _refuse_shifted_cells(sheet, layout)
+    rows, columns = _stations_of_the_file(layout)
+    origins = np.array([layout.rows.stations.get(row, -1) for row in rows])
+    destinations = np.array([layout.columns.stations.get(column, -1) for column in columns])
+    inside = (origins >= 0)[:, None] & (destinations >= 0)
+    values = _read_block(sheet, rows, columns, inside & (origins[:, None] != destinations))
+    matrix = np.full((len(index), len(index)), np.nan)
+    block = values[np.ix_(origins >= 0, destinations >= 0)]
+    matrix[np.ix_(origins[origins >= 0], destinations[destinations >= 0])] = block
+    is_triangle = _is_triangle(matrix, layout)
+    _refuse_missing(sheet, layout, index, matrix, is_triangle)
+
+    corner = f"{column_letters(columns[0])}{rows[0] + 1}"
+    sheet.note(f"a matrix from cell {corner} on, with {source.rows or 'origin'}s as rows.")
+    doubt = None
+    if source.rows is None and (hint := _hint_of_destinations(sheet, layout)):
+        cure = sheet.advice('rows = "destination" or rows = "origin"')
+        doubt = f"{hint!r} suggests that rows are destinations. {cure}"
+    return Trips(
+        matrix.T if source.rows == "destination" else matrix,
+        [layout.rows.labels[row] for row in rows if row not in layout.rows.stations],
+        float(np.nansum(values[~inside])),
+        is_triangle,
+        doubt,
+    )
+
+
+def read_bare_matrix(sheet: Sheet, count: int, source: DemandSource) -> Trips | None:
+    """A square of numbers without any label, known by its size and its empty diagonal."""
+    rows = [row for row in range(min(len(sheet.rows), MAX_MATRIX_SIDE)) if any(sheet.texts(row))]
+    if len(rows) != count or any(len(sheet.rows[row]) != count for row in rows):
+        return None
+    diagonal = [sheet.text(row, k).strip("0.,e+") for k, row in enumerate(rows)]
+    cells = (cell for row in rows for cell in sheet.rows[row])
+    if not all(map(is_blank, diagonal)) or not all(is_number(c) or is_blank(c) for c in cells):
+        return None
+    if all(sheet.text(rows[0], k) == str(k + 1) for k in range(1, count)):
+        return None  # The header of a triangle that spares its empty row and column.
+    matrix = _read_block(sheet, rows, range(count), np.ones((count, count), dtype=bool))
+    sheet.note(f"a matrix without names, in corridor order, {source.rows or 'origin'}s as rows.")
+    return Trips(matrix.T if source.rows == "destination" else matrix)
+
+
+def _read_block(
+    sheet: Sheet, rows: Sequence[int], columns: Sequence[int], needed: np.ndarray
+) -> Numbers:
+    def place(k: int) -> str:
+        return sheet.place(rows[k // len(columns)], columns[k % len(columns)])
+
+    cells = [sheet.cell(row, column) for row, column in product(rows, columns)]
+    return read_numbers(sheet, cells, place, needed.ravel()).reshape(needed.shape)
+
+
+def _stations_of_the_file(layout: Layout) -> tuple[list[int], list[int]]:
+    """Off the corridor, a station is a label that both sides have and that is no total."""
+    axes = layout.rows, layout.columns
+    shared = set.intersection(*(set(map(fold, axis.labels.values())) for axis in axes))
+    shared -= TOTALS | {""}
+    rows, columns = (
+        [at for at, label in axis.labels.items() if at in axis.stations or fold(label) in shared]
+        for axis in axes
+    )
+    return rows, columns
+
+
+def _is_triangle(matrix: Numbers, layout: Layout) -> bool:
+    for axis in (layout.rows, layout.columns):
+        named = list(axis.stations.values())
+        absent = [station for station in range(len(matrix)) if station not in named]
+        for order in ([*named, *absent], [*absent, *named]):
+            travelled = matrix[np.ix_(order, order)] > 0
+            if not (np.triu(travelled, 1).any() and np.tril(travelled, -1).any()):
+                return True
+    return False
+
+
+def _refuse_repeats(sheet: Sheet, layout: Layout) -> None:
+    """A station may come again only past a gap, in a table that is not a second matrix."""
+    rows, columns = layout.rows, layout.columns
+
+    def figures(down: dict[int, int], across: dict[int, int]) -> int:
+        return sum(is_number(sheet.cell(row, column)) for row, column in product(down, across))
+
+    for axis, other in ((rows, columns), (columns, rows)):
+        if not axis.again:
+            continue
+        first = min(axis.again)
+        known = set(map(fold, other.labels.values())) - TOTALS - {""}
+        between = (axis.labels.get(at, "") for at in range(max(axis.stations) + 1, first))
+        has_gap = any(fold(label) not in known for label in between)
+        if axis is rows:
+            place, more = sheet.place(first, layout.side), figures(rows.again, columns.stations)
+        else:
+            place, more = sheet.place(layout.header, first), figures(rows.stations, columns.again)
+        is_matrix = more > max(len(axis.again), figures(rows.stations, columns.stations) / 2)
+        if is_matrix or not has_gap:
+            top_left = f"{column_letters(min(layout.side, *columns.stations))}{layout.header + 1}"
+            right = column_letters(max(layout.side, *columns.stations))
+            cells = f'range = "{top_left}:{right}{max(rows.stations) + 1}"'
+            raise InputError(
+                f"{place}: this station comes a second time. If it is a slip, remove it. "
+                f"If the sheet has several matrices, choose one: {sheet.advice(cells)}"
+            )
+
+
+def _refuse_shifted_cells(sheet: Sheet, layout: Layout) -> None:
+    rows = list(layout.rows.stations)
+    lengths = [len(sheet.rows[row]) for row in rows]
+    if len(set(lengths)) > 1 or lengths[0] > len(sheet.rows[layout.header]) + 1:
+        sheet.refuse_split_numbers(layout.header, rows)
+    if sheet.separator == " " and lengths != sorted(lengths):
+        raise InputError(
+            f"{sheet.place(rows[lengths.index(min(lengths))])} has too few cells, and spaces do "
+            "not show which are empty. Write 0 in them, or save the table as CSV."
+        )
+
+
+def _refuse_missing(
+    sheet: Sheet, layout: Layout, index: StationIndex, matrix: Numbers, is_triangle: bool
+) -> None:
+    """A triangle may spare the row or column at its tip, which would be empty."""
+    labels = [*layout.rows.labels.values(), *layout.columns.labels.values()]
+    sides = (
+        ("row", layout.rows, layout.columns, np.nansum(matrix, axis=0)),
+        ("column", layout.columns, layout.rows, np.nansum(matrix, axis=1)),
+    )
+    for kind, axis, other, passengers in sides:
+        order = list(other.stations.values())
+        tips = {tip for tip in (order[0], order[-1]) if is_triangle and passengers[tip]}
+        missing = set(range(len(index))) - set(axis.stations.values())
+        if len(missing) > 1 or missing - tips:
+            lacking = describe_missing(sorted(missing), index, labels)
+            raise InputError(
+                f"{sheet.place(layout.header)}: the matrix has no {kind} for {lacking}"
+            )
+
+
+def _hint_of_destinations(sheet: Sheet, layout: Layout) -> str | None:
+    """The nearest heading above the row labels, if it calls them destinations."""
+    for row in range(layout.header, max(layout.header - 3, -1), -1):
+        text = sheet.text(row, layout.side)
+        if end := end_named(text):
+            return text if end == "destination" else None
+    return None

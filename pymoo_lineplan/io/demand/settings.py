@@ -1,0 +1,32 @@
+"""The table `[demand]` of case.toml."""
+
+from datetime import date, time
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from pymoo_lineplan.io.tables.source import Source
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float | date | time) else value
+
+
+Label = Annotated[str, BeforeValidator(_as_text)]
+"""A name or a cell's value, which may be written without quotes if it is a number or a date."""
+
+Labels = Annotated[list[Label], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+
+
+class DemandSource(Source):
+    """`rows` is for a matrix; `origin` to `repeats` are for a long table."""
+
+    scale: float = Field(1, gt=0, le=1e12)
+    direction: Literal["mean", "forward", "backward", "sum"] | None = None
+    codes: list[Label] | None = None
+    rows: Literal["origin", "destination"] | None = None
+    origin: Label | None = None
+    destination: Label | None = None
+    passengers: Label | None = None
+    where: dict[str, Labels] = Field(default_factory=dict)
+    repeats: Literal["sum", "mean"] | None = None

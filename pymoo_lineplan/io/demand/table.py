@@ -1,0 +1,71 @@
+"""A sheet of demand in any layout."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.demand.direction import planned_demand
+from pymoo_lineplan.io.demand.long_columns import (
+    PASSENGER_WORDS,
+    LongLayout,
+    find_named_ends,
+    find_unnamed_ends,
+)
+from pymoo_lineplan.io.demand.long_table import read_long_table
+from pymoo_lineplan.io.demand.matrix import find_matrix, read_bare_matrix, read_matrix
+from pymoo_lineplan.io.demand.settings import DemandSource
+from pymoo_lineplan.io.demand.trips import DESTINATION_WORDS, ORIGIN_WORDS, Trips, describe_missing
+from pymoo_lineplan.io.names import StationIndex
+from pymoo_lineplan.io.tables.numbers import is_number
+from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, NoSuchTable, Sheet
+
+HEADING_WORDS = ORIGIN_WORDS | DESTINATION_WORDS | PASSENGER_WORDS
+_FOR_LONG_TABLES = ("origin", "destination", "passengers", "where", "repeats")
+
+
+def parse_demand(sheet: Sheet, index: StationIndex, source: DemandSource) -> NDArray[np.int64]:
+    """Whole passengers in the planned direction, above the diagonal."""
+    return planned_demand(sheet, _read_trips(sheet, index, source), index, source)
+
+
+def _read_trips(sheet: Sheet, index: StationIndex, source: DemandSource) -> Trips:
+    if trips := read_bare_matrix(sheet, len(index), source):
+        _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
+        return trips
+    long_layout: LongLayout | None = find_named_ends(sheet, index, source)
+    if not (long_layout or source.origin) and (layout := find_matrix(sheet, index)):
+        _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
+        return read_matrix(sheet, layout, index, source)
+    if long_layout := long_layout or find_unnamed_ends(sheet, index, source):
+        if source.rows == "destination":
+            _refuse_idle_settings(sheet, source, "a long table", ("rows",))
+        return read_long_table(long_layout, index, source)
+    raise NoSuchTable(_describe_absence(sheet, index))
+
+
+def _refuse_idle_settings(
+    sheet: Sheet, source: DemandSource, layout: str, settings: tuple[str, ...]
+) -> None:
+    for setting in settings:
+        if getattr(source, setting):
+            raise InputError(
+                f"{sheet.name} is {layout}, on which {setting} has no effect. "
+                f"Remove it from [{sheet.section}]."
+            )
+
+
+def _describe_absence(sheet: Sheet, index: StationIndex) -> str:
+    rows = sorted(range(min(len(sheet.rows), HEADER_ROWS)), key=lambda row: -_words(sheet, row))
+    texts = dict.fromkeys(text for row in rows for text in sheet.texts(row)[:500])
+    missing = sorted(set(range(len(index))) - set(map(index.find, texts)))
+    if missing:
+        names = [text for text in texts if not is_number(text)]
+        return f"{sheet.name} does not name {describe_missing(missing, index, names)}"
+    return (
+        f"{sheet.name} has no table of demand. Give a matrix with the stations along the top and "
+        "down the side, or the columns origin, destination and passengers."
+    )
+
+
+def _words(sheet: Sheet, row: int) -> int:
+    return sum(bool(text) and not is_number(text) for text in sheet.texts(row)[:500])

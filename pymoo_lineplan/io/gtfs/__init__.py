@@ -1,0 +1,1 @@
+"""A corridor, its times and today's plan from a GTFS feed."""

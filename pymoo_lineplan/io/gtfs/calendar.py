@@ -1,0 +1,87 @@
+"""Which services of a feed run on a day."""
+
+import re
+from collections import defaultdict
+from datetime import date, timedelta
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.gtfs.feed import Feed
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def parse_date(text: str) -> date | None:
+    """A date written year first, with or without dashes."""
+    found = re.fullmatch(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)(\.0)?", text.strip())
+    try:
+        return date(*map(int, found.groups()[:3])) if found else None
+    except ValueError:
+        return None
+
+
+class Calendar:
+    """calendar.txt and its exceptions in calendar_dates.txt. Either may be absent."""
+
+    def __init__(self, feed: Feed) -> None:
+        self._feed = feed
+        self._weeks: list[tuple[str, date, date, list[bool]]] = []
+        self._added: dict[date, set[str]] = defaultdict(set)
+        self._removed: dict[date, set[str]] = defaultdict(set)
+        if feed.has("calendar.txt"):
+            self._read_weeks("calendar.txt")
+        if feed.has("calendar_dates.txt"):
+            self._read_exceptions("calendar_dates.txt")
+        self._dates = [*self._added, *(day for week in self._weeks for day in week[1:3])]
+        if not self._dates:
+            raise InputError(
+                f"{feed.path} has no days of service in calendar.txt or calendar_dates.txt. "
+                "Name a whole GTFS feed."
+            )
+
+    def services(self, day: date) -> set[str]:
+        """The services that run; an error that offers another date if there are none."""
+        if running := self._running(day):
+            if self._removed.get(day):
+                self._feed.notes.append(f"{day} is an exception in the calendar, as holidays are.")
+            return running
+        first, last = min(self._dates), max(self._dates)
+        start = min(max(day, first), last)
+        offsets = range(-min((start - first).days, 60), min((last - start).days, 60) + 1)
+        near = (start + timedelta(offset) for offset in sorted(offsets, key=abs))
+        other = next(filter(self._running, near), None)
+        raise InputError(
+            f"{self._feed.path} has no service on {day}: its calendar runs from {first} to {last}. "
+            f"Choose another --date{f', such as {other}' if other else ''}."
+        )
+
+    def _running(self, day: date) -> set[str]:
+        regular = {
+            service
+            for service, first, last, weekdays in self._weeks
+            if first <= day <= last and weekdays[day.weekday()]
+        }
+        return regular - self._removed.get(day, set()) | self._added.get(day, set())
+
+    def _read_weeks(self, table: str) -> None:
+        columns = ("service_id", "start_date", "end_date", *_WEEKDAYS)
+        for row, (service, first, last, *marks) in self._feed.rows(table, columns):
+            weekdays = [
+                self._feed.whole(mark, weekday, table, row) > 0
+                for weekday, mark in zip(_WEEKDAYS, marks, strict=True)
+            ]
+            start = self._date(first, "start_date", table, row)
+            self._weeks.append((service, start, self._date(last, "end_date", table, row), weekdays))
+
+    def _read_exceptions(self, table: str) -> None:
+        kinds = {1: self._added, 2: self._removed}
+        columns = ("service_id", "date", "exception_type")
+        for row, (service, day, kind) in self._feed.rows(table, columns):
+            changes = kinds.get(self._feed.whole(kind, "exception_type", table, row))
+            if changes is None:
+                raise self._feed.fault(kind, "exception_type", "1 or 2", table, row)
+            changes[self._date(day, "date", table, row)].add(service)
+
+    def _date(self, text: str, column: str, table: str, row: int) -> date:
+        if (day := parse_date(text)) is None:
+            raise self._feed.fault(text, column, "a date such as 20260131", table, row)
+        return day

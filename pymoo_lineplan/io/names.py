@@ -1,0 +1,72 @@
+"""Names as people type them: when two spellings mean the same station or column."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\ufeff]")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0+)?")
+_PLAIN_PUNCTUATION = str.maketrans("‘’`“”‐‑–—−", "'''\"\"-----")
+
+TOTALS = frozenset({
+    "total", "totals", "grand total", "subtotal", "sum", "all", "summe", "gesamt", "totaal",
+    "totale", "итого", "всего", "合计", "总计", "小计", "合計", "總計", "합계",
+})  # fmt: skip
+
+
+def tidy(text: str) -> str:
+    """The text without padding, line breaks or invisible characters."""
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+
+
+@lru_cache(maxsize=2**14)
+def fold(text: str) -> str:
+    """What stays of a name whatever its case, accents, width, or a spreadsheet's `19.0`."""
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+    key = tidy(bare).casefold().translate(_PLAIN_PUNCTUATION)
+    number = _WHOLE_NUMBER.fullmatch(key)
+    return number[1] if number else key.removesuffix(".") or key
+
+
+def words(heading: str) -> list[str]:
+    """The words of a column's name, be it `dwell_min`, `Dwell (min)` or `dwellMin`."""
+    return re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading)))
+
+
+class StationIndex:
+    """Finds a station by its code or name; exactly if possible, else in another spelling."""
+
+    def __init__(self, names: Sequence[str], codes: Sequence[str] = ()) -> None:
+        self.names = tuple(names)
+        self.codes = tuple(codes) or ("",) * len(names)
+        spellings: tuple[Callable[[str], str], ...] = (str, tidy, fold)
+        self._lookups = [
+            (spell, _positions(map(spell, labels)))
+            for spell in spellings
+            for labels in (self.codes, self.names)
+        ]
+        self._found: dict[str, int | None] = {}
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def labels(self) -> list[str]:
+        return [label for label in (*self.names, *self.codes) if label]
+
+    def find(self, label: str) -> int | None:
+        if label not in self._found:
+            matches = (known.get(spell(label), ()) for spell, known in self._lookups)
+            self._found[label] = next((match[0] for match in matches if len(match) == 1), None)
+        return self._found[label]
+
+
+def _positions(labels: Iterable[str]) -> dict[str, list[int]]:
+    positions = defaultdict(list)
+    for position, label in enumerate(labels):
+        if label:
+            positions[label].append(position)
+    return positions

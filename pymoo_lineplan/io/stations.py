@@ -1,0 +1,123 @@
+"""The table of stations."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.names import fold
+from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, read_column
+from pymoo_lineplan.io.tables.records import Records, find_records
+from pymoo_lineplan.io.tables.sheet import Sheet
+from pymoo_lineplan.io.wording import located, quoted
+from pymoo_lineplan.model.corridor import MAX_STATIONS, Corridor
+from pymoo_lineplan.model.parameters import Parameters
+
+HEADINGS = {
+    "station": ("station_name", "stations", "stop_name", "stop", "name", "车站", "站名"),
+    "km": ("km_post", "kilometre", "kilometer", "chainage_km", "里程"),
+    "run_min": ("run_minutes", "run_time_min", "running_time_min"),
+    "dwell_min": ("dwell", "dwell_minutes", "dwell_time_min"),
+    "terminal": ("is_terminal", "terminus"),
+    "code": ("station_code",),
+}
+_YES = frozenset({"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "wahr", "是"})
+_NO = frozenset({"no", "n", "false", "f", "0", "nein", "nee", "non", "falsch", "否"})
+
+
+class Stations(NamedTuple):
+    """`codes` are the stations' names in the demand file; empty where they have no other."""
+
+    corridor: Corridor
+    codes: list[str]
+
+
+def parse_stations(sheet: Sheet, parameters: Parameters) -> Stations:
+    table = find_records(sheet, HEADINGS, [["station"], ["km", "run_min"]], _has_time, MAX_STATIONS)
+    names, codes = table.texts("station"), table.texts("code")
+    if "" in names:
+        raise InputError(f"{table.place(names.index(''), 'station')} is empty. Name the station.")
+    _refuse_repeats(table, "station", names)
+    _refuse_repeats(table, "code", codes)
+    if "km" in table.columns and all(map(is_blank, table.texts("run_min"))):
+        run_min = _section_km(table) / parameters.speed_kmh * 60
+        sheet.note(f"running times are the distances at speed_kmh = {parameters.speed_kmh:g}.")
+    else:
+        run_min = _given_run_min(table)
+    dwell_min = np.full(len(names), np.nan)
+    if "dwell_min" in table.columns:
+        dwell_min = _minutes(table, "dwell_min")
+    dwell_min[np.isnan(dwell_min)] = parameters.dwell_min
+    terminals = _terminals(table)
+    with located(sheet.name):
+        times = tuple(run_min.tolist()), tuple(dwell_min.tolist())
+        return Stations(Corridor(tuple(names), *times, terminals), codes)
+
+
+def _has_time(cells: Mapping[str, str]) -> bool:
+    return is_number(cells.get("km", "")) or is_number(cells.get("run_min", ""))
+
+
+def _refuse_repeats(table: Records, column: str, labels: list[str]) -> None:
+    for record, label in enumerate(labels):
+        if label and label in labels[:record]:
+            raise InputError(
+                f"{table.place(record, column)}: {quoted(label)} stands in row "
+                f"{table.rows[labels.index(label)] + 1} too. Give each station its own."
+            )
+
+
+def _minutes(table: Records, column: str) -> Numbers:
+    return read_column(
+        table.sheet, table.columns[column], table.rows, plausible=lambda x: not (x >= 1000).any()
+    )
+
+
+def _section_km(table: Records) -> Numbers:
+    def plausible(posts: Numbers) -> bool:
+        steps = np.diff(posts)
+        return bool(((steps > 0).all() or (steps < 0).all()) and (abs(steps) < 1000).all())
+
+    posts = read_column(table.sheet, table.columns["km"], table.rows, plausible=plausible)
+    for record in np.flatnonzero(np.isnan(posts)).tolist():
+        raise InputError(f"{table.place(record, 'km')} is empty. Give the station's km post.")
+    steps = np.diff(posts)
+    if len(steps) > 1 and (steps < 0).all():
+        table.sheet.note("the km posts fall; trains run in the order of the rows.")
+        return -steps
+    names = table.texts("station")
+    for before in np.flatnonzero(steps <= 0).tolist():
+        raise InputError(
+            f"{table.place(before + 1, 'km')}: {names[before + 1]!r} at km {posts[before + 1]:g} "
+            f"does not lie beyond {names[before]!r} at km {posts[before]:g}. "
+            "List the stations in corridor order, with km counted from the first."
+        )
+    return steps
+
+
+def _given_run_min(table: Records) -> Numbers:
+    minutes = _minutes(table, "run_min")
+    for before in np.flatnonzero(~(minutes[1:] > 0)).tolist():
+        raise InputError(
+            f"{table.place(before + 1, 'run_min')}: give the minutes from the previous station, "
+            "above 0. Only the first station has none."
+        )
+    if minutes[0] > 0:
+        table.sheet.note("the first run_min is not used: each is from the previous station.")
+    if "km" in table.columns:
+        table.sheet.note("running times come from run_min; km is not used.")
+    return minutes[1:]
+
+
+def _terminals(table: Records) -> tuple[int, ...]:
+    marks = table.texts("terminal")
+    for record, mark in enumerate(marks):
+        if fold(mark) not in _YES | _NO and not is_blank(mark):
+            raise InputError(
+                f"{table.place(record, 'terminal')}: write yes or no, not {quoted(mark)}."
+            )
+    if terminals := tuple(record for record, mark in enumerate(marks) if fold(mark) in _YES):
+        return terminals
+    table.sheet.note("no station is marked as a terminal, so the two ends are.")
+    return 0, len(marks) - 1

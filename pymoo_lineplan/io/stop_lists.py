@@ -1,0 +1,86 @@
+"""A line's stops as text: `A > B > C`, or `1-3-4` where that has one meaning."""
+
+import csv
+import re
+from collections.abc import Sequence
+from functools import cache
+
+from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.io.names import StationIndex, fold, tidy
+from pymoo_lineplan.io.wording import quoted
+from pymoo_lineplan.model.corridor import MAX_STATIONS, Corridor, Stops
+
+_ARROW = "-+>|[>＞→]"
+_SEPARATORS = (_ARROW, "[-‐–—－]", "[,;|，、]")
+
+
+def stops_text(corridor: Corridor, stops: Stops) -> str:
+    """`A > B > C`. A name that holds `>` stands in double quotes."""
+    names = (corridor.stations[stop] for stop in stops)
+    return " > ".join(
+        '"' + name.replace('"', '""') + '"' if re.search(r'>|^\s*"', name) else name
+        for name in names
+    )
+
+
+class StopsReader:
+    """Reads the stop lists of one corridor."""
+
+    def __init__(self, corridor: Corridor) -> None:
+        self._corridor = corridor
+        # Stops may be counted from 1 unless a number could also be a name.
+        numbered = not any(fold(name).isdigit() for name in corridor.stations)
+        numbers = [str(position + 1) for position in range(len(corridor))] if numbered else []
+        self._index = StationIndex(corridor.stations, numbers)
+        self._longest_name = max(map(len, corridor.stations))
+
+    def __call__(self, text: str) -> Stops:
+        text = tidy(text)
+        if not text or len(text) > 100 * MAX_STATIONS:
+            raise InputError("Give the line's stops, as in A > B > C.")
+        names = next(csv.reader([text], delimiter=">", skipinitialspace=True))
+        stops = [self._index.find(name.strip()) for name in names]
+        known = [stop for stop in stops if stop is not None]
+        if len(known) == len(names) > 1:
+            return self._corridor.line(known)
+        for separator in _SEPARATORS:
+            lines = self._readings(text, separator)
+            if len(lines) > 1:
+                one, other = (stops_text(self._corridor, line) for line in lines[:2])
+                raise InputError(f"{quoted(text)} may mean {one} or {other}. Write it so.")
+            if lines:
+                return lines[0]
+        splits = (re.split(separator, text) for separator in _SEPARATORS)
+        return self._corridor.line(self.stations(next((s for s in splits if s[1:]), [text])))
+
+    def stations(self, names: Sequence[str]) -> list[int]:
+        """The positions of these stations, however they are spelled."""
+        positions = []
+        for name in map(tidy, names):
+            if (position := self._index.find(name)) is None:
+                cure = suggest(name, self._corridor.stations)
+                raise InputError(f"Unknown station {quoted(name)}. {cure}")
+            positions.append(position)
+        return positions
+
+    def _readings(self, text: str, separator: str) -> list[Stops]:
+        """Up to two ways to cut the text into stations in order, where names hold the separator."""
+        cuts = [match.span() for match in re.finditer(separator, text)]
+
+        @cache
+        def onward(start: int, previous: int) -> list[Stops]:
+            lines: list[Stops] = []
+            for end, following in (*cuts, (len(text), None)):
+                if not start < end <= start + 2 * self._longest_name + 8:
+                    continue
+                stop = self._index.find(text[start:end].strip())
+                if stop is not None and stop > previous:
+                    rests = [()] if following is None else onward(following, stop)
+                    lines += [(stop, *rest) for rest in rests]
+            return lines[:2]
+
+        return [line for line in onward(0, -1) if len(line) > 1]
+
+
+def looks_like_stops(text: str) -> bool:
+    return bool(re.search(rf"{_ARROW}|^\w+(-\w+)+$", text))

@@ -1,0 +1,1 @@
+"""One reader for every table: CSV and its kin, Excel and Parquet."""

@@ -1,0 +1,124 @@
+"""A table with named columns, found among titles, notes, totals and other tables."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.names import TOTALS, fold, words
+from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, NoSuchTable, Sheet
+from pymoo_lineplan.io.wording import listed
+
+Headings = Mapping[str, Sequence[str]]
+"""Each column's own name, and the other names that it may have."""
+
+_REMARK = re.compile(r"[#*`]|.*[:：]|(\S+ ){4}")
+
+
+@dataclass(frozen=True)
+class Records:
+    """Where each known column is, and which rows hold data."""
+
+    sheet: Sheet
+    columns: Mapping[str, int]
+    rows: Sequence[int]
+
+    def texts(self, name: str) -> list[str]:
+        """A column's cells; empty ones if the table lacks it."""
+        if name not in self.columns:
+            return [""] * len(self.rows)
+        return [self.sheet.text(row, self.columns[name]) for row in self.rows]
+
+    def place(self, record: int, name: str) -> str:
+        return self.sheet.place(self.rows[record], self.columns[name])
+
+
+def find_records(
+    sheet: Sheet,
+    headings: Headings,
+    required: Sequence[Collection[str]],
+    is_record: Callable[[Mapping[str, str]], bool],
+    most: int,
+) -> Records:
+    """Find the header and the rows under it.
+
+    Args:
+        required: Groups of columns; the header has one of each. The first is never empty.
+        is_record: Whether a row's cells, by column, look like data. A row that does not is still
+            returned, for the caller to refuse, unless it is plainly something else.
+        most: The limit on records.
+    """
+    header, columns = _find_header(sheet, headings, required)
+    key = next(name for name in required[0] if name in columns)
+    heading = sheet.texts(header)
+    rows: list[int] = []
+    skipped = []
+    after_gap = False
+    for row in range(header + 1, len(sheet.rows)):
+        cells = {name: sheet.text(row, column) for name, column in columns.items()}
+        filled = [text for text in cells.values() if text]
+        if not filled or sheet.texts(row) == heading:
+            after_gap = True
+            continue
+        is_total = fold(cells[key] or sheet.text(row, 0)).rstrip(":") in TOTALS
+        is_units = row == header + 1 and not cells[key] and not re.search(r"\d", "".join(filled))
+        is_remark = sheet.text(row, 0).startswith("#") or (
+            len(filled) == 1 and ((after_gap and bool(rows)) or _REMARK.match(filled[0]))
+        )
+        if is_total or is_units or (is_remark and not is_record(cells)):
+            skipped.append(sheet.text(row, 0) or filled[0])
+        elif after_gap and rows and not is_record(cells) and not re.search(r"\d", "".join(filled)):
+            sheet.note(f"what stands from row {row + 1} on is taken for another table.")
+            break
+        else:
+            rows.append(row)
+            after_gap = False
+        if len(rows) > most:
+            raise InputError(f"{sheet.name} has over {most:,} rows, the limit. Remove some.")
+    if not rows:
+        raise InputError(f"{sheet.place(header)}: nothing stands under the header. Add the rows.")
+    sheet.refuse_split_numbers(header, rows)
+    if skipped:
+        sheet.note(f"rows left out as notes or totals: {listed(skipped)}.")
+    if unused := [text for k, text in enumerate(heading) if text and k not in columns.values()]:
+        sheet.note(f"columns not used: {listed(unused)}.")
+    return Records(sheet, columns, rows)
+
+
+def _find_header(
+    sheet: Sheet, headings: Headings, required: Sequence[Collection[str]]
+) -> tuple[int, dict[str, int]]:
+    closest = (-1, 0)
+    for row in range(min(len(sheet.rows), HEADER_ROWS)):
+        keys = ["_".join(words(text)) for text in sheet.texts(row)]
+        columns = {
+            name: keys.index(spelling)
+            for name, others in headings.items()
+            for spelling in reversed((name, *others))
+            if spelling in keys
+        }
+        groups = sum(any(name in columns for name in group) for group in required)
+        if groups == len(required):
+            _refuse_twins(sheet, row, keys, columns)
+            return row, columns
+        if any(keys) and groups > closest[0]:
+            closest = (groups, row)
+    wanted = " and ".join(" or ".join(map(repr, group)) for group in required)
+    found = listed(filter(None, sheet.texts(closest[1])))
+    raise NoSuchTable(
+        f"{sheet.place(closest[1])}: the header needs a column {wanted}, but has {found}. "
+        "Name the columns so."
+    )
+
+
+def _refuse_twins(sheet: Sheet, row: int, keys: list[str], columns: Mapping[str, int]) -> None:
+    """A name may come again only past an empty column, where another table begins."""
+    for column in columns.values():
+        for other in range(column + 1, len(keys)):
+            if not keys[other]:
+                break
+            if keys[other] == keys[column]:
+                raise InputError(
+                    f"{sheet.place(row, other)}: a second column is called "
+                    f"{sheet.text(row, other)!r}. Rename or remove one."
+                )

@@ -1,0 +1,31 @@
+"""Lists and counts in notes and error messages."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from pymoo_lineplan.errors import InputError
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    """Quoted names, cut short after `most`."""
+    names = list(names)
+    shown = ", ".join(map(quoted, names[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 80 else f"{text[:79]}…")
+
+
+def counted(count: float, noun: str) -> str:
+    """Such as `1 train` or `1,200 trains`."""
+    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Name the file and place in an error raised by code that does not know them."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
