@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from pydantic import Field
 
@@ -145,7 +146,7 @@ def _plans(
 
 def _rules(rules: _Rules, corridor: Corridor) -> PatternRules:
     read = StopsReader(corridor)
-    by_position = {
+    by_position: dict[str, Any] = {
         "always_stop": read.stations(rules.always_stop),
         "must_run": [read(text) for text in rules.must_run],
     }

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\ufeff]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
+_JOINT = re.compile(r"(?<=\w) ?[-_] ?(?=\w)")
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0+)?")
 _PLAIN_PUNCTUATION = str.maketrans("‘’`“”‐‑–—−", "'''\"\"-----")
 
@@ -24,11 +25,11 @@ def tidy(text: str) -> str:
 
 @lru_cache(maxsize=2**14)
 def fold(text: str) -> str:
-    """What stays of a name whatever its case, accents, width, or a spreadsheet's `19.0`."""
+    """What stays of a name whatever its case, accents, hyphens, or a spreadsheet's `19.0`."""
     bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
     key = tidy(bare).casefold().translate(_PLAIN_PUNCTUATION)
     number = _WHOLE_NUMBER.fullmatch(key)
-    return number[1] if number else key.removesuffix(".") or key
+    return number[1] if number else _JOINT.sub(" ", key).removesuffix(".") or key
 
 
 def words(heading: str) -> list[str]:
@@ -56,6 +57,10 @@ class StationIndex:
     @property
     def labels(self) -> list[str]:
         return [label for label in (*self.names, *self.codes) if label]
+
+    def count_among(self, labels: Iterable[str]) -> int:
+        """How many different stations the labels name."""
+        return len(set(map(self.find, labels)) - {None})
 
     def find(self, label: str) -> int | None:
         if label not in self._found:

@@ -61,7 +61,7 @@ def _folded(
     if direction in ("forward", "backward"):
         is_forward = direction == "forward"
         start, end = (index.names[0], index.names[-1])[:: 1 if is_forward else -1]
-        sheet.note(f"of passengers, {totals}, only those from {start!r} towards {end!r} count.")
+        sheet.note(f"only trips from {start!r} towards {end!r} count; there are {totals}.")
         planned, blanks = (forward, backward)[not is_forward], (~given[int(not is_forward)]).sum()
     elif direction == "sum":
         sheet.note(f"the two directions are added up: {totals}.")

@@ -60,12 +60,16 @@ class LongLayout:
 def find_named_ends(sheet: Sheet, index: StationIndex, source: DemandSource) -> LongLayout | None:
     """The table whose header, or the user's settings, name an origin and a destination."""
     wanted = {"origin": source.origin, "destination": source.destination}
+    layout = None  # A title may speak of ends too, so the last such row above the data counts.
     for header in range(min(len(sheet.rows), HEADER_ROWS)):
         headings = sheet.texts(header)
+        is_data = index.count_among(headings) > 1
+        if layout and (is_data or any(map(is_number, headings))):
+            break
         ends = [
             [k for k, text in enumerate(headings) if fold(text) == fold(name)]
             if name
-            else [k for k, text in enumerate(headings) if end_named(text) == end]
+            else [k for k, text in enumerate(headings) if not is_data and end_named(text) == end]
             for end, name in wanted.items()
         ]
         pairs = [pair for pair in product(ends[0][:8], ends[1][:8]) if pair[0] != pair[1]]
@@ -73,10 +77,10 @@ def find_named_ends(sheet: Sheet, index: StationIndex, source: DemandSource) -> 
         labels = {k: _labels(sheet, k, rows) for k in {k for pair in pairs for k in pair}}
         pairs = [(o, d) for o, d in pairs if _are_ends(labels[o], labels[d], index)]
         if pairs:  # Of origin_id and origin_name, take the one that our stations go by.
-            known = {k: len(set(map(index.find, labels[k])) - {None}) for k in labels}
+            known = {k: index.count_among(labels[k]) for k in labels}
             origin, destination = max(pairs, key=lambda pair: known[pair[0]] + known[pair[1]])
-            return LongLayout(sheet, header, origin, destination, is_named=True)
-    return None
+            layout = LongLayout(sheet, header, origin, destination, is_named=True)
+    return layout
 
 
 def find_unnamed_ends(sheet: Sheet, index: StationIndex, source: DemandSource) -> LongLayout | None:
@@ -149,15 +153,15 @@ def _are_ends(one: set[str], other: set[str], index: StationIndex) -> bool:
 
     def holds_stations(labels: set[str]) -> bool:
         stations = sum((x in one and x in other) or index.find(x) is not None for x in labels)
-        return stations > 0 and 2 * stations >= sum(map(is_number, labels))
+        return 2 * stations > sum(map(is_number, labels))
 
     return holds_stations(one) and holds_stations(other)
 
 
 def _first_trip(sheet: Sheet, index: StationIndex, one: int, other: int) -> int | None:
     for row in range(len(sheet.rows)):
-        ends = {index.find(sheet.text(row, one)), index.find(sheet.text(row, other))}
-        if len(ends - {None}) == 2:
+        ends = sheet.text(row, one), sheet.text(row, other)
+        if index.count_among(ends) == 2 and any(map(is_number, sheet.rows[row])):
             return row
     return None
 

@@ -13,7 +13,7 @@ from pymoo_lineplan.io.names import TOTALS, StationIndex, fold
 from pymoo_lineplan.io.tables.numbers import Numbers, read_column
 from pymoo_lineplan.io.tables.sheet import Cell, cell_text
 from pymoo_lineplan.io.toml_files import toml_text
-from pymoo_lineplan.io.wording import counted, listed
+from pymoo_lineplan.io.wording import counted, listed, quoted
 
 Integers = NDArray[np.int64]
 
@@ -38,7 +38,7 @@ def read_long_table(layout: LongLayout, index: StationIndex, source: DemandSourc
     given = is_station[ends].all(axis=0) & ~np.isnan(values)
     keys = ends[0] * len(labels) + ends[1]
     pairs, pair_of_row, times = np.unique(keys[given], return_inverse=True, return_counts=True)
-    passengers = np.bincount(pair_of_row, weights=values[given])
+    passengers = np.bincount(pair_of_row, weights=values[given]).astype(float)
     origins, destinations = np.divmod(pairs, len(labels))
     on_corridor = (origins < count) & (destinations < count)
     repeated = on_corridor & (origins != destinations) & (times > 1)
@@ -56,6 +56,7 @@ def read_long_table(layout: LongLayout, index: StationIndex, source: DemandSourc
         sheet.note(f"each pair has the {source.repeats} of its {each} rows.")
     matrix = np.full((count, count), np.nan)
     matrix[origins[on_corridor], destinations[on_corridor]] = passengers[on_corridor]
+    _refuse_slips(layout, np.asarray(rows)[given], ends[:, given], matrix)
     cure = sheet.advice(f"origin = {toml_text(named[0])} and destination = {toml_text(named[1])}")
     return Trips(
         matrix,
@@ -121,6 +122,25 @@ def _refuse_unnamed_ends(
     for end, record in np.argwhere(unnamed & (ends[::-1] < count) & (values > 0))[:1].tolist():
         place = layout.sheet.place(rows[record], (layout.origin, layout.destination)[end])
         raise InputError(f"{place} is empty. Name both stations in every row that has passengers.")
+
+
+def _refuse_slips(layout: LongLayout, rows: Integers, ends: Integers, matrix: Numbers) -> None:
+    """A name that comes once, just where an otherwise full table has a hole, is a misspelling."""
+    count = len(matrix)
+    given = ~np.isnan(matrix) | np.eye(count, dtype=bool)
+    is_two_way = (given & given.T).sum() > count
+    holes = ~given if is_two_way else ~(given | given.T)
+    strays = (ends >= count) & (np.bincount(ends.ravel())[ends] == 1) & (ends[::-1] < count)
+    if holes.sum() > strays.sum() * (1 if is_two_way else 2):
+        return
+    for end, record in np.argwhere(strays).tolist():
+        if (holes.T if end == 0 else holes)[ends[1 - end, record]].any():
+            at = int(rows[record]), (layout.origin, layout.destination)[end]
+            raise InputError(
+                f"{layout.sheet.place(*at)}: {quoted(layout.sheet.text(*at))} is no station of the "
+                "corridor, and stands just where a pair is missing. Correct the name, or add the "
+                "missing pair with 0 passengers."
+            )
 
 
 def _describe_repeats(layout: LongLayout, twins: list[int], passengers: int) -> str:

@@ -1,7 +1,8 @@
 """Demand as a matrix or a triangle, with stations along the top and down one side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -10,7 +11,13 @@ from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.trips import Trips, describe_missing, end_named
 from pymoo_lineplan.io.names import TOTALS, StationIndex, fold
-from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, read_numbers
+from pymoo_lineplan.io.tables.numbers import (
+    Numbers,
+    is_blank,
+    is_number,
+    plain_number,
+    read_numbers,
+)
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, Sheet, column_letters
 
 MAX_MATRIX_SIDE = 5000
@@ -18,26 +25,35 @@ MAX_MATRIX_SIDE = 5000
 
 @dataclass(frozen=True)
 class _Axis:
-    """The labels along one side, by row or column.
+    """The labels along one side, by row or column, up to the first station that comes again.
 
     Attributes:
-        stations: The corridor's stations, up to the first that comes again.
-        again: Those from there on.
+        stations: The corridor's stations among them.
+        texts: All of that side, from the sheet's edge on.
+        end: Where a station comes again, or else the side ends.
     """
 
     labels: dict[int, str]
     stations: dict[int, int]
-    again: dict[int, int]
+    texts: Sequence[str]
+    end: int
 
     @classmethod
-    def along(cls, labels: dict[int, str], index: StationIndex) -> "_Axis":
+    def along(cls, texts: Sequence[str], start: int, index: StationIndex) -> "_Axis":
         stations: dict[int, int] = {}
-        again: dict[int, int] = {}
-        for at, label in labels.items():
-            if (station := index.find(label)) is not None:
-                (again if again or station in stations.values() else stations)[at] = station
-        end = min(again, default=max(labels, default=0) + 1)
-        return cls({at: label for at, label in labels.items() if at < end}, stations, again)
+        end = len(texts)
+        for at in range(start, end):
+            if (station := index.find(texts[at])) in stations.values():
+                end = at
+                break
+            if station is not None:
+                stations[at] = station
+        return cls(dict(enumerate(texts[start:end], start)), stations, texts, end)
+
+    def again(self, index: StationIndex) -> list[int]:
+        """Where stations stand past the end."""
+        rest = range(self.end, len(self.texts))
+        return [at for at in rest if index.find(self.texts[at]) is not None]
 
 
 @dataclass(frozen=True)
@@ -53,23 +69,33 @@ class Layout:
     def found(self) -> int:
         return len(self.rows.stations) + len(self.columns.stations)
 
+    def is_whole(self, index: StationIndex) -> bool:
+        """Both sides name every station, and only once."""
+        sides = self.rows, self.columns
+        return self.found == 2 * len(index) and not any(side.again(index) for side in sides)
+
 
 def find_matrix(sheet: Sheet, index: StationIndex) -> Layout | None:
     """The row and column that name the most stations, if they name enough to be a matrix."""
     enough = min(len(index) - 1, max(3, len(index) // 2))
     best = None
+
+    @cache
+    def labels_in(column: int) -> list[str]:
+        texts = [sheet.text(row, column) for row in range(min(len(sheet.rows), MAX_MATRIX_SIDE))]
+        return texts if index.count_among(texts) >= enough else []
+
     for header in range(min(len(sheet.rows) - 1, HEADER_ROWS)):
         top = sheet.texts(header)[:MAX_MATRIX_SIDE]
-        if len(set(map(index.find, top)) - {None}) < enough:
+        if index.count_among(top) < enough:
             continue
         if index.find(top[0]) is not None and len(top) == len(sheet.rows[header + 1]) - 1:
             top.insert(0, "")  # R, and text parted by spaces, have no cell in the corner.
-        below = range(header + 1, min(len(sheet.rows), header + MAX_MATRIX_SIDE))
         for side in _possible_sides(top, index):
-            columns = _Axis.along({k: text for k, text in enumerate(top) if k != side}, index)
+            columns = _Axis.along([*top[:side], "", *top[side + 1 :]], 0, index)
             if index.find(top[side]) is not None and len(columns.stations) < len(index):
                 continue
-            rows = _Axis.along({row: sheet.text(row, side) for row in below}, index)
+            rows = _Axis.along(labels_in(side), header + 1, index)
             layout = Layout(header, side, rows, columns)
             is_enough = min(len(rows.stations), len(columns.stations)) >= enough
             if is_enough and (best is None or layout.found > best.found):
@@ -89,7 +115,7 @@ def _possible_sides(top: Sequence[str], index: StationIndex) -> list[int]:
 
 
 def read_matrix(sheet: Sheet, layout: Layout, index: StationIndex, source: DemandSource) -> Trips:
-    _refuse_repeats(sheet, layout)
+    _refuse_repeats(sheet, layout, index)
     _refuse_shifted_cells(sheet, layout)
     rows, columns = _stations_of_the_file(layout)
     origins = np.array([layout.rows.stations.get(row, -1) for row in rows])
@@ -117,8 +143,9 @@ def read_matrix(sheet: Sheet, layout: Layout, index: StationIndex, source: Deman
     )
 
 
-def read_bare_matrix(sheet: Sheet, count: int, source: DemandSource) -> Trips | None:
+def read_bare_matrix(sheet: Sheet, index: StationIndex, source: DemandSource) -> Trips | None:
     """A square of numbers without any label, known by its size and its empty diagonal."""
+    count = len(index)
     rows = [row for row in range(min(len(sheet.rows), MAX_MATRIX_SIDE)) if any(sheet.texts(row))]
     if len(rows) != count or any(len(sheet.rows[row]) != count for row in rows):
         return None
@@ -126,8 +153,10 @@ def read_bare_matrix(sheet: Sheet, count: int, source: DemandSource) -> Trips | 
     cells = (cell for row in rows for cell in sheet.rows[row])
     if not all(map(is_blank, diagonal)) or not all(is_number(c) or is_blank(c) for c in cells):
         return None
-    if all(sheet.text(rows[0], k) == str(k + 1) for k in range(1, count)):
-        return None  # The header of a triangle that spares its empty row and column.
+    top = sheet.texts(rows[0])[1:]
+    is_counting = count > 2 and (np.diff(list(map(plain_number, top))) == 1).all()
+    if is_counting or 2 * index.count_among(top) >= count - 1:
+        return None  # Numbered stations head a matrix that is one station short.
     matrix = _read_block(sheet, rows, range(count), np.ones((count, count), dtype=bool))
     sheet.note(f"a matrix without names, in corridor order, {source.rows or 'origin'}s as rows.")
     return Trips(matrix.T if source.rows == "destination" else matrix)
@@ -166,25 +195,25 @@ def _is_triangle(matrix: Numbers, layout: Layout) -> bool:
     return False
 
 
-def _refuse_repeats(sheet: Sheet, layout: Layout) -> None:
+def _refuse_repeats(sheet: Sheet, layout: Layout, index: StationIndex) -> None:
     """A station may come again only past a gap, in a table that is not a second matrix."""
     rows, columns = layout.rows, layout.columns
 
-    def figures(down: dict[int, int], across: dict[int, int]) -> int:
+    def figures(down: Iterable[int], across: Iterable[int]) -> int:
         return sum(is_number(sheet.cell(row, column)) for row, column in product(down, across))
 
     for axis, other in ((rows, columns), (columns, rows)):
-        if not axis.again:
+        if not (again := axis.again(index)):
             continue
-        first = min(axis.again)
+        first = axis.end
         known = set(map(fold, other.labels.values())) - TOTALS - {""}
-        between = (axis.labels.get(at, "") for at in range(max(axis.stations) + 1, first))
+        between = axis.texts[max(axis.stations) + 1 : first]
         has_gap = any(fold(label) not in known for label in between)
         if axis is rows:
-            place, more = sheet.place(first, layout.side), figures(rows.again, columns.stations)
+            place, more = sheet.place(first, layout.side), figures(again, columns.stations)
         else:
-            place, more = sheet.place(layout.header, first), figures(rows.stations, columns.again)
-        is_matrix = more > max(len(axis.again), figures(rows.stations, columns.stations) / 2)
+            place, more = sheet.place(layout.header, first), figures(rows.stations, again)
+        is_matrix = more > max(len(again), figures(rows.stations, columns.stations) / 2)
         if is_matrix or not has_gap:
             top_left = f"{column_letters(min(layout.side, *columns.stations))}{layout.header + 1}"
             right = column_letters(max(layout.side, *columns.stations))

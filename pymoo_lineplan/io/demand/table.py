@@ -7,7 +7,6 @@ from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.demand.direction import planned_demand
 from pymoo_lineplan.io.demand.long_columns import (
     PASSENGER_WORDS,
-    LongLayout,
     find_named_ends,
     find_unnamed_ends,
 )
@@ -29,11 +28,13 @@ def parse_demand(sheet: Sheet, index: StationIndex, source: DemandSource) -> NDA
 
 
 def _read_trips(sheet: Sheet, index: StationIndex, source: DemandSource) -> Trips:
-    if trips := read_bare_matrix(sheet, len(index), source):
+    if trips := read_bare_matrix(sheet, index, source):
         _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
         return trips
-    long_layout: LongLayout | None = find_named_ends(sheet, index, source)
-    if not (long_layout or source.origin) and (layout := find_matrix(sheet, index)):
+    long_layout = find_named_ends(sheet, index, source)
+    layout = None if source.origin else find_matrix(sheet, index)
+    # The title over a matrix may speak of entries and exits, as the header of a long table does.
+    if layout and (not long_layout or (len(index) > 2 and layout.is_whole(index))):
         _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
         return read_matrix(sheet, layout, index, source)
     if long_layout := long_layout or find_unnamed_ends(sheet, index, source):

@@ -3,6 +3,7 @@
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path, PurePosixPath
@@ -58,11 +59,11 @@ class Feed:
         separator = find_separator(data, encoding.name)
         rows = enumerate(split_rows(data, encoding.name, separator, where), 1)
         header = _header(rows, required, where)
-        # Index -1 is the empty cell that each row gets at its end.
+        # Index -1 is the last of the empty cells that pad each row.
         columns = (header.index(name) if name in header else -1 for name in (*required, *optional))
-        pick, width = itemgetter(*columns), len(header)
+        pick, padding = itemgetter(*columns), [""] * (len(header) + 1)
         for number, row in rows:
-            row += [""] * (max(width - len(row), 0) + 1)
+            row += padding
             cells = list(map(str.strip, pick(row)))
             if any(cells):
                 yield number, cells
@@ -71,10 +72,9 @@ class Feed:
 
     def whole(self, text: str, column: str, table: str, row: int) -> int:
         """A cell that must hold a whole number from 0 up."""
-        number = plain_number(text)
-        if not (number >= 0 and number.is_integer()):
+        if (number := _whole_number(text)) is None:
             raise self.fault(text, column, "a whole number", table, row)
-        return int(number)
+        return number
 
     def fault(self, text: str, column: str, wanted: str, table: str, row: int) -> InputError:
         return InputError(f"{self.place(table, row)}: {column} is {quoted(text)}. Give {wanted}.")
@@ -103,6 +103,12 @@ class Feed:
             f"{self.path} cannot be unpacked ({error}). "
             "Download the feed again, or unpack it and name its folder."
         )
+
+
+@lru_cache(maxsize=2**12)
+def _whole_number(text: str) -> int | None:
+    number = plain_number(text)
+    return int(number) if number >= 0 and number.is_integer() else None
 
 
 def _header(

@@ -20,6 +20,8 @@ _CURE = "Choose one way with --via STOP or --route ROUTE."
 
 def station_order(through: Sequence[Sequence[Call]], notes: list[str]) -> list[Place]:
     """Every station of the trains that run from end to end, in the one order that fits them all."""
+    # One train of each pattern tells as much as all of them.
+    through = list({tuple(call.place for call in calls): calls for calls in through}.values())
     before: dict[Place, dict[Place, None]] = defaultdict(dict)
     progress = defaultdict(list)
     for calls in through:

@@ -117,12 +117,14 @@ def _stretches(calls: list[Call], starts: set[Place], ends: set[Place]) -> Itera
 def _runs(train: Train, positions: Mapping[Place, int]) -> Iterator[Run]:
     """Each stretch of the trip that follows the corridor in its direction, and can be ridden."""
     stretches: list[list[Call]] = [[]]
+    previous = -1
     for call in _stopping(train.calls):
-        position, current = positions.get(call.place, -1), stretches[-1]
-        if current and position <= positions[current[-1].place]:
-            stretches.append(current := [])
-        if position >= 0 and (current or call.boards):
-            current.append(call)
+        position = positions.get(call.place, -1)
+        if position <= previous:
+            stretches.append([])
+        if position >= 0 and (stretches[-1] or call.boards):
+            stretches[-1].append(call)
+        previous = position
     for calls in stretches:
         while calls and not calls[-1].alights:
             calls.pop()

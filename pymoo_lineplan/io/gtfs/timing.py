@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from pymoo_lineplan.io.gtfs.trains import Call
 from pymoo_lineplan.model.corridor import Stops
 
+Floats = NDArray[np.float64]
+
 ASSUMED_STOP_LOSS_MIN = 1.0
 SHORTEST_RUN_MIN = 0.1
 
@@ -49,14 +51,16 @@ class Timing(NamedTuple):
 def fit_timing(runs: Sequence[Run], section_km: Sequence[float]) -> Timing:
     """The times that fit the mean time of every leg best, weighted by its trains."""
     count = len(section_km) + 1
-    legs: dict[tuple[int, int], NDArray[np.float64]] = defaultdict(lambda: np.zeros(2))
+    legs: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(2))
     dwells = np.zeros((count, 2))
-    for run in runs:
-        for leg, (one, other) in zip(pairwise(run.stops), pairwise(run.calls), strict=True):
-            legs[leg] += (run.times * (other.arrival - one.departure), run.times)
-        for stop, call in zip(run.stops[1:-1], run.calls[1:-1], strict=True):
-            dwells[stop] += (run.times * (call.departure - call.arrival), run.times)
-    dwell_min = np.round(dwells[:, 0] / np.maximum(dwells[:, 1], 1), 2)
+    patterns = _by_pattern(runs)
+    for stops, (times, trains) in patterns.items():
+        arrivals, departures = np.tensordot(trains, times, axes=1).T
+        for leg, total in zip(pairwise(stops), arrivals[1:] - departures[:-1], strict=True):
+            legs[leg] += (total, trains.sum())
+        dwells[list(stops[1:-1]), 0] += (departures - arrivals)[1:-1]
+        dwells[list(stops[1:-1]), 1] += trains.sum()
+    dwell_min = np.round(dwells[:, 0] / np.maximum(dwells[:, 1], 1), 2).clip(0)
 
     sections = np.arange(count - 1)
     covered = np.array([(start <= sections) & (sections < end) for start, end in legs], dtype=float)
@@ -73,23 +77,34 @@ def fit_timing(runs: Sequence[Run], section_km: Sequence[float]) -> Timing:
     loss = 2 * round(float(loss) / 2, 2)
     run_min = np.round(_least_squares(covered, minutes - loss, trains, section_km), 2)
 
-    errors = [
-        run_min[run.stops[0] : run.stops[-1]].sum()
-        + dwell_min[list(run.stops[1:-1])].sum()
-        + loss * (len(run.stops) - 1)
-        - (run.calls[-1].arrival - run.calls[0].departure)
-        for run in runs
-    ]
-    mean_error = float(np.average(np.abs(errors), weights=[run.times for run in runs]))
+    error = 0.0
+    for stops, (times, trains) in patterns.items():
+        moving = run_min[stops[0] : stops[-1]].sum() + loss * (len(stops) - 1)
+        modelled = moving + dwell_min[list(stops[1:-1])].sum()
+        error += trains @ abs(times[:, -1, 0] - times[:, 0, 1] - modelled)
+    mean_error = float(error / sum(run.times for run in runs))
     return Timing(run_min.tolist(), dwell_min.tolist(), loss, is_measured, mean_error)
 
 
+def _by_pattern(runs: Sequence[Run]) -> dict[Stops, tuple[Floats, Floats]]:
+    """For each pattern, arrival and departure by run and stop, and how often each run is made."""
+    groups = defaultdict(list)
+    for run in runs:
+        groups[run.stops].append(run)
+    patterns = {}
+    for stops, group in groups.items():
+        clock = (time for run in group for c in run.calls for time in (c.arrival, c.departure))
+        times = np.fromiter(clock, float).reshape(len(group), len(stops), 2)
+        patterns[stops] = times, np.array([run.times for run in group], dtype=float)
+    return patterns
+
+
 def _least_squares(
-    design: NDArray[np.float64],
-    minutes: NDArray[np.float64],
-    trains: NDArray[np.float64],
+    design: Floats,
+    minutes: Floats,
+    trains: Floats,
     section_km: Sequence[float],
-) -> NDArray[np.float64]:
+) -> Floats:
     """The first columns are the sections. Where the legs leave them open, speed is even."""
     from scipy.optimize import lsq_linear
 

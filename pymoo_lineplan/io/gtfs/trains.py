@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from operator import itemgetter
 from sys import intern
 from typing import NamedTuple
 
@@ -45,16 +46,12 @@ class Train:
     last_start: float
 
 
-class _StopTime(NamedTuple):
-    """A row as the feed has it. Most are far from the corridor, and are never parsed."""
+_StopTime = tuple[int, str, str, str, str, str, str]
+"""Row, stop_id, sequence, arrival, departure, pickup and drop-off, as the feed has them.
 
-    row: int
-    sequence: str
-    place: Place
-    arrival: str
-    departure: str
-    pickup: str
-    drop_off: str
+Most are far from the corridor and never parsed. As plain tuples of text, a million of them cost
+the garbage collector nothing.
+"""
 
 
 class Timetable:
@@ -64,6 +61,8 @@ class Timetable:
         self, feed: Feed, places: Places, services: Collection[str], routes: Sequence[str]
     ) -> None:
         self._feed = feed
+        self._places = places.of_stop
+        self._trains: dict[str, Train] = {}
         self._routes = _read_routes(feed, routes)
         self._trips: dict[str, str] = {}
         known = set()
@@ -74,33 +73,36 @@ class Timetable:
             known.add(trip)
             if service in services and (not routes or route in self._routes):
                 self._trips[trip] = route
-        self._stop_times = self._read_stop_times(places, known)
+        self._stop_times = self._read_stop_times(known)
         self._repeats = self._read_frequencies()
 
     def trains(self, places: Collection[Place]) -> Iterator[Train]:
         """The trips that pass two or more of these stations."""
+        stops = {stop for stop, place in self._places.items() if place in places}
         for trip, rows in self._stop_times.items():
-            if sum(row.place in places for row in rows) > 1:
-                route = self._trips[trip]
-                name, by_road = self._routes.get(route, (route, False))
-                calls = self._calls(rows)
-                starts = self._repeats.get(trip) or [(1, calls[0].departure, calls[0].departure)]
-                counts, firsts, lasts = zip(*starts, strict=True)
-                yield Train(name, by_road, calls, sum(counts), min(firsts), max(lasts))
+            if len(stops.intersection(map(itemgetter(1), rows))) > 1:
+                if trip not in self._trains:
+                    self._trains[trip] = self._train(trip, rows)
+                yield self._trains[trip]
 
-    def _read_stop_times(self, places: Places, known: set[str]) -> dict[str, list[_StopTime]]:
+    def _train(self, trip: str, rows: list[_StopTime]) -> Train:
+        route = self._trips[trip]
+        name, by_road = self._routes.get(route, (route, False))
+        calls = self._calls(self._in_sequence(rows))
+        spans = self._repeats.get(trip) or [(1, calls[0].departure, calls[0].departure)]
+        times, firsts, lasts = zip(*spans, strict=True)
+        return Train(name, by_road, calls, sum(times), min(firsts), max(lasts))
+
+    def _read_stop_times(self, known: set[str]) -> dict[str, list[_StopTime]]:
         stop_times = defaultdict(list)
         required = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
         orphans = 0
         for row, cells in self._feed.rows(_STOP_TIMES, required, ("pickup_type", "drop_off_type")):
-            trip, stop, sequence, arrival, departure, pickup, drop_off = cells
+            trip, stop, sequence, arrival, departure, pickup, drop_off = map(intern, cells)
             if trip not in self._trips:
-                orphans += trip not in known and stop in places.of_stop
-            elif stop in places.of_stop:
-                texts = intern(arrival), intern(departure), pickup, drop_off
-                stop_times[trip].append(
-                    _StopTime(row, intern(sequence), places.of_stop[stop], *texts)
-                )
+                orphans += trip not in known and stop in self._places
+            elif stop in self._places:
+                stop_times[trip].append((row, stop, sequence, arrival, departure, pickup, drop_off))
             elif stop or arrival:  # Transport on demand has zones and windows in their place.
                 raise self._feed.fault(stop, "stop_id", "an id from stops.txt", _STOP_TIMES, row)
         if orphans:
@@ -115,67 +117,83 @@ class Timetable:
         for row, (trip, first, last, every) in feed.rows(table, columns) if feed.has(table) else ():
             if trip not in self._trips:
                 continue
-            start, end = _seconds(first), _seconds(last)
-            if start is None or end is None or not start <= end:
+            start, end = _minutes(first), _minutes(last)
+            if not start <= end:
                 span = f"{first} to {last}"
                 raise feed.fault(span, "the span", "two times in order, as 07:30:00", table, row)
             if not (headway := feed.whole(every, "headway_secs", table, row)):
                 raise feed.fault(every, "headway_secs", "a number above 0", table, row)
-            count = max(math.ceil((end - start) / headway), 1)  # None leaves at end_time itself.
-            repeats[trip].append((count, start / 60, (start + (count - 1) * headway) / 60))
+            # No train leaves at end_time itself.
+            times = max(math.ceil(round((end - start) * 60) / headway), 1)
+            repeats[trip].append((times, start, start + (times - 1) * headway / 60))
         return repeats
 
-    def _calls(self, rows: list[_StopTime]) -> list[Call]:
-        whole = self._feed.whole
-        ordered = {whole(r.sequence, "stop_sequence", _STOP_TIMES, r.row): r for r in rows}
-        for row in rows:
-            if ordered[int(plain_number(row.sequence))][1:] != row[1:]:
+    def _in_sequence(self, rows: list[_StopTime]) -> list[_StopTime]:
+        ordered: dict[int, _StopTime] = {}
+        for cells in rows:
+            row, text = cells[0], cells[2]
+            twin = ordered.setdefault(
+                self._feed.whole(text, "stop_sequence", _STOP_TIMES, row), cells
+            )
+            if twin is not cells and twin[1:] != cells[1:]:
                 wanted = "each stop of a trip its own"
-                raise self._feed.fault(row.sequence, "stop_sequence", wanted, _STOP_TIMES, row.row)
-        rows = [ordered[sequence] for sequence in sorted(ordered)]
-        calls: list[Call] = []
-        for row, (arrival, departure) in zip(rows, self._times(rows), strict=True):
-            boards = whole(row.pickup or "0", "pickup_type", _STOP_TIMES, row.row) != 1
-            alights = whole(row.drop_off or "0", "drop_off_type", _STOP_TIMES, row.row) != 1
-            if calls and calls[-1].place is row.place:  # From one platform to another.
-                before = calls.pop()
-                arrival = before.arrival
-                boards, alights = boards or before.boards, alights or before.alights
-            calls.append(Call(row.place, arrival, departure, boards, alights))
-        return calls
+                raise self._feed.fault(text, "stop_sequence", wanted, _STOP_TIMES, row)
+        return [ordered[sequence] for sequence in sorted(ordered)]
 
-    def _times(self, rows: list[_StopTime]) -> list[list[float]]:
-        """Arrival and departure at each stop; where there is none, in proportion to distance."""
-        times = np.full((len(rows), 2), np.nan)
-        latest = 0
-        for k, row in enumerate(rows):
-            for end, text in enumerate(
-                (row.arrival or row.departure, row.departure or row.arrival)
-            ):
-                if not text and 0 < k < len(rows) - 1:
-                    continue
-                seconds = _seconds(text)
-                if seconds is not None and seconds < latest - 12 * 3600:
-                    seconds += 24 * 3600  # Against the reference, some feeds wrap at midnight.
-                if seconds is None or seconds < latest:
-                    column = ("arrival_time", "departure_time")[end]
-                    wanted = "a time such as 07:30:00, not before the trip's previous one"
-                    raise self._feed.fault(text, column, wanted, _STOP_TIMES, row.row)
-                times[k, end], latest = seconds / 60, seconds
-        untimed = np.isnan(times[:, 0])
-        if untimed.any():
-            steps = np.array([one.place.km_to(other.place) for one, other in pairwise(rows)])
-            along = np.cumsum([0, *(steps if (steps > 0).all() else np.ones_like(steps))])
-            known = np.repeat(along[~untimed], 2), times[~untimed].ravel()
-            times[untimed] = np.interp(along[untimed], *known)[:, None]
-        return times.tolist()
+    def _calls(self, rows: list[_StopTime]) -> list[Call]:
+        calls: list[Call] = []
+        latest = 0.0
+        whole = self._feed.whole
+        for row, stop, _, arrives, departs, pickup, drop_off in rows:
+            arrival = departure = math.nan
+            if arrives or departs or row in (rows[0][0], rows[-1][0]):
+                arrival = self._time(arrives or departs, latest, "arrival_time", row)
+                latest = departure = arrival
+                if departs and departs != arrives:
+                    latest = departure = self._time(departs, arrival, "departure_time", row)
+            boards = not pickup or whole(pickup, "pickup_type", _STOP_TIMES, row) != 1
+            alights = not drop_off or whole(drop_off, "drop_off_type", _STOP_TIMES, row) != 1
+            place = self._places[stop]
+            if calls and calls[-1].place is place:  # From one platform to another.
+                before = calls.pop()
+                arrival, departure = (
+                    np.fmin(before.arrival, arrival),
+                    np.fmax(before.departure, departure),
+                )
+                boards, alights = boards or before.boards, alights or before.alights
+            calls.append(Call(place, arrival, departure, boards, alights))
+        return _with_all_times(calls)
+
+    def _time(self, text: str, latest: float, column: str, row: int) -> float:
+        minutes = _minutes(text)
+        if minutes < latest - 12 * 60:
+            minutes += 24 * 60  # Against the reference, some feeds start again at midnight.
+        if not minutes >= latest:
+            wanted = "a time such as 07:30:00, not before the trip's previous one"
+            raise self._feed.fault(text, column, wanted, _STOP_TIMES, row)
+        return minutes
+
+
+def _with_all_times(calls: list[Call]) -> list[Call]:
+    """Where a call has no time, one in proportion to distance, or else to the count of stops."""
+    timed = [k for k, call in enumerate(calls) if not math.isnan(call.arrival)]
+    if len(timed) == len(calls):
+        return calls
+    steps = np.array([one.place.km_to(other.place) for one, other in pairwise(calls)])
+    along = np.cumsum([0, *(steps if (steps > 0).all() else np.ones_like(steps))])
+    known = [time for k in timed for time in (calls[k].arrival, calls[k].departure)]
+    times = np.interp(along, np.repeat(along[timed], 2), known).tolist()
+    return [
+        call._replace(arrival=time, departure=time) if math.isnan(call.arrival) else call
+        for call, time in zip(calls, times, strict=True)
+    ]
 
 
 @lru_cache(maxsize=2**17)
-def _seconds(text: str) -> int | None:
-    """`7:33:00`, `07:33` or `25:10:00`."""
+def _minutes(text: str) -> float:
+    """`7:33:00`, `07:33` or `25:10:00`; else NaN."""
     found = re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text)
-    return found and int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+    return int(found[1]) * 60 + int(found[2]) + int(found[3] or 0) / 60 if found else math.nan
 
 
 def _read_routes(feed: Feed, wanted: Sequence[str]) -> dict[str, tuple[str, bool]]:

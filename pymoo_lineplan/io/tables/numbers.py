@@ -20,8 +20,10 @@ _BLANKS = frozenset({"", "-", "--", "–", "—", "−", "－", "/", "\\", ".", 
 class _Notation:
     def __init__(self, decimal: str, thousands: str) -> None:
         marks = f"{thousands} '’"
-        whole = rf"\d+|[1-9]\d{{0,2}}(?:[{marks}]\d{{3}})+|[1-9]\d?(?:,\d\d)+[{thousands}]\d{{3}}"
-        number = rf"[-+]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+        grouped = rf"[1-9]\d{{0,2}}(?:[{marks}]\d{{3}})+|[1-9]\d?(?:,\d\d)+[{thousands}]\d{{3}}"
+        decimals = rf"(?:[{decimal}]\d*)?"
+        plain = rf"(?:\d+{decimals}|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
+        number = rf"[-+]?(?:{plain}|(?:{grouped}){decimals})"
         self._matches = re.compile(number, re.ASCII).fullmatch
         self._plain = str.maketrans(decimal, ".", marks)
 

@@ -1,0 +1,68 @@
+"""`lineplan init` and `lineplan check`, from the command line down."""
+
+import json
+
+import pytest
+from typer import Typer
+from typer.testing import CliRunner
+
+from pymoo_lineplan.cli.check import check
+from pymoo_lineplan.cli.init import init
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.cases import load_case
+
+TRIPS = ("R WK, A 7:00, B 7:10, D 7:28", "R WK, A 8:00, C 8:18, D 8:28", "R WK, A 9:00, D 9:26")
+
+
+def lineplan(*arguments):
+    app = Typer()
+    app.command()(check)
+    app.command()(init)
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_the_example_is_feasible_and_check_names_its_defaults(tmp_path):
+    lineplan("init", tmp_path)
+    summary = json.loads(lineplan("check", tmp_path, "--json").stdout)
+    assert (len(summary["stations"]), summary["pool_size"], summary["obstacles"]) == (6, 19, [])
+    assert summary["busiest_section"]["passengers"] == max(summary["section_loads"]) == 18330
+    assert summary["defaults"]["min_trains"] == summary["trains_needed"] == 35
+    assert "seats" not in summary["defaults"]
+
+
+def test_no_file_is_overwritten(tmp_path):
+    (tmp_path / "demand.csv").write_text("mine")
+    with pytest.raises(InputError, match=r"already has 'demand\.csv'"):
+        lineplan("init", tmp_path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+def test_a_feed_needs_all_its_options(tmp_path):
+    with pytest.raises(InputError, match="also give --to and --date"):
+        lineplan("init", tmp_path, "--gtfs", "feed.zip", "--from", "A")
+
+
+def test_a_case_from_a_feed_asks_for_demand_and_is_then_feasible(feed, tmp_path, matrix_text):
+    folder, ends = tmp_path / "case", ("--from", "A", "--to", "D")
+    said = lineplan("init", folder, "--gtfs", feed(*TRIPS), *ends, "--date", "2026-06-01")
+    assert "A feed holds no demand" in said.stderr
+    with pytest.raises(InputError, match=r"demand\.csv has no passengers"):
+        load_case(folder)
+
+    (folder / "demand.csv").write_text(matrix_text)
+    case = load_case(folder)
+    assert case.plans[case.baseline] == {(0, 1, 3): 1, (0, 2, 3): 1, (0, 3): 1}
+    assert case.pool[-1] == (0, 1, 2, 3), "no train of today links Birch and Cedar"
+    assert case.parameters.acceleration_min + case.parameters.deceleration_min == 2
+    summary = json.loads(lineplan("check", folder, "--json").stdout)
+    assert summary["obstacles"] == summary["plans"]["Today"]["violations"] == []
+
+
+def test_check_prints_names_as_typed_and_explains_an_infeasible_case(load, tmp_path):
+    names = ["[red]", "$x^2$ :smile:", "A</script>"]
+    stations = "station,km\n{},0\n{},1\n{},2".format(*names)
+    load("0,900,900\n0,0,900\n0,0,0", stations=stations, head="parameters.max_trains = 1")
+    result = lineplan("check", tmp_path)
+    assert result.exit_code == 0
+    assert all(name in result.stdout for name in names)
+    assert "max_trains" in result.stdout.partition("No plan is feasible")[2]

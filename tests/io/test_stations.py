@@ -1,0 +1,54 @@
+"""The table of stations, and through it the search for records among notes."""
+
+import pytest
+
+from pymoo_lineplan.errors import InputError
+
+
+def stations(header, *cells):
+    names = ("Alder", "Birch", "Cedar", "Damson")
+    return "\n".join([header, *(f"{name};{cell}" for name, cell in zip(names, cells, strict=True))])
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        stations("station;km", 0, 50, 100, 200),
+        stations("station;km", 200, 150, 100, 0),
+        stations("station;km", 950, "1.000", "1.050", "1.150"),
+        stations(" Station Name ;Run (min);km", ";0", "10,0;1", "10;2", "20;3"),
+        "Our line\n\nstation;km\n;km\nAlder;0\n\nBirch;50\n\nSouthern part\nCedar;100\nDamson;200\n"
+        "Total;350\nSource: the network statement\n\ndepot;tracks\nElm;4",
+    ],
+)
+def test_running_times(load, table):
+    assert load(stations=table).corridor.run_min == pytest.approx((10, 10, 20))
+
+
+def test_terminals_and_dwell_times_fall_back_on_defaults(load):
+    table = stations("station;km;terminal;dwell_min", "0;YES;", "1;;0,5", "2;x;", "3;1;")
+    corridor = load(stations=table).corridor
+    assert (corridor.terminals, corridor.dwell_min) == ((0, 2, 3), (2, 0.5, 2, 2))
+    assert load().corridor.terminals == (0, 3)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (stations("station;km", 0, 9, 5, 20), "row 4, column B: 'Cedar' .* corridor order"),
+        (stations("station;km", 0, 5, 9, ""), "row 5, column B is empty"),
+        (stations("station;km", 0, 5, "far", 20), "row 4, column B: 'far' is not a number"),
+        (stations("station;run_min", 5, 5, 5, ""), "row 5, column B: .*previous station"),
+        (stations("station;km;terminal", "0;yes", "1;maybe", 2, 3), "row 3, column C: write yes"),
+        (stations("station;km;code", "0;A", "1;A", 2, 3), "row 3, column C: 'A' stands in row 2"),
+        (stations("station;miles", 0, 1, 2, 3), "row 1: .*'km' or 'run_min', but has"),
+        (stations("station;km;km", 0, 1, 2, 3), "row 1, column C: a second column"),
+        ("station,km\nAlder,0\nBirch,1,5", "row 3 has more cells"),
+        ("station,km\n", "row 1: nothing stands under the header"),
+        ("station,km\nAlder,0", "A corridor has 2 to 200 stations"),
+        ("station,km\n" + "".join(f"S{k},{k}\n" for k in range(201)), "over 200 rows"),
+    ],
+)
+def test_faults_name_the_file_and_the_place(load, table, message):
+    with pytest.raises(InputError, match=rf"stations\.csv.*{message}"):
+        load(stations=table)
