@@ -62,13 +62,13 @@ def _folded(
         is_forward = direction == "forward"
         start, end = (index.names[0], index.names[-1])[:: 1 if is_forward else -1]
         sheet.note(f"only trips from {start!r} towards {end!r} count; there are {totals}.")
-        planned, blanks = (forward, backward)[not is_forward], (~given[int(not is_forward)]).sum()
+        planned, blanks = (forward, backward)[not is_forward], ~given[int(not is_forward)]
     elif direction == "sum":
         sheet.note(f"the two directions are added up: {totals}.")
-        planned, blanks = forward + backward, given.shape[1] - either_way
+        planned, blanks = forward + backward, ~given.any(axis=0)
     elif trips.is_triangle or every_pair_once or not (forward.any() and backward.any()):
         sheet.note("each pair is given in one direction only, and is taken as it stands.")
-        planned, blanks = forward + backward, given.shape[1] - either_way
+        planned, blanks = forward + backward, ~given.any(axis=0)
     elif source.direction is None and both_ways <= either_way / 10:
         cure = sheet.advice(
             'direction = "sum" to take them as they stand, or "mean" to halve them,'
@@ -79,9 +79,13 @@ def _folded(
         )
     else:
         sheet.note(f"the two directions are averaged: {totals}.")
-        planned, blanks = (forward + backward) / 2, (~given).sum()
-    if blanks:
-        sheet.note(f"no figure is given for {counted(blanks, 'pair')}; that counts as 0.")
+        planned, blanks = (forward + backward) / 2, ~given.all(axis=0)
+    if blanks.any():
+        one, other = (index.names[ends[blanks.argmax()]] for ends in above)
+        sheet.note(
+            f"a figure is missing for {counted(blanks.sum(), 'pair')}, such as {one!r} and "
+            f"{other!r}; it counts as 0."
+        )
     return planned
 
 

@@ -37,7 +37,7 @@ def read_long_table(layout: LongLayout, index: StationIndex, source: DemandSourc
     is_station[:count] = True
     given = is_station[ends].all(axis=0) & ~np.isnan(values)
     keys = ends[0] * len(labels) + ends[1]
-    pairs, pair_of_row, times = np.unique(keys[given], return_inverse=True, return_counts=True)
+    pairs, first, pair_of_row, times = np.unique_all(keys[given])
     passengers = np.bincount(pair_of_row, weights=values[given]).astype(float)
     origins, destinations = np.divmod(pairs, len(labels))
     on_corridor = (origins < count) & (destinations < count)
@@ -56,7 +56,7 @@ def read_long_table(layout: LongLayout, index: StationIndex, source: DemandSourc
         sheet.note(f"each pair has the {source.repeats} of its {each} rows.")
     matrix = np.full((count, count), np.nan)
     matrix[origins[on_corridor], destinations[on_corridor]] = passengers[on_corridor]
-    _refuse_slips(layout, np.asarray(rows)[given], ends[:, given], matrix)
+    _refuse_slips(layout, np.asarray(rows)[given][first], np.array([origins, destinations]), matrix)
     cure = sheet.advice(f"origin = {toml_text(named[0])} and destination = {toml_text(named[1])}")
     return Trips(
         matrix,
@@ -125,22 +125,28 @@ def _refuse_unnamed_ends(
 
 
 def _refuse_slips(layout: LongLayout, rows: Integers, ends: Integers, matrix: Numbers) -> None:
-    """A name that comes once, just where an otherwise full table has a hole, is a misspelling."""
+    """Unknown names whose rows would just fill the holes of a full table are misspellings."""
     count = len(matrix)
     given = ~np.isnan(matrix) | np.eye(count, dtype=bool)
     is_two_way = (given & given.T).sum() > count
     holes = ~given if is_two_way else ~(given | given.T)
-    strays = (ends >= count) & (np.bincount(ends.ravel())[ends] == 1) & (ends[::-1] < count)
-    if holes.sum() > strays.sum() * (1 if is_two_way else 2):
+    if not holes.any():
         return
-    for end, record in np.argwhere(strays).tolist():
-        if (holes.T if end == 0 else holes)[ends[1 - end, record]].any():
-            at = int(rows[record]), (layout.origin, layout.destination)[end]
-            raise InputError(
-                f"{layout.sheet.place(*at)}: {quoted(layout.sheet.text(*at))} is no station of the "
-                "corridor, and stands just where a pair is missing. Correct the name, or add the "
-                "missing pair with 0 passengers."
-            )
+    # For each unknown name: the stations that it might stand for, its pairs, and its first cell.
+    strays: dict[int, tuple[NDArray[np.bool_], int, tuple[int, int]]] = {}
+    for end, column in enumerate((layout.origin, layout.destination)):
+        for record in np.flatnonzero((ends[end] >= count) & (ends[1 - end] < count)).tolist():
+            label, fits = ends[end, record], (holes.T, holes)[end][ends[1 - end, record]]
+            meant, pairs, cell = strays.get(label, (fits, 0, (int(rows[record]), column)))
+            strays[label] = meant & fits, pairs + 1, cell
+    slips = [(pairs, cell) for meant, pairs, cell in strays.values() if meant.any()]
+    if sum(pairs for pairs, _ in slips) >= holes.sum() / (1 if is_two_way else 2):
+        cell = slips[0][1]
+        raise InputError(
+            f"{layout.sheet.place(*cell)}: {quoted(layout.sheet.text(*cell))} is no station of the "
+            "corridor, and stands just where a pair is missing. Correct the name, or add the "
+            "missing pair with 0 passengers."
+        )
 
 
 def _describe_repeats(layout: LongLayout, twins: list[int], passengers: int) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.tables.source import Source
 
 
@@ -17,16 +18,18 @@ Label = Annotated[str, BeforeValidator(_as_text)]
 
 Labels = Annotated[list[Label], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
 
+_ANY_CASE = BeforeValidator(lambda word: fold(word) if isinstance(word, str) else word)
+
 
 class DemandSource(Source):
     """`rows` is for a matrix; `origin` to `repeats` are for a long table."""
 
     scale: float = Field(1, gt=0, le=1e12)
-    direction: Literal["mean", "forward", "backward", "sum"] | None = None
+    direction: Annotated[Literal["mean", "forward", "backward", "sum"], _ANY_CASE] | None = None
     codes: list[Label] | None = None
-    rows: Literal["origin", "destination"] | None = None
+    rows: Annotated[Literal["origin", "destination"], _ANY_CASE] | None = None
     origin: Label | None = None
     destination: Label | None = None
     passengers: Label | None = None
     where: dict[str, Labels] = Field(default_factory=dict)
-    repeats: Literal["sum", "mean"] | None = None
+    repeats: Annotated[Literal["sum", "mean"], _ANY_CASE] | None = None

@@ -2,19 +2,19 @@
 
 import re
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.feed import Feed
+from pymoo_lineplan.io.gtfs.feed import Feed, whole_number
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 def parse_date(text: str) -> date | None:
     """A date written year first, with or without dashes."""
-    found = re.fullmatch(r"(\d{4})[-/]?(\d\d)[-/]?(\d\d)(\.0)?", text.strip())
+    digits = whole_number(re.sub(r"^(\d{4})[-/](\d\d)[-/](\d\d)$", r"\1\2\3", text.strip()))
     try:
-        return date(*map(int, found.groups()[:3])) if found else None
+        return datetime.strptime(str(digits), "%Y%m%d").date() if len(str(digits)) == 8 else None
     except ValueError:
         return None
 
@@ -37,6 +37,11 @@ class Calendar:
                 f"{feed.path} has no days of service in calendar.txt or calendar_dates.txt. "
                 "Name a whole GTFS feed."
             )
+
+    @property
+    def all_services(self) -> set[str]:
+        exceptions = (*self._added.values(), *self._removed.values())
+        return {week[0] for week in self._weeks}.union(*exceptions)
 
     def services(self, day: date) -> set[str]:
         """The services that run; an error that offers another date if there are none."""

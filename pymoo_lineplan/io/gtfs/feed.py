@@ -63,6 +63,8 @@ class Feed:
         columns = (header.index(name) if name in header else -1 for name in (*required, *optional))
         pick, padding = itemgetter(*columns), [""] * (len(header) + 1)
         for number, row in rows:
+            if len(row) < 2:  # An empty line or a remark: every table has several columns.
+                continue
             row += padding
             cells = list(map(str.strip, pick(row)))
             if any(cells):
@@ -72,7 +74,7 @@ class Feed:
 
     def whole(self, text: str, column: str, table: str, row: int) -> int:
         """A cell that must hold a whole number from 0 up."""
-        if (number := _whole_number(text)) is None:
+        if (number := whole_number(text)) is None:
             raise self.fault(text, column, "a whole number", table, row)
         return number
 
@@ -106,7 +108,7 @@ class Feed:
 
 
 @lru_cache(maxsize=2**12)
-def _whole_number(text: str) -> int | None:
+def whole_number(text: str) -> int | None:
     number = plain_number(text)
     return int(number) if number >= 0 and number.is_integer() else None
 

@@ -9,7 +9,6 @@ from itertools import pairwise
 from pathlib import Path
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.calendar import Calendar
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.ordering import station_order, with_local_stations
 from pymoo_lineplan.io.gtfs.places import Place, Places
@@ -49,7 +48,7 @@ def read_service(path: Path, request: Request) -> Service:
     if starts == ends:
         raise InputError(f"{path}: --from and --to are the same station. Name two.")
     via = [places.named(stop, "--via") for stop in request.via]
-    timetable = Timetable(feed, places, Calendar(feed).services(request.day), request.routes)
+    timetable = Timetable(feed, places, request.day, request.routes)
     with located(str(path)):
         through, by_road = _through(timetable, starts, ends, via, request, feed.notes)
         order = station_order(through, feed.notes)

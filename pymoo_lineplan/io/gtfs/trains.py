@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 from itertools import pairwise
 from operator import itemgetter
@@ -14,10 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.io.gtfs.calendar import Calendar
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.places import Place, Places
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.tables.numbers import plain_number
+from pymoo_lineplan.io.wording import counted
 
 _STOP_TIMES = "stop_times.txt"
 # Bus and trolleybus; then coach, bus, trolleybus and taxi among the extended route types.
@@ -55,26 +58,21 @@ the garbage collector nothing.
 
 
 class Timetable:
-    """The trips of these services, on these routes if any are named."""
+    """The trips of one day, on these routes if any are named."""
 
-    def __init__(
-        self, feed: Feed, places: Places, services: Collection[str], routes: Sequence[str]
-    ) -> None:
+    def __init__(self, feed: Feed, places: Places, day: date, routes: Sequence[str]) -> None:
         self._feed = feed
         self._places = places.of_stop
         self._trains: dict[str, Train] = {}
         self._routes = _read_routes(feed, routes)
         self._trips: dict[str, str] = {}
-        known = set()
-        for row, cells in feed.rows("trips.txt", ("trip_id", "route_id", "service_id")):
-            trip, route, service = cells
-            if not service and route:
-                raise feed.fault(service, "service_id", "the trip's service", "trips.txt", row)
-            known.add(trip)
-            if service in services and (not routes or route in self._routes):
-                self._trips[trip] = route
-        self._stop_times = self._read_stop_times(known)
+        self._idle_trips: set[str] = set()
+        self._orphans: Counter[str] = Counter()
+        self._read_trips(day, only_known_routes=bool(routes))
+        self._stop_times = self._read_stop_times()
         self._repeats = self._read_frequencies()
+        for table, rows in (+self._orphans).items():
+            feed.notes.append(f"Left out {counted(rows, 'row')} of {table} with an unknown id.")
 
     def trains(self, places: Collection[Place]) -> Iterator[Train]:
         """The trips that pass two or more of these stations."""
@@ -93,20 +91,29 @@ class Timetable:
         times, firsts, lasts = zip(*spans, strict=True)
         return Train(name, by_road, calls, sum(times), min(firsts), max(lasts))
 
-    def _read_stop_times(self, known: set[str]) -> dict[str, list[_StopTime]]:
+    def _read_trips(self, day: date, only_known_routes: bool) -> None:
+        calendar, table = Calendar(self._feed), "trips.txt"
+        running, known = calendar.services(day), calendar.all_services
+        for _, (trip, route, service) in self._feed.rows(
+            table, ("trip_id", "route_id", "service_id")
+        ):
+            self._orphans[table] += service not in known
+            if service in running and (route in self._routes or not only_known_routes):
+                self._trips[trip] = route
+            else:
+                self._idle_trips.add(trip)
+
+    def _read_stop_times(self) -> dict[str, list[_StopTime]]:
         stop_times = defaultdict(list)
         required = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
-        orphans = 0
         for row, cells in self._feed.rows(_STOP_TIMES, required, ("pickup_type", "drop_off_type")):
             trip, stop, sequence, arrival, departure, pickup, drop_off = map(intern, cells)
             if trip not in self._trips:
-                orphans += trip not in known and stop in self._places
+                self._orphans[_STOP_TIMES] += trip not in self._idle_trips
             elif stop in self._places:
                 stop_times[trip].append((row, stop, sequence, arrival, departure, pickup, drop_off))
             elif stop or arrival:  # Transport on demand has zones and windows in their place.
                 raise self._feed.fault(stop, "stop_id", "an id from stops.txt", _STOP_TIMES, row)
-        if orphans:
-            self._feed.notes.append(f"Left out stop times of trips not in trips.txt: {orphans:,}.")
         return stop_times
 
     def _read_frequencies(self) -> dict[str, list[tuple[int, float, float]]]:
@@ -116,6 +123,7 @@ class Timetable:
         columns = ("trip_id", "start_time", "end_time", "headway_secs")
         for row, (trip, first, last, every) in feed.rows(table, columns) if feed.has(table) else ():
             if trip not in self._trips:
+                self._orphans[table] += trip not in self._idle_trips
                 continue
             start, end = _minutes(first), _minutes(last)
             if not start <= end:

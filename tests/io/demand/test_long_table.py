@@ -112,3 +112,9 @@ def test_one_misspelt_row_is_not_taken_for_another_station(load, patterns):
 def test_a_pivot_table_that_names_each_origin_once_loses_no_rows(load):
     with pytest.raises(InputError, match="row 3, column A is empty"):
         load(table("from,to,n", "{o},{d},{n}").replace("Alder,Cedar", ",Cedar"))
+
+
+def test_a_station_spelled_otherwise_as_an_origin_does_not_lose_half_its_passengers(load):
+    demand = table("from,to,n", "{o},{d},{n}", "{d},{o},{n}").replace("\nCedar", "\nCedar Hbf")
+    with pytest.raises(InputError, match="'Cedar Hbf' is no station"):
+        load(demand)

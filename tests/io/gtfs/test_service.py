@@ -150,3 +150,8 @@ def test_faults_in_the_request(feed, request_, message):
 def test_faults_in_the_feed(feed, trip, tables, message):
     with pytest.raises(InputError, match=message):
         service(feed(trip, **tables))
+
+
+def test_a_trip_whose_service_is_in_no_calendar_is_not_lost_in_silence(feed):
+    read = service(feed(LOCAL, EXPRESS.replace("WK", "wk")))
+    assert "Left out 1 row of trips.txt with an unknown id." in read.notes
