@@ -1,7 +1,8 @@
 """From the optimal relaxation to proven whole flows, by depth-first branch and bound.
 
 Costs are whole, so a flow is optimal once its cost is the relaxation's, rounded up. Most plans
-need no branch, and most others one short dive.
+need no branch, and most others one short dive. A dive can also wander along an edge of equally
+good fractional flows; then the search starts again from the root, with other branches.
 """
 
 from typing import NamedTuple
@@ -20,11 +21,12 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     compiled,
     is_exactly_feasible,
     lower_bound,
+    scrambled,
     set_bounds,
 )
 from pymoo_lineplan.model.network import Floats
 
-MAX_DEPTH = 200
+FIRST_DEPTH, MAX_DEPTH = 6, 60
 
 
 class Objective(NamedTuple):
@@ -39,14 +41,14 @@ class Objective(NamedTuple):
 @compiled
 def make_whole(t: Tableau, goal: Objective, best: Floats, path: Floats, max_nodes: int) -> int:
     """Fill `best` with optimal whole values. `path` is scratch space for the open branches."""
-    best_cost, best_tie, depth, status = np.inf, np.inf, 0, OPTIMAL
+    best_cost, best_tie, depth, max_depth, status = np.inf, np.inf, 0, FIRST_DEPTH, OPTIMAL
     root_cost, root_both = _bounds(t, goal)
     for node in range(max_nodes):
         if status == UNDECIDED:
             break
         branch = -1
         if status == OPTIMAL:
-            branch = _fractional_variable(t)
+            branch = _fractional_variable(t, node)
             if branch < 0:
                 if not is_exactly_feasible(t):
                     break
@@ -61,9 +63,14 @@ def make_whole(t: Tableau, goal: Objective, best: Floats, path: Floats, max_node
                 cost, both = _bounds(t, goal)
                 if _rules_out(cost, both, best_cost, best_tie, goal.tie_weight):
                     status = INFEASIBLE
-        if status == OPTIMAL:
-            if branch < 0 or depth == MAX_DEPTH:
-                break
+        if status == OPTIMAL and branch < 0:
+            break
+        if status == OPTIMAL and depth == max_depth:
+            while depth:
+                depth -= 1
+                set_bounds(t, int(path[depth, 0]), path[depth, 1], path[depth, 2])
+            max_depth = min(max_depth + 1, MAX_DEPTH)
+        elif status == OPTIMAL:
             _descend(t, branch, path[depth])
             depth += 1
         else:
@@ -93,14 +100,15 @@ def _rules_out(bound: float, both: float, cost: float, tie: float, tie_weight: f
 
 
 @compiled
-def _fractional_variable(t: Tableau) -> int:
-    """Of the basic variables that are not whole, the one on the most legs, or -1."""
-    chosen, most_legs = -1, -1
+def _fractional_variable(t: Tableau, salt: int) -> int:
+    """A basic variable that is not whole, picked as if at random, or -1."""
+    chosen, highest = -1, -1.0
     for row in range(len(t.basic)):
         variable = t.basic[row]
-        legs = t.end[variable] - t.start[variable]
-        if legs > most_legs and abs(t.value[variable] - np.rint(t.value[variable])) > TOLERANCE:
-            chosen, most_legs = variable, legs
+        if abs(t.value[variable] - np.rint(t.value[variable])) > TOLERANCE:
+            draw = scrambled(variable, salt)
+            if draw > highest:
+                chosen, highest = variable, draw
     return chosen
 
 

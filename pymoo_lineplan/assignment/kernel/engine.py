@@ -31,6 +31,9 @@ class _Basis(NamedTuple):
     flags: Flags
 
 
+_COLD = _Basis(np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=bool))
+
+
 class KernelEngine:
     """`fallbacks` counts the plans for which the kernel could not prove its answer."""
 
@@ -38,8 +41,7 @@ class KernelEngine:
         self.fallbacks = 0
         self._threads = ThreadPoolExecutor(jobs) if jobs > 1 else None
         self._highs = HighsEngine()
-        cold = _Basis(np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=bool))
-        self._bases = [cold] * BASES_KEPT
+        self._bases = [_COLD] * BASES_KEPT
         self._sketches = np.zeros((BASES_KEPT, SKETCH_SIZE), dtype=np.float32)
         self._half_squares = np.zeros(BASES_KEPT, dtype=np.float32)
         self._stored = 0
@@ -69,6 +71,13 @@ class KernelEngine:
     def _fall_back(self, rides: Rides, service: Service) -> Assignment:
         self.fallbacks += 1
         return self._highs.assign(rides, [service])[0]
+
+
+def load_kernel() -> None:
+    """Compile the kernel, or read it from numba's cache, by solving the smallest program."""
+    one, cell = np.ones(1, dtype=np.int64), np.ones((1, 1), dtype=np.int16)
+    rides = Rides(one, one, one, cell - cell, cell, cell.astype(np.int64), None)
+    _attempt(rides, 2, Service(one - 1, one), _COLD)
 
 
 def _sketch(rides: Rides, services: Sequence[Service]) -> NDArray[np.float32]:

@@ -1,4 +1,4 @@
-"""The dual simplex method, with a ratio test that flips bounds."""
+"""The dual simplex method, with long steps."""
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     move,
     other_basic,
     pivot,
+    rebase,
+    reprice,
+    unsigned,
 )
 
 OPTIMAL, INFEASIBLE, UNDECIDED = 0, 1, 2
@@ -31,14 +34,16 @@ def optimise(t: Tableau) -> int:
             make_key(t, sibling)
         is_low = t.value[leaving] < t.lower[leaving]
         target = t.lower[leaving] if is_low else t.upper[leaving]
-        touched = _find_effects(t, leaving)
-        entering = _ratio_test(t, touched, target - t.value[leaving])
+        _find_effects(t, leaving)
+        entering = _ratio_test(t, leaving, target - t.value[leaving])
         if entering < 0:
-            return INFEASIBLE if _cannot_reach(t, leaving, target) else UNDECIDED
+            is_proven = _cannot_reach(t, leaving, target)
+            reprice(t)
+            return INFEASIBLE if is_proven else UNDECIDED
 
         price = t.reduced[entering] / t.effect[entering]
-        for k in range(touched):
-            t.reduced[t.touched[k]] -= price * t.effect[t.touched[k]]
+        for variable in range(len(t.effect)):
+            t.reduced[variable] -= price * t.effect[variable]
         t.reduced[leaving], t.reduced[entering] = -price, 0.0
         move(t, entering, (t.value[leaving] - target) / t.effect[entering])
         t.value[leaving] = target
@@ -61,56 +66,65 @@ def _furthest_out_of_bounds(t: Tableau) -> int:
 
 
 @compiled
-def _find_effects(t: Tableau, leaving: int) -> int:
-    """List the nonbasic variables that move the leaving one, and how much each lowers it."""
-    count = 0
+def _find_effects(t: Tableau, leaving: int) -> None:
+    """Put in `t.effect` how much the leaving variable falls when each other one rises by 1."""
     if t.place[leaving] == KEY:
-        for variable in range(t.first[t.pair[leaving]], t.first[t.pair[leaving] + 1]):
-            if variable != leaving:
-                t.touched[count], t.effect[variable] = variable, 1.0
-                count += 1
-        return count
-    sums = t.inverse[t.place[leaving]]
+        for variable in range(len(t.effect)):
+            t.effect[variable] = t.pair[variable] == t.pair[leaving] and variable != leaving
+        return
+    sums = t.potential
+    for node in range(len(sums)):
+        sums[node] = t.inverse[node, t.place[leaving]]
+    for variable in range(len(t.effect)):
+        t.effect[variable] = sums[unsigned(t.end[variable])] - sums[unsigned(t.start[variable])]
     for pair in range(len(t.key)):
-        key = t.key[pair]
-        keys_effect = sums[t.end[key]] - sums[t.start[key]]
-        for variable in range(t.first[pair], t.first[pair + 1]):
-            effect = sums[t.end[variable]] - sums[t.start[variable]] - keys_effect
-            if abs(effect) > 100 * ZERO and t.place[variable] == NONBASIC:
-                t.touched[count], t.effect[variable] = variable, effect
-                count += 1
-    return count
+        rebase(t, t.effect, pair)
 
 
 @compiled
-def _ratio_test(t: Tableau, touched: int, rise: float) -> int:
-    """The cheapest variable that can finish the rise, or -1. Cheaper ones flip to their limit."""
-    count = 0
-    for k in range(touched):
-        variable = t.touched[k]
-        if _room(t, variable) * t.effect[variable] * rise < 0:
-            t.candidates[count] = variable
-            count += 1
+def _ratio_test(t: Tableau, leaving: int, rise: float) -> int:
+    """The cheapest variable that can finish the rise, or -1. Cheaper ones go as far as they can.
+
+    That is to their other bound or, in a pair that rides one line, until they have taken all of
+    its passengers and become its key. Neither needs a pivot.
+    """
+    for pair in range(len(t.key)):
+        _find_cheapest(t, pair, rise)
     left = abs(rise)
-    while count:
-        cheapest, least = 0, np.inf
-        for k in range(count):
-            ratio = abs(t.reduced[t.candidates[k]] / t.effect[t.candidates[k]])
-            if ratio < least:
-                cheapest, least = k, ratio
-        variable = t.candidates[cheapest]
-        left -= abs(_room(t, variable) * t.effect[variable])
+    while True:
+        pair = 0
+        for other in range(len(t.key)):
+            if t.ratio[other] < t.ratio[pair]:
+                pair = other
+        variable, key = t.candidate[pair], t.key[pair]
+        if variable < 0:
+            return -1
+        step, on_key = _room(t, variable), t.value[key] - t.lower[key]
+        is_ride = pair < len(t.key) - 1
+        takes_over = is_ride and 0 <= on_key <= step and key != leaving and other_basic(t, pair) < 0
+        if takes_over:
+            step = on_key
+        left -= abs(step * t.effect[variable])
         if left < TOLERANCE:
             return variable
-        move(t, variable, _room(t, variable))
-        count -= 1
-        t.candidates[cheapest] = t.candidates[count]
-    # With no pivot to follow them, the flips would leave the basis dual infeasible.
-    for k in range(touched):
-        variable = t.touched[k]
-        if _room(t, variable) * t.reduced[variable] < 0:
-            move(t, variable, _room(t, variable))
-    return -1
+        move(t, variable, step)
+        if takes_over:
+            t.value[key] = t.lower[key]
+            make_key(t, variable)
+            rebase(t, t.effect, pair)
+            rebase(t, t.reduced, pair)
+        _find_cheapest(t, pair, rise)
+
+
+@compiled
+def _find_cheapest(t: Tableau, pair: int, rise: float) -> None:
+    t.candidate[pair], t.ratio[pair] = -1, np.inf
+    for variable in range(unsigned(t.first[pair]), unsigned(t.first[pair + 1])):
+        effect = t.effect[variable]
+        if abs(effect) > 100 * ZERO and t.place[variable] == NONBASIC:
+            ratio = abs(t.reduced[variable] / effect)
+            if ratio < t.ratio[pair] and _room(t, variable) * effect * rise < 0:
+                t.candidate[pair], t.ratio[pair] = variable, ratio
 
 
 @compiled

@@ -12,6 +12,8 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     Tableau,
     compiled,
     lower_bound,
+    reprice,
+    scrambled,
     set_bounds,
 )
 from pymoo_lineplan.assignment.kernel.warm_start import Flags, start_from, store
@@ -51,42 +53,44 @@ def solve(
         for pair in range(pairs):
             count += alight[row, pair] > 0
     nodes = legs + len(rows)
-    whole, real = np.empty((9, count), np.int64), np.zeros((11, count))
-    per_node = np.zeros((legs + 3, nodes))
+    whole, real = np.empty((7, count), np.int64), np.zeros((11, count))
     t = Tableau(
-        np.empty(pairs + 2, np.int64),
-        np.empty(pairs + 1, np.int64),
-        np.zeros(pairs + 1),
-        whole[0],
-        whole[1],
-        whole[2],
-        whole[3],
-        real[0],
-        real[1],
-        real[2],
-        real[3],
-        np.empty(legs, np.int64),
-        per_node[:legs],
-        per_node[legs],
-        per_node[legs + 1],
-        per_node[legs + 2],
-        whole[4],
-        real[4],
-        whole[5],
-        real[5],
+        first=np.empty(pairs + 2, np.int64),
+        key=np.empty(pairs + 1, np.int64),
+        demand=np.zeros(pairs + 1),
+        pair=whole[0],
+        start=whole[1],
+        end=whole[2],
+        place=whole[3],
+        lower=real[0],
+        upper=real[1],
+        value=real[2],
+        guide=real[3],
+        reduced=real[4],
+        basic=np.empty(legs, np.int64),
+        inverse=np.zeros((nodes, legs)),
+        capacity=np.zeros(nodes),
+        column=np.zeros(legs),
+        potential=np.zeros(nodes),
+        ratio=np.zeros(pairs + 1),
+        candidate=np.empty(pairs + 1, np.int64),
+        effect=real[5],
+        spare=real[6],
     )
-    line, flag, first_node = whole[6], whole[7], whole[8]
-    first_cost, tie, both, guide, best = real[6], real[7], real[8], real[9], real[10]
+    line, flag, first_node = whole[4], whole[5], whole[6]
+    first_cost, tie, both, best = real[7], real[8], real[9], real[10]
     _lay_out(t, line, flag, first_node, leg_counts, demand, board, alight, rows, capacities)
     _copy_costs(t, line, rows, cost, first_cost)
     if len(tie_cost):
         _copy_costs(t, line, rows, tie_cost, tie)
     goal = Objective(first_cost, tie, both, 1 / (64 * _largest(tie) + 64) if len(tie_cost) else 0.0)
-    _blend_costs(t, line, rows, line_ids, goal, guide)
+    _blend_costs(t, line, rows, line_ids, goal)
 
     flagged = np.empty(count, np.bool_)
     _flag_known(line, flag, rows, line_ids, known_ids, known_basis, first_node, flagged)
-    start_from(t, guide, flagged)
+    start_from(t, flagged)
+    optimise(t)
+    reprice(t)  # Sheds the rounding errors that the high cost of stranding brought in.
     if optimise(t) != OPTIMAL:
         return UNDECIDED, 0.0
     store(t, line, flag, basis)
@@ -149,7 +153,7 @@ def _lay_out(
             t.basic[node - k], t.place[variable] = variable, node - k
             line[variable], flag[variable] = k, pairs + leg
             for later in range(node + 1, first_node[k] + leg_counts[rows[k]] + 1):
-                t.inverse[node - k, later] = 1.0
+                t.inverse[later, node - k] = 1.0
             variable += 1
     t.first[pairs + 1] = variable
 
@@ -168,17 +172,17 @@ def _copy_costs(t: Tableau, line: Integers, rows: Integers, cost: Integers, copy
 
 @compiled
 def _blend_costs(
-    t: Tableau, line: Integers, rows: Integers, line_ids: Integers, goal: Objective, guide: Floats
+    t: Tableau, line: Integers, rows: Integers, line_ids: Integers, goal: Objective
 ) -> None:
     """The simplex follows `guide`, whose tiny fixed noise keeps it from stalling on ties."""
     stranding = STRANDING_FACTOR * (_largest(goal.cost) + 1)
-    noise = (goal.tie_weight if goal.tie_weight else 1.0) * 1e-3 / 2**20
+    noise = (goal.tie_weight if goal.tie_weight else 1.0) * 1e-3
     for pair in range(len(t.key) - 1):
-        goal.cost[t.first[pair]] = goal.both[t.first[pair]] = guide[t.first[pair]] = stranding
+        goal.cost[t.first[pair]] = goal.both[t.first[pair]] = stranding
+        t.guide[t.first[pair]] = stranding
         for ride in range(t.first[pair] + 1, t.first[pair + 1]):
             goal.both[ride] = goal.cost[ride] + goal.tie_weight * goal.tie[ride]
-            scrambled = (line_ids[rows[line[ride]]] ^ pair * 0x2545F4914F6CDD1D) * 0x5851F42D4C957F2D
-            guide[ride] = goal.both[ride] + noise * (scrambled >> 40 & 2**20 - 1)
+            t.guide[ride] = goal.both[ride] + noise * scrambled(line_ids[rows[line[ride]]], pair)
 
 
 @compiled

@@ -5,7 +5,7 @@ The program has a row per pair and a row per leg. Two facts keep it small:
 - Each variable is in one pair row. One basic variable of each pair, its *key*, takes up the
   pair's remaining demand, so only the leg rows need an inverse (generalised upper bounds).
 - Each variable takes consecutive legs of one line. The inverse is stored summed along each line,
-  with a column per *node* (a stop of a line), so that a ride is the difference of two entries.
+  as a vector per *node* (a stop of a line), so that a ride is the difference of two vectors.
 
 The variables are the rides, one per pair for passengers left behind, and the slack of each leg.
 The slacks form a last, dummy pair, whose key takes no leg. All variables have two finite bounds,
@@ -22,11 +22,14 @@ from pymoo_lineplan.model.network import Floats, Integers
 ZERO = 1e-9
 NONBASIC, KEY = -1, -2
 
+# An unsigned index spares numba its test for a negative one, which counts in the hottest loops.
+unsigned: Any = np.uint64
+
 
 def compiled(function: Any) -> Any:
     """For the inner functions. They allocate nothing, so they need no reference counting."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return njit(function, error_model="numpy", **options)
+    return njit(function, error_model="numpy", fastmath={"reassoc"}, **options)
 
 
 class Tableau(NamedTuple):
@@ -34,7 +37,8 @@ class Tableau(NamedTuple):
     first: Integers
     key: Integers
     demand: Floats
-    # Per variable. `place` is its row of the inverse, or NONBASIC, or KEY.
+    # Per variable. `place` is its row of the inverse, or NONBASIC, or KEY; `guide` is
+    # the cost that the simplex method follows.
     pair: Integers
     start: Integers
     end: Integers
@@ -42,29 +46,37 @@ class Tableau(NamedTuple):
     lower: Floats
     upper: Floats
     value: Floats
+    guide: Floats
     reduced: Floats
     # Per row of the inverse.
     basic: Integers
+    # Per node: the summed inverse, and the capacity of the leg that leaves it (0 at a last stop).
     inverse: Floats
-    # Per node: the capacity of the leg that leaves it, 0 at a line's last stop.
     capacity: Floats
-    # Scratch space: per row, per node, and four per variable.
+    # Scratch space: per row, per node, two per pair and two per variable.
     column: Floats
     potential: Floats
-    touched: Integers
+    ratio: Floats
+    candidate: Integers
     effect: Floats
-    candidates: Integers
     spare: Floats
+
+
+@compiled
+def scrambled(first: int, second: int) -> float:
+    """A number from 0 to 1 that looks random, but depends on the arguments alone."""
+    mixed = (first ^ second * 0x2545F4914F6CDD1D) * 0x5851F42D4C957F2D
+    return ((mixed ^ mixed >> 29) * 0x5851F42D4C957F2D >> 40 & 0xFFFFF) / 0x100000
 
 
 @compiled
 def express(t: Tableau, variable: int) -> None:
     """Put in `t.column` how much each basic variable falls when this one rises by 1."""
     key = t.key[t.pair[variable]]
-    start, end, key_start, key_end = t.start[variable], t.end[variable], t.start[key], t.end[key]
+    start, end = t.inverse[t.start[variable]], t.inverse[t.end[variable]]
+    key_start, key_end = t.inverse[t.start[key]], t.inverse[t.end[key]]
     for row in range(len(t.basic)):
-        sums = t.inverse[row]
-        t.column[row] = sums[end] - sums[start] - sums[key_end] + sums[key_start]
+        t.column[row] = end[row] - start[row] - key_end[row] + key_start[row]
 
 
 @compiled
@@ -83,15 +95,13 @@ def move(t: Tableau, variable: int, step: float) -> None:
 @compiled
 def pivot(t: Tableau, variable: int, row: int) -> None:
     """Make the expressed variable the basic one of this row."""
-    pivot_row, scale = t.inverse[row], 1 / t.column[row]
-    for node in range(len(pivot_row)):
-        pivot_row[node] *= scale
-    for other in range(len(t.basic)):
-        factor = t.column[other]
-        if other != row and abs(factor) > ZERO:
-            sums = t.inverse[other]
-            for node in range(len(sums)):
-                sums[node] -= factor * pivot_row[node]
+    for node in range(len(t.inverse)):
+        sums = t.inverse[node]
+        if abs(sums[row]) > ZERO:
+            factor = sums[row] / t.column[row]
+            for other in range(len(sums)):
+                sums[other] -= factor * t.column[other]
+            sums[row] = factor
     t.place[t.basic[row]] = NONBASIC
     t.basic[row], t.place[variable] = variable, row
 
@@ -112,16 +122,23 @@ def make_key(t: Tableau, variable: int) -> None:
     old_key = t.key[pair]
     t.key[pair], t.place[variable] = variable, KEY
     if row >= 0:
-        sums = t.inverse[row]
-        for node in range(len(sums)):
-            sums[node] = -sums[node]
+        for node in range(len(t.inverse)):
+            t.inverse[node, row] = -t.inverse[node, row]
         for sibling in range(t.first[pair], t.first[pair + 1]):
             if t.place[sibling] >= 0:
-                siblings_sums = t.inverse[t.place[sibling]]
-                for node in range(len(sums)):
-                    sums[node] -= siblings_sums[node]
+                for node in range(len(t.inverse)):
+                    t.inverse[node, row] -= t.inverse[node, t.place[sibling]]
         t.basic[row] = old_key
     t.place[old_key] = row
+
+
+@compiled
+def rebase(t: Tableau, values: Floats, pair: int) -> None:
+    """Measure the pair's values from that of its key."""
+    of_key = values[t.key[pair]]
+    if of_key != 0:
+        for variable in range(unsigned(t.first[pair]), unsigned(t.first[pair + 1])):
+            values[variable] -= of_key
 
 
 @compiled
@@ -134,29 +151,51 @@ def lower_bound(t: Tableau, cost: Floats, reduced: Floats) -> float:
     prices = t.potential
     for node in range(len(prices)):
         prices[node] = 0.0
-    for row in range(len(t.basic)):
-        extra = cost[t.basic[row]] - cost[t.key[t.pair[t.basic[row]]]]
-        if extra != 0:
-            sums = t.inverse[row]
-            for node in range(len(prices)):
-                prices[node] += extra * sums[node]
+    for _ in range(3):  # Later rounds correct the first for errors in the inverse.
+        residual = 0.0
+        for row in range(len(t.basic)):
+            basic = t.basic[row]
+            t.column[row] = _net(t, cost, basic) - _net(t, cost, t.key[t.pair[basic]])
+            residual = max(residual, abs(t.column[row]))
+        if residual < 1e-12:
+            break
+        for node in range(len(prices)):
+            sums, price = t.inverse[node], 0.0
+            for row in range(len(sums)):
+                price += t.column[row] * sums[row]
+            prices[node] += price
     bound = 0.0
     for node in range(len(prices) - 1):
         bound += t.capacity[node] * (prices[node + 1] - prices[node])
     for pair in range(len(t.key)):
-        key = t.key[pair]
-        fare = cost[key] - prices[t.end[key]] + prices[t.start[key]]
+        fare = _net(t, cost, t.key[pair])
         bound += t.demand[pair] * fare
         for variable in range(t.first[pair], t.first[pair + 1]):
-            extra = cost[variable] - prices[t.end[variable]] + prices[t.start[variable]] - fare
+            extra = _net(t, cost, variable) - fare
             reduced[variable] = extra
             bound += extra * (t.lower[variable] if extra > 0 else t.upper[variable])
     return bound
 
 
 @compiled
+def _net(t: Tableau, cost: Floats, variable: int) -> float:
+    """The variable's cost less the prices, in `t.potential`, of the legs that it takes."""
+    prices = t.potential
+    return cost[variable] - prices[unsigned(t.end[variable])] + prices[unsigned(t.start[variable])]
+
+
+@compiled
 def preferred_bound(t: Tableau, variable: int) -> float:
     return t.upper[variable] if t.reduced[variable] < -ZERO else t.lower[variable]
+
+
+@compiled
+def reprice(t: Tableau) -> None:
+    """Compute the reduced costs afresh, and move each nonbasic variable to the bound they prefer."""
+    lower_bound(t, t.guide, t.reduced)
+    for variable in range(len(t.value)):
+        if abs(t.reduced[variable]) > ZERO and t.place[variable] == NONBASIC:
+            set_bounds(t, variable, t.lower[variable], t.upper[variable])
 
 
 @compiled

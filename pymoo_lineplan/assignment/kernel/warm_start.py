@@ -17,14 +17,15 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     other_basic,
     pivot,
     preferred_bound,
+    rebase,
 )
-from pymoo_lineplan.model.network import Floats, Integers
+from pymoo_lineplan.model.network import Integers
 
 Flags = NDArray[np.bool_]
 
 
 @compiled
-def start_from(t: Tableau, guide: Floats, flagged: Flags) -> None:
+def start_from(t: Tableau, flagged: Flags) -> None:
     """From the slack basis, bring in as many flagged rides as the flagged legs can take."""
     pairs = len(t.key) - 1
     for pair in range(pairs):
@@ -36,17 +37,15 @@ def start_from(t: Tableau, guide: Floats, flagged: Flags) -> None:
                 make_key(t, variable)
                 has_key = True
 
-    lower_bound(t, guide, t.reduced)
+    lower_bound(t, t.guide, t.reduced)
     for pair in range(pairs):
         if other_basic(t, pair) < 0:
             cheapest = t.key[pair]
             for variable in range(t.first[pair], t.first[pair + 1]):
                 if t.reduced[variable] < t.reduced[cheapest]:
                     cheapest = variable
-            saving = t.reduced[cheapest]
-            for variable in range(t.first[pair], t.first[pair + 1]):
-                t.reduced[variable] -= saving
             make_key(t, cheapest)
+            rebase(t, t.reduced, pair)
     _compute_values(t)
 
 
@@ -96,8 +95,11 @@ def _compute_values(t: Tableau) -> None:
         free[t.end[key]] -= rest
         free[t.start[key]] += rest
     for row in range(len(t.basic)):
-        sums, value = t.inverse[row], 0.0
-        for node in range(len(free)):
-            value += sums[node] * free[node]
-        t.value[t.basic[row]] = value
-        t.value[t.key[t.pair[t.basic[row]]]] -= value
+        t.column[row] = 0.0
+    for node in range(len(free)):
+        sums = t.inverse[node]
+        for row in range(len(sums)):
+            t.column[row] += sums[row] * free[node]
+    for row in range(len(t.basic)):
+        t.value[t.basic[row]] = t.column[row]
+        t.value[t.key[t.pair[t.basic[row]]]] -= t.column[row]

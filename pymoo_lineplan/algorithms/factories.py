@@ -1,0 +1,115 @@
+"""A function for each named algorithm. Its arguments are its parameters and its operators."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+from pymoo.core.algorithm import Algorithm
+
+from pymoo_lineplan.model.network import Floats
+from pymoo_lineplan.operators.conventions import Count, PopulationSize
+
+Positive = Annotated[int, Field(ge=1)]
+
+# Each algorithm is imported on use: AGE-MOEA alone takes longer to import than a short run takes.
+
+
+def nsga2(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
+    """NSGA-II: non-dominated rank, then crowding distance."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+
+    return NSGA2(pop_size=pop_size, **operators)
+
+
+def nsga3(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
+    """NSGA-III, with a reference direction per plan."""
+    from pymoo.algorithms.moo.nsga3 import NSGA3
+
+    return NSGA3(_directions(pop_size), **operators)
+
+
+def sms_emoa(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
+    """SMS-EMOA: drops the plan that adds the least hypervolume."""
+    from pymoo.algorithms.moo.sms import SMSEMOA, LeastHypervolumeContributionSurvival
+
+    # Its own scaling would count the objectives that stand in for those of infeasible plans.
+    survival = LeastHypervolumeContributionSurvival()
+    return SMSEMOA(pop_size=pop_size, survival=survival, normalize=False, **operators)
+
+
+def spea2(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
+    """SPEA2: strength of dominance, then density."""
+    from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
+
+    # The default survival is shared between runs, and remembers the last one's scale.
+    return SPEA2(pop_size=pop_size, survival=SPEA2Survival(normalize=True), **operators)
+
+
+def moead(
+    pop_size: PopulationSize = 100, neighbours: Annotated[int, Field(ge=2)] = 20, **operators: Any
+) -> Algorithm:
+    """MOEA/D with Tchebycheff weights; less violation wins first."""
+    from pymoo_lineplan.algorithms.moead import ConstrainedMOEAD
+
+    return ConstrainedMOEAD(pop_size, neighbours, **operators)
+
+
+def age_moea(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
+    """AGE-MOEA: spreads plans along the estimated shape of the front."""
+    from pymoo.algorithms.moo.age import AGEMOEA
+
+    return AGEMOEA(pop_size=pop_size, **operators)
+
+
+def rvea(
+    pop_size: PopulationSize = 100,
+    penalty_growth: Annotated[float, Field(gt=0)] = 2.0,
+    adapt_every: Annotated[float, Field(gt=0, le=1)] = 0.1,
+    **operators: Any,
+) -> Algorithm:
+    """RVEA: reference vectors with an angle penalty that grows with the budget spent."""
+    from pymoo_lineplan.algorithms.rvea import BudgetedRVEA
+
+    return BudgetedRVEA(_directions(pop_size), penalty_growth, adapt_every, **operators)
+
+
+def ga(pop_size: PopulationSize = 50, **operators: Any) -> Algorithm:
+    """pymoo's (μ + λ) genetic algorithm, for one objective."""
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+
+    return GA(pop_size=pop_size, **operators)
+
+
+def paper_ga(
+    pop_size: PopulationSize = 50,
+    elite: Count = 5,
+    newcomers: Count = 5,
+    max_tries: Count = 20,
+    generations: Positive | None = 500,
+    patience: Positive | None = 200,
+    **operators: Any,
+) -> Algorithm:
+    """The paper's genetic algorithm, for one objective."""
+    from pymoo_lineplan.algorithms.paper_ga import PaperGA
+
+    return PaperGA(
+        pop_size,
+        elite=elite,
+        newcomers=newcomers,
+        max_tries=max_tries,
+        generations=generations,
+        patience=patience,
+        **operators,
+    )
+
+
+def random_search(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
+    """The control: sampling and repair alone."""
+    from pymoo_lineplan.algorithms.random_search import RandomSearch
+
+    return RandomSearch(pop_size=pop_size, **operators)
+
+
+def _directions(count: int) -> Floats:
+    share = np.linspace(0, 1, count)
+    return np.column_stack([share, 1 - share])

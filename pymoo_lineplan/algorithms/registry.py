@@ -1,0 +1,164 @@
+"""Every algorithm and operator by name, and the recipe that joins them."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.crossover import Crossover
+from pymoo.core.mating import Mating
+from pymoo.core.mutation import Mutation
+from pymoo.core.repair import Repair
+from pymoo.core.sampling import Sampling
+from pymoo.core.selection import Selection
+from pymoo.core.termination import NoTermination
+
+from pymoo_lineplan import operators
+from pymoo_lineplan.algorithms import factories
+from pymoo_lineplan.algorithms.breeding import Breeding, Start, Unseen
+from pymoo_lineplan.algorithms.components import (
+    Component,
+    Factory,
+    checked,
+    construct,
+    find,
+    parameters_of,
+)
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.operators import stock
+
+OPERATOR_BASES = {
+    "sampling": Sampling,
+    "selection": Selection,
+    "crossover": Crossover,
+    "mutation": Mutation,
+    "repair": Repair,
+}
+
+OPERATORS: dict[str, dict[str, Factory]] = {
+    "sampling": {
+        "covering": operators.CoveringSampling,
+        "limits": operators.LimitsSampling,
+        "random": stock.random_sampling,
+    },
+    "selection": {
+        "tournament": operators.Tournament,
+        "roulette": operators.RouletteSelection,
+        "random": stock.random_selection,
+    },
+    "crossover": {
+        "lines": operators.LineCrossover,
+        "one-point": operators.OnePointCrossover,
+        "sbx": stock.sbx,
+        "uniform": stock.uniform_crossover,
+        "none": stock.no_crossover,
+    },
+    "mutation": {
+        "moves": operators.MoveMutation,
+        "two-point": operators.TwoPointMutation,
+        "polynomial": stock.polynomial_mutation,
+        "gaussian": stock.gaussian_mutation,
+        "none": stock.no_mutation,
+    },
+    "repair": {"plan": operators.PlanRepair, "none": stock.no_repair},
+}
+
+_OURS: dict[str, Any] = {
+    "sampling": "covering",
+    "selection": "tournament",
+    "crossover": "lines",
+    "mutation": "moves",
+    "repair": "plan",
+}
+_PAPERS = dict(zip(_OURS, ("limits", "roulette", "one-point", "two-point", "none"), strict=True))
+_NO_MERIT = _OURS | {"selection": {"name": "tournament", "merit": False}}
+
+
+class Entry(NamedTuple):
+    """`operators` has the default of each kind that the algorithm uses."""
+
+    factory: Factory
+    objectives: tuple[int, ...]
+    operators: Mapping[str, Any]
+
+
+ALGORITHMS = {
+    "nsga2": Entry(factories.nsga2, (1, 2), _OURS),
+    "nsga3": Entry(factories.nsga3, (2,), _NO_MERIT),
+    "sms-emoa": Entry(factories.sms_emoa, (2,), _OURS),
+    "spea2": Entry(factories.spea2, (2,), _OURS),
+    "moead": Entry(factories.moead, (2,), {k: v for k, v in _OURS.items() if k != "selection"}),
+    "age-moea": Entry(factories.age_moea, (2,), _OURS),
+    "rvea": Entry(factories.rvea, (2,), _NO_MERIT),
+    "ga": Entry(factories.ga, (1,), _OURS),
+    "paper-ga": Entry(factories.paper_ga, (1,), _PAPERS),
+    "random": Entry(factories.random_search, (1, 2), {k: _OURS[k] for k in ("sampling", "repair")}),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """An algorithm and its operators, checked, with every default filled in."""
+
+    algorithm: Component
+    operators: Mapping[str, Component]
+    folders: tuple[str, ...]
+
+    @classmethod
+    def of(
+        cls,
+        algorithm: Component,
+        chosen: Mapping[str, Component],
+        objectives: int,
+        folders: tuple[str, ...] = (),
+    ) -> "Recipe":
+        entry = _entry(algorithm.name, folders)
+        if objectives not in entry.objectives:
+            cure = "Remove alpha." if objectives == 1 else "Give it an alpha, such as --alpha 0.5."
+            has = "two objectives" if objectives == 1 else "one objective"
+            raise InputError(f"The algorithm {algorithm.name!r} works on {has}. {cure}")
+        for kind in sorted(chosen.keys() - entry.operators.keys()):
+            raise InputError(f"The algorithm {algorithm.name!r} would ignore {kind}. Remove it.")
+        parts = {}
+        for kind, default in entry.operators.items():
+            part = chosen.get(kind) or Component.model_validate(default)
+            parts[kind] = checked(part, _operator(kind, part.name, folders), kind)
+        recipe = cls(checked(algorithm, entry.factory, "algorithm"), parts, folders)
+        recipe.build()
+        return recipe
+
+    def build(self, seeds: Sequence[Plan] = ()) -> Algorithm:
+        """A fresh algorithm that shares no state, and stops only when it has a reason of its own."""
+        parts = {
+            kind: construct(part, _operator(kind, part.name, self.folders), kind)
+            for kind, part in self.operators.items()
+        }
+        if "sampling" in parts:
+            parts["sampling"] = Start(parts["sampling"], seeds)
+        factory = _entry(self.algorithm.name, self.folders).factory
+        algorithm = deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
+        if type(mating := getattr(algorithm, "mating", None)) is Mating:
+            unseen = algorithm.initialization.eliminate_duplicates = Unseen()
+            steps = mating.selection, mating.crossover, mating.mutation
+            algorithm.mating = Breeding(*steps, repair=mating.repair, eliminate_duplicates=unseen)
+        # pymoo's default terminations would end a run before its budget is spent.
+        if algorithm.termination is None or type(algorithm.termination).__name__.startswith(
+            "Default"
+        ):
+            algorithm.termination = NoTermination()
+        return algorithm
+
+
+def _entry(name: str, folders: tuple[str, ...]) -> Entry:
+    if name in ALGORITHMS:
+        return ALGORITHMS[name]
+    known: dict[str, Any] = dict.fromkeys((*ALGORITHMS, "sweep"))
+    factory = find(name, "algorithm", known, Algorithm, folders)
+    taken = parameters_of(factory)
+    return Entry(factory, (1, 2), {kind: part for kind, part in _OURS.items() if kind in taken})
+
+
+def _operator(kind: str, name: str, folders: tuple[str, ...]) -> Factory:
+    return find(name, kind, OPERATORS[kind], OPERATOR_BASES[kind], folders)

@@ -1,0 +1,143 @@
+"""A plan as the vector of whole numbers that pymoo works on."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.corridor import Stops
+from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.network import Integers
+
+PATTERNS_REMEMBERED = 50_000
+
+
+class Encoding(Protocol):
+    upper: Integers
+    """The largest value of each gene; the smallest is 0."""
+
+    is_frequency: NDArray[np.bool_]
+    """Which genes are frequencies."""
+
+    def decode(self, genes: Integers) -> list[dict[Stops, int]]: ...
+
+    def encode(self, plans: Sequence[Plan]) -> Integers: ...
+
+
+def encoding_for(case: Case) -> Encoding:
+    return FrequencyEncoding(case) if case.lists_every_line else SlotEncoding(case)
+
+
+def whole_genes(values: ArrayLike, length: int) -> Integers:
+    """A matrix of genes from what an operator made, which may be real numbers."""
+    genes = np.atleast_2d(values)
+    if genes.ndim != 2 or genes.shape[1] != length:
+        raise InputError(f"A plan has {length} genes; got an array of shape {genes.shape}.")
+    if genes.dtype.kind in "iub":
+        return genes.astype(np.int64, copy=False)
+    if not np.isfinite(reals := genes.astype(float)).all():
+        raise InputError("A plan has a gene that is not a finite number. Check the operators.")
+    return np.rint(reals).astype(np.int64)
+
+
+class FrequencyEncoding:
+    """The paper's encoding: one frequency for each line of the case, in order."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._gene_of = {stops: gene for gene, stops in enumerate(case.lines)}
+        self.upper = np.full(len(case.lines), case.limits.max_frequency)
+        self.is_frequency = np.ones(len(case.lines), dtype=bool)
+
+    def decode(self, genes: Integers) -> list[dict[Stops, int]]:
+        lines = self._case.lines
+        return [
+            {stops: trains for stops, trains in zip(lines, row, strict=True) if trains > 0}
+            for row in genes.tolist()
+        ]
+
+    def encode(self, plans: Sequence[Plan]) -> Integers:
+        genes = np.zeros((len(plans), len(self.upper)), dtype=np.int64)
+        rows = np.repeat(np.arange(len(plans)), [len(plan) for plan in plans])
+        try:
+            columns = [self._gene_of[stops] for plan in plans for stops in plan]
+        except KeyError as error:
+            raise _not_allowed(self._case, error.args[0]) from None
+        genes[rows, columns] = [trains for plan in plans for trains in plan.values()]
+        return genes
+
+
+class SlotEncoding:
+    """For patterns too many to list: `max_lines` slots, each a frequency and a 0/1 per station.
+
+    Stops that break the rules stand for the nearest pattern that obeys them, so that any
+    operator yields lawful lines. Slots with the same line add up.
+    """
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        slot = np.array([case.limits.max_frequency] + [1] * len(case.corridor))
+        self._shape = (min(case.limits.max_lines, case.limits.max_trains), len(slot))
+        self.upper = np.tile(slot, self._shape[0])
+        self.is_frequency = np.arange(len(self.upper)) % len(slot) == 0
+        self._line_of: dict[bytes, Stops] = {}
+        self._flags_of: dict[Stops, bytes] = {}
+
+    def decode(self, genes: Integers) -> list[dict[Stops, int]]:
+        self._forget_if_full()
+        slots = genes.reshape(len(genes), *self._shape)
+        flags = np.ascontiguousarray(slots[:, :, 1:] > 0).view(f"V{self._shape[1] - 1}")
+        plans = []
+        for frequencies, keys in zip(slots[:, :, 0].tolist(), flags[:, :, 0].tolist(), strict=True):
+            plan: dict[Stops, int] = {}
+            for trains, key in zip(frequencies, keys, strict=True):
+                if trains > 0:
+                    stops = self._line_of.get(key) or self._read(key)
+                    plan[stops] = plan.get(stops, 0) + trains
+            plans.append(plan)
+        return plans
+
+    def encode(self, plans: Sequence[Plan]) -> Integers:
+        slots = np.zeros((len(plans), *self._shape), dtype=np.int64)
+        for row, plan in zip(slots, plans, strict=True):
+            if len(plan) > len(row):
+                raise InputError(f"A plan may have {len(row)} lines, not {len(plan)}.")
+            lines = sorted(plan)
+            flags = b"".join([self._flags_of.get(stops) or self._write(stops) for stops in lines])
+            row[: len(lines), 0] = [plan[stops] for stops in lines]
+            row[: len(lines), 1:] = np.frombuffer(flags, np.uint8).reshape(-1, row.shape[1] - 1)
+        return slots.reshape(len(plans), len(self.upper))
+
+    def __reduce__(self) -> tuple[type["SlotEncoding"], tuple[Case]]:
+        return SlotEncoding, (self._case,)
+
+    def _read(self, flags: bytes) -> Stops:
+        stops = tuple(station for station, flag in enumerate(flags) if flag)
+        if self._case.space is not None and not self._case.allows(stops):
+            stops = self._case.space.nearest(stops)
+        self._line_of[flags] = stops
+        return stops
+
+    def _write(self, stops: Stops) -> bytes:
+        if not self._case.allows(stops):
+            raise _not_allowed(self._case, stops)
+        flags = bytearray(len(self._case.corridor))
+        for stop in stops:
+            flags[stop] = 1
+        self._flags_of[stops] = bytes(flags)
+        self._line_of[bytes(flags)] = stops
+        return bytes(flags)
+
+    def _forget_if_full(self) -> None:
+        if len(self._line_of) > PATTERNS_REMEMBERED:
+            self._line_of.clear()
+            self._flags_of.clear()
+
+
+def _not_allowed(case: Case, stops: Stops) -> InputError:
+    return InputError(
+        f"The line {case.corridor.describe(stops)!r} is not in the pool, nor allowed by the rules."
+    )

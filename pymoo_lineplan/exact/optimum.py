@@ -1,0 +1,72 @@
+"""The best plan at one α, with a bound on how much better any could be."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pymoo_lineplan.assignment.scorer import Scorer, make_engine
+from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver, solve_model
+from pymoo_lineplan.exact.program import Program
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.network import Network
+from pymoo_lineplan.model.suggestions import candidate_lines
+
+CANDIDATE_LINES = 100
+
+
+class Optimum(NamedTuple):
+    """`objective` is the evaluator's score of `plan`. An infinite `bound` proves that no plan exists."""
+
+    plan: Plan | None
+    objective: float
+    bound: float | None
+
+    @property
+    def gap_is_closed(self) -> bool:
+        tolerance = 1e-4 + 1e-9 * abs(self.objective)
+        is_known = self.plan is not None and self.bound is not None
+        return is_known and self.objective - (self.bound or 0) <= tolerance
+
+
+def find_optimum(
+    case: Case,
+    alpha: float,
+    seconds: float | None = None,
+    solver: str = DEFAULT_SOLVER,
+    should_stop: Callable[[], bool] = lambda: False,
+    known: tuple[Plan, ...] = (),
+) -> Optimum:
+    """Where the case cannot list its lines, all holds only for candidates and `known`'s lines.
+
+    The `known` plans are feasible ones, of which the best is returned if the solver finds no better.
+    """
+    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+    lines = (*candidate_lines(case, CANDIDATE_LINES), *(stops for plan in known for stops in plan))
+    network = Network(case, tuple(dict.fromkeys(lines)))
+    scorer = Scorer(case, alpha, make_engine("highs"))
+
+    def with_plan(best: Optimum, plan: Plan) -> Optimum:
+        empty, travel, stranded = scorer.score([plan])[0].tolist()
+        if stranded or (objective := alpha * empty + (1 - alpha) * travel) >= best.objective:
+            return best
+        return best._replace(plan=plan, objective=objective)
+
+    best = Optimum(None, math.inf, None)
+    for plan in known:
+        best = with_plan(best, plan)
+    for whole_flows in (False, True):
+        program = Program(network, alpha, whole_flows)
+        left = None if seconds is None else max(deadline - time.monotonic(), 0.01)
+        outcome = solve_model(program.model, make_solver(solver, left, should_stop))
+        if outcome.status == "infeasible" and best.plan is None:
+            return Optimum(None, math.inf, math.inf)
+        if outcome.has_solution:
+            best = with_plan(best, program.plan())
+        if outcome.bound is not None:
+            bound = outcome.bound + program.constant
+            best = best._replace(bound=bound if best.bound is None else max(bound, best.bound))
+        if best.gap_is_closed or outcome.status != "optimal" or time.monotonic() >= deadline:
+            break
+    return best if best.bound is None else best._replace(bound=min(best.bound, best.objective))

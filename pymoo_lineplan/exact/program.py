@@ -1,0 +1,125 @@
+"""(17) under (5) to (16) as one mixed-integer program, stated in PuLP."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pulp
+
+from pymoo_lineplan.assignment.costs import Costs
+from pymoo_lineplan.assignment.program import Rides
+from pymoo_lineplan.assignment.reference import add_flows, carried, total
+from pymoo_lineplan.model.corridor import Stops
+from pymoo_lineplan.model.network import TICKS_PER_HOUR, Network, braking_ticks
+from pymoo_lineplan.model.waiting import wait_hours
+
+# With more secants than this, some are left out. The bound stays valid, but may not be reached.
+MAX_SECANTS = 100_000
+
+
+class Program:
+    """The value of (17) is the model's objective plus `constant`.
+
+    With `whole_flows` off, passengers may be split. That relaxation is far quicker, still gives a
+    valid bound, and most often has the same optimum.
+    """
+
+    def __init__(self, network: Network, alpha: float, whole_flows: bool) -> None:
+        self._network, self._limits = network, network.case.limits
+        self.model = pulp.LpProblem("line_planning")
+        self._frequency = [
+            self.model.add_variable(f"f_{line}", 0, self._limits.max_frequency, pulp.LpInteger)
+            for line in range(len(network.lines))
+        ]
+        self._add_limits()
+
+        rides = Rides.of(network, Costs(network.case, alpha))
+        flow = add_flows(self.model, rides, self._capacities(), whole_flows)
+        for passengers, demand in zip(carried(flow, rides), rides.demand.tolist(), strict=True):
+            self.model += passengers == demand  # (5)
+
+        parameters = network.case.parameters
+        braking = braking_ticks(network.case) / TICKS_PER_HOUR
+        seat_hours = pulp.lpSum(
+            parameters.seats * float(network.leg_hours(line).sum()) * trains
+            for line, trains in enumerate(self._frequency)
+        )
+        filled = (network.stops_passed + 1) * braking
+        delayed = parameters.in_vehicle_weight * network.ticks_lost / TICKS_PER_HOUR
+        objective = alpha * seat_hours + total(flow, (1 - alpha) * delayed - alpha * filled)
+        if (1 - alpha) * parameters.waiting_weight > 0:
+            objective += (1 - alpha) * parameters.waiting_weight * self._waiting()
+        self.model.setObjective(objective)
+        self.constant = ((1 - alpha) * parameters.in_vehicle_weight - alpha) * network.running_hours
+
+    def plan(self) -> dict[Stops, int]:
+        trains = (round(frequency.value()) for frequency in self._frequency)
+        return {stops: n for stops, n in zip(self._network.lines, trains, strict=True) if n}
+
+    def _add_limits(self) -> None:
+        limits, runs = self._limits, []
+        for line, (stops, trains) in enumerate(
+            zip(self._network.lines, self._frequency, strict=True)
+        ):
+            runs.append(self.model.add_variable(f"runs_{line}", 0, 1, pulp.LpInteger))
+            self.model += trains >= limits.min_frequency * runs[line]  # (7), (16)
+            self.model += trains <= limits.max_frequency * runs[line]
+            if stops in limits.must_run:
+                self.model += runs[line] >= 1
+        self.model += pulp.lpSum(self._frequency) >= limits.min_trains  # (8)
+        self.model += pulp.lpSum(self._frequency) <= limits.max_trains
+        self.model += pulp.lpSum(runs) <= limits.max_lines  # (9)
+
+    def _capacities(self) -> dict[int, Any]:
+        per_train = self._network.case.parameters.train_capacity
+        capacities = {line: float(per_train) * f for line, f in enumerate(self._frequency)}
+        if per_train.denominator > 1:
+            for line, seats in capacities.items():
+                capacities[line] = self.model.add_variable(f"seats_{line}", 0, None, pulp.LpInteger)
+                self.model += capacities[line] <= seats
+        return capacities
+
+    def _waiting(self) -> Any:
+        """All passengers' waiting hours. Pairs with the same lines share one wait."""
+        groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        for serves, demand in zip(
+            self._network.serves.T, self._network.demand.tolist(), strict=True
+        ):
+            groups[tuple(np.flatnonzero(serves).tolist())].append(demand)
+        return pulp.lpSum(
+            sum(demands) * self._wait(group, lines, MAX_SECANTS // len(groups)) / 60
+            for group, (lines, demands) in enumerate(groups.items())
+        )
+
+    def _wait(self, group: int, lines: tuple[int, ...], max_secants: int) -> Any:
+        """(14) in minutes, as the convex hull of its two cases.
+
+        The total frequency (15) is split into a part below the critical frequency and a part at or
+        above it, one of which is 0. Above it T / 2F is convex, so at whole F it equals the highest
+        of the secants between neighbouring whole numbers.
+        """
+        model, parameters = self.model, self._network.case.parameters
+        critical = max(parameters.critical_frequency, 1)
+        most = min(self._limits.max_trains, len(lines) * self._limits.max_frequency)
+        is_frequent = model.add_variable(f"frequent_{group}", 0, 1, pulp.LpInteger)
+        above = model.add_variable(f"above_{group}", 0)
+        below = pulp.lpSum(self._frequency[line] for line in lines) - above
+        model += above >= critical * is_frequent
+        model += above <= most * is_frequent
+        model += below >= 1 - is_frequent
+        model += below <= (critical - 1) * (1 - is_frequent)
+
+        wait = model.add_variable(f"wait_{group}", 0)
+        model += wait >= parameters.low_frequency_wait_min * (1 - is_frequent)
+        points = np.arange(critical, most + 1)
+        if len(points) > max_secants:
+            points = np.unique(np.geomspace(critical, most, max(max_secants, 2)).round())
+        here, after = 60 * wait_hours(points, parameters), 60 * wait_hours(points + 1, parameters)
+        slopes = after - here
+        for level, slope in zip((here - slopes * points).tolist(), slopes.tolist(), strict=True):
+            model += wait >= (
+                level * is_frequent
+                + slope * above
+                + parameters.low_frequency_wait_min * (1 - is_frequent)
+            )
+        return wait

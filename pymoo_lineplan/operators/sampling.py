@@ -1,0 +1,57 @@
+"""First plans that serve every pair."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.sampling import Sampling
+
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.network import Integers
+from pymoo_lineplan.operators.conventions import Draft
+from pymoo_lineplan.operators.neighbours import neighbours_in
+from pymoo_lineplan.operators.repair import repaired
+from pymoo_lineplan.problem import LinePlanningProblem
+
+
+class CoveringSampling(Sampling):
+    """Random plans of all sizes, each completed until every pair and section has enough seats.
+
+    The first is the case's plainest plan, which is feasible under the default limits.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def _do(
+        self,
+        problem: LinePlanningProblem,
+        n_samples: int,
+        *,
+        random_state: np.random.Generator,
+        **_: Any,
+    ) -> Integers:
+        case = problem.case
+        plans = [random_plan(case, random_state) for _ in range(n_samples - 1)]
+        return problem.encode(repaired(case, [dict(case.covering_plan), *plans], random_state))
+
+
+def random_plan(case: Case, random_state: np.random.Generator) -> Draft:
+    """Random lines that share a random number of trains, within (7) to (9) if those lines can."""
+    limits, neighbours = case.limits, neighbours_in(case)
+    trains = int(
+        random_state.integers(min(limits.min_trains, limits.max_trains), limits.max_trains + 1)
+    )
+    most = max(min(limits.max_lines, case.line_count, trains // limits.min_frequency), 1)
+    fewest = min(max(-(-trains // limits.max_frequency), 1), most)
+    count = int(random_state.integers(fewest, most + 1))
+    lines = dict.fromkeys(limits.must_run[:most])
+    for _ in range(10 * count):
+        if len(lines) >= count:
+            break
+        lines[neighbours.any_line(random_state)] = None
+    frequencies = np.full(len(lines), limits.min_frequency)
+    while (left := trains - frequencies.sum()) > 0 and (frequencies < limits.max_frequency).any():
+        shares = random_state.exponential(size=len(lines)) * (frequencies < limits.max_frequency)
+        frequencies += random_state.multinomial(left, shares / shares.sum())
+        np.minimum(frequencies, limits.max_frequency, out=frequencies)
+    return dict(zip(lines, frequencies.tolist(), strict=True))

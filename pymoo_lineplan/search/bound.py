@@ -1,0 +1,63 @@
+"""A boundary that no plan can beat, from the exact solver's bounds at several α."""
+
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from pymoo_lineplan.exact.optimum import find_optimum
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.network import Floats
+from pymoo_lineplan.search.quality import REFERENCE_POINT, hypervolume, scaled
+from pymoo_lineplan.search.result import FrontBound
+
+
+def bound_front(
+    case: Case, front: Floats, count: int, seconds_each: float, should_stop: Callable[[], bool]
+) -> FrontBound | None:
+    """The bounds are the weighted rule's, so they hold for the passenger rule too."""
+    bounds: dict[float, float] = {}
+    for alpha in spread_alphas(front, count):
+        if should_stop():
+            break
+        if (
+            bound := find_optimum(case, alpha, seconds_each, should_stop=should_stop).bound
+        ) is not None:
+            # A bound over some lines only can be beaten by the front, which uses others.
+            bounds[alpha] = min(bound, float((front @ (alpha, 1 - alpha)).min()))
+    if not bounds:
+        return None
+    corners = corners_of(bounds)
+    share = hypervolume(front, front) / _area_above(scaled(corners, front))
+    points = tuple((empty, travel) for empty, travel in corners.tolist())
+    return FrontBound(tuple(bounds), tuple(bounds.values()), points, share, case.lists_every_line)
+
+
+def spread_alphas(front: Floats, count: int) -> list[float]:
+    """Weights whose lines of equal (17) turn by equal angles on the scaled front."""
+    angles = np.linspace(0, np.pi / 2, count)
+    spans = np.maximum(np.ptp(front, axis=0), 1e-9)
+    empty, travel = np.sin(angles) / spans[0], np.cos(angles) / spans[1]
+    return sorted({0.0, 1.0, *np.round(empty / (empty + travel), 3)[1:-1].tolist()})
+
+
+def corners_of(bounds: dict[float, float]) -> Floats:
+    """The corners of the region that all the bounds leave, in which both objectives are over 0."""
+    lines = {0.0: 0.0, 1.0: 0.0} | bounds
+    normals = np.array([(alpha, 1 - alpha) for alpha in lines])
+    levels = np.array(list(lines.values()))
+    crossings = np.array(
+        [
+            np.linalg.solve(normals[[*two]], levels[[*two]])
+            for two in combinations(range(len(lines)), 2)
+        ]
+    )
+    is_inside = (crossings @ normals.T >= levels - 1e-9 * np.abs(levels) - 1e-9).all(axis=1)
+    return np.unique(crossings[is_inside].round(6), axis=0)
+
+
+def _area_above(corners: Floats) -> float:
+    right, top = REFERENCE_POINT
+    across = np.linspace(corners[0, 0], right, 100_001)
+    height = np.maximum(top - np.interp(across, corners[:, 0], corners[:, 1]), 0)
+    return float(np.trapezoid(height, across))

@@ -1,0 +1,41 @@
+"""The time and the evaluations that a run may spend."""
+
+import time
+from dataclasses import dataclass
+
+from pymoo_lineplan.search.result import StopReason
+
+
+class Clock:
+    """Seconds of work. A pickled clock goes on from where it stood."""
+
+    def __init__(self, elapsed: float = 0.0) -> None:
+        self._start = time.monotonic() - elapsed
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    def __reduce__(self) -> tuple[type["Clock"], tuple[float]]:
+        return Clock, (self.elapsed,)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The count and the clock reading at which to stop. `None` is no limit."""
+
+    evaluations: int | None
+    seconds: float | None
+
+    def spent(self, evaluations: int, seconds: float) -> StopReason | None:
+        if self.evaluations is not None and evaluations >= self.evaluations:
+            return "evaluations"
+        return "seconds" if self.seconds is not None and seconds >= self.seconds else None
+
+
+class Halt(BaseException):
+    """Ends a search in the middle of a generation, past any `except Exception` in an algorithm."""
+
+    def __init__(self, reason: StopReason) -> None:
+        super().__init__(reason)
+        self.reason = reason

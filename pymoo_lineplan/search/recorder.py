@@ -1,0 +1,105 @@
+"""The evaluator of a run: it counts, keeps the budget, and records what it sees."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
+
+from pymoo_lineplan.algorithms.breeding import MADE_BY, Maker
+from pymoo_lineplan.problem import LinePlanningProblem
+from pymoo_lineplan.search.archive import Archive
+from pymoo_lineplan.search.budget import Budget, Clock, Halt
+from pymoo_lineplan.search.result import OperatorCount, Snapshot
+
+SNAPSHOT_GROWTH = 1.3
+# The clock is read about this often within a generation.
+CHUNK_SECONDS = 0.25
+
+
+def never() -> bool:
+    return False
+
+
+class Recorder(Evaluator):
+    """One evaluation is one plan handed to the problem, feasible or not, cached or not.
+
+    Any algorithm keeps its budget through this evaluator, which raises `Halt` in place of the
+    first evaluation too many. Feasible plans are offered to each of `archives`.
+    """
+
+    def __init__(self, budget: Budget, front: Archive) -> None:
+        super().__init__()
+        self.budget, self.front, self.archives = budget, front, [front]
+        self.clock = Clock()
+        self.history: list[Snapshot] = []
+        self.must_stop: Callable[[], bool] = never
+        self.least_violation: tuple[float, Any] = (np.inf, None)
+        self._outcomes: Counter[tuple[int, bool, bool]] = Counter()
+        self._chunk = 10
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"must_stop": never}
+
+    @property
+    def share_spent(self) -> float:
+        """By evaluations if they are limited, so that a seeded run repeats; else by time."""
+        if self.budget.evaluations is not None:
+            return min(self.n_eval / max(self.budget.evaluations, 1), 1.0)
+        return min(self.clock.elapsed / (self.budget.seconds or np.inf), 1.0)
+
+    def eval(self, problem: LinePlanningProblem, pop: Any, **_: Any) -> Any:
+        plans = list(pop) if isinstance(pop, Population) else [pop]
+        waiting = [individual for individual in plans if "F" not in individual.evaluated]
+        while waiting:
+            if self.must_stop():
+                raise Halt("interrupted")
+            # Even a late run scores its first plans, so that it has something to show.
+            started = self.clock.elapsed
+            if reason := self.budget.spent(self.n_eval, started if self.n_eval else 0):
+                raise Halt(reason)
+            size = self._chunk
+            if self.budget.evaluations is not None:
+                size = min(size, self.budget.evaluations - self.n_eval)
+            chunk, waiting = waiting[:size], waiting[size:]
+            self._evaluate(problem, chunk)
+            pace = len(chunk) / max(self.clock.elapsed - started, 1e-6)
+            self._chunk = max(int(pace * CHUNK_SECONDS), 1)
+        if self.n_eval >= SNAPSHOT_GROWTH * (self.history[-1].evaluations if self.history else 1):
+            self.history.append(self.snapshot())
+        return pop
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.n_eval, self.clock.elapsed, self.front.objectives)
+
+    def operator_counts(self, names: Mapping[str, str]) -> dict[str, OperatorCount]:
+        counts = {}
+        for kind, name in names.items():
+            totals = np.zeros(3, dtype=int)
+            for (made_by, feasible, joined), plans in self._outcomes.items():
+                if made_by & Maker[kind.upper()]:
+                    totals += plans * np.array([1, feasible, joined])
+            if totals[0]:
+                counts[f"{kind}: {name}"] = OperatorCount(*totals.tolist())
+        return counts
+
+    def _evaluate(self, problem: LinePlanningProblem, chunk: list[Any]) -> None:
+        genes = np.array([individual.X for individual in chunk])
+        F, G, objectives = problem.evaluate(genes, return_values_of=["F", "G", "objectives"])
+        violation = np.maximum(G, 0).sum(axis=1, keepdims=True)
+        self.n_eval += len(chunk)
+        if violation.min() < self.least_violation[0]:
+            self.least_violation = violation.min(), problem.decode(genes[violation.argmin()])[0]
+        rows = zip(chunk, F, G, violation, objectives.tolist(), strict=True)
+        for individual, *values, point in rows:
+            # Set directly: pymoo's own way of setting them costs more than most assignments.
+            individual.F, individual.G, individual.CV = values
+            individual.evaluated.update(("F", "G", "H"))
+            feasible, joined = not individual.CV[0], False
+            for archive in self.archives if feasible else ():
+                if archive.admits(*point):
+                    archive.add(point[0], point[1], problem.decode(individual.X)[0])
+                    joined = True
+            self._outcomes[individual.data.get(MADE_BY, 0), feasible, joined] += 1

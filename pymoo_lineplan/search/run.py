@@ -1,0 +1,186 @@
+"""A search from start to result."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pymoo_lineplan.assignment.evaluation import evaluate
+from pymoo_lineplan.errors import InputError, NoFeasiblePlan
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.diagnosis import obstacles
+from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.problem import LinePlanningProblem
+from pymoo_lineplan.search.archive import Archive
+from pymoo_lineplan.search.budget import Budget, Clock, Halt
+from pymoo_lineplan.search.recorder import Recorder, never
+from pymoo_lineplan.search.result import Reference, Result, StopReason
+from pymoo_lineplan.search.settings import Settings
+from pymoo_lineplan.search.sweep import AlphaSweep
+
+
+def solve(case: Case, **settings: Any) -> Result:
+    """Search for the front, or with `alpha` for one plan. The keywords are those of a settings file.
+
+    Raises:
+        InputError: A setting is unknown or out of range.
+        NoFeasiblePlan: The case has no feasible plan, or the search found none.
+    """
+    return Search(case, Settings.of(settings)).finish()
+
+
+class Search:
+    """A run in progress. Between two steps it can be pickled, and goes on exactly."""
+
+    def __init__(self, case: Case, settings: Settings) -> None:
+        if reasons := obstacles(case):
+            raise NoFeasiblePlan("\n".join(reasons))
+        self.case, self.settings = case, settings
+        budget = Budget(settings.evaluation_budget, settings.seconds)
+        self.recorder = Recorder(budget, Archive(settings.alpha))
+        self._budget = budget
+        self._problem = LinePlanningProblem(
+            case, settings.alpha, engine=settings.engine, jobs=settings.jobs
+        )
+        self._given_seeds = self._own_plans() if settings.start_from_plans else []
+        self._algorithm: Any = None
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, by whichever limit is nearest."""
+        own = getattr(getattr(self._algorithm, "termination", None), "perc", 0.0)
+        by_count = self.recorder.n_eval / (self._budget.evaluations or np.inf)
+        by_time = self.recorder.clock.elapsed / (self._budget.seconds or np.inf)
+        return min(max(own, by_count, by_time), 1.0)
+
+    def finish(
+        self,
+        between_steps: Callable[["Search"], None] = lambda search: None,
+        must_stop: Callable[[], bool] = never,
+    ) -> Result:
+        """Run to the end. `between_steps` may raise `Halt`; `must_stop` is asked within steps."""
+        self.recorder.must_stop = must_stop
+        result = self._result(self._run(between_steps))
+        if not result.front and result.stopped != "interrupted":
+            raise NoFeasiblePlan(self._why_none_was_found())
+        if self.settings.bound and result.stopped != "interrupted":
+            from pymoo_lineplan.search.bound import bound_front
+
+            limits = self.settings.bound, self.settings.exact_seconds, must_stop
+            result = replace(result, front_bound=bound_front(self.case, result.objectives, *limits))
+            if must_stop():
+                return replace(result, stopped="interrupted")
+        return result
+
+    def _run(self, between_steps: Callable[["Search"], None]) -> StopReason:
+        recorder = self.recorder
+        try:
+            # Some of pymoo's survivals divide by a zero range, or change the warning filters.
+            with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
+                self._algorithm = self._algorithm or self._start()
+                while self._algorithm.has_next():
+                    between_steps(self)
+                    self._algorithm.next()
+                    # The sweep ends by itself, once it has scored its last plan.
+                    is_sweep = self.settings.sweep is not None
+                    if not is_sweep and (reason := self._spent()):
+                        return reason
+        except Halt as halt:
+            return halt.reason
+        except KeyboardInterrupt:
+            if recorder.must_stop is never:
+                raise
+            return "interrupted"
+        if self.settings.sweep:
+            return self._spent() or "converged"
+        return "exhausted" if self._algorithm.termination.force_termination else "converged"
+
+    def _spent(self) -> StopReason | None:
+        return self._budget.spent(self.recorder.n_eval, self.recorder.clock.elapsed)
+
+    def _start(self) -> Any:
+        settings, recorder = self.settings, self.recorder
+        if settings.seconds and settings.engine == "fast":
+            from pymoo_lineplan.assignment.kernel.engine import load_kernel
+
+            load_kernel()
+            # A first run compiles the kernel, which may take no more than half of the time.
+            recorder.clock = Clock(min(recorder.clock.elapsed, settings.seconds / 2))
+        seeds = self._given_seeds + self._exact_seeds()
+        if settings.sweep:
+            return AlphaSweep(
+                self._problem, settings.sweep, settings.recipe, recorder, settings.seed, seeds
+            )
+        algorithm = settings.recipe and settings.recipe.build(seeds)
+        return algorithm.setup(self._problem, seed=settings.seed, evaluator=recorder)
+
+    def _own_plans(self) -> list[Plan]:
+        if not self.case.plans:
+            raise InputError("start_from_plans: the case has no plan. Give one with --baseline.")
+        for name, plan in self.case.plans.items():
+            try:
+                self._problem.encode([plan])
+            except InputError as error:
+                raise InputError(
+                    f"Cannot start from the plan {name!r}. {error} "
+                    "Change the case to allow it, or leave out start_from_plans."
+                ) from None
+        return list(self.case.plans.values())
+
+    def _exact_seeds(self) -> list[Plan]:
+        settings, count = self.settings, self.settings.exact_seeds
+        if not count:
+            return []
+        from pymoo_lineplan.exact.optimum import find_optimum
+
+        alphas = np.linspace(0, 1, count).tolist() if count > 1 else [0.5]
+        if settings.alpha is not None:
+            alphas = [settings.alpha]
+        seconds = min(settings.exact_seconds, (settings.seconds or np.inf) / 2 / len(alphas))
+        optima = [
+            find_optimum(self.case, alpha, seconds, should_stop=self.recorder.must_stop)
+            for alpha in alphas
+            if not self.recorder.must_stop()
+        ]
+        return [optimum.plan for optimum in optima if optimum.plan]
+
+    def _result(self, stopped: StopReason) -> Result:
+        recorder, recipe = self.recorder, self.settings.recipe
+        earlier = [moment for moment in recorder.history if moment.evaluations < recorder.n_eval]
+        names = {kind: part.name for kind, part in recipe.operators.items()} if recipe else {}
+        last = recorder.snapshot()
+        return Result(
+            case=self.case,
+            settings=self.settings.in_full(),
+            front=recorder.front.front,
+            evaluations=last.evaluations,
+            seconds=last.seconds,
+            stopped=stopped,
+            seed=self.settings.seed,
+            alpha=self.settings.alpha,
+            references=score_references(self.case, self.settings.alpha),
+            history=(*earlier, last),
+            operators=recorder.operator_counts(names),
+        )
+
+    def _why_none_was_found(self) -> str:
+        message = f"No feasible plan was found in {self.recorder.n_eval:,} evaluations."
+        if (nearest := self.recorder.least_violation[1]) is not None:
+            faults = evaluate(self.case, nearest).violations
+            message += f" In the nearest plan, {'; '.join(faults[:3])}." if faults else ""
+        return (
+            f"{message} Raise the budget, or max_trains, max_lines or max_frequency. "
+            "`lineplan exact` can tell whether any plan exists."
+        )
+
+
+def score_references(case: Case, alpha: float | None) -> tuple[Reference, ...]:
+    scores = {name: evaluate(case, plan, alpha=alpha) for name, plan in case.plans.items()}
+    return tuple(
+        Reference(
+            name, score.plan, score.empty_seat_hours, score.travel_time_hours, score.violations
+        )
+        for name, score in scores.items()
+    )

@@ -1,0 +1,105 @@
+"""The settings of a run."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Literal
+
+from pydantic import Field
+
+from pymoo_lineplan.algorithms.components import Component
+from pymoo_lineplan.algorithms.registry import OPERATORS, Recipe
+from pymoo_lineplan.assignment.scorer import check_engine
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.validation import Table
+
+DEFAULT_EVALUATIONS = 25_000
+
+
+class Sweep(Table):
+    """The paper's α sweep: one search, or one exact solve, at each of `steps` values from 0 to 1."""
+
+    inner: Component = Component(name="paper-ga")
+    steps: int = Field(10, ge=2, le=1000)
+    keep: Literal["best", "all"] = "best"
+
+
+class Settings(Table):
+    """Each key is described in docs/settings.md. Get checked settings from `Settings.of`."""
+
+    algorithm: Component | None = None
+    alpha: float | None = Field(None, ge=0, le=1)
+    evaluations: int | None = Field(None, ge=1)
+    seconds: float | None = Field(None, gt=0)
+    seed: int = Field(1, ge=0)
+    sampling: Component | None = None
+    selection: Component | None = None
+    crossover: Component | None = None
+    mutation: Component | None = None
+    repair: Component | None = None
+    engine: str = "fast"
+    jobs: int = Field(1, ge=1, le=256)
+    start_from_plans: bool = False
+    exact_seeds: int = Field(0, ge=0, le=100)
+    exact_seconds: float = Field(10, gt=0)
+    bound: int = Field(0, ge=0, le=100)
+    import_from: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], where: str = "settings") -> "Settings":
+        """Settings whose every name and parameter is known to work."""
+        settings = cls.parse(values, where)
+        try:
+            check_engine(settings.engine)
+            settings.in_full()
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        return settings
+
+    @cached_property
+    def sweep(self) -> Sweep | None:
+        if self.algorithm is None or self.algorithm.name != "sweep":
+            return None
+        if self.alpha is not None:
+            raise InputError("The sweep chooses its own values of alpha. Remove alpha.")
+        return Sweep.parse(self.algorithm.parameters, "algorithm 'sweep'")
+
+    @cached_property
+    def recipe(self) -> Recipe | None:
+        """The algorithm that runs, inside the sweep if there is one; `None` if that is `exact`."""
+        chosen = {kind: part for kind in OPERATORS if (part := getattr(self, kind))}
+        default = Component(name="nsga2" if self.alpha is None else "ga")
+        algorithm = self.sweep.inner if self.sweep else self.algorithm or default
+        if self.sweep and algorithm.name in ("exact", "sweep"):
+            if algorithm.name == "sweep" or chosen or algorithm.parameters:
+                raise InputError(
+                    "The sweep's inner is a single-objective algorithm, or 'exact' with no "
+                    "operators and no parameters. Change it, or remove those."
+                )
+            return None
+        if algorithm.name == "paper-ga" and (self.evaluations or self.seconds or self.sweep):
+            # A budget replaces the paper's own stops, unless they are asked for.
+            stops: dict[str, Any] = {"generations": None, "patience": None}
+            algorithm = Component(**stops | algorithm.model_dump())
+        objectives = 1 if self.sweep or self.alpha is not None else 2
+        return Recipe.of(algorithm, chosen, objectives, self.import_from)
+
+    @property
+    def evaluation_budget(self) -> int | None:
+        """`None` where the time, or the paper's own stops, end the run."""
+        stops_itself = self.algorithm is not None and self.algorithm.name == "paper-ga"
+        return self.evaluations or (None if self.seconds or stops_itself else DEFAULT_EVALUATIONS)
+
+    def in_full(self) -> dict[str, Any]:
+        """Plain data with every default filled in, which gives the same run if read again."""
+        values = self.model_dump(mode="json") | {"evaluations": self.evaluation_budget}
+        if self.recipe:
+            values["algorithm"] = self.recipe.algorithm.model_dump()
+            values |= {kind: part.model_dump() for kind, part in self.recipe.operators.items()}
+        if self.sweep:
+            inner = {"inner": values["algorithm"]} if self.recipe else {}
+            values["algorithm"] = {"name": "sweep"} | self.sweep.model_dump() | inner
+        if self.bound and self.alpha is not None:
+            raise InputError("bound is for a front. With alpha, `lineplan exact` gives the bound.")
+        if self.bound == 1:
+            raise InputError("bound = 1: a boundary needs 2 or more values of alpha.")
+        return values
