@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import fold
-from pymoo_lineplan.io.stop_lists import StopsReader, looks_like_stops, stops_text
+from pymoo_lineplan.io.stop_lists import StopsReader, stops_text
 from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.tables.numbers import is_number, read_column
 from pymoo_lineplan.io.tables.records import Records, find_records
@@ -54,8 +54,11 @@ def pool_csv(case: Case, lines: Iterable[Stops]) -> str:
 
 def parse_pool(sheet: Sheet, corridor: Corridor) -> dict[Stops, str]:
     """The lines in the table's order, each with its name or an empty one."""
-    table = find_records(sheet, _POOL_HEADINGS, [["stops"]], _is_line, MAX_POOL_LINES)
-    lines = _lines(table, corridor)
+    read = StopsReader(corridor)
+    table = find_records(
+        sheet, _POOL_HEADINGS, [["stops"]], partial(_is_line, read), MAX_POOL_LINES
+    )
+    lines = _lines(table, read)
     first_rows: dict[Stops, int] = {}
     for row, stops in zip(table.rows, lines, strict=True):
         if first_rows.setdefault(stops, row) != row:
@@ -67,11 +70,12 @@ def parse_pool(sheet: Sheet, corridor: Corridor) -> dict[Stops, str]:
 
 def parse_plan(sheet: Sheet, corridor: Corridor, number: int | None) -> Plan:
     """Rows with the same stops add up."""
-    table = find_records(sheet, _PLAN_HEADINGS, [["stops"], ["frequency"]], _is_line, MAX_PLAN_ROWS)
+    read, required = StopsReader(corridor), [["stops"], ["frequency"]]
+    table = find_records(sheet, _PLAN_HEADINGS, required, partial(_is_line, read), MAX_PLAN_ROWS)
     table = _one_plan(table, number)
     frequencies = read_column(sheet, table.columns["frequency"], table.rows).tolist()
     plan: dict[Stops, int] = {}
-    for record, stops in enumerate(_lines(table, corridor)):
+    for record, stops in enumerate(_lines(table, read)):
         trains = plan.get(stops, 0) + frequencies[record]
         if not (trains <= MAX_TRAINS and trains.is_integer()):
             raise InputError(
@@ -83,12 +87,11 @@ def parse_plan(sheet: Sheet, corridor: Corridor, number: int | None) -> Plan:
     return plan
 
 
-def _is_line(cells: Mapping[str, str]) -> bool:
-    return looks_like_stops(cells["stops"]) or is_number(cells.get("frequency", ""))
+def _is_line(read: StopsReader, cells: Mapping[str, str]) -> bool:
+    return read.resembles_stops(cells["stops"]) or is_number(cells.get("frequency", ""))
 
 
-def _lines(table: Records, corridor: Corridor) -> list[Stops]:
-    read = StopsReader(corridor)
+def _lines(table: Records, read: StopsReader) -> list[Stops]:
     lines = []
     for record, text in enumerate(table.texts("stops")):
         with located(table.place(record, "stops")):

@@ -53,6 +53,11 @@ class StopsReader:
         splits = (re.split(separator, text) for separator in _SEPARATORS)
         return self._corridor.line(self.stations(next((s for s in splits if s[1:]), [text])))
 
+    def resembles_stops(self, text: str) -> bool:
+        """Whether the text is meant as a line, right or wrong, rather than as a remark."""
+        parts = (part for separator in _SEPARATORS for part in re.split(separator, text))
+        return bool(re.search(_ARROW, text) or self._index.count_among(parts))
+
     def stations(self, names: Sequence[str]) -> list[int]:
         """The positions of these stations, however they are spelled."""
         positions = []
@@ -80,7 +85,3 @@ class StopsReader:
             return lines[:2]
 
         return [line for line in onward(0, -1) if len(line) > 1]
-
-
-def looks_like_stops(text: str) -> bool:
-    return bool(re.search(rf"{_ARROW}|^\w+(-\w+)+$", text))

@@ -95,3 +95,8 @@ def test_several_plans_are_never_added_up(read):
 def test_faults_name_the_file_and_the_place(read, row, message):
     with pytest.raises(InputError, match=rf"plan\.csv, row 3, {message}"):
         read(f"stops,frequency\nA > B,1\n{row}")
+
+
+def test_a_line_after_an_empty_row_is_no_remark(load):
+    pool = "stops\nAlder - Birch\n\nBirch - Damson\n\nDrawn up in May"
+    assert load(head='pool = "pool.csv"', pool=pool).pool == ((0, 1), (1, 3))

@@ -52,3 +52,8 @@ def test_terminals_and_dwell_times_fall_back_on_defaults(load):
 def test_faults_name_the_file_and_the_place(load, table, message):
     with pytest.raises(InputError, match=rf"stations\.csv.*{message}"):
         load(stations=table)
+
+
+def test_a_first_station_with_no_time_and_a_long_name_is_no_remark(load):
+    table = "station,run_min\nChapel en le Frith,\nBirch,5\nCedar,6\nTimes are provisional"
+    assert load("0,7,7\n7,0,7\n7,7,0", stations=table).corridor.run_min == (5, 6)

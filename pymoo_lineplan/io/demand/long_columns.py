@@ -131,8 +131,9 @@ def passenger_column(layout: LongLayout, rows: Sequence[int], source: DemandSour
 
 def _is_key(heading: str) -> bool:
     """Numbers under such a heading are never passengers, even if the table has no others."""
-    keys = {"id", "code", "year", "month", "day", "date", "hour", "km", "distance", "fare"}
-    return bool(keys.intersection(words(heading))) and PASSENGER_WORDS.isdisjoint(words(heading))
+    said = set(words(heading))
+    is_time = bool(said & {"year", "month", "day", "date", "hour"}) and not said & PASSENGER_WORDS
+    return is_time or bool(said & {"id", "code", "km", "miles", "distance", "fare"})
 
 
 def _column_named(headings: Sequence[str], name: str) -> int | None:

@@ -12,7 +12,8 @@ from pymoo_lineplan.io.wording import listed
 Headings = Mapping[str, Sequence[str]]
 """Each column's own name, and the other names that it may have."""
 
-_REMARK = re.compile(r"[#*`]|.*[:：]|(\S+ ){4}")
+# A mark in front, a colon, or more words in lower case than a name has.
+_REMARK = re.compile(r"[#*`]|.*[:：]|.* [a-z]\S*.* [a-z]")
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,8 @@ def find_records(
             continue
         is_total = fold(cells[key] or sheet.text(row, 0)).rstrip(":") in TOTALS
         is_units = row == header + 1 and not cells[key] and not re.search(r"\d", "".join(filled))
-        is_remark = sheet.text(row, 0).startswith("#") or (
-            len(filled) == 1 and ((after_gap and bool(rows)) or _REMARK.match(filled[0]))
+        is_remark = sheet.text(row, 0).startswith("# ") or (
+            bool(rows) and len(filled) == 1 and (after_gap or _REMARK.match(filled[0]))
         )
         if is_total or is_units or (is_remark and not is_record(cells)):
             skipped.append(sheet.text(row, 0) or filled[0])
