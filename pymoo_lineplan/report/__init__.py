@@ -1,0 +1,1 @@
+"""Stored results as figures and as a page."""

@@ -1,0 +1,105 @@
+"""The look that all figures and pages share.
+
+Matplotlib is imported only inside functions, because the pages take their colours from here.
+"""
+
+from functools import cache
+from io import BytesIO
+from typing import TYPE_CHECKING, Any
+
+from pymoo_lineplan.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE = PALETTE = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#56b4e9",
+    "#cc79a7",
+)
+INK, GREY, RULE = "#1c2430", "#5d6877", "#dfe3e8"
+
+FONT_POINTS = 9
+PNG_DOTS_PER_INCH = 150
+
+# Each format with the metadata that would otherwise change from one run to the next.
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+FORMATS = tuple(_UNDATED)
+
+_CJK_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Source Han Sans SC",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Hiragino Sans GB",
+    "WenQuanYi Zen Hei",
+    "Arial Unicode MS",
+)
+
+
+def new_figure(width: float = 6.4, height: float = 4.2) -> "Figure":
+    """A figure of so many inches that lays itself out, and that pyplot does not keep."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), layout="constrained", facecolor="white")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def new_axes(width: float = 6.4, height: float = 4.2) -> "Axes":
+    """The styled axes of a new figure."""
+    return style_axes(new_figure(width, height).add_subplot())
+
+
+def style_axes(ax: "Axes") -> "Axes":
+    """Give axes the palette, a light grid and no box."""
+    ax.set_prop_cycle(color=PALETTE)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(color=GREY, labelcolor=INK, labelsize=FONT_POINTS)
+    ax.grid(color=RULE, linewidth=0.6)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def literal() -> dict[str, Any]:
+    """Text properties that show a user's words as typed: `ax.set_title(name, **literal())`.
+
+    For a legend: `for text in legend.get_texts(): text.set(**literal())`.
+    """
+    from matplotlib import rcParams
+
+    family = [*rcParams["font.family"], *_fallback_fonts()]
+    return {"parse_math": False, "usetex": False, "fontfamily": family}
+
+
+def figure_bytes(figure: "Figure", format: str) -> bytes:
+    """The figure as a file in one of `FORMATS`. The same figure gives the same bytes."""
+    from matplotlib import rc_context
+
+    if format not in FORMATS:
+        raise InputError(f"Unknown format {format!r}. {suggest(format, FORMATS)}")
+    file = BytesIO()
+    with rc_context({"svg.hashsalt": "lineplan"}):
+        figure.savefig(file, format=format, dpi=PNG_DOTS_PER_INCH, metadata=_UNDATED[format])
+    return file.getvalue()
+
+
+@cache
+def _fallback_fonts() -> tuple[str, ...]:
+    """Only an installed font is named, since matplotlib warns of each that it cannot find."""
+    from matplotlib.font_manager import get_font_names
+
+    installed = set(get_font_names())
+    return tuple(name for name in _CJK_FONTS if name in installed)[:1]
