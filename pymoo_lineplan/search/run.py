@@ -109,6 +109,8 @@ class Search:
             # A first run compiles the kernel, which may take no more than half of the time.
             recorder.clock = Clock(min(recorder.clock.elapsed, settings.seconds / 2))
         seeds = self._given_seeds + self._exact_seeds()
+        if recorder.must_stop():
+            raise Halt("interrupted")
         if settings.sweep:
             return AlphaSweep(
                 self._problem, settings.sweep, settings.recipe, recorder, settings.seed, seeds

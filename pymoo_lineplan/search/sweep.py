@@ -88,6 +88,8 @@ class AlphaSweep:
         seconds = until and until - recorder.clock.elapsed
         case, alpha = self._problem.case, self._alphas[0]
         plan = find_optimum(case, alpha, seconds, should_stop=recorder.must_stop).plan
+        if recorder.must_stop():
+            raise Halt("interrupted")
         return [plan] if plan else []
 
     def _finish(self, plans: list[Plan]) -> None:

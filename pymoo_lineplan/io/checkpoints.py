@@ -1,0 +1,80 @@
+"""A search on disk, to go on from after an interruption or a kill.
+
+The file is a line of JSON that says what is running, then a pickle.
+"""
+
+import json
+import pickle
+from collections.abc import Mapping
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from pymoo_lineplan.algorithms.components import open_to_imports
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.result_format import case_to_data
+from pymoo_lineplan.io.writing import write_atomically
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.search.result import installed_versions
+from pymoo_lineplan.search.run import Search
+from pymoo_lineplan.search.settings import Settings
+
+_START_AGAIN = "Start again with --overwrite."
+# These change no result, so a resumed run simply keeps its own.
+_HARMLESS = ("jobs", "engine", "import_from")
+
+
+def save_checkpoint(search: Search, path: Path) -> None:
+    state = pickle.dumps(search, pickle.HIGHEST_PROTOCOL)
+    header = {
+        "versions": _versions(),
+        "case": _digest_of(search.case),
+        "import_from": search.settings.import_from,
+        "state": sha256(state).hexdigest(),
+    }
+    write_atomically(path, json.dumps(header).encode() + b"\n" + state)
+
+
+def load_checkpoint(path: Path, case: Case, asked: Mapping[str, Any]) -> Search:
+    """The stored search, provided that it is for this case and agrees with the `asked` settings."""
+    try:
+        first_line, _, state = path.read_bytes().partition(b"\n")
+        header = json.loads(first_line)
+        is_whole = header["state"] == sha256(state).hexdigest()
+    except (OSError, ValueError, LookupError, TypeError):
+        is_whole = False
+    if not is_whole:
+        raise InputError(f"{path} is damaged. {_START_AGAIN}")
+    if header["versions"] != _versions():
+        needed = ", ".join(" ".join(package) for package in header["versions"].items())
+        raise InputError(f"{path} resumes only with {needed}. {_START_AGAIN}")
+    if header["case"] != _digest_of(case):
+        raise InputError(f"{path} is for another case, or the case has changed. {_START_AGAIN}")
+    open_to_imports(header["import_from"])
+    try:
+        search: Search = pickle.loads(state)
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"{path} needs a class that is gone ({error}). {_START_AGAIN}") from None
+    _check_agreement(path, search.settings, asked)
+    return search
+
+
+def _check_agreement(path: Path, stored: Settings, asked: Mapping[str, Any]) -> None:
+    running = stored.in_full()
+    wanted = Settings.of({**stored.model_dump(exclude_unset=True), **asked}).in_full()
+    for name, value in running.items():
+        if name not in _HARMLESS and wanted[name] != value:
+            raise InputError(
+                f"{path} was started with {name} = {value}, not {wanted[name]}. "
+                f"Leave that setting out to resume. Or: {_START_AGAIN}"
+            )
+
+
+def _versions() -> dict[str, str]:
+    versions = installed_versions()
+    return {package: versions[package] for package in ("pymoo-lineplan", "pymoo", "numpy")}
+
+
+def _digest_of(case: Case) -> str:
+    # The notes name files, and so differ with the folder that a command is run from.
+    return sha256(json.dumps(case_to_data(case) | {"notes": None}).encode()).hexdigest()
