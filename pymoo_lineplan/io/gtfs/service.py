@@ -135,10 +135,21 @@ def _runs(train: Train, positions: Mapping[Place, int]) -> Iterator[Run]:
             )
 
 
+def _leaves_and_rejoins(train: Train, positions: Mapping[Place, int]) -> bool:
+    calls = enumerate(_stopping(train.calls))
+    known = [(k, positions[call.place]) for k, call in calls if call.place in positions]
+    return any(later > k + 1 and further > at for (k, at), (later, further) in pairwise(known))
+
+
 def _service(order: list[Place], trains: list[Train], notes: list[str]) -> Service:
     positions = {place: position for position, place in enumerate(order)}
     found = [(train, run) for train in trains for run in _runs(train, positions)]
     runs = [run for _, run in found]
+    if detours := sum(train.times for train in trains if _leaves_and_rejoins(train, positions)):
+        notes.append(
+            "Counted only where they follow the corridor, because they leave it and join it "
+            f"again: {counted(detours, 'train')}."
+        )
     plan: Counter[Stops] = Counter()
     for run in runs:
         plan[run.stops] += run.times

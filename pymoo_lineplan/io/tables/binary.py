@@ -97,12 +97,11 @@ def _refuse_stray_cells(xml: bytes, where: str) -> None:
     declared = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', xml[:5000])
     if declared and (column_number(declared[1].decode()) + 1) * int(declared[2]) <= MAX_CELLS:
         return
-    columns, last_row = set(), b"0"
-    for cell in re.finditer(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', xml):
-        columns.add(cell[1])
-        last_row = cell[2]
+    columns = set(re.findall(rb'<c r="([A-Z]+)\d+"[^>/]*>', xml))
+    last_row = re.match(rb'<row r="(\d+)', xml[xml.rfind(b"<row ", 0, xml.rfind(b"</c>")) :][:30])
     width = max((column_number(letters.decode()) + 1 for letters in columns), default=0)
-    check_size(where, width * int(last_row), MAX_CELLS, "cells, empty ones included")
+    height = int(last_row[1]) if last_row else 0
+    check_size(where, width * height, MAX_CELLS, "cells, empty ones included")
 
 
 @contextmanager

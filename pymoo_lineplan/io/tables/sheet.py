@@ -50,7 +50,8 @@ class Sheet:
         return list(map(cell_text, self.rows[row]))
 
     def column(self, column: int, rows: Iterable[int]) -> list[Cell]:
-        return [self.cell(row, column) for row in rows]
+        chosen = map(self.rows.__getitem__, rows)
+        return [cells[column] if column < len(cells) else "" for cells in chosen]
 
     def place(self, row: int, column: int | None = None) -> str:
         within = "" if column is None else f", column {column_letters(column)}"

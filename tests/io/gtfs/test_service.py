@@ -47,7 +47,9 @@ def test_longer_trains_are_cut_shorter_ones_kept_and_the_other_direction_ignored
 
 def test_a_station_that_only_short_trains_serve_is_on_the_corridor_but_a_detour_is_not(feed):
     trips = (EXPRESS, "S WK, A 9:00, B 9:10, C 9:20", "S WK, C 9:00, X 9:30, D 10:00")
-    assert service(feed(*trips)).plan == {(0, 1, 2): 1, (0, 2, 3): 1}
+    read = service(feed(*trips))
+    assert read.plan == {(0, 1, 2): 1, (0, 2, 3): 1}
+    assert any("join it again: 1 train" in note for note in read.notes)
 
 
 def test_stations_that_no_train_shares_are_ordered_by_where_they_lie(feed):
