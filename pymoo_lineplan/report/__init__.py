@@ -1,1 +1,43 @@
-"""Stored results as figures and as a page."""
+"""Results as figures and as a page.
+
+The plots load matplotlib on first use; `report_html` does not need it.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pymoo_lineplan.report.page import report_html
+    from pymoo_lineplan.report.plan_plots import (
+        plot_loads,
+        plot_service,
+        plot_stops,
+        plot_travel_time,
+    )
+    from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
+
+__all__ = [
+    "plot_convergence",
+    "plot_front",
+    "plot_loads",
+    "plot_service",
+    "plot_stops",
+    "plot_travel_time",
+    "report_html",
+]
+
+_HOMES = dict.fromkeys(__all__, "plan_plots") | {
+    "plot_convergence": "run_plots",
+    "plot_front": "run_plots",
+    "report_html": "page",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

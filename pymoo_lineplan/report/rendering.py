@@ -10,7 +10,7 @@ from markupsafe import Markup
 from pymoo_lineplan.report import style
 
 _STATIC = Path(__file__).parent / "static"
-_COLOURS = ("BLUE", "ORANGE", "GREEN", "RED", "SKY", "PURPLE", "INK", "GREY", "RULE")
+_COLOURS = ("BLUE", "ORANGE", "GREEN", "RED", "SKY", "PURPLE", "INK", "GREY", "SILVER", "RULE")
 
 
 def render(template_name: str, **context: Any) -> str:
@@ -34,7 +34,7 @@ def _environment() -> Environment:
     environment.globals["inline"] = _inline
     environment.globals["colours"] = {name.lower(): getattr(style, name) for name in _COLOURS}
     environment.filters["number"] = _number
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     return environment
 
 

@@ -1,0 +1,31 @@
+"""`report.html`: a page on which to choose a plan."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pymoo_lineplan.io.summary import summarise
+from pymoo_lineplan.report.highlights import beside_baseline
+from pymoo_lineplan.report.page_data import page_data
+from pymoo_lineplan.report.rendering import render
+from pymoo_lineplan.search.result import Result
+
+
+def report_html(result: Result) -> str:
+    """The report as one page that needs no other file and no network."""
+    return render(
+        "report.html",
+        result=result,
+        case=summarise(result.case),
+        settings=dict(_flattened(result.settings)),
+        beside=beside_baseline(result),
+        data=page_data(result) if result.front else None,
+    )
+
+
+def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested tables under dotted keys, as a settings file may write them."""
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif value is not None:
+            yield prefix + key, value

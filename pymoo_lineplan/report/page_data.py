@@ -1,0 +1,55 @@
+"""A result as the plain data that the page's scripts draw."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pymoo_lineplan.io.plans import plan_csv
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.corridor import Stops
+from pymoo_lineplan.model.waiting import waiting_hours
+from pymoo_lineplan.report.highlights import highlights, knee
+from pymoo_lineplan.report.labels import bound_label, in_diagram_order, line_label, shortened
+from pymoo_lineplan.report.series import convergence, passengers_by_station
+from pymoo_lineplan.search.result import Reference, Result, ScoredPlan
+
+
+def page_data(result: Result) -> dict[str, Any]:
+    """For a result with at least one plan. Each line is described once; plans refer to it."""
+    case, bound, progress = result.case, result.front_bound, convergence(result)
+    entries: Sequence[ScoredPlan | Reference] = (*result.front, *result.references)
+    lines = in_diagram_order({stops for entry in entries for stops in entry.plan})
+    line_indices = {stops: index for index, stops in enumerate(lines)}
+
+    def described(entry: ScoredPlan | Reference) -> dict[str, Any]:
+        return {
+            "empty": entry.empty_seat_hours,
+            "travel": entry.travel_time_hours,
+            "waiting": round(waiting_hours(case, entry.plan), 4),
+            "runs": [(line_indices[stops], trains) for stops, trains in entry.plan.items()],
+        }
+
+    return {
+        "stations": [shortened(name) for name in case.corridor.stations],
+        "sectionLoads": case.section_loads.tolist(),
+        "stationPassengers": passengers_by_station(case).tolist(),
+        "seats": case.parameters.seats,
+        "maxOccupancy": case.parameters.max_occupancy,
+        "csvHeader": plan_csv(case, {}),
+        "lines": [_line(case, stops) for stops in lines],
+        "front": [described(point) for point in result.front],
+        "references": [
+            described(reference) | {"name": reference.name, "violations": reference.violations}
+            for reference in result.references
+        ],
+        "baseline": case.baseline,
+        "highlights": highlights(result),
+        "knee": knee(result),
+        "bound": bound and {"label": bound_label(bound.covers_all_lines), "corners": bound.corners},
+        "convergence": progress and progress._asdict(),
+    }
+
+
+def _line(case: Case, stops: Stops) -> dict[str, Any]:
+    """`csv` is the line's row up to its frequency, so that no script has to quote names."""
+    row = plan_csv(case, {stops: 0}).partition("\n")[2]
+    return {"stops": stops, "label": line_label(case, stops), "csv": row.removesuffix("0\n")}

@@ -1,0 +1,191 @@
+// Charts with the stations across: the stop diagram, the loads and the service.
+
+const MIN_STATION_WIDTH = 16;
+const SLANT = Math.PI / 3;
+const ROW_HEIGHT = 22;
+const COUNT_WIDTH = 30;
+const PLOT_HEIGHT = 170;
+
+const nameWidths = data.stations.map(textWidth);
+
+/**
+ * Spreads the stations between two margins, and names them above or below a chart.
+ * Names that do not fit level are slanted, and the margin grows to hold them.
+ */
+function stationAxis(width, leftMargin, rightMargin, side) {
+  const count = data.stations.length;
+  const isAbove = side === "above";
+  const widest = greatest(nameWidths);
+  const isLevel = widest + 8 <= (width - leftMargin - rightMargin) / count;
+  // Slanted names lean right above a chart and left below it.
+  const overhang = greatest(
+    nameWidths.map((name, station) => {
+      const stationsBeyond = isAbove ? count - 1 - station : station;
+      return isLevel ? 0 : name * Math.cos(SLANT) + 6 - (stationsBeyond + 0.5) * MIN_STATION_WIDTH;
+    }),
+  );
+  const left = Math.max(leftMargin, isAbove ? 0 : overhang);
+  const margin = Math.max(rightMargin, isAbove ? overhang : 0);
+  const step = Math.max((width - left - margin) / count, MIN_STATION_WIDTH);
+  const x = (station) => left + (station + 0.5) * step;
+  const name = (edge) => (text, station) =>
+    isLevel
+      ? label(x(station), edge + (isAbove ? -11 : 13), text)
+      : label(0, 0, text, isAbove ? "start" : "end", {
+          transform: `translate(${x(station)} ${edge + (isAbove ? -6 : 8)})
+                      rotate(${(-SLANT * 180) / Math.PI})`,
+        });
+  return {
+    x,
+    step,
+    left,
+    right: left + count * step,
+    width: Math.floor(left + count * step + margin + 0.01),
+    namesHeight: isLevel ? 24 : Math.ceil(widest * Math.sin(SLANT)) + 16,
+    names: (edge) => data.stations.map(name(edge)),
+  };
+}
+
+/** The columns of figures beside the stop diagram, each with a function from line to text. */
+function frequencyColumns(shown) {
+  const frequency = (plan) => (line) => number(plan.runs.get(line) ?? null);
+  if (shown.length === 1) return [["Trains", frequency(shown[0].plan)]];
+  const [a, b] = shown.map(({ plan }) => plan);
+  const change = (line) => (a.runs.get(line) ?? 0) - (b.runs.get(line) ?? 0);
+  return [
+    ["A", frequency(a)],
+    ["B", frequency(b)],
+    ["A−B", (line) => (change(line) ? signed(change(line)) : "")],
+  ];
+}
+
+function showStops(place, width, shown) {
+  const lines = [...new Set(shown.flatMap(({ plan }) => [...plan.runs.keys()]))];
+  lines.sort((first, second) => first - second);
+  const columns = frequencyColumns(shown);
+  const labelWidth = greatest(["Line", ...lines.map((k) => data.lines[k].label)].map(textWidth));
+  // The frequencies come first, so that they stay in sight on a narrow screen.
+  const columnX = (column) => 8 + (column + 1) * COUNT_WIDTH;
+  const labelX = columnX(columns.length - 1) + 12;
+  const stations = stationAxis(width, labelX + labelWidth + 6, 0, "above");
+  const top = stations.namesHeight;
+  const height = top + lines.length * ROW_HEIGHT + 2;
+
+  const row = (line, position) => {
+    const { stops, label: name } = data.lines[line];
+    const y = top + (position + 0.5) * ROW_HEIGHT;
+    const { side } = shown.find(({ plan }) => plan.runs.has(line));
+    return svg(
+      "g",
+      { class: `row ${side}` },
+      tooltip(stops.map((stop) => data.stations[stop]).join(" > ")),
+      columns.map(([, text], k) => label(columnX(k), y, text(line), "end", { class: "strong" })),
+      label(labelX, y, name, "start", { class: "quiet" }),
+      path([[stations.x(stops[0]), y], [stations.x(stops.at(-1)), y]], "line"),
+      stops.map((stop) => svg("circle", { cx: stations.x(stop), cy: y, r: 4.5, class: "dot" })),
+    );
+  };
+  const shading = (line, position) =>
+    new Set(shown.map(({ plan }) => plan.runs.get(line))).size > 1 &&
+    box(0, top + position * ROW_HEIGHT + 1, stations.right, ROW_HEIGHT - 2, "changed");
+  const keys = [
+    ["dot", "dot a", "runs in A"],
+    ["dot", "dot b", "runs only in B"],
+    ["area", "changed", "changed"],
+  ];
+  show(
+    place,
+    shown.length > 1 && legend(keys),
+    chart(
+      "The stops and frequency of each line",
+      stations.width,
+      height,
+      lines.map(shading),
+      data.stations.map((_, k) => path([[stations.x(k), top], [stations.x(k), height]], "grid")),
+      stations.names(top),
+      columns.map(([title], k) => label(columnX(k), top - 11, title, "end", { class: "quiet" })),
+      label(labelX, top - 11, "Line", "start", { class: "quiet" }),
+      lines.map(row),
+    ),
+  );
+}
+
+/** The frame of a chart with stations below it and one or two upright axes. */
+function corridorPlot(description, width, leftAxis, rightAxis) {
+  const rightMargin = rightAxis ? axisWidth(rightAxis) : 0;
+  const stations = stationAxis(width, axisWidth(leftAxis), rightMargin, "below");
+  const { left, right } = stations;
+  const area = { left, right, top: 8, bottom: 8 + PLOT_HEIGHT };
+  const axes = [uprightAxis(leftAxis, area), rightAxis && uprightAxis(rightAxis, area, "right")];
+  const finish = (...marks) =>
+    chart(
+      description,
+      stations.width,
+      area.bottom + stations.namesHeight,
+      axes.map((axis) => axis?.marks),
+      marks,
+      path([[left, area.bottom], [right, area.bottom]], "axis"),
+      stations.names(area.bottom),
+    );
+  return { ...stations, y: axes[0].y, rightY: axes[1]?.y, finish };
+}
+
+const ofSide = (text, side, shown) => (shown.length > 1 ? `${text}, ${side.toUpperCase()}` : text);
+
+function showLoads(place, width, shown) {
+  const seats = shown.map(({ plan }) => seatsBySection(plan));
+  const allowed = seats[0].map((count) => count * data.maxOccupancy);
+  const axis = countAxis("Passengers or seats", [...seats.flat(), ...allowed, ...data.sectionLoads]);
+  const { x, y, step, finish } = corridorPlot("Seats and load on each section", width, axis);
+  const stairs = (values, className) =>
+    path(values.flatMap((value, k) => [[x(k), y(value)], [x(k + 1), y(value)]]), className);
+  const bar = (load, k) => {
+    const section = `${data.stations[k]} > ${data.stations[k + 1]}`;
+    const text = `${section}: ${number(load)} passengers, ${number(seats[0][k])} seats`;
+    return box(x(k) + 0.5, y(load), step - 1, y(0) - y(load), "demand", tooltip(text));
+  };
+  const limit = `${number(100 * data.maxOccupancy)}% of seats`;
+  show(
+    place,
+    legend([
+      ["area", "demand", "passengers"],
+      ...shown.map(({ side }) => ["line", `line ${side}`, ofSide("seats", side, shown)]),
+      ["line", "line a limit", `limit: ${ofSide(limit, "a", shown)}`],
+    ]),
+    finish(
+      data.sectionLoads.map(bar),
+      stairs(allowed, "line a limit"),
+      shown.map(({ side }, k) => stairs(seats[k], `line ${side}`)),
+    ),
+  );
+}
+
+function showService(place, width, shown) {
+  const trains = shown.map(({ plan }) => trainsByStation(plan));
+  const { x, y, rightY, step, finish } = corridorPlot(
+    "Passengers and stopping trains at each station",
+    width,
+    countAxis("Passengers", data.stationPassengers),
+    countAxis("Trains", trains.flat()),
+  );
+  const facts = (k) =>
+    tooltip(
+      `${data.stations[k]}: ${number(data.stationPassengers[k])} passengers, ` +
+        `${number(trains[0][k])} trains`,
+    );
+  const bar = (count, k) =>
+    box(x(k) - 0.35 * step, y(count), 0.7 * step, y(0) - y(count), "demand", facts(k));
+  // B's dots are larger and lie behind, so that both show where the plans agree.
+  const dots = ({ side }, which) =>
+    trains[which].map((count, k) =>
+      svg("circle", { cx: x(k), cy: rightY(count), r: 4 + 2 * which, class: `dot ${side}` }, facts(k)),
+    );
+  show(
+    place,
+    legend([
+      ["area", "demand", "passengers who board or alight"],
+      ...shown.map(({ side }) => ["dot", `dot ${side}`, ofSide("trains that stop", side, shown)]),
+    ]),
+    finish(data.stationPassengers.map(bar), shown.map(dots).reverse()),
+  );
+}

@@ -1,0 +1,157 @@
+// Elements, numbers and axes. Text enters the page only as text nodes, so names show as typed.
+
+const byId = (id) => document.getElementById(id);
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children.flat(Infinity).filter((child) => child));
+  return element;
+}
+
+const html = (tag, attributes = {}, ...children) =>
+  filled(document.createElement(tag), attributes, children);
+
+const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+const formats = [];
+
+function number(value, decimals = 0) {
+  formats[decimals] ??= new Intl.NumberFormat("en", {
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+  });
+  return value === null ? "–" : formats[decimals].format(value);
+}
+
+function signed(value, decimals = 0) {
+  const size = number(Math.abs(value), decimals);
+  return size === number(0, decimals) ? size : (value < 0 ? "−" : "+") + size;
+}
+
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const greatest = (values) => values.reduce((most, value) => Math.max(most, value), -Infinity);
+const least = (values) => -greatest(values.map((value) => -value));
+
+function itemWithLeast(items, cost) {
+  const costs = items.map(cost);
+  return items[costs.indexOf(least(costs))];
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `12px ${getComputedStyle(document.body).fontFamily}`;
+const textWidth = (text) => ruler.measureText(text).width;
+
+const label = (x, y, text, anchor = "middle", attributes = {}) =>
+  svg("text", { x, y, dy: "0.35em", "text-anchor": anchor, ...attributes }, text);
+
+const path = (points, className) =>
+  svg("path", { class: className, d: `M${points.map((point) => point.join()).join("L")}` });
+
+const box = (x, y, width, height, className, ...children) =>
+  svg("rect", { x, y, width, height, class: className }, children);
+
+const tooltip = (text) => svg("title", {}, text);
+
+/** A chart that scrolls sideways if it is wider than its place. */
+const chart = (description, width, height, ...children) =>
+  html(
+    "div",
+    { class: "scroll" },
+    svg("svg", { width, height, role: "img", "aria-label": description }, children),
+  );
+
+/** Replaces a place's content, and keeps the position to which its chart was scrolled. */
+function show(place, ...children) {
+  const scrolled = place.querySelector(".scroll")?.scrollLeft;
+  place.replaceChildren();
+  filled(place, {}, children);
+  if (scrolled) place.querySelector(".scroll").scrollLeft = scrolled;
+}
+
+const swatch = (mark, width = 14) => svg("svg", { width, height: 14, "aria-hidden": true }, mark);
+
+const KEYS = {
+  area: (className) => swatch(box(1, 1, 12, 12, className)),
+  line: (className) => swatch(path([[0, 7], [21, 7]], className), 21),
+  dot: (className) => swatch(svg("circle", { cx: 7, cy: 7, r: 4, class: className })),
+};
+
+/** Each entry is [a name in KEYS, the mark's class, its meaning]. */
+const legend = (entries) =>
+  html(
+    "p",
+    { class: "legend note" },
+    entries.map(([kind, className, text]) => html("span", {}, KEYS[kind](className), text)),
+  );
+
+/** An axis from `low` to `high` with about `count` round ticks, none closer than `finest`. */
+function linearAxis(title, low, high, count, finest = 0) {
+  const rough = Math.max((high - low) / count, finest);
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power >= rough * 0.999);
+  const decimals = Math.max(0, -Math.floor(Math.log10(step)));
+  const ticks = [];
+  for (let k = Math.ceil(low / step); k * step <= high; k++) {
+    ticks.push({ value: k * step, text: number(k * step + 0, decimals) });
+  }
+  return { title, ticks, share: (value) => (value - low) / (high - low) };
+}
+
+/** An axis that holds these values, with a margin at both ends. */
+function axisAround(title, values, count) {
+  const [low, high] = [least(values), greatest(values)];
+  const margin = 0.06 * (high - low || Math.abs(high) || 1);
+  return linearAxis(title, low - margin, high + margin, count);
+}
+
+const countAxis = (title, values) => linearAxis(title, 0, 1.06 * greatest([1, ...values]), 5, 1);
+
+function logAxis(title, values) {
+  const low = Math.floor(Math.log10(least(values)));
+  const high = Math.max(Math.log10(greatest(values)) + 0.05, low + 1);
+  const ticks = [];
+  for (let power = low; power <= high; power++) {
+    ticks.push({ value: 10 ** power, text: number(10 ** power) });
+  }
+  return { title, ticks, share: (value) => (Math.log10(value) - low) / (high - low) };
+}
+
+/** The room that an upright axis takes for its ticks and its title. */
+const axisWidth = (axis) => 28 + Math.ceil(greatest(axis.ticks.map(({ text }) => textWidth(text))));
+
+/** An upright axis beside an area, with grid lines if it is on the left. */
+function uprightAxis(axis, { left, right, top, bottom }, side = "left") {
+  const y = (value) => bottom - axis.share(value) * (bottom - top);
+  const isLeft = side === "left";
+  const titleX = isLeft ? left - axisWidth(axis) + 8 : right + axisWidth(axis) - 8;
+  const marks = [
+    axis.ticks.map(({ value, text }) => [
+      isLeft && path([[left, y(value)], [right, y(value)]], "grid"),
+      label(isLeft ? left - 6 : right + 6, y(value), text, isLeft ? "end" : "start"),
+    ]),
+    label(0, 0, axis.title, "middle", {
+      class: "quiet",
+      transform: `translate(${titleX} ${(top + bottom) / 2}) rotate(-90)`,
+    }),
+  ];
+  return { y, marks };
+}
+
+/** Two axes that fill a chart, and the functions that place values on them. */
+function plane(across, up, width, height) {
+  const area = { left: axisWidth(up), right: width - 12, top: 10, bottom: height - 42 };
+  const { left, right, top, bottom } = area;
+  const x = (value) => left + across.share(value) * (right - left);
+  const { y, marks } = uprightAxis(up, area);
+  const fits = ({ value, text }) => x(value) + textWidth(text) / 2 <= width;
+  marks.push(
+    across.ticks.filter(fits).map(({ value, text }) => [
+      path([[x(value), top], [x(value), bottom]], "grid"),
+      label(x(value), bottom + 13, text),
+    ]),
+    path([[left, top], [left, bottom], [right, bottom]], "axis"),
+    label((left + right) / 2, height - 9, across.title, "middle", { class: "quiet" }),
+  );
+  return { x, y, marks, area };
+}

@@ -1,0 +1,121 @@
+// The chart of the front, the table that is its key, and the chart of how the run converged.
+
+const REFERENCE_SHAPES = [
+  "M0-7 7 0 0 7-7 0Z",
+  "M-5-5H5V5H-5Z",
+  "M-2-6H2V-2H6V2H2V6H-2V2H-6V-2H-2Z",
+  "M-6-5H6L0 6Z",
+];
+const REFERENCE_COLOURS = ["orange", "green", "purple"];
+const HIGHLIGHT_SHAPES = {
+  "fewest empty seat-hours": "M-6 0 5-6V6Z",
+  "least travel time": "M6 0-5-6V6Z",
+};
+const DISC = "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0";
+
+/** The plans that have a mark of their own. */
+const landmarks = [
+  ...Object.entries(data.highlights).map(([role, index]) => ({
+    plan: front[index],
+    text: `${front[index].name}, ${role}`,
+    shape: HIGHLIGHT_SHAPES[role] ?? DISC,
+    colour: "ink",
+  })),
+  ...references.map((plan, k) => ({
+    plan,
+    text: plan.name + (plan.violations.length ? " (not feasible)" : ""),
+    shape: REFERENCE_SHAPES[k % REFERENCE_SHAPES.length],
+    colour: REFERENCE_COLOURS[k % REFERENCE_COLOURS.length],
+  })),
+];
+
+const landmarkAt = ({ shape, colour }, x, y) =>
+  svg("path", {
+    d: shape,
+    class: "landmark",
+    style: `fill: var(--${colour})`,
+    transform: `translate(${x} ${y})`,
+  });
+
+function showLandmarks(place) {
+  const row = (landmark) => {
+    const { plan, text } = landmark;
+    const button = html("button", { class: "link", "data-plan": plan.index }, text);
+    return html(
+      "tr",
+      {},
+      html("th", {}, html("span", {}, swatch(landmarkAt(landmark, 7, 7)), button)),
+      [plan.empty, plan.travel].map((hours) => html("td", { class: "number" }, number(hours))),
+    );
+  };
+  show(place, landmarks.map(row));
+}
+
+/** Draws the front. Returns the means to find the plan under the pointer, and to point at one. */
+function showFront(place, width, passing, shown) {
+  const corners = data.bound?.corners ?? [];
+  const points = [...plans.filter(isScored).map((plan) => [plan.empty, plan.travel]), ...corners];
+  const height = Math.min(Math.max(0.8 * width, 280), 400);
+  const { x, y, marks, area } = plane(
+    axisAround("Empty seat-hours", points.map(([empty]) => empty), width / 100),
+    axisAround("Travel time (h)", points.map(([, travel]) => travel), 7),
+    width,
+    height,
+  );
+  const at = (plan) => [x(plan.empty), y(plan.travel)];
+  const cloud = (some, className) =>
+    svg("path", { class: className, d: some.map((plan) => `M${at(plan)}h0`).join("") });
+
+  const ring = (plan, className, text, isBelow) => {
+    const [cx, cy] = at(plan);
+    const reach = textWidth(text) / 2 + 4;
+    const textX = Math.min(Math.max(cx + reach + 6, reach), width - reach);
+    return [
+      svg("circle", { cx, cy, r: 9, class: `ring ${className}` }),
+      label(textX, Math.max(cy + (isBelow ? 15 : -15), 7), text, "middle", { class: "halo strong" }),
+    ];
+  };
+  const boundary = corners.map(([empty, travel]) => [x(empty), y(travel)]);
+  const pointer = svg("g");
+  const drawing = chart(
+    "Travel time against empty seat-hours",
+    width,
+    height,
+    marks,
+    data.bound &&
+      path([[boundary[0][0], area.top], ...boundary, [area.right, boundary.at(-1)[1]]], "bound"),
+    passing.length < front.length && cloud(front, "cloud filtered-out"),
+    cloud(passing, "cloud"),
+    landmarks.filter(({ plan }) => isScored(plan)).map((mark) => landmarkAt(mark, ...at(mark.plan))),
+    shown
+      .filter(({ plan }) => isScored(plan))
+      .map(({ plan, side }) =>
+        ring(plan, side, shown.length > 1 ? side.toUpperCase() : "", side === "b"),
+      ),
+    pointer,
+  );
+  show(place, drawing, data.bound && legend([["line", "bound", data.bound.label]]));
+
+  const candidates = [...passing, ...references.filter(isScored)];
+  return {
+    planNear(event) {
+      const { left, top } = drawing.getBoundingClientRect();
+      const [eventX, eventY] = [event.clientX - left, event.clientY - top];
+      return itemWithLeast(candidates, (plan) =>
+        Math.hypot(x(plan.empty) - eventX, y(plan.travel) - eventY),
+      );
+    },
+    pointAt: (plan) => show(pointer, plan && ring(plan, "", plan.name)),
+  };
+}
+
+function showConvergence(place, width) {
+  const { label: title, evaluations, values } = data.convergence;
+  const height = 250;
+  const across = logAxis("Evaluations", evaluations);
+  const { x, y, marks } = plane(across, axisAround(title, values, 6), width, height);
+  const points = values.map((value, k) => [x(evaluations[k]), y(value)]);
+  const [cx, cy] = points.at(-1);
+  const end = svg("circle", { cx, cy, r: 3, class: "dot a" });
+  show(place, chart(title, width, height, marks, path(points, "line a"), end));
+}

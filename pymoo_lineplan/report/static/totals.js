@@ -1,0 +1,76 @@
+// A plan's totals: the table of figures, the limits that it breaks, and its travel time.
+
+const FIGURES = [
+  ["empty", "Empty seat-hours", 1],
+  ["travel", "Travel time (h)", 1],
+  ["riding", "of it riding", 1],
+  ["waiting", "of it waiting", 1],
+  ["trains", "Trains", 0],
+  ["lines", "Lines", 0],
+];
+
+function changeCell(a, b, decimals) {
+  if (a === null || b === null) return html("td", { class: "number" }, number(null));
+  const share = b && a !== b && html("span", { class: "note" }, `(${signed(100 * (a / b - 1), 1)}%)`);
+  return html("td", { class: "number change" }, signed(a - b, decimals), " ", share);
+}
+
+function showFigures(place, shown) {
+  const isPair = shown.length > 1;
+  const heading = ({ plan, side }) =>
+    html("th", { class: "number" }, html("span", { class: `badge ${side}` }, side.toUpperCase()), plan.name);
+  const row = ([key, title, decimals]) => {
+    const values = shown.map(({ plan }) => plan[key]);
+    return html(
+      "tr",
+      { id: `figure-${key}` },
+      html("th", { scope: "row" }, title),
+      values.map((value) => html("td", { class: "number" }, number(value, decimals))),
+      isPair && changeCell(...values, decimals),
+    );
+  };
+  const headings = [html("th"), shown.map(heading), html("th", { class: "number" }, "A − B")];
+  show(
+    place,
+    isPair && html("thead", {}, html("tr", {}, headings)),
+    html("tbody", {}, FIGURES.map(row)),
+  );
+}
+
+function showViolations(place, shown) {
+  const warning = ({ plan: { name, violations } }) => {
+    const rest = violations.length > 3 ? `; and ${violations.length - 3} more` : "";
+    const text = `${name} is not feasible: ${violations.slice(0, 3).join("; ")}${rest}.`;
+    return violations.length > 0 && html("p", { class: "warning" }, text);
+  };
+  show(place, shown.map(warning));
+}
+
+function showTravelTime(place, width, shown) {
+  const scored = shown.filter(({ plan }) => isScored(plan));
+  const left = shown.length > 1 ? 18 : 0;
+  const perHour = (width - left) / (greatest(scored.map(({ plan }) => plan.travel)) || 1);
+  const bar = ({ plan, side }, position) => {
+    const y = 2 + 28 * position;
+    const part = (key, start) => {
+      const length = Math.max(plan[key] * perHour, 0);
+      const share = `${number((100 * plan[key]) / (plan.travel || 1))}%`;
+      const fullText = `${number(plan[key])} h, ${share}`;
+      const text = [fullText, share].find((words) => textWidth(words) + 8 < length);
+      return [
+        box(start, y, length, 24, key, tooltip(fullText)),
+        text && label(start + length / 2, y + 12, text),
+      ];
+    };
+    return [
+      left && label(0, y + 12, side.toUpperCase(), "start", { class: "strong" }),
+      part("riding", left),
+      part("waiting", left + plan.riding * perHour),
+    ];
+  };
+  show(
+    place,
+    legend(["riding", "waiting"].map((key) => ["area", key, key])),
+    chart("Riding and waiting time", width, 28 * scored.length, scored.map(bar)),
+  );
+}
