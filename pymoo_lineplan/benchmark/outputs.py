@@ -1,0 +1,113 @@
+"""The files that a study writes, apart from its pictures."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from pymoo_lineplan.benchmark.config import OBJECTIVE_COLUMNS, Study
+from pymoo_lineplan.benchmark.findings import Findings
+from pymoo_lineplan.benchmark.indicators import FrontYardstick, Yardstick
+from pymoo_lineplan.benchmark.markup import latex, markdown
+from pymoo_lineplan.benchmark.store import FORMAT_VERSION
+from pymoo_lineplan.benchmark.summary import Summary
+from pymoo_lineplan.io.writing import csv_text, write_atomically
+
+Row = dict[str, Any]
+
+
+def write_settings(study: Study, folder: Path) -> None:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "cases": [entry.name for entry in study.cases],
+        "seeds": study.seeds,
+        "variants": {variant.name: variant.settings for variant in study.variants},
+    }
+    write_atomically(folder / "study.json", json.dumps(record, indent=2, default=str) + "\n")
+
+
+def write_findings(findings: Findings, summary: Summary, folder: Path) -> None:
+    scoring = [{"case": case.name} | _scoring(case.yardstick) for case in findings.cases]
+    files = {
+        "runs.csv": _csv(_run_rows(findings)),
+        "scoring.csv": _csv(scoring),
+        "references.csv": csv_text(["case", *OBJECTIVE_COLUMNS], rows)
+        if (rows := list(_reference_rows(findings)))
+        else "",
+        "summary.md": markdown(summary),
+        "summary.tex": latex(summary),
+        "failures.txt": "".join(
+            f"{run.case}, {run.variant}, seed {run.seed}: {run.outcome.message}\n"
+            for run in findings.failures
+        ),
+        **dict(_table_files(summary)),
+    }
+    for name, text in files.items():
+        if text:
+            write_atomically(folder / name, text)
+        else:
+            (folder / name).unlink(missing_ok=True)
+
+
+def _csv(rows: Sequence[Row], keys: Iterable[str] = ()) -> str:
+    header = list(keys or rows[0])
+    return csv_text(header, ([row.get(key) for key in header] for row in rows))
+
+
+def _table_files(summary: Summary) -> Iterator[tuple[str, str]]:
+    """The same table of every case goes into one file."""
+    keys: dict[str, list[str]] = {}
+    rows: dict[str, list[Row]] = {}
+    for section in summary.sections:
+        about = {} if section.case is None else {"case": section.case}
+        for table in section.tables:
+            keys[table.name] = [*about, *(column.key for column in table.columns)]
+            rows.setdefault(table.name, []).extend(about | row for row in table.rows)
+    return ((f"{name}.csv", _csv(rows[name], keys[name])) for name in keys)
+
+
+def _run_rows(findings: Findings) -> list[Row]:
+    yardsticks = {case.name: case.yardstick for case in findings.cases}
+    rows = []
+    for run in findings.runs:
+        outcome, stick = run.outcome, yardsticks[run.case]
+        scores: Row = stick.indicators(outcome.front)
+        if outcome.status == "failed":
+            scores = dict.fromkeys(scores)
+        if not isinstance(stick, FrontYardstick):
+            scores["bound"] = stick.bound
+        rows.append(
+            {"case": run.case, "variant": run.variant, "seed": run.seed}
+            | scores
+            | {
+                "evaluations": outcome.evaluations,
+                "seconds": outcome.seconds and round(outcome.seconds, 3),
+                "status": outcome.status,
+                "stopped": outcome.stopped,
+                "plans": len(outcome.front),
+                "file": run.file,
+                "message": outcome.message.partition("\n")[0],
+            }
+        )
+    return rows
+
+
+def _scoring(stick: Yardstick) -> Row:
+    if not isinstance(stick, FrontYardstick):
+        return {
+            "alpha": stick.alpha,
+            "bound": stick.bound,
+            "proven": bool(stick.exact and stick.exact.proven),
+            "covers_all_lines": stick.exact and stick.exact.covers_all_lines,
+            "best_known": stick.best_known,
+        }
+    row: Row = {"reference": stick.file or "union of all runs", "points": len(stick.reference)}
+    for name, values in zip(OBJECTIVE_COLUMNS, stick.reference.T.tolist(), strict=True):
+        row |= {f"{name}_min": min(values, default=None), f"{name}_max": max(values, default=None)}
+    return row
+
+
+def _reference_rows(findings: Findings) -> Iterator[list[Any]]:
+    for case in findings.cases:
+        if isinstance(case.yardstick, FrontYardstick):
+            yield from ([case.name, *point] for point in case.yardstick.reference.tolist())

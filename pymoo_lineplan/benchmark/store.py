@@ -1,0 +1,116 @@
+"""The outcome of one run as a file: NumPy arrays and a JSON record, with no pickles."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from io import BytesIO
+from pathlib import Path
+from typing import Any, Literal
+from zipfile import BadZipFile
+from zlib import error as ZlibError
+
+import numpy as np
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.search.quality import Points
+from pymoo_lineplan.search.result import OperatorCount, Result, Snapshot
+
+FORMAT_VERSION = 1
+
+Status = Literal["ok", "infeasible", "failed"]
+
+_FROM_RESULT = ("evaluations", "seconds", "stopped", "bound", "proven", "covers_all_lines")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a study needs of a `Result`. If there is none, `message` says why."""
+
+    status: Status
+    message: str = ""
+    evaluations: int | None = None
+    seconds: float | None = None
+    stopped: str | None = None
+    bound: float | None = None
+    proven: bool | None = None
+    covers_all_lines: bool | None = None
+    front: Points = field(default_factory=lambda: np.empty((0, 2)))
+    history: tuple[Snapshot, ...] = ()
+    operators: Mapping[str, OperatorCount] = field(default_factory=dict)
+
+
+def encode_result(result: Result) -> bytes:
+    record = {name: getattr(result, name) for name in _FROM_RESULT} | {
+        "status": "ok",
+        "message": "",
+        "case": result.case.name,
+        "settings": result.settings,
+        "versions": result.versions,
+        "operators": {name: count._asdict() for name, count in result.operators.items()},
+        "history": [(s.evaluations, s.seconds, len(s.objectives)) for s in result.history],
+    }
+    history = np.vstack([np.empty((0, 2)), *(moment.objectives for moment in result.history)])
+    return _pack(record, front=result.objectives, history=history, **_plan_arrays(result))
+
+
+def encode_no_result(
+    status: Status, message: str, evaluations: int | None = None, seconds: float | None = None
+) -> bytes:
+    return _pack(
+        {"status": status, "message": message, "evaluations": evaluations, "seconds": seconds}
+    )
+
+
+def read_outcome(path: Path) -> Outcome | None:
+    """`None` if the file is missing or damaged, so that the run is made again."""
+    try:
+        with path.open("rb") as handle, np.load(handle, allow_pickle=False) as file:
+            record = json.loads(file["record"].item())
+            if record["format_version"] == FORMAT_VERSION:
+                return _outcome(record, file)
+    except (OSError, EOFError, ValueError, KeyError, TypeError, BadZipFile, ZlibError):
+        return None
+    raise InputError(
+        f"{path} has format_version {record['format_version']}, and this release reads "
+        f"{FORMAT_VERSION}. Upgrade pymoo-lineplan, or choose another --out."
+    )
+
+
+def _outcome(record: dict[str, Any], arrays: Mapping[str, Any]) -> Outcome:
+    if "front" not in arrays:
+        return Outcome(
+            record["status"], record["message"], record["evaluations"], record["seconds"]
+        )
+    fronts = np.split(arrays["history"], np.cumsum([size for *_, size in record["history"]]))
+    return Outcome(
+        record["status"],
+        record["message"],
+        front=arrays["front"],
+        history=tuple(
+            Snapshot(evaluations, seconds, front)
+            for (evaluations, seconds, _), front in zip(record["history"], fronts[:-1], strict=True)
+        ),
+        operators={name: OperatorCount(**count) for name, count in record["operators"].items()},
+        **{name: record[name] for name in _FROM_RESULT},
+    )
+
+
+def _plan_arrays(result: Result) -> dict[str, Any]:
+    """A study needs no plans, but a researcher may want the best one that any run found."""
+    numbers: dict[tuple[int, ...], int] = {}
+    rows = [
+        (plan, numbers.setdefault(stops, len(numbers)), frequency)
+        for plan, point in enumerate(result.front)
+        for stops, frequency in point.plan.items()
+    ]
+    lines = np.zeros((len(numbers), len(result.case.corridor)), dtype=bool)
+    for stops, number in numbers.items():
+        lines[number, stops] = True
+    return {"plans": np.array(rows, dtype=np.int32).reshape(-1, 3), "lines": lines}
+
+
+def _pack(record: dict[str, Any], **arrays: Any) -> bytes:
+    text = json.dumps({"format_version": FORMAT_VERSION} | record, default=str)
+    file = BytesIO()
+    np.savez_compressed(file, record=np.array(text), **arrays)
+    return file.getvalue()

@@ -1,0 +1,141 @@
+"""The findings in words and tables, as every format presents them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from pymoo_lineplan.benchmark import tables
+from pymoo_lineplan.benchmark.config import Study
+from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
+from pymoo_lineplan.benchmark.indicators import FrontYardstick, ValueYardstick
+from pymoo_lineplan.benchmark.statistics import seeds_needed
+from pymoo_lineplan.io.wording import counted, listed
+
+
+@dataclass(frozen=True)
+class Section:
+    """About one case, or with `case` of `None` about all of them."""
+
+    case: str | None
+    scoring: str
+    warnings: Sequence[str]
+    tables: Sequence[tables.Table]
+
+    @property
+    def title(self) -> str:
+        return self.case or "All cases"
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    method: str
+    warnings: Sequence[str]
+    sections: Sequence[Section]
+
+
+def summarise(findings: Findings) -> Summary:
+    study = findings.study
+    sections = [_section(case, len(study.seeds)) for case in findings.cases]
+    sections.append(Section(None, "", (), [tables.rank_table(findings)]))
+    return Summary(study.name, _method(study), list(_study_warnings(findings)), sections)
+
+
+def _method(study: Study) -> str:
+    sizes = {"case": study.cases, "variant": study.variants, "seed": study.seeds}
+    limits = [counted(study.evaluations, "evaluation")] if study.evaluations else []
+    limits += [f"{study.seconds:g} s"] if study.seconds else []
+    goal = "two objectives" if study.alpha is None else f"one objective at α = {study.alpha:g}"
+    return (
+        f"{' × '.join(counted(len(items), noun) for noun, items in sizes.items())}, {goal}. "
+        f"Each run may spend {' and '.join(limits)}."
+    )
+
+
+def _study_warnings(findings: Findings) -> Iterator[str]:
+    if failures := findings.failures:
+        reason = failures[0].outcome.message.partition("\n")[0].rstrip(".")
+        yield (
+            f"{counted(len(failures), 'run')} failed, of "
+            f"{listed(dict.fromkeys(run.variant for run in failures))}. The first: {reason}. "
+            "Failed runs have no score, and are tried again next time. See failures.txt."
+        )
+    aided = [
+        variant.name
+        for variant in findings.study.variants
+        if variant.settings["exact_seeds"]
+        or variant.settings["algorithm"].get("inner", {}).get("name") == "exact"
+    ]
+    if aided and not findings.study.seconds:
+        yield (
+            f"A budget of evaluations does not count the exact solver's work in {listed(aided)}. "
+            "Compare the seconds too."
+        )
+
+
+def _section(case: CaseFindings, seeds: int) -> Section:
+    stick = case.yardstick
+    return Section(
+        case.name,
+        _front_scoring(stick) if isinstance(stick, FrontYardstick) else _value_scoring(stick),
+        list(_case_warnings(case)),
+        [
+            tables.quality_table(case, seeds),
+            tables.comparison_table(case),
+            tables.operator_table(case),
+        ],
+    )
+
+
+def _case_warnings(case: CaseFindings) -> Iterator[str]:
+    if any(pair.verdict == "too few seeds" for pair in case.comparisons):
+        pairs = len(case.comparisons)
+        yield (
+            f"Too few seeds to tell: with {counted(pairs, 'comparison')}, no difference can be "
+            f"significant with under {seeds_needed(pairs)} runs of each variant."
+        )
+    runs = [(variant, run) for variant, runs in case.runs.items() for run in runs.values()]
+    if planless := [variant for variant, run in runs if run.status == "infeasible"]:
+        yield (
+            f"No feasible plan in {counted(len(planless), 'run')}, of "
+            f"{listed(dict.fromkeys(planless))}. Such a run scores worst."
+        )
+    if early := [variant for variant, run in runs if run.stopped == "exhausted"]:
+        yield (
+            f"{counted(len(early), 'run')}, of {listed(dict.fromkeys(early))}, could make no new "
+            "plan and ended within the budget."
+        )
+
+
+def _front_scoring(stick: FrontYardstick) -> str:
+    if not len(stick.reference):
+        return "There is no reference front, since no run found a plan."
+    low, high = stick.reference.min(axis=0), stick.reference.max(axis=0)
+    return (
+        f"The reference front is {stick.file or 'the non-dominated union of all runs'} "
+        f"({counted(len(stick.reference), 'point')}). It is scaled to span 0 to 1: empty "
+        f"seat-hours {low[0]:,.1f} to {high[0]:,.1f}, travel time {low[1]:,.1f} to {high[1]:,.1f}. "
+        "Hypervolume is taken up to (1.1, 1.1), as a share of the reference front's."
+    )
+
+
+def _value_scoring(stick: ValueYardstick) -> str:
+    exact, target = stick.exact, f"{stick.target:,.3f} h"
+    if math.isinf(stick.target):
+        return "There is nothing to measure gaps to, since no plan was found."
+    if exact is None or exact.bound is None:
+        cure = "is off" if exact is None else "reached none; raise bound_seconds"
+        if exact and exact.status == "failed":
+            cure = "failed, with " + exact.message.partition("\n")[0]
+        return (
+            f"Gaps are to the best value known, {target}, which is not a bound: "
+            f"the exact solver {cure}."
+        )
+    if exact.proven:
+        return f"Gaps are to the proven optimum, {target}."
+    scope = " It does not cover all lines, so a gap can be negative."
+    return (
+        f"Gaps are to the exact solver's bound, {target}, which is not proven to be the optimum; "
+        f"the best value known is {stick.best_known:,.3f} h."
+        f"{'' if exact.covers_all_lines else scope}"
+    )

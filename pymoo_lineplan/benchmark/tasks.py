@@ -1,0 +1,124 @@
+"""A unit of work: all that a worker needs for it, and the fingerprint that it is stored under."""
+
+import json
+import traceback
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from hashlib import sha256
+from importlib.metadata import version
+from threading import Lock
+from typing import Any
+
+from pymoo_lineplan.benchmark.config import Study, StudyCase
+from pymoo_lineplan.benchmark.own_code import OwnCode
+from pymoo_lineplan.benchmark.store import encode_no_result, encode_result
+from pymoo_lineplan.benchmark.variants import Variant
+from pymoo_lineplan.errors import NoFeasiblePlan
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.search.exact import solve_exact
+from pymoo_lineplan.search.run import Search
+from pymoo_lineplan.search.settings import Settings
+
+# Runs in the threads of one worker would share its modules, and each other's time.
+_ONE_RUN_AT_A_TIME = Lock()
+
+
+@dataclass(frozen=True)
+class Task:
+    """A search, or with no `code` an exact solve for the bound."""
+
+    label: str
+    fingerprint: str
+    case: Case
+    settings: Mapping[str, Any]
+    code: OwnCode | None
+    versions: Mapping[str, str]
+
+    @property
+    def file(self) -> str:
+        """Where the outcome is stored, within the output folder."""
+        return f"{'runs' if self.code else 'bounds'}/{self.fingerprint}.npz"
+
+    @property
+    def needs_kernel(self) -> bool:
+        return self.settings.get("engine") == "fast"
+
+
+class CaseTasks:
+    """The tasks of one case. Those that must give the same outcome have the same fingerprint."""
+
+    def __init__(self, entry: StudyCase) -> None:
+        self._entry = entry
+        self._versions = _decisive_versions()
+        self._case_digest = _digest(_content(entry.case))
+
+    def search(self, variant: Variant, seed: int) -> Task:
+        label = f"{self._entry.name}, {variant.name}, seed {seed}"
+        decisive = [variant.decisive_settings, seed, variant.code.digest]
+        return self._task(label, decisive, {**variant.settings, "seed": seed}, variant.code)
+
+    def bound(self, study: Study) -> Task:
+        settings = {"alpha": study.alpha, "seconds": study.bound_seconds}
+        return self._task(f"{self._entry.name}, the bound", settings, settings, None)
+
+    def _task(
+        self, label: str, decisive: Any, settings: Mapping[str, Any], code: OwnCode | None
+    ) -> Task:
+        fingerprint = _digest([self._case_digest, self._versions, decisive])
+        return Task(label, fingerprint, self._entry.case, settings, code, self._versions)
+
+
+def perform(task: Task) -> bytes:
+    """The file to store. A fault in the run is an outcome too."""
+    if (versions := _decisive_versions()) != task.versions:
+        message = f"The worker has {versions}. Install {task.versions} there."
+        return encode_no_result("failed", message)
+    try:
+        with _ONE_RUN_AT_A_TIME:
+            if task.code is None:
+                return encode_result(solve_exact(task.case, **task.settings))
+            with task.code.importable():
+                return _search(task)
+    except NoFeasiblePlan as error:
+        return encode_no_result("infeasible", str(error))
+    except (Exception, SystemExit) as error:
+        message = f"{type(error).__name__}: {error}\n\n{traceback.format_exc()}"
+        return encode_no_result("failed", message)
+
+
+def load_kernel_for(*tasks: Task) -> None:
+    if any(task.needs_kernel for task in tasks):
+        from pymoo_lineplan.assignment.kernel.engine import load_kernel
+
+        load_kernel()
+
+
+def _search(task: Task) -> bytes:
+    # Loaded first, so that a worker's first run is not the slower for it.
+    load_kernel_for(task)
+    search = Search(task.case, Settings.of(task.settings))
+    try:
+        return encode_result(search.finish())
+    except NoFeasiblePlan as error:
+        spent = search.recorder.snapshot()
+        return encode_no_result("infeasible", str(error), spent.evaluations, spent.seconds)
+
+
+def _decisive_versions() -> dict[str, str]:
+    return {package: version(package) for package in ("pymoo-lineplan", "pymoo")}
+
+
+def _content(case: Case) -> list[Any]:
+    """All of a case but its names for itself and its lines, and its notes."""
+    return [
+        asdict(case.corridor),
+        case.demand.tolist(),
+        case.parameters.model_dump(),
+        case.pool,
+        asdict(case.rules),
+        [list(plan.items()) for plan in case.plans.values()],
+    ]
+
+
+def _digest(data: Any) -> str:
+    return sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()[:20]
