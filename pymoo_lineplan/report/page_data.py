@@ -6,10 +6,9 @@ from typing import Any
 from pymoo_lineplan.io.plans import plan_csv
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.waiting import waiting_hours
 from pymoo_lineplan.report.highlights import highlights, knee
 from pymoo_lineplan.report.labels import bound_label, in_diagram_order, line_label, shortened
-from pymoo_lineplan.report.series import convergence, passengers_by_station
+from pymoo_lineplan.report.series import convergence, passengers_by_station, waiting_hours_of_each
 from pymoo_lineplan.search.result import Reference, Result, ScoredPlan
 
 
@@ -19,15 +18,16 @@ def page_data(result: Result) -> dict[str, Any]:
     entries: Sequence[ScoredPlan | Reference] = (*result.front, *result.references)
     lines = in_diagram_order({stops for entry in entries for stops in entry.plan})
     line_indices = {stops: index for index, stops in enumerate(lines)}
-
-    def described(entry: ScoredPlan | Reference) -> dict[str, Any]:
-        return {
+    waits = waiting_hours_of_each(case, [entry.plan for entry in entries])
+    plans = [
+        {
             "empty": entry.empty_seat_hours,
             "travel": entry.travel_time_hours,
-            "waiting": round(waiting_hours(case, entry.plan), 4),
+            "waiting": None if entry.travel_time_hours is None else round(waiting, 4),
             "runs": [(line_indices[stops], trains) for stops, trains in entry.plan.items()],
         }
-
+        for entry, waiting in zip(entries, waits, strict=True)
+    ]
     return {
         "stations": [shortened(name) for name in case.corridor.stations],
         "sectionLoads": case.section_loads.tolist(),
@@ -36,10 +36,10 @@ def page_data(result: Result) -> dict[str, Any]:
         "maxOccupancy": case.parameters.max_occupancy,
         "csvHeader": plan_csv(case, {}),
         "lines": [_line(case, stops) for stops in lines],
-        "front": [described(point) for point in result.front],
+        "front": plans[: len(result.front)],
         "references": [
-            described(reference) | {"name": reference.name, "violations": reference.violations}
-            for reference in result.references
+            plan | {"name": reference.name, "violations": reference.violations}
+            for plan, reference in zip(plans[len(result.front) :], result.references, strict=True)
         ],
         "baseline": case.baseline,
         "highlights": highlights(result),

@@ -91,7 +91,8 @@ def figure_bytes(figure: "Figure", format: str) -> bytes:
     if format not in FORMATS:
         raise InputError(f"Unknown format {format!r}. {suggest(format, FORMATS)}")
     file = BytesIO()
-    with rc_context({"svg.hashsalt": "lineplan"}):
+    # Fixed ids in SVG; TrueType in PDF, since publishers refuse the default Type 3 fonts.
+    with rc_context({"svg.hashsalt": "lineplan", "pdf.fonttype": 42}):
         figure.savefig(file, format=format, dpi=PNG_DOTS_PER_INCH, metadata=_UNDATED[format])
     return file.getvalue()
 

@@ -3,7 +3,6 @@
 const MIN_STATION_WIDTH = 16;
 const SLANT = Math.PI / 3;
 const ROW_HEIGHT = 22;
-const COUNT_WIDTH = 30;
 const PLOT_HEIGHT = 170;
 
 const nameWidths = data.stations.map(textWidth);
@@ -40,7 +39,12 @@ function stationAxis(width, leftMargin, rightMargin, side) {
     step,
     left,
     right: left + count * step,
-    width: Math.floor(left + count * step + margin + 0.01),
+    chart(description, height, ...marks) {
+      const needed = Math.round(left + count * step + margin);
+      const drawing = chart(description, needed, height, marks);
+      drawing.classList.toggle("too-wide", needed > width);
+      return drawing;
+    },
     namesHeight: isLevel ? 24 : Math.ceil(widest * Math.sin(SLANT)) + 16,
     names: (edge) => data.stations.map(name(edge)),
   };
@@ -63,11 +67,15 @@ function showStops(place, width, shown) {
   const lines = [...new Set(shown.flatMap(({ plan }) => [...plan.runs.keys()]))];
   lines.sort((first, second) => first - second);
   const columns = frequencyColumns(shown);
-  const labelWidth = greatest(["Line", ...lines.map((k) => data.lines[k].label)].map(textWidth));
+  const widthOf = (title, text) => greatest([title, ...lines.map(text)].map(textWidth));
   // The frequencies come first, so that they stay in sight on a narrow screen.
-  const columnX = (column) => 8 + (column + 1) * COUNT_WIDTH;
-  const labelX = columnX(columns.length - 1) + 12;
-  const stations = stationAxis(width, labelX + labelWidth + 6, 0, "above");
+  const columnWidths = columns.map(([title, text]) => 1.15 * widthOf(title, text) + 6);
+  const columnX = (column) => sum(columnWidths.slice(0, column + 1));
+  const labelX = sum(columnWidths) + 12;
+  const labelsEnd = labelX + widthOf("Line", (line) => data.lines[line].label) + 6;
+  // Where room is short, the stops matter more than the names, which the tooltips still give.
+  const hasLabels = labelsEnd + data.stations.length * MIN_STATION_WIDTH <= width;
+  const stations = stationAxis(width, hasLabels ? labelsEnd : labelX, 0, "above");
   const top = stations.namesHeight;
   const height = top + lines.length * ROW_HEIGHT + 2;
 
@@ -78,9 +86,9 @@ function showStops(place, width, shown) {
     return svg(
       "g",
       { class: `row ${side}` },
-      tooltip(stops.map((stop) => data.stations[stop]).join(" > ")),
+      tooltip(`${name}: ${stops.map((stop) => data.stations[stop]).join(" > ")}`),
       columns.map(([, text], k) => label(columnX(k), y, text(line), "end", { class: "strong" })),
-      label(labelX, y, name, "start", { class: "quiet" }),
+      hasLabels && label(labelX, y, name, "start", { class: "quiet" }),
       path([[stations.x(stops[0]), y], [stations.x(stops.at(-1)), y]], "line"),
       stops.map((stop) => svg("circle", { cx: stations.x(stop), cy: y, r: 4.5, class: "dot" })),
     );
@@ -96,15 +104,14 @@ function showStops(place, width, shown) {
   show(
     place,
     shown.length > 1 && legend(keys),
-    chart(
+    stations.chart(
       "The stops and frequency of each line",
-      stations.width,
       height,
       lines.map(shading),
       data.stations.map((_, k) => path([[stations.x(k), top], [stations.x(k), height]], "grid")),
       stations.names(top),
       columns.map(([title], k) => label(columnX(k), top - 11, title, "end", { class: "quiet" })),
-      label(labelX, top - 11, "Line", "start", { class: "quiet" }),
+      hasLabels && label(labelX, top - 11, "Line", "start", { class: "quiet" }),
       lines.map(row),
     ),
   );
@@ -118,9 +125,8 @@ function corridorPlot(description, width, leftAxis, rightAxis) {
   const area = { left, right, top: 8, bottom: 8 + PLOT_HEIGHT };
   const axes = [uprightAxis(leftAxis, area), rightAxis && uprightAxis(rightAxis, area, "right")];
   const finish = (...marks) =>
-    chart(
+    stations.chart(
       description,
-      stations.width,
       area.bottom + stations.namesHeight,
       axes.map((axis) => axis?.marks),
       marks,
@@ -135,7 +141,7 @@ const ofSide = (text, side, shown) => (shown.length > 1 ? `${text}, ${side.toUpp
 function showLoads(place, width, shown) {
   const seats = shown.map(({ plan }) => seatsBySection(plan));
   const allowed = seats[0].map((count) => count * data.maxOccupancy);
-  const axis = countAxis("Passengers or seats", [...seats.flat(), ...allowed, ...data.sectionLoads]);
+  const axis = countAxis("Passengers or seats", [...seats, allowed, data.sectionLoads].flat());
   const { x, y, step, finish } = corridorPlot("Seats and load on each section", width, axis);
   const stairs = (values, className) =>
     path(values.flatMap((value, k) => [[x(k), y(value)], [x(k + 1), y(value)]]), className);
@@ -177,9 +183,10 @@ function showService(place, width, shown) {
     box(x(k) - 0.35 * step, y(count), 0.7 * step, y(0) - y(count), "demand", facts(k));
   // B's dots are larger and lie behind, so that both show where the plans agree.
   const dots = ({ side }, which) =>
-    trains[which].map((count, k) =>
-      svg("circle", { cx: x(k), cy: rightY(count), r: 4 + 2 * which, class: `dot ${side}` }, facts(k)),
-    );
+    trains[which].map((count, k) => {
+      const disc = { cx: x(k), cy: rightY(count), r: 4 + 2 * which };
+      return svg("circle", { ...disc, class: `dot ${side}` }, facts(k));
+    });
   show(
     place,
     legend([

@@ -93,7 +93,7 @@ function linearAxis(title, low, high, count, finest = 0) {
   const decimals = Math.max(0, -Math.floor(Math.log10(step)));
   const ticks = [];
   for (let k = Math.ceil(low / step); k * step <= high; k++) {
-    ticks.push({ value: k * step, text: number(k * step + 0, decimals) });
+    ticks.push({ value: k * step, text: number(k * step || 0, decimals) });
   }
   return { title, ticks, share: (value) => (value - low) / (high - low) };
 }
@@ -109,7 +109,7 @@ const countAxis = (title, values) => linearAxis(title, 0, 1.06 * greatest([1, ..
 
 function logAxis(title, values) {
   const low = Math.floor(Math.log10(least(values)));
-  const high = Math.max(Math.log10(greatest(values)) + 0.05, low + 1);
+  const high = Math.max(Math.log10(greatest(values)), low + 1) + 0.05;
   const ticks = [];
   for (let power = low; power <= high; power++) {
     ticks.push({ value: 10 ** power, text: number(10 ** power) });
@@ -144,7 +144,11 @@ function plane(across, up, width, height) {
   const { left, right, top, bottom } = area;
   const x = (value) => left + across.share(value) * (right - left);
   const { y, marks } = uprightAxis(up, area);
-  const fits = ({ value, text }) => x(value) + textWidth(text) / 2 <= width;
+  // Ticks are left out where their numbers would touch, or be cut off.
+  const widest = greatest(across.ticks.map(({ text }) => textWidth(text)));
+  const [first, second] = across.ticks.map(({ value }) => x(value));
+  const stride = Math.ceil((widest + 8) / (second - first)) || 1;
+  const fits = ({ value, text }, k) => k % stride === 0 && x(value) + textWidth(text) / 2 <= width;
   marks.push(
     across.ticks.filter(fits).map(({ value, text }) => [
       path([[x(value), top], [x(value), bottom]], "grid"),

@@ -57,7 +57,7 @@ function showFront(place, width, passing, shown) {
   const points = [...plans.filter(isScored).map((plan) => [plan.empty, plan.travel]), ...corners];
   const height = Math.min(Math.max(0.8 * width, 280), 400);
   const { x, y, marks, area } = plane(
-    axisAround("Empty seat-hours", points.map(([empty]) => empty), width / 100),
+    axisAround("Empty seat-hours", points.map(([empty]) => empty), width / 70),
     axisAround("Travel time (h)", points.map(([, travel]) => travel), 7),
     width,
     height,
@@ -66,15 +66,18 @@ function showFront(place, width, passing, shown) {
   const cloud = (some, className) =>
     svg("path", { class: className, d: some.map((plan) => `M${at(plan)}h0`).join("") });
 
-  const ring = (plan, className, text, isBelow) => {
+  /** The text lies up and right of the ring, or with a `direction` of -1 down and left. */
+  const ring = (plan, className, text, direction = 1) => {
     const [cx, cy] = at(plan);
     const reach = textWidth(text) / 2 + 4;
-    const textX = Math.min(Math.max(cx + reach + 6, reach), width - reach);
+    const textX = Math.min(Math.max(cx + direction * (reach + 5), reach), width - reach);
     return [
       svg("circle", { cx, cy, r: 9, class: `ring ${className}` }),
-      label(textX, Math.max(cy + (isBelow ? 15 : -15), 7), text, "middle", { class: "halo strong" }),
+      label(textX, Math.max(cy - direction * 14, 7), text, "middle", { class: "halo" }),
     ];
   };
+  const ringed = shown.filter(({ plan }) => isScored(plan));
+  const outer = itemWithLeast(ringed, ({ plan }) => y(plan.travel) - x(plan.empty));
   const boundary = corners.map(([empty, travel]) => [x(empty), y(travel)]);
   const pointer = svg("g");
   const drawing = chart(
@@ -86,12 +89,10 @@ function showFront(place, width, passing, shown) {
       path([[boundary[0][0], area.top], ...boundary, [area.right, boundary.at(-1)[1]]], "bound"),
     passing.length < front.length && cloud(front, "cloud filtered-out"),
     cloud(passing, "cloud"),
-    landmarks.filter(({ plan }) => isScored(plan)).map((mark) => landmarkAt(mark, ...at(mark.plan))),
-    shown
-      .filter(({ plan }) => isScored(plan))
-      .map(({ plan, side }) =>
-        ring(plan, side, shown.length > 1 ? side.toUpperCase() : "", side === "b"),
-      ),
+    landmarks.map((mark) => isScored(mark.plan) && landmarkAt(mark, ...at(mark.plan))).reverse(),
+    ringed.map(({ plan, side }) =>
+      ring(plan, side, shown.length > 1 ? side.toUpperCase() : "", side === outer.side ? 1 : -1),
+    ),
     pointer,
   );
   show(place, drawing, data.bound && legend([["line", "bound", data.bound.label]]));

@@ -3,22 +3,23 @@
 const FIGURES = [
   ["empty", "Empty seat-hours", 1],
   ["travel", "Travel time (h)", 1],
-  ["riding", "of it riding", 1],
-  ["waiting", "of it waiting", 1],
+  ["riding", "Riding", 1],
+  ["waiting", "Waiting", 1],
   ["trains", "Trains", 0],
   ["lines", "Lines", 0],
 ];
 
 function changeCell(a, b, decimals) {
   if (a === null || b === null) return html("td", { class: "number" }, number(null));
-  const share = b && a !== b && html("span", { class: "note" }, `(${signed(100 * (a / b - 1), 1)}%)`);
+  const percent = `(${signed(100 * (a / b - 1), 1)}%)`;
+  const share = b && a !== b && html("span", { class: "note" }, percent);
   return html("td", { class: "number change" }, signed(a - b, decimals), " ", share);
 }
 
 function showFigures(place, shown) {
   const isPair = shown.length > 1;
-  const heading = ({ plan, side }) =>
-    html("th", { class: "number" }, html("span", { class: `badge ${side}` }, side.toUpperCase()), plan.name);
+  const badge = (side) => html("span", { class: `badge ${side}` }, side.toUpperCase());
+  const heading = ({ plan, side }) => html("th", { class: "number" }, badge(side), plan.name);
   const row = ([key, title, decimals]) => {
     const values = shown.map(({ plan }) => plan[key]);
     return html(

@@ -1,0 +1,71 @@
+"""Results to draw, made once."""
+
+from dataclasses import replace
+
+import pytest
+
+from pymoo_lineplan import load_case, solve
+from pymoo_lineplan.search.result import FrontBound, Reference
+
+AWKWARD_STATIONS = (
+    "A</script><b>&B",
+    "$x^2$",
+    "[red]",
+    "Zürich HB",
+    "San Francisco International Airport",
+    "<!--",
+    '=1+1, "quoted"',
+    "-End",
+)
+
+
+@pytest.fixture(scope="session")
+def front_result():
+    return solve(load_case("paper"), evaluations=500, engine="highs")
+
+
+@pytest.fixture(scope="session")
+def exact_result(front_result):
+    """As `solve_exact` gives it at a time limit: one plan 2% above its bound, and no history."""
+    best = replace(front_result.front[0], empty_seat_hours=20_000, travel_time_hours=80_000)
+    return replace(
+        front_result,
+        settings={"algorithm": {"name": "exact"}, "alpha": 0.5, "seconds": 1.0},
+        front=(best,),
+        alpha=0.5,
+        stopped="seconds",
+        seed=None,
+        history=(),
+        operators={},
+        bound=49_000.0,
+        proven=False,
+        covers_all_lines=True,
+    )
+
+
+@pytest.fixture(scope="session")
+def awkward_result(front_result):
+    """Names that HTML, mathtext or CSV could misread, a bound, and two plans of the case's own.
+
+    Today's plan is 1,000 hours worse than plan 3 in both objectives. The other carries no one.
+    """
+    case, third = front_result.case, front_result.front[2]
+    today = Reference(
+        "_$today$</script>",
+        third.plan,
+        third.empty_seat_hours + 1000,
+        third.travel_time_hours + 1000,
+        violations=(),
+    )
+    idle = Reference("idle", {}, None, None, violations=("No line runs",))
+    case = replace(
+        case,
+        name="<i>$y$</i>",
+        corridor=replace(case.corridor, stations=AWKWARD_STATIONS),
+        line_names={stops: f"@$L_{k}$, <b>" for k, stops in enumerate(case.lines)},
+        plans={today.name: today.plan, idle.name: idle.plan},
+        baseline=today.name,
+    )
+    corners = ((18_500.0, 87_000.0), (55_000.0, 73_700.0))
+    bound = FrontBound((0.0, 1.0), (73_700.0, 18_500.0), corners, 0.9, covers_all_lines=True)
+    return replace(front_result, case=case, references=(today, idle), front_bound=bound)

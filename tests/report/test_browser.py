@@ -1,0 +1,215 @@
+"""The page in real Chromium, with no network.
+
+These tests skip without Playwright or Chromium, unless LINEPLAN_REQUIRE_BROWSER is set.
+"""
+
+import csv
+import os
+import shutil
+from dataclasses import replace
+from importlib.util import find_spec
+
+import pytest
+
+from pymoo_lineplan import evaluate, load_plan, load_result, save_result
+from pymoo_lineplan.io.plans import plan_csv
+from pymoo_lineplan.model.waiting import waiting_hours
+from pymoo_lineplan.report import report_html
+from pymoo_lineplan.report.highlights import beside_baseline, knee
+from pymoo_lineplan.report.series import seats_by_section, trains_by_station
+
+WIDE, PHONE = 1360, 360
+SHOWN_PRECISION = 0.051
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not (chromium and find_spec("playwright")):
+        give_up = pytest.fail if os.environ.get("LINEPLAN_REQUIRE_BROWSER") else pytest.skip
+        give_up("The page's tests need the package playwright, and chromium on PATH.")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Opens a result's page. The test fails if the page logs an error or asks for anything."""
+    path, faults = tmp_path / "report.html", []
+    context = browser.new_context(offline=True)
+
+    def refuse(route):
+        faults.append(f"Asked for {route.request.url}")
+        route.abort()
+
+    context.route(lambda url: url != path.as_uri(), refuse)
+    page = context.new_page()
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(error.stack))
+
+    def open_(result, width=WIDE):
+        path.write_text(report_html(result), encoding="utf-8")
+        page.set_viewport_size({"width": width, "height": 900})
+        page.goto(path.as_uri())
+        return page
+
+    yield open_
+    context.close()
+    assert faults == []
+
+
+def chosen_index(page):
+    return int(page.inner_text("#chosen").removeprefix("Plan ")) - 1
+
+
+def as_number(text):
+    return float(text.split()[0].replace(",", "").replace("−", "-"))
+
+
+def figures(page, key):
+    return [as_number(text) for text in page.locator(f"#figure-{key} td").all_inner_texts()]
+
+
+def click_plan(page, index, *modifiers):
+    x, y = page.get_attribute("#front .cloud", "d").split("M")[index + 1][:-2].split(",")
+    page.click("#front svg", position={"x": float(x), "y": float(y)}, modifiers=modifiers)
+
+
+def loneliest(result):
+    """The plan whose dot lies farthest from its neighbours, so that a click cannot miss it."""
+    gaps = abs(result.objectives[1:] - result.objectives[:-1]).sum(axis=1)
+    return max(range(1, len(gaps)), key=lambda index: min(gaps[index - 1 : index + 1]))
+
+
+def test_a_clicked_plan_has_the_figures_of_front_csv_and_downloads_as_scored(
+    open_report, awkward_result, tmp_path
+):
+    save_result(awkward_result, tmp_path)
+    result = load_result(tmp_path)
+    case, index = result.case, loneliest(result)
+    row = list(csv.DictReader((tmp_path / "front.csv").read_text().splitlines()))[index]
+    page = open_report(result)
+    click_plan(page, index)
+
+    assert page.inner_text("#chosen") == f"Plan {row['plan']}"
+    waiting = waiting_hours(case, result.front[index].plan)
+    expected = {
+        "empty": row["empty_seat_hours"],
+        "travel": row["travel_time_hours"],
+        "trains": row["trains"],
+        "lines": row["lines"],
+        "waiting": waiting,
+        "riding": float(row["travel_time_hours"]) - waiting,
+    }
+    for key, value in expected.items():
+        assert figures(page, key)[0] == pytest.approx(float(value), abs=SHOWN_PRECISION)
+
+    with page.expect_download() as download:
+        page.click("#download")
+    file = tmp_path / download.value.suggested_filename
+    download.value.save_as(file)
+    assert file.name == f"plan-{row['plan']}.csv"
+    assert file.read_bytes().decode() == plan_csv(case, result.front[index].plan)
+    score = evaluate(case, load_plan(file, case))
+    assert score.empty_seat_hours == pytest.approx(float(row["empty_seat_hours"]))
+    assert score.travel_time_hours == pytest.approx(float(row["travel_time_hours"]))
+
+
+def test_the_charts_agree_with_the_figures_drawn_in_python(open_report, front_result):
+    page = open_report(front_result)
+    case, plan = front_result.case, front_result.front[knee(front_result)].plan
+
+    def last_numbers(selector):
+        tooltips = page.locator(f"{selector} title").all_text_contents()
+        return [as_number(text.rpartition(", ")[2]) for text in tooltips]
+
+    assert last_numbers("#loads .demand") == seats_by_section(case, plan).tolist()
+    assert last_numbers("#service .dot") == trains_by_station(case, plan).tolist()
+    rows = page.locator("#stops .row").all()
+    drawn = {tuple(row.locator("text").all_text_contents()) for row in rows}
+    assert drawn == {(str(trains), case.line_name(stops)) for stops, trains in plan.items()}
+    assert page.locator("#stops .dot").count() == sum(map(len, plan))
+
+
+def test_keys_the_number_and_alpha_each_choose_a_plan(open_report, front_result):
+    page = open_report(front_result)
+    last = len(front_result.front) - 1
+    for key, index in [("End", last), ("ArrowRight", last), ("ArrowLeft", last - 1), ("Home", 0)]:
+        page.press("#front", key)
+        assert chosen_index(page) == index
+    for typed in ("4", "99999"):
+        page.fill("#number", typed)
+        page.press("#number", "Enter")
+        assert chosen_index(page) == 3
+    for alpha in (0, 0.3, 1):
+        page.fill("#alpha", str(alpha))
+        assert chosen_index(page) == (front_result.objectives @ (alpha, 1 - alpha)).argmin()
+
+
+@pytest.mark.parametrize("key", ["trains", "lines"])
+def test_a_filter_leaves_only_plans_within_it(open_report, front_result, key):
+    counts = [point.trains if key == "trains" else len(point.plan) for point in front_result.front]
+    passing = [index for index, count in enumerate(counts) if count == min(counts)]
+    page = open_report(front_result)
+    page.press("#front", "End")
+    page.fill(f"#{key}", str(min(counts)))
+    assert chosen_index(page) == passing[-1]
+    assert page.inner_text("#passing").startswith(f"{len(passing)} of {len(counts)} plans")
+
+
+def test_two_plans_side_by_side_show_what_changed(open_report, front_result):
+    page = open_report(front_result)
+    page.click("text=fewest empty seat-hours")
+    click_plan(page, loneliest(front_result), "Shift")
+    a, b = front_result.front[0], front_result.front[loneliest(front_result)]
+    assert figures(page, "trains") == [a.trains, b.trains, a.trains - b.trains]
+    changed = {stops for stops, _ in a.plan.items() ^ b.plan.items()}
+    assert page.locator("#stops .scroll .changed").count() == len(changed)
+    assert page.locator("#stops .row.b").count() == len(b.plan.keys() - a.plan.keys())
+
+
+def test_the_page_opens_beside_todays_plan_and_leads_to_a_better_one(open_report, awkward_result):
+    page = open_report(awkward_result)
+    page.click("#beside-baseline button >> nth=0")
+    offer = beside_baseline(awkward_result).faster
+    assert chosen_index(page) == offer.plan_index
+    assert figures(page, "travel")[2] == pytest.approx(-offer.hours_saved, abs=SHOWN_PRECISION)
+
+
+def test_a_plan_that_cannot_carry_the_demand_says_so(open_report, awkward_result):
+    page = open_report(awkward_result)
+    page.select_option("#compared", "")
+    page.click("#landmarks >> text=idle")
+    assert page.inner_text("#violations") == "idle is not feasible: No line runs."
+    assert page.inner_text("#figure-travel td") == "–"
+
+
+def test_names_show_as_typed(open_report, awkward_result):
+    page, case = open_report(awkward_result), awkward_result.case
+    assert page.title() == page.inner_text("h1") == case.name
+    assert case.baseline in page.inner_text("#figures")
+    for chart in ("stops", "loads", "service"):
+        assert set(case.corridor.stations) < {*page.locator(f"#{chart} text").all_text_contents()}
+
+
+@pytest.mark.parametrize("width", [WIDE, PHONE])
+def test_nothing_is_cut_off(open_report, awkward_result, width):
+    page = open_report(awkward_result, width)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    cut_off = page.locator("svg text").evaluate_all(
+        """(labels) => labels.filter((label) => {
+            const box = label.getBoundingClientRect();
+            const frame = label.ownerSVGElement.getBoundingClientRect();
+            return Math.max(frame.left - box.left, box.right - frame.right,
+                            frame.top - box.top, box.bottom - frame.bottom) > 1 && box.width;
+        }).map((label) => label.textContent)"""
+    )
+    assert cut_off == []
+
+
+def test_a_single_plan_has_its_charts_and_nothing_to_choose(open_report, exact_result):
+    page = open_report(replace(exact_result, references=()))
+    assert page.locator("#stops .row").count() == len(exact_result.front[0].plan)
+    assert page.is_hidden("#choice")

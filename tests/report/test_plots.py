@@ -1,0 +1,143 @@
+"""The figures show the right numbers, and their text can be read."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from pymoo_lineplan import Case, InputError, evaluate, generate_case, report
+from pymoo_lineplan.report.figures import FIGURES, figure_file, figures_of
+from pymoo_lineplan.report.highlights import knee
+from pymoo_lineplan.report.style import figure_bytes, literal
+
+PLAN = {(0, 1): 2, (0, 2): 3, (0, 1, 2): 1}
+CORRIDOR_PLOTS = [report.plot_stops, report.plot_loads, report.plot_service]
+
+
+@pytest.fixture
+def small_case():
+    demand = [[0, 100, 200], [0, 0, 30], [0, 0, 0]]
+    return Case.from_arrays(demand, km=[0, 50, 100], seats=100, pool=list(PLAN))
+
+
+def texts(labels):
+    return [label.get_text() for label in labels]
+
+
+def test_the_stop_diagram_has_a_row_of_dots_and_a_frequency_for_each_line(small_case):
+    ax = report.plot_stops(small_case, PLAN)
+    assert [tuple(line.get_xdata()) for line in ax.lines] == [(0, 2), (0, 1, 2), (0, 1)]
+    assert texts(ax.get_yticklabels()) == ["1-3", "1-2-3", "1-2"]
+    assert texts(ax.child_axes[0].get_yticklabels()) == ["3", "1", "2"]
+
+
+def test_a_train_offers_seats_on_the_sections_that_it_runs_through(small_case):
+    *loads, seats, limit = report.plot_loads(small_case, PLAN).patches
+    assert [bar.get_height() for bar in loads] == [300, 230]
+    assert seats.get_data().values.tolist() == [600, 400]
+    assert limit.get_data().values == pytest.approx([510, 340])
+
+
+def test_a_train_serves_only_the_stations_where_it_stops(small_case):
+    passengers, trains = report.plot_service(small_case, PLAN).figure.axes
+    assert [bar.get_height() for bar in passengers.patches] == [300, 130, 230]
+    assert trains.lines[0].get_ydata().tolist() == [6, 3, 4]
+
+
+def test_travel_time_splits_into_riding_and_waiting(small_case):
+    """Each of 330 passengers waits half an hour, which counts double."""
+    score = evaluate(small_case, PLAN)
+    hours = [bar.get_width() for bar in report.plot_travel_time(small_case, score).patches]
+    assert hours == pytest.approx([score.travel_time_hours - 330, 330])
+    with pytest.raises(InputError, match="cannot carry"):
+        report.plot_travel_time(small_case, evaluate(small_case, {(0, 1): 1}))
+
+
+def test_the_front_shows_every_plan_and_names_its_marks(awkward_result):
+    ax = report.plot_front(awkward_result)
+    assert np.array_equal(ax.lines[0].get_xydata(), awkward_result.objectives)
+    legend = ax.get_legend().get_texts()
+    assert f"Plan {knee(awkward_result) + 1}, knee" in texts(legend)
+    assert texts(legend)[-2:] == [awkward_result.baseline.name, "bound"]
+    assert not any(text.get_parse_math() for text in legend)
+
+
+def test_convergence_ends_at_the_result(front_result):
+    evaluations, shares = report.plot_convergence(front_result).lines[0].get_data()
+    assert (evaluations[-1], shares[-1]) == (500, pytest.approx(100))
+    assert shares[0] < 100
+    weighted = replace(front_result, alpha=0.3)
+    assert report.plot_convergence(weighted).lines[0].get_ydata()[-1] == weighted.objective
+
+
+@pytest.mark.parametrize("plot", CORRIDOR_PLOTS)
+def test_names_show_as_typed_on_the_callers_axes(plot, awkward_result):
+    case, ax = awkward_result.case, Figure().add_subplot()
+    assert plot(case, awkward_result.front[0].plan, ax) is ax
+    assert texts(ax.get_xticklabels()) == list(case.corridor.stations)
+    labels = (*ax.get_xticklabels(), *ax.get_yticklabels())
+    assert not any(label.get_parse_math() for label in labels if "$" in label.get_text())
+
+
+@pytest.mark.parametrize("plot", CORRIDOR_PLOTS)
+@pytest.mark.parametrize("count", [8, 60])
+def test_long_names_neither_overlap_nor_are_cut_off(plot, count):
+    case = generate_case(count)
+    names = tuple(f"{'Frankfurt Flughafen Fernbahnhof ' * (1 + k % 3)}{k}" for k in range(count))
+    case = replace(case, corridor=replace(case.corridor, stations=names))
+    ax = plot(case, case.covering_plan)
+    ax.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert all(left.x1 <= right.x0 for left, right in pairwise(boxes))
+    assert all(ax.figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.parametrize("format", ["png", "pdf"])
+def test_chinese_names_have_glyphs(small_case, format):
+    if literal()["fontfamily"] == matplotlib.rcParams["font.family"]:
+        pytest.skip("No font with Chinese characters is installed.")
+    corridor = replace(small_case.corridor, stations=("北京南", "济南西", "上海虹桥"))
+    figure_bytes(report.plot_stops(replace(small_case, corridor=corridor), PLAN).figure, format)
+
+
+@pytest.mark.parametrize(
+    ("format", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_a_file_is_the_same_on_any_day(front_result, format, start, monkeypatch):
+    settings = dict(matplotlib.rcParams.items())
+    first = figure_file(front_result, "front", format)
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "86400")
+    assert first.startswith(start)
+    assert figure_file(front_result, "front", format) == first
+    assert dict(matplotlib.rcParams.items()) == settings
+
+
+def test_each_name_draws_another_figure_and_the_knee_is_the_default_plan(front_result):
+    files = {name: figure_file(front_result, name, "svg") for name in figures_of(front_result)}
+    assert len(set(files.values())) == len(FIGURES)
+    assert files["stops"] == figure_file(front_result, "stops", "svg", knee(front_result))
+    assert files["stops"] != figure_file(front_result, "stops", "svg", 0)
+
+
+def test_only_figures_that_apply_are_listed(exact_result):
+    assert set(FIGURES) - set(figures_of(exact_result)) == {"convergence"}
+    assert figures_of(replace(exact_result, front=())) == ()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("stop", "png"), "Did you mean 'stops'"),
+        (("stops", "bmp"), "png, svg, pdf"),
+        (("stops", "png", 1), "There is no plan 2"),
+        (("stops", "png", -1), "There is no plan 0"),
+        (("convergence", "png"), "no history"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_says_why(exact_result, arguments, message):
+    with pytest.raises(InputError, match=message):
+        figure_file(exact_result, *arguments)
