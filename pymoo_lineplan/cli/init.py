@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError
 
 
@@ -44,4 +45,4 @@ def init(
     else:
         messages = write_example_case(folder)
     for message in (*messages, f"Next: lineplan check {shlex.quote(str(folder))}"):
-        typer.echo(message, err=True)
+        say(message)

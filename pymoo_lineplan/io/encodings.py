@@ -78,6 +78,12 @@ def _likeliest(data: bytes, pages: list[str], expected: Collection[str]) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     is_latin = sum(map(len, runs)) < 1.5 * len(runs) and not re.search(rb"[\x81-\x83]", sample)
     pages = [page for page in pages if (page in _LATIN_PAGES) == is_latin] or pages
+    if "cp949" in pages:
+        # Common Chinese characters often decode as Hangul too, but seldom all of a dozen.
+        letters = {letter for letter in texts["cp949"] if letter.isalpha() and letter > "z"}
+        is_korean = len(letters) >= 12 and all("가" <= letter <= "힣" for letter in letters)
+        is_korean = is_korean and _first_fault(data, "euc_kr") is None
+        pages = [page for page in pages if (page == "cp949") == is_korean] or pages
     if len(pages) == 1:
         return pages[0]
 

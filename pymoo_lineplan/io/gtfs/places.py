@@ -81,7 +81,7 @@ class Places:
 
     def _root(self, stop: str, parents: dict[str, str]) -> str:
         for _ in range(2):  # A boarding area lies in a platform, and that in a station.
-            if parents[stop] in self._stops:
+            if parents[stop] and parents[stop] in self._stops:
                 stop = parents[stop]
         return stop
 

@@ -157,3 +157,8 @@ def test_faults_in_the_feed(feed, trip, tables, message):
 def test_a_trip_whose_service_is_in_no_calendar_is_not_lost_in_silence(feed):
     read = service(feed(LOCAL, EXPRESS.replace("WK", "wk")))
     assert "Left out 1 row of trips.txt with an unknown id." in read.notes
+
+
+def test_a_stop_without_an_id_is_not_the_parent_of_all_that_have_none(feed):
+    path = feed("R WK, A 7:00, D 7:30", stops="stop_id,stop_name\n,-\nA,Alder\nD,Damson")
+    assert service(path).corridor.stations == ("Alder", "Damson")

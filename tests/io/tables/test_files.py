@@ -36,7 +36,8 @@ def test_the_stations_names_decide_the_code_page(load, matrix_text, encoding, na
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [("cp1252", ("Köln", "Düren", "Liège")), ("gbk", ("北京南", "廊坊", "天津南")),
-     ("cp1251", ("Москва", "Тверь", "Бологое"))],
+     ("gbk", ("常德", "桂林", "南京")), ("cp949", ("서울광명", "천안아산", "오송대전동구")),
+     ("cp932", ("東京", "新横浜", "名古屋")), ("cp1251", ("Москва", "Тверь", "Бологое"))],
 )  # fmt: skip
 def test_a_code_page_is_guessed_for_the_stations_themselves(load, encoding, names):
     stations = "station,km\n{},0\n{},5\n{},9\n".format(*names).encode(encoding)
