@@ -49,8 +49,9 @@ def read_service(path: Path, request: Request) -> Service:
         raise InputError(f"{path}: --from and --to are the same station. Name two.")
     via = [places.named(stop, "--via") for stop in request.via]
     timetable = Timetable(feed, places, request.day, request.routes)
+    candidates = list(timetable.trains(starts | ends))
     with located(str(path)):
-        through, by_road = _through(timetable, starts, ends, via, request, feed.notes)
+        through, by_road = _through(candidates, starts, ends, via, request, feed.notes)
         order = station_order(through, feed.notes)
     trains = [train for train in timetable.trains(set(order)) if train.by_road == by_road]
     longer = with_local_stations(order, (_stopping(train.calls) for train in trains))
@@ -64,7 +65,7 @@ def read_service(path: Path, request: Request) -> Service:
 
 
 def _through(
-    timetable: Timetable,
+    trains: list[Train],
     starts: set[Place],
     ends: set[Place],
     via: list[set[Place]],
@@ -74,7 +75,7 @@ def _through(
     """The calls of the trains from end to end; of buses only if there is no train."""
     found = [
         (train, calls)
-        for train in timetable.trains(starts | ends)
+        for train in trains
         for calls in _stretches(_stopping(train.calls), starts, ends)
         if all(any(call.place in stop for call in calls) for stop in via)
     ]
