@@ -23,6 +23,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     lower_bound,
     scrambled,
     set_bounds,
+    settle,
 )
 from pymoo_lineplan.model.network import Floats
 
@@ -78,6 +79,7 @@ def make_whole(t: Tableau, goal: Objective, best: Floats, path: Floats, max_node
                 depth -= 1
             if not depth:
                 return OPTIMAL if best_cost < np.inf else INFEASIBLE
+        settle(t)
         status = optimise(t)
     return UNDECIDED
 

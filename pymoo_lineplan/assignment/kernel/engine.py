@@ -13,6 +13,7 @@ from pymoo_lineplan.assignment.kernel.simplex import INFEASIBLE, OPTIMAL
 from pymoo_lineplan.assignment.kernel.solve import solve
 from pymoo_lineplan.assignment.kernel.warm_start import Flags
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
+from pymoo_lineplan.model.corridor import MAX_STATIONS
 from pymoo_lineplan.model.network import Integers
 
 BASES_KEPT = 1024
@@ -31,7 +32,7 @@ class _Basis(NamedTuple):
     flags: Flags
 
 
-_COLD = _Basis(np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=bool))
+_COLD = _Basis(np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=np.uint8))
 
 
 class KernelEngine:
@@ -44,13 +45,16 @@ class KernelEngine:
         self._bases = [_COLD] * BASES_KEPT
         self._sketches = np.zeros((BASES_KEPT, SKETCH_SIZE), dtype=np.float32)
         self._half_squares = np.zeros(BASES_KEPT, dtype=np.float32)
-        self._stored = 0
+        self._last_used = np.zeros(BASES_KEPT, dtype=np.int64)
+        self._batches = 0
 
     def assign(self, rides: Rides, services: Sequence[Service]) -> list[Assignment]:
         sketches = _sketch(rides, services)
         nearest = (sketches @ self._sketches.T - self._half_squares).argmax(axis=1)
+        self._batches += 1
+        self._last_used[nearest] = self._batches
         starts = [self._bases[slot] for slot in nearest.tolist()]
-        attempt = partial(_attempt, rides, len(rides.demand) + int(rides.leg_counts.max()))
+        attempt = partial(_attempt, rides)
         is_large = len(services[0].rows) * len(rides.demand) >= MIN_SIZE_FOR_THREADS
         mapper = self._threads.map if self._threads and is_large else map
         attempts = list(mapper(attempt, services, starts))
@@ -61,8 +65,9 @@ class KernelEngine:
         ]
 
     def _remember(self, sketches: NDArray[np.float32], bases: list[_Basis]) -> None:
-        slots = (self._stored + np.arange(len(bases))) % BASES_KEPT
-        self._stored += len(bases)
+        sketches, bases = sketches[-BASES_KEPT:], bases[-BASES_KEPT:]
+        slots = np.argpartition(self._last_used, len(bases) - 1)[: len(bases)]
+        self._last_used[slots] = self._batches
         self._sketches[slots] = sketches
         self._half_squares[slots] = (sketches**2).sum(axis=1) / 2
         for slot, basis in zip(slots.tolist(), bases, strict=True):
@@ -77,7 +82,7 @@ def load_kernel() -> None:
     """Compile the kernel, or read it from numba's cache, by solving the smallest program."""
     one, cell = np.ones(1, dtype=np.int64), np.ones((1, 1), dtype=np.int16)
     rides = Rides(one, one, one, cell - cell, cell, cell.astype(np.int64), None)
-    _attempt(rides, 2, Service(one - 1, one), _COLD)
+    _attempt(rides, Service(one - 1, one), _COLD)
 
 
 def _sketch(rides: Rides, services: Sequence[Service]) -> NDArray[np.float32]:
@@ -90,12 +95,12 @@ def _sketch(rides: Rides, services: Sequence[Service]) -> NDArray[np.float32]:
     return sketches.reshape(-1, SKETCH_SIZE).astype(np.float32)
 
 
-def _attempt(
-    rides: Rides, width: int, service: Service, start: _Basis
-) -> tuple[Assignment | None, _Basis]:
+def _attempt(rides: Rides, service: Service, start: _Basis) -> tuple[Assignment | None, _Basis]:
     lines = len(service.rows)
-    basis = _Basis(rides.line_ids[service.rows], np.zeros((lines, width), dtype=bool))
-    if lines * (width - len(rides.demand)) > MAX_LEGS < rides.leg_counts[service.rows].sum():
+    basis = _Basis(
+        rides.line_ids[service.rows], np.zeros((lines, len(rides.demand)), dtype=np.uint8)
+    )
+    if lines * MAX_STATIONS > MAX_LEGS and rides.leg_counts[service.rows].sum() > MAX_LEGS:
         return None, basis
     flows = np.zeros((lines, len(rides.demand)), dtype=np.int64)
     tie_cost = _NO_TIE_COST if rides.tie_cost is None else rides.tie_cost

@@ -15,6 +15,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     pivot,
     rebase,
     reprice,
+    settle,
     unsigned,
 )
 
@@ -25,7 +26,8 @@ TOLERANCE = 1e-6
 @compiled
 def optimise(t: Tableau) -> int:
     """Pivot from a dual feasible basis until every variable is within its bounds."""
-    for _ in range(100 + 10 * len(t.value)):
+    false_alarms = 0
+    for _ in range(100 + len(t.value)):
         leaving = _furthest_out_of_bounds(t)
         if leaving < 0:
             return OPTIMAL
@@ -39,7 +41,13 @@ def optimise(t: Tableau) -> int:
         if entering < 0:
             is_proven = _cannot_reach(t, leaving, target)
             reprice(t)
-            return INFEASIBLE if is_proven else UNDECIDED
+            if is_proven:
+                return INFEASIBLE
+            false_alarms += 1
+            if false_alarms > 3:
+                break
+            settle(t)
+            continue
 
         price = t.reduced[entering] / t.effect[entering]
         for variable in range(len(t.effect)):

@@ -25,7 +25,7 @@ Legs = NDArray[np.int16]
 STRANDING_FACTOR = 200.0
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, no_cfunc_wrapper=True)
 def solve(
     line_ids: Integers,
     leg_counts: Integers,
@@ -53,7 +53,7 @@ def solve(
         for pair in range(pairs):
             count += alight[row, pair] > 0
     nodes = legs + len(rows)
-    whole, real = np.empty((7, count), np.int64), np.zeros((11, count))
+    whole, real = np.empty((8, count), np.int64), np.zeros((11, count))
     t = Tableau(
         first=np.empty(pairs + 2, np.int64),
         key=np.empty(pairs + 1, np.int64),
@@ -62,6 +62,7 @@ def solve(
         start=whole[1],
         end=whole[2],
         place=whole[3],
+        line=whole[4],
         lower=real[0],
         upper=real[1],
         value=real[2],
@@ -77,23 +78,26 @@ def solve(
         effect=real[5],
         spare=real[6],
     )
-    line, flag, first_node = whole[4], whole[5], whole[6]
+    first_node, ids, match = whole[5], whole[6], whole[7]
+    for k in range(len(rows)):
+        ids[k], match[k] = line_ids[rows[k]], -1
+        for row in range(len(known_ids)):
+            if known_ids[row] == ids[k]:
+                match[k] = row
     first_cost, tie, both, best = real[7], real[8], real[9], real[10]
-    _lay_out(t, line, flag, first_node, leg_counts, demand, board, alight, rows, capacities)
-    _copy_costs(t, line, rows, cost, first_cost)
+    _lay_out(t, first_node, leg_counts, demand, board, alight, rows, capacities)
+    _copy_costs(t, rows, cost, first_cost)
     if len(tie_cost):
-        _copy_costs(t, line, rows, tie_cost, tie)
+        _copy_costs(t, rows, tie_cost, tie)
     goal = Objective(first_cost, tie, both, 1 / (64 * _largest(tie) + 64) if len(tie_cost) else 0.0)
-    _blend_costs(t, line, rows, line_ids, goal)
+    _blend_costs(t, ids, goal)
 
-    flagged = np.empty(count, np.bool_)
-    _flag_known(line, flag, rows, line_ids, known_ids, known_basis, first_node, flagged)
-    start_from(t, flagged)
+    start_from(t, known_basis, match)
     optimise(t)
     reprice(t)  # Sheds the rounding errors that the high cost of stranding brought in.
     if optimise(t) != OPTIMAL:
         return UNDECIDED, 0.0
-    store(t, line, flag, basis)
+    store(t, basis)
 
     stranded, at_least = _stranded(t)
     if stranded > 1e-6:
@@ -103,16 +107,14 @@ def solve(
         set_bounds(t, t.first[pair], 0.0, 0.0)
     status = make_whole(t, goal, best, np.zeros((MAX_DEPTH, 4)), max_nodes)
     for variable in range(t.first[pairs]):
-        if line[variable] >= 0:
-            flows[line[variable], t.pair[variable]] = best[variable]
+        if t.line[variable] >= 0:
+            flows[t.line[variable], t.pair[variable]] = best[variable]
     return status, 0.0
 
 
 @compiled
 def _lay_out(
     t: Tableau,
-    line: Integers,
-    flag: Integers,
     first_node: Integers,
     leg_counts: Integers,
     demand: Integers,
@@ -123,7 +125,7 @@ def _lay_out(
 ) -> None:
     """Number the variables, and set up the basis that leaves every passenger behind.
 
-    Each pair's first variable is its key, on no line. `flag` is a column of a stored basis.
+    Each pair's first variable is its key, on no line.
     """
     pairs, node, variable = len(demand), 0, 0
     for k in range(len(rows)):
@@ -133,16 +135,16 @@ def _lay_out(
         t.first[pair] = t.key[pair] = variable
         t.demand[pair] = demand[pair] if pair < pairs else 0
         t.start[variable] = t.end[variable] = 0
-        line[variable] = -1
+        t.line[variable] = -1
         variable += 1
         for k in range(len(rows) if pair < pairs else 0):
             if alight[rows[k], pair]:
                 t.start[variable] = first_node[k] + board[rows[k], pair]
                 t.end[variable] = first_node[k] + alight[rows[k], pair]
-                line[variable] = k
+                t.line[variable] = k
                 variable += 1
         for other in range(t.first[pair], variable):
-            t.pair[other] = flag[other] = pair
+            t.pair[other] = pair
             t.upper[other], t.place[other] = t.demand[pair], NONBASIC
         t.place[t.key[pair]] = KEY
     for k in range(len(rows)):
@@ -151,7 +153,7 @@ def _lay_out(
             t.pair[variable], t.start[variable], t.end[variable] = pairs, node, node + 1
             t.upper[variable] = t.capacity[node] = capacities[k]
             t.basic[node - k], t.place[variable] = variable, node - k
-            line[variable], flag[variable] = k, pairs + leg
+            t.line[variable] = k
             for later in range(node + 1, first_node[k] + leg_counts[rows[k]] + 1):
                 t.inverse[later, node - k] = 1.0
             variable += 1
@@ -159,51 +161,32 @@ def _lay_out(
 
 
 @compiled
-def _copy_costs(t: Tableau, line: Integers, rows: Integers, cost: Integers, copy: Floats) -> None:
+def _copy_costs(t: Tableau, rows: Integers, cost: Integers, copy: Floats) -> None:
     """Each ride's cost over the cheapest ride of its pair: small sums round less."""
     for pair in range(len(t.key) - 1):
         cheapest = np.inf
         for ride in range(t.first[pair] + 1, t.first[pair + 1]):
-            copy[ride] = cost[rows[line[ride]], pair]
+            copy[ride] = cost[rows[t.line[ride]], pair]
             cheapest = min(cheapest, copy[ride])
         for ride in range(t.first[pair] + 1, t.first[pair + 1]):
             copy[ride] -= cheapest
 
 
 @compiled
-def _blend_costs(
-    t: Tableau, line: Integers, rows: Integers, line_ids: Integers, goal: Objective
-) -> None:
-    """The simplex follows `guide`, whose tiny fixed noise keeps it from stalling on ties."""
+def _blend_costs(t: Tableau, ids: Integers, goal: Objective) -> None:
+    """The simplex follows `guide`, whose tiny fixed noise keeps it from stalling on ties.
+
+    The noise sorts tied pairs onto lines in order, which gives whole flows more often than noise
+    drawn for each ride.
+    """
     stranding = STRANDING_FACTOR * (_largest(goal.cost) + 1)
-    noise = (goal.tie_weight if goal.tie_weight else 1.0) * 1e-3
+    noise = (goal.tie_weight if goal.tie_weight else 1.0) * 1e-3 / len(t.key)
     for pair in range(len(t.key) - 1):
         goal.cost[t.first[pair]] = goal.both[t.first[pair]] = stranding
         t.guide[t.first[pair]] = stranding
         for ride in range(t.first[pair] + 1, t.first[pair + 1]):
             goal.both[ride] = goal.cost[ride] + goal.tie_weight * goal.tie[ride]
-            t.guide[ride] = goal.both[ride] + noise * scrambled(line_ids[rows[line[ride]]], pair)
-
-
-@compiled
-def _flag_known(
-    line: Integers,
-    flag: Integers,
-    rows: Integers,
-    line_ids: Integers,
-    known_ids: Integers,
-    known_basis: Flags,
-    known_row: Integers,
-    flagged: Flags,
-) -> None:
-    for k in range(len(rows)):
-        known_row[k] = -1
-        for other in range(len(known_ids)):
-            if known_ids[other] == line_ids[rows[k]]:
-                known_row[k] = other
-    for variable in range(len(line)):
-        row = known_row[line[variable]] if line[variable] >= 0 else -1
-        flagged[variable] = row >= 0 and known_basis[row, flag[variable]]
+            t.guide[ride] = goal.both[ride] + noise * (pair + 1) * scrambled(ids[t.line[ride]], 1)
 
 
 @compiled

@@ -37,12 +37,13 @@ class Tableau(NamedTuple):
     first: Integers
     key: Integers
     demand: Floats
-    # Per variable. `place` is its row of the inverse, or NONBASIC, or KEY; `guide` is
-    # the cost that the simplex method follows.
+    # Per variable. `place` is its row of the inverse, or NONBASIC, or KEY; `line` is
+    # -1 for none; `guide` is the cost that the simplex method follows.
     pair: Integers
     start: Integers
     end: Integers
     place: Integers
+    line: Integers
     lower: Floats
     upper: Floats
     value: Floats
@@ -187,6 +188,33 @@ def _net(t: Tableau, cost: Floats, variable: int) -> float:
 @compiled
 def preferred_bound(t: Tableau, variable: int) -> float:
     return t.upper[variable] if t.reduced[variable] < -ZERO else t.lower[variable]
+
+
+@compiled
+def settle(t: Tableau) -> None:
+    """Correct the basic variables until every row holds. This also sheds rounding errors."""
+    free = t.potential  # What is missing on each leg, as its change from node to node.
+    for _ in range(3):
+        for node in range(len(free)):
+            free[node] = (t.capacity[node - 1] if node else 0.0) - t.capacity[node]
+        for pair in range(len(t.key)):
+            key = t.key[pair]
+            t.value[key] = t.demand[pair]
+            for variable in range(unsigned(t.first[pair]), unsigned(t.first[pair + 1])):
+                if t.place[variable] != KEY and t.value[variable] != 0:
+                    t.value[key] -= t.value[variable]
+                    free[t.end[variable]] -= t.value[variable]
+                    free[t.start[variable]] += t.value[variable]
+            free[t.end[key]] -= t.value[key]
+            free[t.start[key]] += t.value[key]
+        is_settled = True
+        for node in range(len(free)):
+            if abs(free[node]) > ZERO:
+                is_settled, sums = False, t.inverse[node]
+                for row in range(len(sums)):
+                    t.value[unsigned(t.basic[row])] += sums[row] * free[node]
+        if is_settled:
+            return
 
 
 @compiled

@@ -1,7 +1,7 @@
 """Start from the basis of a similar plan, even one with other lines.
 
-A stored basis has a row per line: a flag for each basic ride of a pair that is split over several
-lines, then a flag for each full leg. Where the other pairs ride follows from the prices.
+A stored basis has flags for each line and pair. They tell which legs are full, and on which lines
+the pairs ride that are split over several. Where the other pairs ride follows from the prices.
 """
 
 import numpy as np
@@ -18,23 +18,44 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     pivot,
     preferred_bound,
     rebase,
+    settle,
 )
 from pymoo_lineplan.model.network import Integers
 
-Flags = NDArray[np.bool_]
+Flags = NDArray[np.uint8]
+
+SPLIT, BOARDS_FULL_LEG = 1, 2
 
 
 @compiled
-def start_from(t: Tableau, flagged: Flags) -> None:
-    """From the slack basis, bring in as many flagged rides as the flagged legs can take."""
-    pairs = len(t.key) - 1
+def store(t: Tableau, basis: Flags) -> None:
+    for ride in range(t.first[len(t.key) - 1]):
+        if t.line[ride] >= 0 and t.place[_slack_at_boarding(t, ride)] == NONBASIC:
+            basis[t.line[ride], t.pair[ride]] |= BOARDS_FULL_LEG
+        if t.place[ride] >= 0:
+            for split in (ride, t.key[t.pair[ride]]):
+                if t.line[split] >= 0:
+                    basis[t.line[split], t.pair[split]] |= SPLIT
+
+
+@compiled
+def start_from(t: Tableau, known: Flags, match: Integers) -> None:
+    """From the slack basis, bring in as many of the split rides as the full legs can take.
+
+    `match` has each line's row of the known basis, or -1.
+    """
+    pairs, was_full = len(t.key) - 1, t.spare
+    for ride in range(t.first[pairs]):
+        if _flags(t, known, match, ride) & BOARDS_FULL_LEG:
+            was_full[_slack_at_boarding(t, ride)] = 1.0
     for pair in range(pairs):
         has_key = False
-        for variable in range(t.first[pair], t.first[pair + 1]):
-            if flagged[variable] and has_key:
-                _replace_a_full_leg(t, variable, flagged)
-            elif flagged[variable]:
-                make_key(t, variable)
+        for ride in range(t.first[pair], t.first[pair + 1]):
+            if _flags(t, known, match, ride) & SPLIT:
+                if has_key:
+                    _replace_a_full_leg(t, ride)
+                else:
+                    make_key(t, ride)
                 has_key = True
 
     lower_bound(t, t.guide, t.reduced)
@@ -46,60 +67,28 @@ def start_from(t: Tableau, flagged: Flags) -> None:
                     cheapest = variable
             make_key(t, cheapest)
             rebase(t, t.reduced, pair)
-    _compute_values(t)
+    for variable in range(len(t.value)):
+        t.value[variable] = preferred_bound(t, variable) if t.place[variable] == NONBASIC else 0.0
+    settle(t)
 
 
 @compiled
-def store(t: Tableau, line: Integers, flag: Integers, basis: Flags) -> None:
-    for variable in range(len(line)):
-        pair = t.pair[variable]
-        if line[variable] < 0:
-            continue
-        if pair == len(t.key) - 1:
-            basis[line[variable], flag[variable]] = t.place[variable] == NONBASIC
-        elif t.place[variable] >= 0:
-            basis[line[variable], pair] = True
-            if line[t.key[pair]] >= 0:
-                basis[line[t.key[pair]], pair] = True
+def _flags(t: Tableau, known: Flags, match: Integers, ride: int) -> int:
+    row = match[t.line[ride]] if t.line[ride] >= 0 else -1
+    return known[row, t.pair[ride]] if row >= 0 else 0
 
 
 @compiled
-def _replace_a_full_leg(t: Tableau, ride: int, flagged: Flags) -> None:
+def _slack_at_boarding(t: Tableau, ride: int) -> int:
+    return t.first[len(t.key) - 1] + 1 + t.start[ride] - t.line[ride]
+
+
+@compiled
+def _replace_a_full_leg(t: Tableau, ride: int) -> None:
     express(t, ride)
     best, largest = -1, 1e-3
     for row in range(len(t.basic)):
-        basic = t.basic[row]
-        if abs(t.column[row]) > largest and flagged[basic] and t.pair[basic] == len(t.key) - 1:
+        if abs(t.column[row]) > largest and t.spare[t.basic[row]]:
             best, largest = row, abs(t.column[row])
     if best >= 0:
         pivot(t, ride, best)
-
-
-@compiled
-def _compute_values(t: Tableau) -> None:
-    # What the basic variables must make up, as a change in free seats at each node.
-    free = t.potential
-    for node in range(len(free)):
-        free[node] = (t.capacity[node - 1] if node else 0.0) - t.capacity[node]
-    for pair in range(len(t.key)):
-        rest = t.demand[pair]
-        for variable in range(t.first[pair], t.first[pair + 1]):
-            value = preferred_bound(t, variable) if t.place[variable] == NONBASIC else 0.0
-            t.value[variable] = value
-            if value != 0:
-                rest -= value
-                free[t.end[variable]] -= value
-                free[t.start[variable]] += value
-        key = t.key[pair]
-        t.value[key] = rest
-        free[t.end[key]] -= rest
-        free[t.start[key]] += rest
-    for row in range(len(t.basic)):
-        t.column[row] = 0.0
-    for node in range(len(free)):
-        sums = t.inverse[node]
-        for row in range(len(sums)):
-            t.column[row] += sums[row] * free[node]
-    for row in range(len(t.basic)):
-        t.value[t.basic[row]] = t.column[row]
-        t.value[t.key[t.pair[t.basic[row]]]] -= t.column[row]

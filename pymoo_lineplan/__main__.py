@@ -1,0 +1,3 @@
+from pymoo_lineplan.cli.app import main
+
+main()

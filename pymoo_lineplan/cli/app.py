@@ -1,0 +1,51 @@
+"""The `lineplan` command and its exit codes."""
+
+import io
+import os
+import sys
+
+import typer
+
+from pymoo_lineplan.cli import bench, check, evaluate, exact, init, names, report, run
+from pymoo_lineplan.cli.terminal import say
+from pymoo_lineplan.errors import InputError, NoFeasiblePlan
+
+BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
+
+app = typer.Typer(
+    name="lineplan",
+    help="Railway line planning: fronts of empty seat-hours against travel time.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    run.run,
+    exact.exact,
+    evaluate.evaluate,
+    check.check,
+    init.init,
+    bench.bench,
+    report.report,
+):
+    app.command()(command)
+app.command("list")(names.list_names)
+
+
+def main() -> None:
+    # Our matrices are small: more BLAS threads only spin, and starve parallel runs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="lineplan")
+    except InputError as error:
+        say(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except NoFeasiblePlan as error:
+        say(f"No feasible plan. {error}")
+        sys.exit(NO_FEASIBLE_PLAN)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,31 @@
+"""`lineplan exact`."""
+
+from typing import Annotated
+
+import typer
+
+from pymoo_lineplan.cli import options
+from pymoo_lineplan.cli.terminal import deferred_interruption
+
+
+def exact(
+    source: options.CaseSource,
+    alpha: Annotated[float, typer.Option(help="The weight of empty seat-hours, 0 to 1.")],
+    seconds: options.Seconds = None,
+    solver: Annotated[str, typer.Option(help="Any installed solver that PuLP knows.")] = "HiGHS",
+    baseline: options.Baseline = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Find the best plan at one α as a mixed-integer program, with a proof or a gap."""
+    from pymoo_lineplan.cli import outputs
+    from pymoo_lineplan.search.exact import solve_exact
+
+    case = outputs.case_with_baseline(source, baseline)
+    folder = out or outputs.default_folder(source, reuse=overwrite)
+    outputs.claim(folder, overwrite)
+    with deferred_interruption() as interruption:
+        result = solve_exact(
+            case, alpha, seconds=seconds, solver=solver, should_stop=interruption.is_asked
+        )
+        outputs.publish(result, folder)

@@ -1,0 +1,18 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+CaseSource = Annotated[
+    str, typer.Argument(metavar="CASE", help="A built-in name, a case.toml, or its folder.")
+]
+Seconds = Annotated[float | None, typer.Option(help="Stop after this many seconds.")]
+Out = Annotated[
+    Path | None, typer.Option(help="Folder for the results. [default: a new one under results/]")
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace the results that are in the folder.")
+]
+Baseline = Annotated[Path | None, typer.Option(help="Today's plan, to score and compare with.")]

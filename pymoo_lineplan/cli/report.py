@@ -1,0 +1,38 @@
+"""`lineplan report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that a run has written.")],
+    formats: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--format", help="Also write every figure as png, svg or pdf. May be repeated."
+        ),
+    ] = None,
+    plan: Annotated[
+        int | None, typer.Option(help="The plan that the figures show. [default: the knee]")
+    ] = None,
+) -> None:
+    """Draw the report again from the stored result."""
+    from pymoo_lineplan.cli.outputs import REPORT_FILE
+    from pymoo_lineplan.io.results import load_result
+    from pymoo_lineplan.io.writing import write_atomically
+    from pymoo_lineplan.report.figures import figure_file, figures_of
+    from pymoo_lineplan.report.page import report_html
+
+    result = load_result(folder)
+    index = None if plan is None else plan - 1
+    files: dict[str, str | bytes] = {
+        f"{name}.{suffix}": figure_file(result, name, suffix, index)
+        for suffix in formats or (() if plan is None else ["png"])
+        for name in figures_of(result)
+    }
+    for name, content in (files | {REPORT_FILE: report_html(result)}).items():
+        path = (folder if folder.is_dir() else folder.parent) / name
+        write_atomically(path, content)
+        print(path)

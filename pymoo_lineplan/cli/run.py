@@ -1,0 +1,80 @@
+"""`lineplan run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pymoo_lineplan.cli import options
+from pymoo_lineplan.cli.terminal import deferred_interruption, say
+
+
+def run(
+    source: options.CaseSource,
+    config: Annotated[Path | None, typer.Option(help="A TOML file of settings.")] = None,
+    algorithm: Annotated[
+        str | None, typer.Option(help="See `lineplan list`. [default: nsga2; with --alpha, ga]")
+    ] = None,
+    alpha: Annotated[
+        float | None, typer.Option(help="Seek one plan: the weight of empty seat-hours, 0 to 1.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, typer.Option(help="Stop after this many. [default: 25000, unless --seconds]")
+    ] = None,
+    seconds: options.Seconds = None,
+    seed: Annotated[int | None, typer.Option(help="[default: 1]")] = None,
+    engine: Annotated[str | None, typer.Option(help="fast, highs or pulp. [default: fast]")] = None,
+    jobs: Annotated[int | None, typer.Option(help="Threads. They do not change the front.")] = None,
+    baseline: options.Baseline = None,
+    start_from_plans: Annotated[
+        bool,
+        typer.Option("--start-from-plans", help="Start from the baseline and the case's plans."),
+    ] = False,
+    bound: Annotated[
+        int | None, typer.Option(help="Bound the front by exact solves at this many values of α.")
+    ] = None,
+    out: options.Out = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on with an unfinished run.")] = False,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Search for the front, or with --alpha for one plan. Flags override the settings file."""
+    from pymoo_lineplan.cli import outputs
+    from pymoo_lineplan.cli.watching import watching
+    from pymoo_lineplan.io.checkpoints import load_checkpoint
+    from pymoo_lineplan.io.results import RESULT_FILE, load_result
+    from pymoo_lineplan.io.settings_files import read_settings
+    from pymoo_lineplan.search.run import Search
+    from pymoo_lineplan.search.settings import Settings
+
+    flags = {
+        "algorithm": algorithm,
+        "alpha": alpha,
+        "evaluations": evaluations,
+        "seconds": seconds,
+        "seed": seed,
+        "engine": engine,
+        "jobs": jobs,
+        "start_from_plans": start_from_plans or None,
+        "bound": bound,
+    }
+    asked = read_settings(config, flags)
+    case = outputs.case_with_baseline(source, baseline)
+    folder = out or outputs.default_folder(source, reuse=resume or overwrite)
+    checkpoint = folder / outputs.CHECKPOINT_FILE
+
+    if resume and checkpoint.exists():
+        search = load_checkpoint(checkpoint, case, asked)
+        say(f"Resuming after {search.recorder.n_eval:,} evaluations.")
+    elif (
+        resume and (folder / RESULT_FILE).exists() and load_result(folder).stopped != "interrupted"
+    ):
+        say(f"The run in {folder} has finished; there is nothing to resume.")
+        return
+    else:
+        search = Search(case, Settings.of(asked, str(config or "settings")))
+        outputs.claim(folder, overwrite)
+
+    with deferred_interruption() as interruption:
+        with watching(search, checkpoint, interruption) as between_steps:
+            result = search.finish(between_steps, interruption.is_overdue)
+        outputs.publish(result, folder)
