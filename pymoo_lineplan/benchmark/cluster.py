@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from pymoo_lineplan.benchmark.store import encode_no_result
+from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import Task, load_kernel_for, perform
 from pymoo_lineplan.errors import InputError
 
@@ -59,4 +59,4 @@ def _outcome(future: Any, address: str) -> bytes:
         ) from None
     except Exception as error:
         # The run killed one worker after another, or the cluster lacks this package.
-        return encode_no_result("failed", f"{type(error).__name__}: {error}")
+        return encode(Outcome("failed", f"{type(error).__name__}: {error}"))

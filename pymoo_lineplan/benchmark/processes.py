@@ -9,7 +9,7 @@ from threading import Thread
 
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
-from pymoo_lineplan.benchmark.store import encode_no_result
+from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import Task, load_kernel_for, perform
 
 _ONE_THREAD = {
@@ -43,7 +43,7 @@ def on_processes(tasks: Sequence[Task], jobs: int) -> Generator[tuple[Task, byte
                     outcome = future.result()
                 except BrokenProcessPool as error:
                     message = f"The worker died: a crash, or too little memory.\n\n{error}"
-                    outcome = encode_no_result("failed", message)
+                    outcome = encode(Outcome("failed", message))
                     workers[slot].shutdown()
                     workers[slot] = _new_worker()
                 yield task, outcome

@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 
 Status = Literal["ok", "infeasible", "failed"]
 
-_FROM_RESULT = ("evaluations", "seconds", "stopped", "bound", "proven", "covers_all_lines")
+_FIGURES = ("evaluations", "seconds", "stopped", "bound", "proven", "covers_all_lines")
 
 
 @dataclass(frozen=True)
@@ -40,25 +40,29 @@ class Outcome:
 
 
 def encode_result(result: Result) -> bytes:
-    record = {name: getattr(result, name) for name in _FROM_RESULT} | {
-        "status": "ok",
-        "message": "",
-        "case": result.case.name,
-        "settings": result.settings,
-        "versions": result.versions,
-        "operators": {name: count._asdict() for name, count in result.operators.items()},
-        "history": [(s.evaluations, s.seconds, len(s.objectives)) for s in result.history],
+    figures = {name: getattr(result, name) for name in (*_FIGURES, "history", "operators")}
+    about = {"case": result.case.name, "settings": result.settings, "versions": result.versions}
+    return encode(Outcome("ok", front=result.objectives, **figures), about, **_plan_arrays(result))
+
+
+def encode(outcome: Outcome, about: Mapping[str, Any] | None = None, **arrays: Any) -> bytes:
+    """`about` and `arrays` are for people who read the file. A study does not need them."""
+    record = {
+        "format_version": FORMAT_VERSION,
+        **{name: getattr(outcome, name) for name in ("status", "message", *_FIGURES)},
+        "operators": {name: count._asdict() for name, count in outcome.operators.items()},
+        "history": [(s.evaluations, s.seconds, len(s.objectives)) for s in outcome.history],
+        **(about or {}),
     }
-    history = np.vstack([np.empty((0, 2)), *(moment.objectives for moment in result.history)])
-    return _pack(record, front=result.objectives, history=history, **_plan_arrays(result))
-
-
-def encode_no_result(
-    status: Status, message: str, evaluations: int | None = None, seconds: float | None = None
-) -> bytes:
-    return _pack(
-        {"status": status, "message": message, "evaluations": evaluations, "seconds": seconds}
+    file = BytesIO()
+    np.savez_compressed(
+        file,
+        record=np.array(json.dumps(record, default=str)),
+        front=outcome.front,
+        history=np.vstack([np.empty((0, 2)), *(moment.objectives for moment in outcome.history)]),
+        **arrays,
     )
+    return file.getvalue()
 
 
 def read_outcome(path: Path) -> Outcome | None:
@@ -77,10 +81,6 @@ def read_outcome(path: Path) -> Outcome | None:
 
 
 def _outcome(record: dict[str, Any], arrays: Mapping[str, Any]) -> Outcome:
-    if "front" not in arrays:
-        return Outcome(
-            record["status"], record["message"], record["evaluations"], record["seconds"]
-        )
     fronts = np.split(arrays["history"], np.cumsum([size for *_, size in record["history"]]))
     return Outcome(
         record["status"],
@@ -91,12 +91,11 @@ def _outcome(record: dict[str, Any], arrays: Mapping[str, Any]) -> Outcome:
             for (evaluations, seconds, _), front in zip(record["history"], fronts[:-1], strict=True)
         ),
         operators={name: OperatorCount(**count) for name, count in record["operators"].items()},
-        **{name: record[name] for name in _FROM_RESULT},
+        **{name: record[name] for name in _FIGURES},
     )
 
 
 def _plan_arrays(result: Result) -> dict[str, Any]:
-    """A study needs no plans, but a researcher may want the best one that any run found."""
     numbers: dict[tuple[int, ...], int] = {}
     rows = [
         (plan, numbers.setdefault(stops, len(numbers)), frequency)
@@ -107,10 +106,3 @@ def _plan_arrays(result: Result) -> dict[str, Any]:
     for stops, number in numbers.items():
         lines[number, stops] = True
     return {"plans": np.array(rows, dtype=np.int32).reshape(-1, 3), "lines": lines}
-
-
-def _pack(record: dict[str, Any], **arrays: Any) -> bytes:
-    text = json.dumps({"format_version": FORMAT_VERSION} | record, default=str)
-    file = BytesIO()
-    np.savez_compressed(file, record=np.array(text), **arrays)
-    return file.getvalue()

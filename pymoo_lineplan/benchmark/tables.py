@@ -78,8 +78,8 @@ def quality_table(case: CaseFindings, seeds: int) -> Table:
         for variant, runs in case.runs.items()
     ]
     note = (
-        f"Q1 and Q3 are the quartiles over the seeds; {second.heading.partition(',')[0]} and the "
-        "costs are medians. Wins and losses count the significant comparisons."
+        "Q1 and Q3 are the quartiles over the seeds, and the other measures are medians. "
+        "Wins and losses count the significant comparisons."
     )
     return Table("summary", title, note, columns, rows)
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from pymoo_lineplan.benchmark.config import Study, StudyCase
 from pymoo_lineplan.benchmark.own_code import OwnCode
-from pymoo_lineplan.benchmark.store import encode_no_result, encode_result
+from pymoo_lineplan.benchmark.store import Outcome, encode, encode_result
 from pymoo_lineplan.benchmark.variants import Variant
 from pymoo_lineplan.errors import NoFeasiblePlan
 from pymoo_lineplan.model.case import Case
@@ -72,7 +72,7 @@ def perform(task: Task) -> bytes:
     """The file to store. A fault in the run is an outcome too."""
     if (versions := _decisive_versions()) != task.versions:
         message = f"The worker has {versions}. Install {task.versions} there."
-        return encode_no_result("failed", message)
+        return encode(Outcome("failed", message))
     try:
         with _ONE_RUN_AT_A_TIME:
             if task.code is None:
@@ -80,10 +80,10 @@ def perform(task: Task) -> bytes:
             with task.code.importable():
                 return _search(task)
     except NoFeasiblePlan as error:
-        return encode_no_result("infeasible", str(error))
+        return encode(Outcome("infeasible", str(error)))
     except (Exception, SystemExit) as error:
         message = f"{type(error).__name__}: {error}\n\n{traceback.format_exc()}"
-        return encode_no_result("failed", message)
+        return encode(Outcome("failed", message))
 
 
 def load_kernel_for(*tasks: Task) -> None:
@@ -100,8 +100,11 @@ def _search(task: Task) -> bytes:
     try:
         return encode_result(search.finish())
     except NoFeasiblePlan as error:
-        spent = search.recorder.snapshot()
-        return encode_no_result("infeasible", str(error), spent.evaluations, spent.seconds)
+        recorder, recipe = search.recorder, search.settings.recipe
+        names = {kind: part.name for kind, part in recipe.operators.items()} if recipe else {}
+        spent = recorder.n_eval, recorder.clock.elapsed
+        counts = recorder.operator_counts(names)
+        return encode(Outcome("infeasible", str(error), *spent, operators=counts))
 
 
 def _decisive_versions() -> dict[str, str]:

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pymoo_lineplan.cli.terminal import print_table, say
 from pymoo_lineplan.errors import InputError
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from pymoo_lineplan.benchmark.running import Campaign
     from pymoo_lineplan.benchmark.store import Outcome
     from pymoo_lineplan.benchmark.summary import Summary
@@ -44,7 +43,11 @@ def bench(
     folder = out or Path("results", study.name)
     write_settings(study, folder)
     campaign = Campaign(study, folder)
-    _complete(campaign, jobs or 1, scheduler)
+    try:
+        _complete(campaign, jobs or 1, scheduler)
+    except KeyboardInterrupt:
+        say("Interrupted. The finished runs are stored: give the command again to go on.")
+        raise
 
     from pymoo_lineplan.benchmark.findings import Findings
     from pymoo_lineplan.benchmark.summary import summarise
@@ -53,28 +56,21 @@ def bench(
     findings = Findings.of(study, campaign.runs, campaign.bounds)
     summary = summarise(findings)
     write_findings(findings, summary, folder)
-    console = _console()
-    _show(summary, console)
-    console.print(f"\nReport: {write_report(findings, summary, folder)}", soft_wrap=True)
+    _show(summary)
+    print(f"\nReport: {write_report(findings, summary, folder)}")
     if len(findings.failures) == len(findings.runs):
         raise InputError(f"Every run failed. {folder / 'failures.txt'} says why.")
 
 
-def _console(stderr: bool = False) -> "Console":
-    from rich.console import Console
-
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-
-
 def _complete(campaign: "Campaign", jobs: int, scheduler: str | None) -> None:
+    from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     from pymoo_lineplan.benchmark.cluster import on_cluster
     from pymoo_lineplan.benchmark.processes import on_processes
 
-    console, total = _console(stderr=True), len(campaign.missing)
-    tell = partial(console.print, soft_wrap=True)
-    tell(f"Runs: {campaign.size - total:,} stored, {total:,} to make.")
+    console, total = Console(stderr=True), len(campaign.missing)
+    say(f"Runs: {campaign.size - total:,} stored, {total:,} to make.")
     progress = Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
@@ -89,46 +85,35 @@ def _complete(campaign: "Campaign", jobs: int, scheduler: str | None) -> None:
         progress.advance(bar)
         news = outcome.message.partition("\n")[0] or f"{outcome.seconds:.1f} s"
         if outcome.status != "ok" or not console.is_terminal:
-            tell(f"{progress.tasks[bar].completed}/{total} {task.label}: {outcome.status}, {news}")
+            say(f"{progress.tasks[bar].completed}/{total} {task.label}: {outcome.status}, {news}")
 
     with progress:
         if scheduler is None:
             campaign.complete(partial(on_processes, jobs=jobs), on_end)
         else:
-            campaign.complete(partial(on_cluster, address=scheduler, tell=tell), on_end)
+            campaign.complete(partial(on_cluster, address=scheduler, tell=say), on_end)
 
 
-def _show(summary: "Summary", console: "Console") -> None:
-    console.print(summary.method)
+def _show(summary: "Summary") -> None:
+    print(summary.method)
     for section in summary.sections:
-        tables = [table for table in section.tables if table.rows and table.name != "operators"]
-        if tables:
-            console.print(f"\n{section.title}", style="bold")
-        if section.scoring:
-            console.print(section.scoring)
+        if tables := [table for table in section.tables if table.rows]:
+            print("\n".join(filter(None, (f"\n== {section.title} ==", section.scoring))))
         for table in tables:
-            _show_table(table, console)
+            if table.name != "operators":
+                _show_table(table)
         for warning in section.warnings:
-            console.print(warning, style="yellow", soft_wrap=True)
+            print(f"\n{warning}")
     for warning in summary.warnings:
-        console.print(f"\n{warning}", style="yellow", soft_wrap=True)
+        print(f"\n{warning}")
 
 
-def _show_table(table: "Table", console: "Console") -> None:
-    import rich.table
-
-    console.print(f"\n{table.title}", style="italic")
+def _show_table(table: "Table") -> None:
+    print(f"\n{table.title}")
     if table.name == "comparisons" and len(table.rows) > MAX_COMPARISONS_SHOWN:
-        console.print(f"All {len(table.rows):,} are in comparisons.csv and in the report.")
+        print(f"All {len(table.rows):,} are in comparisons.csv and in the report.")
     else:
         columns, rows = table.view(in_detail=False)
-        shown = rich.table.Table(box=None, pad_edge=False)
-        for column in columns:
-            if column.format:
-                shown.add_column(column.heading, justify="right", no_wrap=True)
-            else:
-                shown.add_column(column.heading, overflow="fold")
-        for row in rows:
-            shown.add_row(*row)
-        console.print(shown)
-    console.print(table.note, style="dim")
+        text = [place for place, column in enumerate(columns) if not column.format]
+        print_table([column.heading for column in columns], rows, text)
+    print(table.note)

@@ -2,11 +2,13 @@
 
 import textwrap
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, Literal
-from unicodedata import east_asian_width
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, NullLocator, PercentFormatter
 
 from pymoo_lineplan.benchmark.indicators import FrontYardstick, Yardstick
@@ -18,7 +20,7 @@ LINE_INCHES = 0.155
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
 # The stretched axis is linear within this distance of the best possible, and logarithmic beyond.
 _LINEAR_WITHIN = 0.001
-_DISTANCES = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
+_DISTANCES = (0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 
 
 def look(number: int) -> dict[str, Any]:
@@ -30,10 +32,28 @@ def text_style() -> dict[str, Any]:
     return {"fontsize": FONT_POINTS, "color": INK, **literal()}
 
 
-def wrapped(name: str, width: int) -> str:
-    """The name on lines of about `width` Latin letters."""
-    room = sum(1.9 if east_asian_width(c) in "WF" else 1.25 if c.isupper() else 1 for c in name)
-    return textwrap.fill(name, max(int(width * len(name) / max(room, 1)), 1))
+def wrapped(name: str, inches: float) -> str:
+    """The name on as many lines as it needs, in a column of this width."""
+    for letters in range(len(name), 1, -1):
+        lines = textwrap.wrap(name, letters)
+        if all(inches_of(line) <= inches for line in lines):
+            return "\n".join(lines)
+    return name
+
+
+def inches_of(label: str) -> float:
+    return max(sum(map(_letter_inches, line)) for line in label.split("\n"))
+
+
+@cache
+def _letter_inches(letter: str) -> float:
+    font = FontProperties(family=literal()["fontfamily"], size=FONT_POINTS)
+    # Between two others, since a space alone has no ink to measure.
+    with_letter, without = (
+        text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+        for text in (f"|{letter}|", "||")
+    )
+    return (with_letter - without) / 72
 
 
 def line_count(labels: Sequence[str]) -> int:
@@ -65,8 +85,12 @@ def quality_axis(
         getattr(ax, f"set_{which}scale")("function", functions=scale)
         span = np.ptp(scale[0](ends))
         limits = scale[1](scale[0](ends) + np.array([-0.05, 0.05]) * span)
-        steps = _DISTANCES if span < 7 else _DISTANCES[1::2]
-        axis.set_major_locator(FixedLocator([ideal + d * s for d in (0, *steps) for s in (-1, 1)]))
+        ticks: list[float] = []
+        for tick in (ideal + side * distance for distance in _DISTANCES for side in (-1, 1)):
+            has_room = all(abs(scale[0](tick) - scale[0](other)) > span / 7 for other in ticks)
+            if limits[0] <= tick <= limits[1] and has_room:
+                ticks.append(tick)
+        axis.set_major_locator(FixedLocator(sorted(ticks)))
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(lambda value, _: f"{round(100 * value, 3):g}%")
         label += f", stretched near {ideal:.0%}"

@@ -17,8 +17,8 @@ from pymoo_lineplan.report.rendering import render
 from pymoo_lineplan.report.style import figure_bytes
 
 CAPTIONS = {
-    "evaluations": "Quality against evaluations: the median over the seeds, and the quartiles.",
-    "seconds": "Quality against time: the median over the seeds, and the quartiles.",
+    "evaluations": "Quality against evaluations: median and quartiles, between snapshots.",
+    "seconds": "Quality against time: median and quartiles, between snapshots.",
     "boxes": "Final quality: a dot for each run, a box between the quartiles, and the median.",
     "attainment": (
         "Attainment surfaces: what most runs reach (thick), between what any run and what every "

@@ -17,6 +17,7 @@ from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.report.benchmark.labels import (
     LINE_INCHES,
     WIDTH,
+    inches_of,
     label_rows,
     line_count,
     look,
@@ -24,7 +25,7 @@ from pymoo_lineplan.report.benchmark.labels import (
     text_style,
     wrapped,
 )
-from pymoo_lineplan.report.style import BLUE, GREEN, GREY, INK, new_figure, style_axes
+from pymoo_lineplan.report.style import BLUE, FONT_POINTS, GREEN, GREY, INK, new_figure, style_axes
 from pymoo_lineplan.search.quality import Points
 
 Cost = Literal["evaluations", "seconds"]
@@ -34,8 +35,9 @@ CURVE_POINTS = 200
 
 def convergence(case: CaseFindings, cost: Cost) -> Figure:
     """The median quality so far, in a band between the quartiles."""
-    labels = [wrapped(name, 38) for name in case.runs]
-    legend_rows = math.ceil(len(labels) / 2)
+    labels = [wrapped(name, 2.5) for name in case.runs]
+    legend_columns = max(int(WIDTH / (max(map(inches_of, labels)) + 0.75)), 2)
+    legend_rows = math.ceil(len(labels) / legend_columns)
     figure = new_figure(WIDTH, 3.6 + legend_rows * (line_count(labels) * LINE_INCHES + 0.06))
     ax = style_axes(figure.add_subplot())
     lines, shown = {}, []
@@ -46,13 +48,15 @@ def convergence(case: CaseFindings, cost: Cost) -> Figure:
         grid = np.geomspace(max(min(spent), 1e-3), max(*spent, 1e-3), CURVE_POINTS)
         curves = [quality_so_far(run, case.yardstick, cost, grid) for run in runs.values()]
         low, median, high = np.quantile(curves, (0.25, 0.5, 0.75), axis=0)
+        shown += [low[-1], high[-1]]
+        # The plot leaves out the time before the first plan, unless there never is one.
+        has_plan = (median != case.yardstick.quality(np.empty((0, 2)))) | (grid == grid[-1])
+        grid, low, median, high = (values[has_plan] for values in (grid, low, median, high))
+        shown += median.tolist()
         style = look(number)
-        ax.fill_between(grid, low, high, step="post", color=style["color"], alpha=0.13, lw=0)
-        (line,) = ax.step(grid, median, where="post", marker="o", markevery=[-1], ms=3, **style)
+        ax.fill_between(grid, low, high, color=style["color"], alpha=0.13, lw=0)
+        (line,) = ax.plot(grid, median, marker="o", markevery=[-1], ms=3, **style)
         lines[line] = label
-        # The axis need not reach down to the time before the first plan.
-        has_plan = median != case.yardstick.quality(np.empty((0, 2)))
-        shown += [*median[has_plan], low[-1], high[-1]]
     ax.set_xscale("log")
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
@@ -62,7 +66,12 @@ def convergence(case: CaseFindings, cost: Cost) -> Figure:
     quality_axis(ax, "y", case.yardstick, shown)
     # Names are set afterwards, since a legend would skip one that begins with an underscore.
     legend = figure.legend(
-        lines, ["-"] * len(lines), loc="outside lower center", ncols=2, frameon=False, fontsize=9
+        lines,
+        ["-"] * len(lines),
+        loc="outside lower center",
+        ncols=legend_columns,
+        frameon=False,
+        fontsize=FONT_POINTS,
     )
     for text, label in zip(legend.get_texts(), lines.values(), strict=True):
         text.set(text=label, **text_style())
@@ -72,15 +81,18 @@ def convergence(case: CaseFindings, cost: Cost) -> Figure:
 def quality_so_far(
     run: Outcome, yardstick: Yardstick, cost: Cost, grid: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """At each cost, the quality of the last snapshot that had spent no more."""
-    fronts = [np.empty((0, 2)), *(moment.objectives for moment in run.history)]
+    """At each cost, the quality between the snapshots on either side of it."""
+    no_plan = yardstick.quality(np.empty((0, 2)))
+    if not run.history:
+        return np.full(len(grid), no_plan)
     spent = [getattr(moment, cost) for moment in run.history]
-    return np.array(list(map(yardstick.quality, fronts)))[np.searchsorted(spent, grid, "right")]
+    qualities = [yardstick.quality(moment.objectives) for moment in run.history]
+    return np.interp(grid, spent, qualities, left=no_plan)
 
 
 def boxes(case: CaseFindings) -> Figure:
     """The final quality: a box from quartile to quartile, and a dot for each run."""
-    labels = [wrapped(name, 32) for name in case.runs]
+    labels = [wrapped(name, 2.5) for name in case.runs]
     figure = new_figure(WIDTH, 0.8 + len(labels) * (line_count(labels) * LINE_INCHES + 0.17))
     ax, shown = style_axes(figure.add_subplot()), []
     for row, variant in enumerate(case.runs):
@@ -103,7 +115,7 @@ def attainment(case: CaseFindings, reference: Points) -> Figure:
     """A panel per variant: what its best run, half of its runs and all of them reach."""
     columns = min(len(case.runs), 2 if len(case.runs) == 4 else 3)
     rows = math.ceil(len(case.runs) / columns)
-    labels = [wrapped(name, 72 // columns) for name in case.runs]
+    labels = [wrapped(name, 5.2 / columns) for name in case.runs]
     figure = new_figure(WIDTH, 0.5 + rows * (1.9 + line_count(labels) * LINE_INCHES))
     first = None
     for number, (label, runs) in enumerate(zip(labels, case.runs.values(), strict=True)):
@@ -143,13 +155,13 @@ def operators(case: CaseFindings) -> Figure:
     for (variant, name), count in case.operators.items():
         if variant not in headings.values():
             headings[len(rows)] = variant
-            rows += [("", 0, 0)] * line_count([wrapped(variant, 80)])
+            rows += [("", 0, 0)] * line_count([wrapped(variant, 5.3)])
         shares = count.feasible / count.offspring, count.joined_front / count.offspring
-        first, *rest = wrapped(name, 32).split("\n")
+        first, *rest = wrapped(name, 2.2).split("\n")
         rows += [(first, *shares), *((line, 0, 0) for line in rest)]
-    figure = new_figure(WIDTH, 0.7 + len(rows) * (LINE_INCHES + 0.03))
+    figure = new_figure(WIDTH, 0.7 + len(rows) * (LINE_INCHES + 0.05))
     labels, *widths = zip(*rows, strict=True)
-    panels = figure.subplots(1, 2, sharey=True)
+    panels = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.08})
     titles = {"Feasible": BLUE, "Joined the front": GREEN}
     for ax, values, (title, colour) in zip(panels, widths, titles.items(), strict=True):
         style_axes(ax).barh(range(len(rows)), values, 0.7, color=colour)
@@ -161,7 +173,7 @@ def operators(case: CaseFindings) -> Figure:
         label_rows(ax, labels)
     for row, variant in headings.items():
         heading = figure.text(
-            0.01, row - 0.4, wrapped(variant, 80), va="top", fontweight="bold", **text_style()
+            0.01, row - 0.2, wrapped(variant, 5.3), va="top", fontweight="bold", **text_style()
         )
         heading.set_transform(blended_transform_factory(figure.transFigure, panels[0].transData))
         heading.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 0.5})

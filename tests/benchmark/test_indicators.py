@@ -1,0 +1,47 @@
+"""Scores that can be checked by hand."""
+
+import math
+
+import numpy as np
+import pytest
+
+from pymoo_lineplan.benchmark.config import StudyCase
+from pymoo_lineplan.benchmark.indicators import FrontYardstick, yardstick_for
+from pymoo_lineplan.benchmark.store import Outcome
+
+NO_PLAN = np.empty((0, 2))
+# Scaled, these are (0, 1), (0.5, 0.5) and (1, 0): an area of 0.05 + 0.3 + 0.11.
+REFERENCE = np.array([[100.0, 30], [150, 20], [200, 10]])
+NO_REFERENCE = StudyCase("case", case=None)
+
+
+def test_the_middle_point_alone_has_its_square_and_misses_each_end_by_a_half():
+    assert FrontYardstick(REFERENCE).indicators(REFERENCE[1:2]) == pytest.approx(
+        {"hypervolume": 0.36, "hypervolume_share": 0.36 / 0.46, "igd_plus": (0.5 + 0 + 0.5) / 3}
+    )
+
+
+def test_no_plan_is_worse_than_a_plan_outside_the_hypervolume():
+    stick, poor = FrontYardstick(REFERENCE), np.array([[900.0, 900]])
+    assert stick.indicators(NO_PLAN)["igd_plus"] == math.inf
+    assert stick.quality(NO_PLAN) == stick.quality(poor) == 0
+    assert stick.merit(NO_PLAN) < stick.merit(poor)
+
+
+def test_the_union_keeps_each_non_dominated_point_once():
+    fronts = [REFERENCE[1:], NO_PLAN, REFERENCE[:2], REFERENCE + 1]
+    assert yardstick_for(NO_REFERENCE, fronts, None, None).reference.tolist() == REFERENCE.tolist()
+
+
+def test_a_run_that_beats_a_given_reference_does_not_move_it():
+    better = REFERENCE - [50, 0]
+    stick = yardstick_for(StudyCase("case", None, REFERENCE, "best.csv"), [better], None, None)
+    assert stick.quality(better) == pytest.approx((0.05 + 0.3 + 0.66) / 0.46)
+
+
+@pytest.mark.parametrize(("bound", "gap"), [(68, 0.2), (102, -0.2), (None, 20 / 85)])
+def test_the_gap_is_to_the_bound_or_else_to_the_best_value_known(bound, gap):
+    fronts = [REFERENCE[:1], REFERENCE[1:2]]  # At α = 0.5 their values are 65 and 85.
+    stick = yardstick_for(NO_REFERENCE, fronts, 0.5, Outcome("ok", bound=bound))
+    assert stick.indicators(fronts[1]) == pytest.approx({"objective": 85, "gap": gap})
+    assert stick.indicators(NO_PLAN) == {"objective": math.inf, "gap": 1}

@@ -1,0 +1,127 @@
+"""What is stored, what is made again, and how faults are recorded."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pymoo_lineplan import evaluate, generate_case, solve, solve_exact
+from pymoo_lineplan.benchmark.tasks import perform
+from pymoo_lineplan.errors import InputError
+
+OWN = "[variants.a]\n[variants.own]\nmutation = 'mine:Own'\n"
+OWN_RUNS = ["small, own, seed 1", "small, own, seed 2"]
+
+
+def test_a_stored_run_is_plain_data_that_repeats_and_holds_its_plans(config, bench):
+    case = generate_case(4)
+    with np.load(bench.folder / bench(config()).column("file")[1], allow_pickle=False) as file:
+        record = json.loads(file["record"].item())
+        assert (record["format_version"], record["settings"]["seed"]) == (1, 2)
+        assert file["front"].tolist() == solve(case, **record["settings"]).objectives.tolist()
+        first = {
+            tuple(np.flatnonzero(file["lines"][line])): frequency
+            for plan, line, frequency in file["plans"]
+            if plan == 0
+        }
+        assert evaluate(case, first).travel_time_hours == pytest.approx(file["front"][0, 1])
+
+
+@pytest.mark.parametrize(
+    ("changes", "made"),
+    [
+        ({}, 0),
+        ({"variants": "[variants.renamed]"}, 0),
+        ({"defaults": "[defaults]\nengine = 'pulp'\nalgorithm.pop_size = 8\n"}, 0),
+        ({"seeds": 3}, 1),
+        ({"variants": "[variants.a]\n[variants.b]\nmutation.again = 0.01"}, 2),
+        ({"variants": "[variants.a]\n[variants.b]\njobs = 2"}, 2),
+        ({"evaluations": 25}, 2),
+        ({"cases": "[{ stations = 4, name = 'small', seed = 1 }]"}, 2),
+    ],
+)
+def test_only_what_is_missing_or_changed_is_run(config, bench, changes, made):
+    bench(config())
+    assert len(bench(config(**changes)).made) == made
+
+
+def test_a_damaged_run_is_made_again(config, bench):
+    figures = bench(config()).figures
+    stored = bench.folder / bench.column("file")[0]
+    stored.write_bytes(stored.read_bytes()[:200])
+    assert bench(config()).made == ["small, a, seed 1"]
+    assert bench.figures == figures
+
+
+def test_a_run_in_a_later_format_is_refused_not_overwritten(config, bench):
+    np.savez(bench.folder / bench(config()).column("file")[0], record='{"format_version": 2}')
+    with pytest.raises(InputError, match="format_version 2"):
+        bench(config())
+
+
+def test_editing_a_module_that_an_operator_imports_runs_the_new_code(
+    config, bench, own_mutation, tmp_path
+):
+    own_mutation(first="from parts.sizes import STEP", step="STEP")
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts" / "sizes.py").write_text("STEP = 1")
+    before = bench(config(OWN)).text("operators.csv")
+    (tmp_path / "parts" / "sizes.py").write_text("STEP = 7")
+    assert bench(config(OWN)).made == OWN_RUNS
+    assert set(bench.column("status")) == {"ok"}
+    assert bench.text("operators.csv") != before
+
+
+def test_a_failed_run_is_recorded_unscored_and_tried_again(config, bench, own_mutation, tmp_path):
+    own_mutation(first="(Path(__file__).parent / 'needed.txt').read_text()")
+    assert bench(config(OWN)).column("status") == ["ok", "ok", "failed", "failed"]
+    assert bench.column("hypervolume")[2:] == ["", ""]
+    assert "mine.py" in bench.text("failures.txt")
+    assert "2 runs failed" in bench.text("summary.md")
+
+    (tmp_path / "needed.txt").touch()
+    assert bench(config(OWN)).made == OWN_RUNS
+    assert not (bench.folder / "failures.txt").exists()
+
+
+def test_a_worker_with_another_release_makes_no_run(config, bench):
+    def workers(tasks):
+        return ((task, perform(replace(task, versions={"pymoo": "0.1"}))) for task in tasks)
+
+    assert "Install {'pymoo': '0.1'}" in bench(config(), workers).column("message")[0]
+
+
+def test_a_run_with_no_plan_ranks_last_and_still_counts_its_operators(config, bench, tmp_path):
+    (tmp_path / "idle.py").write_text(
+        "import numpy\nfrom pymoo.core.sampling import Sampling\n"
+        "class Idle(Sampling):\n"
+        "    def _do(self, problem, count, **_): return numpy.zeros((count, problem.n_var), int)\n"
+    )
+    idle = "[variants.idle]\nalgorithm = 'random'\nsampling = 'idle:Idle'\nrepair = 'none'\n"
+    bench(config(idle + "[variants.a]"))
+    assert bench.column("status")[:2] == ["infeasible"] * 2
+    assert bench.column("igd_plus")[:2] == ["inf"] * 2
+    assert bench.column("variant", "ranks.csv") == ["a", "idle"]
+    assert bench.column("feasible_share", "operators.csv")[0] == "0.0"
+
+
+def test_identical_variants_are_not_called_different(config, bench):
+    bench(config("[variants.a]\n[variants.twin]\nmutation = 'moves'", seeds=6))
+    assert bench.column("verdict", "comparisons.csv") == ["no difference shown"]
+    assert bench.column("mean_rank", "ranks.csv") == ["1.5", "1.5"]
+
+
+def test_with_one_objective_the_gap_is_to_a_bound_that_is_solved_once(config, bench):
+    optimum = solve_exact(generate_case(4), 0.5).objective
+    row = bench(config(alpha=0.5)).rows()[0]
+    assert float(row["gap"]) == pytest.approx(1 - optimum / float(row["objective"]), abs=1e-8)
+    assert "proven optimum" in bench.text("summary.md")
+    assert bench(config(alpha=0.5, seeds=3)).made == ["small, a, seed 3"]
+    assert "which is not a bound" in bench(config(alpha=0.5, bound_seconds=0)).text("summary.md")
+
+
+def test_a_sweep_on_the_exact_solver_is_flagged_as_outside_the_budget(config, bench):
+    sweep = "[variants.sweep]\nalgorithm = { name = 'sweep', steps = 2, inner = 'exact' }"
+    assert bench(config(sweep, seeds=1)).column("status") == ["ok"]
+    assert "does not count the exact solver" in bench.text("summary.md")

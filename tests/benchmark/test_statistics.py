@@ -1,0 +1,74 @@
+"""Tests and ranks that can be checked by hand."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pymoo_lineplan.benchmark.statistics import compare, friedman, holm, quartiles, seeds_needed
+
+LOW, MIDDLE, HIGH = [1, 2, 3, 4], [5, 6, 7, 8], [9, 10, 11, 12]
+
+
+def test_four_against_four_without_overlap_is_two_of_seventy_splits():
+    (pair,) = compare({"low": LOW, "high": HIGH})
+    assert (pair.a12, pair.p, pair.verdict) == (0, pytest.approx(2 / 70), "worse")
+
+
+def test_a_tie_counts_half_in_the_effect_size():
+    (pair,) = compare({"a": [2, 3], "b": [1, 2]})
+    assert pair.a12 == 3.5 / 4
+
+
+def test_holm_multiplies_by_falling_counts_and_keeps_the_order():
+    assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+
+
+def test_seeds_that_suffice_for_one_comparison_are_too_few_for_three():
+    assert {pair.verdict for pair in compare({"a": LOW, "b": MIDDLE, "c": HIGH})} == {
+        "too few seeds"
+    }
+    assert [seeds_needed(pairs) for pairs in (1, 3, 66)] == [4, 5, 7]
+
+
+def test_ties_do_not_make_three_seeds_enough():
+    (pair,) = compare({"a": [1, 1, 1], "b": [-math.inf] * 3})
+    assert (pair.p, pair.verdict) == (pytest.approx(2 / 20), "too few seeds")
+
+
+def test_a_control_is_in_every_comparison_and_a_variant_without_runs_in_none():
+    pairs = compare({"a": LOW, "b": MIDDLE, "c": HIGH, "failed": []}, control="b")
+    assert [pair[:3] for pair in pairs] == [("a", "b", 0), ("c", "b", 1)]
+
+
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(st.lists(st.sampled_from([-math.inf, 0, 0.5, 0.7, 1]), min_size=4, max_size=12))
+def test_identical_samples_are_not_called_different(sample):
+    (pair,) = compare({"a": sample, "b": sample[::-1]})
+    assert pair[2:] == (0.5, 1, 1, "no difference shown")
+
+
+def test_variants_of_equal_merit_are_seldom_called_different():
+    random = np.random.default_rng(1)
+    studies = [compare(dict(zip("abc", random.random((3, 10)), strict=True))) for _ in range(100)]
+    assert sum(any(pair.p_holm < 0.05 for pair in pairs) for pairs in studies) <= 8
+
+
+@pytest.mark.parametrize(
+    ("blocks", "ranks", "p"),
+    [
+        # χ² = 12 with two degrees of freedom.
+        ([[3, 2, 1]] * 6, [1, 2, 3], math.exp(-6)),
+        ([[1, 2]] * 6, [2, 1], 2 / 2**6),
+        ([[5, 5, 5]] * 6, [2, 2, 2], 1),
+        ([[3, 2, -math.inf], [1, 1, 0]], [1.25, 1.75, 3], None),
+    ],
+)
+def test_friedman_ranks_the_highest_first(blocks, ranks, p):
+    assert friedman(blocks) == (ranks, pytest.approx(p))
+
+
+def test_quartiles_survive_runs_with_no_plan():
+    assert quartiles([1, 2, 3, math.inf]) == [1.75, 2.5, math.inf]

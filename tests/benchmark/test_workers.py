@@ -1,0 +1,81 @@
+"""The figures do not depend on where the runs are made, or on what befalls the workers."""
+
+import socket
+import sys
+from functools import partial
+
+import pytest
+
+from pymoo_lineplan.benchmark import cluster
+from pymoo_lineplan.benchmark.config import load_study
+from pymoo_lineplan.benchmark.processes import on_processes
+from pymoo_lineplan.errors import InputError
+
+VARIANTS = "[variants.own]\nmutation = 'mine:Own'\n[variants.a]"
+
+
+def on_cluster(address):
+    return partial(cluster.on_cluster, address=address, tell=print)
+
+
+@pytest.fixture
+def unseen_study(config, own_mutation):
+    """A study whose operator's file is gone by the time that any worker starts."""
+
+    def load(**operator):
+        module = own_mutation(**operator)
+        study = load_study(config(VARIANTS))
+        module.unlink()
+        return study
+
+    return load
+
+
+def test_two_processes_agree_with_this_one_on_code_they_cannot_see(
+    unseen_study, bench, other_bench
+):
+    study = unseen_study()
+    assert bench(study, partial(on_processes, jobs=2)).figures == other_bench(study).figures
+    assert set(bench.column("status")) == {"ok"}
+
+
+def test_a_run_that_kills_its_process_does_not_end_the_rest(config, own_mutation, bench):
+    own_mutation(first="os._exit(1)")
+    bench(config(VARIANTS, seeds=1), partial(on_processes, jobs=1))
+    assert bench.column("status") == ["failed", "ok"]
+
+
+def test_a_cluster_agrees_despite_a_killed_worker_and_runs_no_stale_code(
+    unseen_study, bench, other_bench, tmp_path
+):
+    distributed = pytest.importorskip("distributed")
+    fuse = tmp_path / "fuse"
+    die_once = (
+        f"if (fuse := Path({str(fuse)!r})).exists(): fuse.unlink(missing_ok=True); os._exit(1)"
+    )
+    local = distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+    with local:
+        fuse.touch()
+        for study in (unseen_study(first=die_once), unseen_study(step=7)):
+            bench(study, on_cluster(local.scheduler_address))
+            assert not fuse.exists()
+            assert set(bench.column("status")) == {"ok"}
+            assert bench.figures == other_bench(study).figures
+
+
+def test_a_missing_dask_says_how_to_install_it(config, bench, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"pymoo-lineplan\[dask\]"):
+        bench(config(), on_cluster("tcp://127.0.0.1:0"))
+
+
+def test_an_unreachable_scheduler_is_named(config, bench, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # Ours, and not listening.
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"Cannot reach a Dask scheduler at '{address}'"):
+            bench(config(), on_cluster(address))
