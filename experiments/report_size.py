@@ -64,10 +64,13 @@ if __name__ == "__main__":
     parser.add_argument("--evaluations", type=int, default=25_000)
     parser.add_argument("--engine", default="fast")
     settings = vars(parser.parse_args())
+    # A first run may compile the engine, which would flatter the report's share.
+    solve(load_case("paper"), evaluations=200, engine=settings["engine"])
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         for name in ("paper", "beijing-shanghai"):
             result = solve(load_case(name), **settings)
             print(f"{name}: {result.evaluations:,} evaluations in {result.seconds:.1f} s")
             for shown in (result, stretched(result)):
-                print(measured(name, shown, browser.new_page()), flush=True)
+                with browser.new_page() as page:
+                    print(measured(name, shown, page), flush=True)

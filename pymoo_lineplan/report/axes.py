@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from typing import Any
-from unicodedata import east_asian_width
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -10,7 +9,7 @@ from matplotlib.ticker import FuncFormatter
 
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.report.labels import shortened
-from pymoo_lineplan.report.style import FONT_POINTS, literal, new_axes
+from pymoo_lineplan.report.style import FONT_POINTS, is_wide, literal, new_axes
 
 POINTS_PER_INCH = 72
 STATION_INCHES = 0.17
@@ -19,7 +18,7 @@ LONGEST_SLANTED_NAME_INCHES = 1.6
 
 def text_inches(texts: Sequence[str]) -> float:
     """Roughly the width of the widest text."""
-    ems = (sum(1 if east_asian_width(c) in "WF" else 0.6 for c in text) for text in texts)
+    ems = (sum(1 if is_wide(c) else 0.6 for c in text) for text in texts)
     return max(ems, default=0) * FONT_POINTS / POINTS_PER_INCH
 
 

@@ -6,6 +6,7 @@ Matplotlib is imported only inside functions, because the pages take their colou
 from functools import cache
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
+from unicodedata import east_asian_width
 
 from pymoo_lineplan.errors import InputError, suggest
 
@@ -91,10 +92,22 @@ def figure_bytes(figure: "Figure", format: str) -> bytes:
     if format not in FORMATS:
         raise InputError(f"Unknown format {format!r}. {suggest(format, FORMATS)}")
     file = BytesIO()
-    # Fixed ids in SVG; TrueType in PDF, since publishers refuse the default Type 3 fonts.
-    with rc_context({"svg.hashsalt": "lineplan", "pdf.fonttype": 42}):
+    # Publishers ask for TrueType (42), but matplotlib embeds CJK fonts soundly only as Type 3.
+    font_type = 3 if format == "pdf" and _has_wide_text(figure) else 42
+    with rc_context({"svg.hashsalt": "lineplan", "pdf.fonttype": font_type}):
         figure.savefig(file, format=format, dpi=PNG_DOTS_PER_INCH, metadata=_UNDATED[format])
     return file.getvalue()
+
+
+def is_wide(character: str) -> bool:
+    """Whether it is Chinese, Japanese or Korean, and so as wide as it is tall."""
+    return east_asian_width(character) in ("W", "F")
+
+
+def _has_wide_text(figure: "Figure") -> bool:
+    from matplotlib.text import Text
+
+    return any(map(is_wide, "".join(text.get_text() for text in figure.findobj(Text))))
 
 
 @cache

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from html import unescape
 
 import pytest
 
@@ -14,7 +15,7 @@ from pymoo_lineplan.search.result import ScoredPlan
 
 def words_of(result):
     markup = re.sub(r"<(script|style).*?</\1>", "", report_html(result), flags=re.DOTALL)
-    return " ".join(re.sub("<.*?>", "", markup).split())
+    return " ".join(unescape(re.sub("<.*?>", "", markup)).split())
 
 
 def test_an_exact_result_states_its_objective_bound_and_gap(exact_result):

@@ -96,12 +96,15 @@ def test_long_names_neither_overlap_nor_are_cut_off(plot, count):
 
 
 @pytest.mark.filterwarnings("error:Glyph")
-@pytest.mark.parametrize("format", ["png", "pdf"])
-def test_chinese_names_have_glyphs(small_case, format):
+def test_a_pdf_has_truetype_fonts_unless_chinese_glyphs_need_outlines(small_case):
+    def pdf(case):
+        return figure_bytes(report.plot_stops(case, PLAN).figure, "pdf")
+
+    assert b"/Type3" not in pdf(small_case)
     if literal()["fontfamily"] == matplotlib.rcParams["font.family"]:
         pytest.skip("No font with Chinese characters is installed.")
     corridor = replace(small_case.corridor, stations=("北京南", "济南西", "上海虹桥"))
-    figure_bytes(report.plot_stops(replace(small_case, corridor=corridor), PLAN).figure, format)
+    assert b"/Type3" in pdf(replace(small_case, corridor=corridor))
 
 
 @pytest.mark.parametrize(

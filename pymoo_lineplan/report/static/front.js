@@ -62,7 +62,8 @@ function showFront(place, width, passing, shown) {
     width,
     height,
   );
-  const at = (plan) => [x(plan.empty), y(plan.travel)];
+  // Tenths of a pixel keep the cloud's path short, and so quick to write and to parse.
+  const at = (plan) => [x(plan.empty), y(plan.travel)].map((pixel) => Math.round(10 * pixel) / 10);
   const cloud = (some, className) =>
     svg("path", { class: className, d: some.map((plan) => `M${at(plan)}h0`).join("") });
 
