@@ -34,7 +34,11 @@ def _environment() -> Environment:
     environment.globals["inline"] = _inline
     environment.globals["colours"] = {name.lower(): getattr(style, name) for name in _COLOURS}
     environment.filters["number"] = _number
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.policies["json.dumps_kwargs"] = {
+        "separators": (",", ":"),
+        "ensure_ascii": False,
+        "default": str,
+    }
     return environment
 
 
