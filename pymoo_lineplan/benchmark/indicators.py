@@ -54,7 +54,9 @@ class ValueYardstick:
 
     @property
     def bound(self) -> float | None:
-        return self.exact.bound if self.exact else None
+        """A solver that is stopped early can report one under 0, which says nothing."""
+        bound = self.exact.bound if self.exact else None
+        return bound if bound is not None and bound > 0 else None
 
     @property
     def target(self) -> float:

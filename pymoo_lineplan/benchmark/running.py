@@ -46,6 +46,8 @@ class Campaign:
         }
         self.size = len(tasks)
         self.missing = [task for file, task in tasks.items() if file not in self._outcomes]
+        # Seed by seed, so that a change in the machine's load falls on all variants alike.
+        self.missing.sort(key=lambda task: task.settings.get("seed", -1))
 
     def complete(self, workers: Workers, on_end: Callable[[Task, Outcome], None]) -> None:
         if not self.missing:

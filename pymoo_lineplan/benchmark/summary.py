@@ -120,10 +120,10 @@ def _front_scoring(stick: FrontYardstick) -> str:
 
 
 def _value_scoring(stick: ValueYardstick) -> str:
-    exact, target = stick.exact, f"{stick.target:,.3f} h"
+    exact, target = stick.exact, f"{stick.target:,.3f} hours"
     if math.isinf(stick.target):
         return "There is nothing to measure gaps to, since no plan was found."
-    if exact is None or exact.bound is None:
+    if exact is None or stick.bound is None:
         cure = "is off" if exact is None else "reached none; raise bound_seconds"
         if exact and exact.status == "failed":
             cure = "failed, with " + exact.message.partition("\n")[0]
@@ -136,6 +136,6 @@ def _value_scoring(stick: ValueYardstick) -> str:
     scope = " It does not cover all lines, so a gap can be negative."
     return (
         f"Gaps are to the exact solver's bound, {target}, which is not proven to be the optimum; "
-        f"the best value known is {stick.best_known:,.3f} h."
+        f"the best value known is {stick.best_known:,.3f} hours."
         f"{'' if exact.covers_all_lines else scope}"
     )

@@ -23,10 +23,10 @@ def bench(
     config: Annotated[Path, typer.Argument(help="The study: a TOML file.")],
     out: Annotated[
         Path | None,
-        typer.Option(help="Where results go.", show_default="results/ and the study's name"),
+        typer.Option(metavar="DIR", help="Where results go. By default results/CONFIG."),
     ] = None,
     jobs: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Local processes.", show_default="1")
+        int | None, typer.Option(min=1, metavar="N", help="Local processes. By default one.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")

@@ -23,14 +23,14 @@ def test_a_stopped_study_goes_on_to_the_same_figures(
     study = config("[variants.a]\n[variants.held]\nmutation = 'mine:Own'")
     arguments = [sys.executable, "-c", SCRIPT, study, "--out", bench.folder]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
-        next(line for line in process.stderr if line.startswith("2/4"))
+        next(line for line in process.stderr if line.startswith("1/4"))
         process.send_signal(getattr(signal, how))
         # The pipe closes only once the worker, which is still held, has gone too.
         process.stderr.read()
     assert process.returncode == status
 
     hold.unlink()
-    assert bench(study).made == ["small, held, seed 1", "small, held, seed 2"]
+    assert bench(study).made == ["small, held, seed 1", "small, a, seed 2", "small, held, seed 2"]
     assert bench.figures == other_bench(study).figures
 
 

@@ -39,7 +39,7 @@ def test_a_run_that_beats_a_given_reference_does_not_move_it():
     assert stick.quality(better) == pytest.approx((0.05 + 0.3 + 0.66) / 0.46)
 
 
-@pytest.mark.parametrize(("bound", "gap"), [(68, 0.2), (102, -0.2), (None, 20 / 85)])
+@pytest.mark.parametrize(("bound", "gap"), [(68, 0.2), (102, -0.2), (None, 20 / 85), (-9, 20 / 85)])
 def test_the_gap_is_to_the_bound_or_else_to_the_best_value_known(bound, gap):
     fronts = [REFERENCE[:1], REFERENCE[1:2]]  # At α = 0.5 their values are 65 and 85.
     stick = yardstick_for(NO_REFERENCE, fronts, 0.5, Outcome("ok", bound=bound))

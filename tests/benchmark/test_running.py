@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from pymoo_lineplan import evaluate, generate_case, solve, solve_exact
+from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import perform
 from pymoo_lineplan.errors import InputError
 
@@ -125,3 +126,12 @@ def test_a_sweep_on_the_exact_solver_is_flagged_as_outside_the_budget(config, be
     sweep = "[variants.sweep]\nalgorithm = { name = 'sweep', steps = 2, inner = 'exact' }"
     assert bench(config(sweep, seeds=1)).column("status") == ["ok"]
     assert "does not count the exact solver" in bench.text("summary.md")
+
+
+def test_a_bound_on_only_some_lines_is_not_called_the_optimum(config, bench):
+    def workers(tasks):
+        partial_bound = encode(Outcome("ok", bound=1000.0, proven=False, covers_all_lines=False))
+        return ((task, perform(task) if task.code else partial_bound) for task in tasks)
+
+    summary = bench(config(alpha=0.5), workers).text("summary.md")
+    assert "not proven" in summary and "does not cover all lines" in summary
