@@ -1,6 +1,7 @@
 """A plan as the vector of whole numbers that pymoo works on."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Protocol
 
 import numpy as np
@@ -53,11 +54,11 @@ class FrequencyEncoding:
         self.is_frequency = np.ones(len(case.lines), dtype=bool)
 
     def decode(self, genes: Integers) -> list[dict[Stops, int]]:
-        lines = self._case.lines
-        return [
-            {stops: trains for stops, trains in zip(lines, row, strict=True) if trains > 0}
-            for row in genes.tolist()
-        ]
+        lines, runs = self._case.lines, genes > 0
+        running = zip(
+            map(lines.__getitem__, np.nonzero(runs)[1].tolist()), genes[runs].tolist(), strict=True
+        )
+        return [dict(islice(running, count)) for count in runs.sum(axis=1).tolist()]
 
     def encode(self, plans: Sequence[Plan]) -> Integers:
         genes = np.zeros((len(plans), len(self.upper)), dtype=np.int64)

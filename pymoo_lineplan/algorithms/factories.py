@@ -16,9 +16,9 @@ Positive = Annotated[int, Field(ge=1)]
 
 def nsga2(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
     """NSGA-II: non-dominated rank, then crowding distance."""
-    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo_lineplan.algorithms.nsga2 import ArrayNSGA2
 
-    return NSGA2(pop_size=pop_size, **operators)
+    return ArrayNSGA2(pop_size=pop_size, **operators)
 
 
 def nsga3(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:

@@ -1,6 +1,7 @@
 """The numbers of the model. The defaults are those of the paper's Table 2."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 from pydantic import Field
 
@@ -13,7 +14,7 @@ class Parameters(Table):
     """A limit left at `None` is derived from the case: see `Case.limits`."""
 
     seats: int = Field(620, gt=0, le=100_000)
-    max_occupancy: float = Field(0.85, gt=0, le=10)
+    max_occupancy: float = Field(0.85, ge=0.001, le=10)
     speed_kmh: float = Field(300, gt=0)
     dwell_min: float = Field(2, ge=0, le=1440)
     acceleration_min: float = Field(2.5, ge=0, le=1440)
@@ -32,9 +33,10 @@ class Parameters(Table):
     @property
     def train_capacity(self) -> Fraction:
         """Passengers allowed per train. Exact, because 0.29 × 100 in floats rounds down to 28."""
-        return max(as_fraction(self.max_occupancy), Fraction(1, 10**6)) * self.seats
+        return as_fraction(self.max_occupancy) * self.seats
 
 
+@lru_cache(maxsize=256)
 def as_fraction(value: float) -> Fraction:
     """The simple fraction that a user meant by a float."""
     return Fraction(value).limit_denominator(10**6)

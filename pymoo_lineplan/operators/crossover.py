@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.crossover import Crossover
 
+from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.model.limits import Plan
 from pymoo_lineplan.model.network import Integers
 from pymoo_lineplan.operators.conventions import Draft, Probability, dice
@@ -19,17 +20,23 @@ class LineCrossover(Crossover):
     as able to carry the demand as their parents.
     """
 
-    def __init__(self, prob: Probability = 0.2) -> None:
-        super().__init__(2, 2, prob=prob)
+    def __init__(self, prob: Probability = 0.1) -> None:
+        # pymoo would cross every pair of parents, and then throw most children away.
+        super().__init__(2, 2, prob=1.0)
+        self.share_crossed = prob
 
     def _do(
         self, problem: LinePlanningProblem, X: Any, *, random_state: np.random.Generator, **_: Any
     ) -> Integers:
-        rolls, most = dice(random_state), problem.case.limits.max_lines
-        most = min(most, problem.case.limits.max_trains)
-        pairs = zip(problem.decode(X[0]), problem.decode(X[1]), strict=True)
-        children = zip(*(_cross(one, other, most, rolls) for one, other in pairs), strict=True)
-        return np.stack([problem.encode(side) for side in children])
+        rolls, limits = dice(random_state), problem.case.limits
+        most = min(limits.max_lines, limits.max_trains)
+        children = whole_genes(X.reshape(-1, problem.n_var), problem.n_var).reshape(X.shape).copy()
+        chosen = np.flatnonzero(random_state.random(X.shape[1]) < self.share_crossed)
+        pairs = zip(problem.decode(X[0, chosen]), problem.decode(X[1, chosen]), strict=True)
+        crossed = [_cross(one, other, most, rolls) for one, other in pairs]
+        for side in (0, 1):
+            children[side, chosen] = problem.encode([two[side] for two in crossed])
+        return children
 
 
 def _cross(one: Plan, other: Plan, most: int, rolls: Random) -> tuple[Draft, Draft]:

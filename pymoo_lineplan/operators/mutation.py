@@ -29,13 +29,13 @@ class MoveMutation(Mutation):
     def __init__(
         self,
         prob: Probability = 1.0,
-        again: Annotated[float, Field(ge=0, lt=1)] = 0.3,
-        add: Weight = 1.0,
-        drop: Weight = 1.0,
-        move: Weight = 3.0,
-        swap: Weight = 1.0,
-        split: Weight = 2.0,
-        trade: Weight = 1.0,
+        again: Annotated[float, Field(ge=0, lt=1)] = 0.25,
+        add: Weight = 1.5,
+        drop: Weight = 1.5,
+        move: Weight = 2.0,
+        swap: Weight = 2.0,
+        split: Weight = 4.0,
+        trade: Weight = 2.0,
     ) -> None:
         super().__init__(prob=prob)
         self.again = again

@@ -11,7 +11,7 @@ from pymoo_lineplan.model.network import Network
 from pymoo_lineplan.model.suggestions import Suggestions
 
 # The chance of each next-nearest listed line, as a share of the one before.
-FALL_OFF = 0.88
+FALL_OFF = 0.8
 
 
 class Neighbours:

@@ -25,7 +25,7 @@ def bound_front(
         ) is not None:
             # A bound over some lines only can be beaten by the front, which uses others.
             bounds[alpha] = min(bound, float((front @ (alpha, 1 - alpha)).min()))
-    if not bounds:
+    if not {0.0, 1.0} <= bounds.keys():
         return None
     corners = corners_of(bounds)
     share = hypervolume(front, front) / _area_above(scaled(corners, front))
@@ -42,14 +42,13 @@ def spread_alphas(front: Floats, count: int) -> list[float]:
 
 
 def corners_of(bounds: dict[float, float]) -> Floats:
-    """The corners of the region that all the bounds leave, in which both objectives are over 0."""
-    lines = {0.0: 0.0, 1.0: 0.0} | bounds
-    normals = np.array([(alpha, 1 - alpha) for alpha in lines])
-    levels = np.array(list(lines.values()))
+    """The corners of the region that all the bounds leave."""
+    normals = np.array([(alpha, 1 - alpha) for alpha in bounds])
+    levels = np.array(list(bounds.values()))
     crossings = np.array(
         [
             np.linalg.solve(normals[[*two]], levels[[*two]])
-            for two in combinations(range(len(lines)), 2)
+            for two in combinations(range(len(bounds)), 2)
         ]
     )
     is_inside = (crossings @ normals.T >= levels - 1e-9 * np.abs(levels) - 1e-9).all(axis=1)

@@ -41,7 +41,7 @@ class Search:
         budget = Budget(settings.evaluation_budget, settings.seconds)
         self.recorder = Recorder(budget, Archive(settings.alpha))
         self._budget = budget
-        self._problem = LinePlanningProblem(
+        self.problem = LinePlanningProblem(
             case, settings.alpha, engine=settings.engine, jobs=settings.jobs
         )
         self._given_seeds = self._own_plans() if settings.start_from_plans else []
@@ -113,17 +113,17 @@ class Search:
             raise Halt("interrupted")
         if settings.sweep:
             return AlphaSweep(
-                self._problem, settings.sweep, settings.recipe, recorder, settings.seed, seeds
+                self.problem, settings.sweep, settings.recipe, recorder, settings.seed, seeds
             )
         algorithm = settings.recipe and settings.recipe.build(seeds)
-        return algorithm.setup(self._problem, seed=settings.seed, evaluator=recorder)
+        return algorithm.setup(self.problem, seed=settings.seed, evaluator=recorder)
 
     def _own_plans(self) -> list[Plan]:
         if not self.case.plans:
             raise InputError("start_from_plans: the case has no plan. Give one with --baseline.")
         for name, plan in self.case.plans.items():
             try:
-                self._problem.encode([plan])
+                self.problem.encode([plan])
             except InputError as error:
                 raise InputError(
                     f"Cannot start from the plan {name!r}. {error} "

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_lineplan.assignment.kernel.compilation import compiled
 from pymoo_lineplan.assignment.kernel.simplex import (
     INFEASIBLE,
     OPTIMAL,
@@ -18,7 +19,6 @@ from pymoo_lineplan.assignment.kernel.simplex import (
 )
 from pymoo_lineplan.assignment.kernel.tableau import (
     Tableau,
-    compiled,
     is_exactly_feasible,
     lower_bound,
     scrambled,

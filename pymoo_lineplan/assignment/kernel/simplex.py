@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from pymoo_lineplan.assignment.kernel.compilation import compiled, inlined, unsigned
 from pymoo_lineplan.assignment.kernel.tableau import (
     KEY,
     NONBASIC,
     ZERO,
     Tableau,
-    compiled,
     lower_bound,
     make_key,
     move,
@@ -16,7 +16,6 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     rebase,
     reprice,
     settle,
-    unsigned,
 )
 
 OPTIMAL, INFEASIBLE, UNDECIDED = 0, 1, 2
@@ -62,7 +61,7 @@ def optimise(t: Tableau) -> int:
     return UNDECIDED
 
 
-@compiled
+@inlined
 def _furthest_out_of_bounds(t: Tableau) -> int:
     furthest, distance, rows = -1, TOLERANCE, len(t.basic)
     for k in range(rows + len(t.key) - 1):
@@ -73,7 +72,7 @@ def _furthest_out_of_bounds(t: Tableau) -> int:
     return furthest
 
 
-@compiled
+@inlined
 def _find_effects(t: Tableau, leaving: int) -> None:
     """Put in `t.effect` how much the leaving variable falls when each other one rises by 1."""
     if t.place[leaving] == KEY:
@@ -89,7 +88,7 @@ def _find_effects(t: Tableau, leaving: int) -> None:
         rebase(t, t.effect, pair)
 
 
-@compiled
+@inlined
 def _ratio_test(t: Tableau, leaving: int, rise: float) -> int:
     """The cheapest variable that can finish the rise, or -1. Cheaper ones go as far as they can.
 
@@ -124,7 +123,7 @@ def _ratio_test(t: Tableau, leaving: int, rise: float) -> int:
         _find_cheapest(t, pair, rise)
 
 
-@compiled
+@inlined
 def _find_cheapest(t: Tableau, pair: int, rise: float) -> None:
     t.candidate[pair], t.ratio[pair] = -1, np.inf
     for variable in range(unsigned(t.first[pair]), unsigned(t.first[pair + 1])):
@@ -135,7 +134,7 @@ def _find_cheapest(t: Tableau, pair: int, rise: float) -> None:
                 t.candidate[pair], t.ratio[pair] = variable, ratio
 
 
-@compiled
+@inlined
 def _room(t: Tableau, variable: int) -> float:
     """The step that takes a nonbasic variable to its other bound."""
     return t.lower[variable] + t.upper[variable] - 2 * t.value[variable]

@@ -1,16 +1,15 @@
 """Set up one plan's tableau and solve it."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from pymoo_lineplan.assignment.kernel.branching import MAX_DEPTH, Objective, make_whole
+from pymoo_lineplan.assignment.kernel.compilation import compiled, entry_point
 from pymoo_lineplan.assignment.kernel.simplex import INFEASIBLE, OPTIMAL, UNDECIDED, optimise
 from pymoo_lineplan.assignment.kernel.tableau import (
     KEY,
     NONBASIC,
     Tableau,
-    compiled,
     lower_bound,
     reprice,
     scrambled,
@@ -25,7 +24,7 @@ Legs = NDArray[np.int16]
 STRANDING_FACTOR = 200.0
 
 
-@njit(cache=True, nogil=True, no_cfunc_wrapper=True)
+@entry_point
 def solve(
     line_ids: Integers,
     leg_counts: Integers,

@@ -12,24 +12,15 @@ The slacks form a last, dummy pair, whose key takes no leg. All variables have t
 so any basis is dual feasible once each nonbasic variable sits at the bound that its cost prefers.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from pymoo_lineplan.assignment.kernel.compilation import compiled, inlined, unsigned
 from pymoo_lineplan.model.network import Floats, Integers
 
 ZERO = 1e-9
 NONBASIC, KEY = -1, -2
-
-# An unsigned index spares numba its test for a negative one, which counts in the hottest loops.
-unsigned: Any = np.uint64
-
-
-def compiled(function: Any) -> Any:
-    """For the inner functions. They allocate nothing, so they need no reference counting."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return njit(function, error_model="numpy", fastmath={"reassoc"}, **options)
 
 
 class Tableau(NamedTuple):
@@ -63,14 +54,14 @@ class Tableau(NamedTuple):
     spare: Floats
 
 
-@compiled
+@inlined
 def scrambled(first: int, second: int) -> float:
     """A number from 0 to 1 that looks random, but depends on the arguments alone."""
     mixed = (first ^ second * 0x2545F4914F6CDD1D) * 0x5851F42D4C957F2D
     return ((mixed ^ mixed >> 29) * 0x5851F42D4C957F2D >> 40 & 0xFFFFF) / 0x100000
 
 
-@compiled
+@inlined
 def express(t: Tableau, variable: int) -> None:
     """Put in `t.column` how much each basic variable falls when this one rises by 1."""
     key = t.key[t.pair[variable]]
@@ -107,7 +98,7 @@ def pivot(t: Tableau, variable: int, row: int) -> None:
     t.basic[row], t.place[variable] = variable, row
 
 
-@compiled
+@inlined
 def other_basic(t: Tableau, pair: int) -> int:
     """A basic variable of the pair besides its key, or -1."""
     for variable in range(t.first[pair], t.first[pair + 1]):
@@ -133,7 +124,7 @@ def make_key(t: Tableau, variable: int) -> None:
     t.place[old_key] = row
 
 
-@compiled
+@inlined
 def rebase(t: Tableau, values: Floats, pair: int) -> None:
     """Measure the pair's values from that of its key."""
     of_key = values[t.key[pair]]
@@ -178,14 +169,14 @@ def lower_bound(t: Tableau, cost: Floats, reduced: Floats) -> float:
     return bound
 
 
-@compiled
+@inlined
 def _net(t: Tableau, cost: Floats, variable: int) -> float:
     """The variable's cost less the prices, in `t.potential`, of the legs that it takes."""
     prices = t.potential
     return cost[variable] - prices[unsigned(t.end[variable])] + prices[unsigned(t.start[variable])]
 
 
-@compiled
+@inlined
 def preferred_bound(t: Tableau, variable: int) -> float:
     return t.upper[variable] if t.reduced[variable] < -ZERO else t.lower[variable]
 
@@ -219,7 +210,7 @@ def settle(t: Tableau) -> None:
 
 @compiled
 def reprice(t: Tableau) -> None:
-    """Compute the reduced costs afresh, and move each nonbasic variable to the bound they prefer."""
+    """Compute the reduced costs afresh, and move nonbasic variables to the bounds they prefer."""
     lower_bound(t, t.guide, t.reduced)
     for variable in range(len(t.value)):
         if abs(t.reduced[variable]) > ZERO and t.place[variable] == NONBASIC:

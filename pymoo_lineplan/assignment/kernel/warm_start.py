@@ -7,10 +7,10 @@ the pairs ride that are split over several. Where the other pairs ride follows f
 import numpy as np
 from numpy.typing import NDArray
 
+from pymoo_lineplan.assignment.kernel.compilation import compiled, inlined
 from pymoo_lineplan.assignment.kernel.tableau import (
     NONBASIC,
     Tableau,
-    compiled,
     express,
     lower_bound,
     make_key,
@@ -72,18 +72,18 @@ def start_from(t: Tableau, known: Flags, match: Integers) -> None:
     settle(t)
 
 
-@compiled
+@inlined
 def _flags(t: Tableau, known: Flags, match: Integers, ride: int) -> int:
     row = match[t.line[ride]] if t.line[ride] >= 0 else -1
     return known[row, t.pair[ride]] if row >= 0 else 0
 
 
-@compiled
+@inlined
 def _slack_at_boarding(t: Tableau, ride: int) -> int:
     return t.first[len(t.key) - 1] + 1 + t.start[ride] - t.line[ride]
 
 
-@compiled
+@inlined
 def _replace_a_full_leg(t: Tableau, ride: int) -> None:
     express(t, ride)
     best, largest = -1, 1e-3

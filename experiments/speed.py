@@ -1,0 +1,107 @@
+"""The engines side by side, on the plans that a real search visits.
+
+    python experiments/speed.py             one evaluation, at several sizes
+    python experiments/speed.py whole       a whole `lineplan run paper`, start-up included
+    python experiments/speed.py scaling     time and memory at ten and thirty times the evaluations
+
+The baseline is a new PuLP model solved by CBC, which PuLP 3 (Python 3.11) bundles.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+import pulp
+
+from pymoo_lineplan import Case, generate_case, load_case
+from pymoo_lineplan.assignment.scorer import Scorer, make_engine
+from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.network import Network
+from pymoo_lineplan.search.run import Search
+from pymoo_lineplan.search.settings import Settings
+
+CBC = next((name for name in pulp.listSolvers(onlyAvailable=True) if "CMD" in name), "HiGHS")
+BASELINE = f"pulp:{CBC}"
+BATCH = 100
+
+
+def visited_plans(case: Case, evaluations: int) -> list[Plan]:
+    """The default search's plans in order, without repeats and those that need no solve."""
+    search, batches = Search(case, Settings.of({"evaluations": evaluations})), []
+    search.problem.callback = lambda genes, _: batches.append(genes)
+    search.finish()
+    plans = {frozenset(p.items()): p for genes in batches for p in search.problem.decode(genes)}
+    network = Network(case, case.lines)
+    short = network.shortfalls(network.frequencies(list(plans.values()))).any(axis=1)
+    return [plan for plan, is_short in zip(plans.values(), short, strict=True) if not is_short]
+
+
+def timed_scores(case: Case, engine: str, plans: list[Plan]) -> tuple[float, np.ndarray]:
+    scorer, started = Scorer(case, 0, make_engine(engine)), time.perf_counter()
+    scores = [scorer.score(plans[k : k + BATCH]) for k in range(0, len(plans), BATCH)]
+    return (time.perf_counter() - started) / len(plans), np.vstack(scores)
+
+
+def one_evaluation() -> None:
+    large = load_case("beijing-shanghai")
+    dwell = np.random.default_rng(0).integers(45, 200, len(large.corridor)) / 60
+    uneven = replace(large.corridor, dwell_min=tuple(dwell.tolist()))
+    cases = {
+        "paper, 8 stations": (load_case("paper"), 25_000, 300),
+        "synthetic, 14": (generate_case(14, pool_size=50), 10_000, 200),
+        "Beijing–Shanghai, 23": (large, 10_000, 100),
+        "the same, uneven dwell": (replace(large, corridor=uneven), 10_000, 60),
+        "synthetic, 40": (generate_case(40, pool_size=150), 3000, 30),
+    }
+    print(f"| Case | {BASELINE} | highs | fast | fast against the baseline |\n|---|---|---|---|---|")
+    for name, (case, evaluations, sample) in cases.items():
+        plans = visited_plans(case, evaluations)
+        fast, expected = timed_scores(case, "fast", plans)
+        # The slow engines get runs of ten plans in a row, spread over the whole search.
+        starts = np.linspace(0, len(plans) - 10, sample // 10).astype(int)
+        chosen = (starts[:, None] + np.arange(10)).ravel()
+        slow = []
+        for engine in (BASELINE, "highs"):
+            seconds, scores = timed_scores(case, engine, [plans[k] for k in chosen])
+            np.testing.assert_array_equal(scores, expected[chosen])
+            slow.append(seconds)
+        times = " | ".join(f"{seconds * 1e3:.3g} ms" for seconds in (*slow, fast))
+        print(f"| {name} | {times} | {slow[0] / fast:.0f}× |", flush=True)
+
+
+def timed_command(*options: str) -> tuple[float, float, bytes]:
+    """The seconds, the peak memory in MB and front.csv of one `lineplan run paper`."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "pymoo_lineplan", "run", "paper", "--out", folder]
+        started = time.perf_counter()
+        process = subprocess.Popen([*command, *options], stdout=subprocess.DEVNULL)
+        _, _, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        return seconds, usage.ru_maxrss / 1024, Path(folder, "front.csv").read_bytes()
+
+
+def whole_run() -> None:
+    timed_command("--evaluations", "100")  # Compiles the kernel, if that is still to do.
+    runs = [timed_command() for _ in range(3)]
+    baseline, _, front = timed_command("--engine", BASELINE)
+    runs += [timed_command() for _ in range(3)]
+    fast = float(np.median([seconds for seconds, _, _ in runs]))
+    print(f"{BASELINE} {baseline:.0f} s; fast {fast:.1f} s (median of 6): {baseline / fast:.0f}×")
+    print(f"The same front.csv from all: {all(run[2] == front for run in runs)}")
+
+
+def scaling() -> None:
+    for evaluations in (25_000, 250_000, 750_000):
+        seconds, megabytes, _ = timed_command("--evaluations", str(evaluations))
+        print(f"{evaluations:,} evaluations: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+
+
+if __name__ == "__main__":
+    {"one": one_evaluation, "whole": whole_run, "scaling": scaling}[(sys.argv[1:] or ["one"])[0]]()
