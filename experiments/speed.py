@@ -60,7 +60,9 @@ def one_evaluation() -> None:
         "the same, uneven dwell": (replace(large, corridor=uneven), 10_000, 60),
         "synthetic, 40": (generate_case(40, pool_size=150), 3000, 30),
     }
-    print(f"| Case | {BASELINE} | highs | fast | fast against the baseline |\n|---|---|---|---|---|")
+    print(
+        f"| Case | {BASELINE} | highs | fast | fast against the baseline |\n|---|---|---|---|---|"
+    )
     for name, (case, evaluations, sample) in cases.items():
         plans = visited_plans(case, evaluations)
         fast, expected = timed_scores(case, "fast", plans)

@@ -81,7 +81,7 @@ class SlotEncoding:
     def __init__(self, case: Case) -> None:
         self._case = case
         slot = np.array([case.limits.max_frequency] + [1] * len(case.corridor))
-        self._shape = (min(case.limits.max_lines, case.limits.max_trains), len(slot))
+        self._shape = (case.limits.most_lines, len(slot))
         self.upper = np.tile(slot, self._shape[0])
         self.is_frequency = np.arange(len(self.upper)) % len(slot) == 0
         self._line_of: dict[bytes, Stops] = {}

@@ -130,7 +130,7 @@ class LinePlanningProblem(Problem):
 
     @cached_property
     def _worst_objectives(self) -> Floats:
-        """Above those of any feasible plan: all trains empty, all passengers stopping everywhere."""
+        """Worse than any feasible plan: all trains empty, all passengers stopping everywhere."""
         case, parameters = self.case, self.case.parameters
         network = Network(case, [tuple(range(len(case.corridor)))])
         end_to_end = network.leg_hours(0).sum() + sum(case.corridor.dwell_min) / 60

@@ -19,6 +19,8 @@ from pymoo_lineplan.model.network import Integers
 from pymoo_lineplan.problem import LinePlanningProblem
 
 PLANS_REMEMBERED = 500_000
+# After this many broods with no new plan, a search has nothing left to find.
+MAX_BROODS = 40
 MADE_BY = "made_by"
 
 
@@ -61,11 +63,11 @@ class Breeding(Mating):
         problem: LinePlanningProblem,
         pop: Population,
         n_offsprings: int,
-        n_max_iterations: int | None = None,
+        n_max_iterations: int = MAX_BROODS,
         **context: Any,
     ) -> Population:
         offspring = Population.empty()
-        for _ in range(n_max_iterations or self.n_max_iterations):
+        for _ in range(n_max_iterations):
             brood = self.brood(problem, pop, n_offsprings, **context)
             new = self.eliminate_duplicates.do(brood, limit=n_offsprings - len(offspring))
             offspring = Population.merge(offspring, new)

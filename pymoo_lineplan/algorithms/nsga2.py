@@ -48,7 +48,9 @@ class RankThenCrowding(Survival):
                 front = np.flatnonzero(rank == level)
                 crowding[front] = _crowding(objectives[front])
         best = np.lexsort([random_state.random(len(pop)), -crowding, rank])[:n_survive]
-        for individual, *order in zip(pop[best], rank[best].tolist(), crowding[best].tolist(), strict=True):
+        for individual, *order in zip(
+            pop[best], rank[best].tolist(), crowding[best].tolist(), strict=True
+        ):
             individual.data["rank"], individual.data["crowding"] = order
         return pop[best]
 

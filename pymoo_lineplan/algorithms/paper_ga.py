@@ -35,6 +35,8 @@ class PaperGA(Algorithm):
         repair: Not in the paper; applied to offspring and to random plans if given.
     """
 
+    opt: Population
+
     def __init__(
         self,
         pop_size: int = 50,

@@ -130,7 +130,7 @@ class Recipe:
         return recipe
 
     def build(self, seeds: Sequence[Plan] = ()) -> Algorithm:
-        """A fresh algorithm that shares no state, and stops only when it has a reason of its own."""
+        """A fresh algorithm that shares no state, and stops only for a reason of its own."""
         parts = {
             kind: construct(part, _operator(kind, part.name, self.folders), kind)
             for kind, part in self.operators.items()
@@ -139,7 +139,8 @@ class Recipe:
             parts["sampling"] = Start(parts["sampling"], seeds)
         factory = _entry(self.algorithm.name, self.folders).factory
         algorithm = deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
-        if type(mating := getattr(algorithm, "mating", None)) is Mating:
+        if type(getattr(algorithm, "mating", None)) is Mating:
+            mating = algorithm.mating
             unseen = algorithm.initialization.eliminate_duplicates = Unseen()
             steps = mating.selection, mating.crossover, mating.mutation
             algorithm.mating = Breeding(*steps, repair=mating.repair, eliminate_duplicates=unseen)

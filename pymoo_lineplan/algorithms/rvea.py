@@ -8,6 +8,7 @@ from pymoo.core.population import Population
 
 
 class BudgetedRVEA(RVEA):
+    pop: Population
     _next_adaptation = 0.0
 
     def _setup(self, problem: Any, **_: Any) -> None:

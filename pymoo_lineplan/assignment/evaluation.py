@@ -61,7 +61,7 @@ def explain(scorer: Scorer, plan: Plan) -> Evaluation:
         violations.append(_why_not_carried(network, frequencies, stranded))
         return Evaluation(plan, None, None, tuple(violations), {})
     empty_share = {}
-    for row, passengers in zip(np.flatnonzero(frequencies[0]), flows, strict=True):
+    for row, passengers in zip(np.flatnonzero(frequencies[0]).tolist(), flows, strict=True):
         hours = np.concatenate([[0], np.cumsum(network.leg_hours(row))])
         seated = passengers @ (hours[network.alight[row]] - hours[network.board[row]])
         offered = case.parameters.seats * frequencies[0, row] * hours[-1]

@@ -23,7 +23,11 @@ Score = tuple[float, float, float]
 
 
 def check_engine(name: str) -> None:
-    if name not in ENGINES and not name.startswith("pulp:"):
+    if name.startswith("pulp:"):
+        from pymoo_lineplan.assignment.solvers import make_solver
+
+        make_solver(name.removeprefix("pulp:"))
+    elif name not in ENGINES:
         raise InputError(f"Unknown engine {name!r}. {suggest(name, ENGINES)}")
 
 

@@ -43,8 +43,8 @@ def claim(folder: Path, overwrite: bool) -> None:
     """Fail now, and not after a long search, if the results could not be written."""
     if not overwrite and (folder / CHECKPOINT_FILE).exists():
         raise InputError(
-            f"{folder} holds an unfinished run. "
-            "Go on with `lineplan run --resume`, start again with --overwrite, or choose another --out."
+            f"{folder} holds an unfinished run. Go on with `lineplan run --resume`, "
+            "start again with --overwrite, or choose another --out."
         )
     if not overwrite and (taken := files_in_the_way(folder)):
         raise InputError(f"{taken[0]} exists. Choose another --out, or pass --overwrite.")

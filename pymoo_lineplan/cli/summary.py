@@ -2,7 +2,7 @@
 
 from pymoo_lineplan.cli.terminal import print_table
 from pymoo_lineplan.report.highlights import beside_baseline, highlights
-from pymoo_lineplan.search.result import Result
+from pymoo_lineplan.search.result import Reference, Result, ScoredPlan
 
 _SOME_PATTERNS = (
     "The bound covers only some of the patterns, so it proves nothing for the corridor."
@@ -11,29 +11,22 @@ _SOME_PATTERNS = (
 
 def print_summary(result: Result) -> None:
     plans = f"{len(result.front):,} plans on the front" if len(result.front) > 1 else "one plan"
-    effort = f"{result.evaluations:,} evaluations in " if result.history else ""
-    print(f"{result.case.name}: {plans}, from {effort}{result.seconds:.1f} s\n")
-    rows = [(label, str(k + 1), result.front[k]) for label, k in highlights(result).items()]
-    print_table(
-        ["", "Plan", "Empty seat-hours", "Travel time (h)", "Trains", "Lines"],
-        (
-            [
-                label,
-                number,
-                *(_hours(value) for value in (point.empty_seat_hours, point.travel_time_hours)),
-                str(sum(point.plan.values())),
-                str(len(point.plan)),
-            ]
-            for label, number, point in [*rows, *((p.name, "", p) for p in result.references)]
-        ),
-        text=[0],
-    )
+    effort = f"{result.evaluations:,} evaluations and " if result.history else ""
+    print(f"{result.case.name}: {plans}, after {effort}{result.seconds:.1f} s\n")
+    rows = [_row(label, str(k + 1), result.front[k]) for label, k in highlights(result).items()]
+    rows += [
+        _row(plan.name + " (not feasible)" * bool(plan.violations), "", plan)
+        for plan in result.references
+    ]
+    print_table(["", "Plan", "Empty seat-hours", "Travel time (h)", "Trains", "Lines"], rows, [0])
     if remarks := [*_on_objective(result), *_on_front_bound(result), *_on_baseline(result)]:
         print("", *remarks, sep="\n")
 
 
-def _hours(value: float | None) -> str:
-    return "–" if value is None else f"{value:,.1f}"
+def _row(label: str, number: str, point: ScoredPlan | Reference) -> list[str]:
+    objectives = point.empty_seat_hours, point.travel_time_hours
+    hours = ("–" if value is None else f"{value:,.1f}" for value in objectives)
+    return [label, number, *hours, str(sum(point.plan.values())), str(len(point.plan))]
 
 
 def _on_objective(result: Result) -> list[str]:
@@ -42,15 +35,13 @@ def _on_objective(result: Result) -> list[str]:
     objective = f"Objective at α = {result.alpha:g}: {result.objective:,.3f}"
     if result.proven is None or result.proven:
         return [objective + (", proven optimal." if result.proven else ".")]
-    gap = "No bound was reached."
-    if result.bound is not None:
-        gap = f"Bound: {result.bound:,.3f}, a gap of {result.gap:.2%}."
+    gap = f"Bound: {result.bound:,.3f}, a gap of {result.gap:.2%}."
     return [f"{objective}, not proven. {gap}", *[_SOME_PATTERNS] * (not result.covers_all_lines)]
 
 
 def _on_front_bound(result: Result) -> list[str]:
     if (bound := result.front_bound) is None:
-        return ["No bound was reached. Raise exact_seconds."] * bool(result.settings.get("bound"))
+        return []
     share = f"The front has {bound.share:.1%} of the hypervolume that the bound leaves possible."
     return [share, *[_SOME_PATTERNS] * (not bound.covers_all_lines)]
 

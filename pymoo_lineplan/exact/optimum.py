@@ -10,24 +10,24 @@ from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver, solve
 from pymoo_lineplan.exact.program import Program
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Network
+from pymoo_lineplan.model.network import TICKS_PER_HOUR, Network, braking_ticks
 from pymoo_lineplan.model.suggestions import candidate_lines
+from pymoo_lineplan.model.waiting import wait_hours
 
 CANDIDATE_LINES = 100
 
 
 class Optimum(NamedTuple):
-    """`objective` is the evaluator's score of `plan`. An infinite `bound` proves that no plan exists."""
+    """`objective` is the evaluator's score of `plan`. An infinite `bound` means that none exists."""
 
     plan: Plan | None
     objective: float
-    bound: float | None
+    bound: float
 
     @property
     def gap_is_closed(self) -> bool:
         tolerance = 1e-4 + 1e-9 * abs(self.objective)
-        is_known = self.plan is not None and self.bound is not None
-        return is_known and self.objective - (self.bound or 0) <= tolerance
+        return self.plan is not None and self.objective - self.bound <= tolerance
 
 
 def find_optimum(
@@ -40,7 +40,7 @@ def find_optimum(
 ) -> Optimum:
     """Where the case cannot list its lines, all holds only for candidates and `known`'s lines.
 
-    The `known` plans are feasible ones, of which the best is returned if the solver finds no better.
+    The `known` plans are feasible ones, to fall back on if the solver finds no better.
     """
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     lines = (*candidate_lines(case, CANDIDATE_LINES), *(stops for plan in known for stops in plan))
@@ -53,7 +53,7 @@ def find_optimum(
             return best
         return best._replace(plan=plan, objective=objective)
 
-    best = Optimum(None, math.inf, None)
+    best = Optimum(None, math.inf, _plain_bound(network, alpha))
     for plan in known:
         best = with_plan(best, plan)
     for whole_flows in (False, True):
@@ -65,8 +65,19 @@ def find_optimum(
         if outcome.has_solution:
             best = with_plan(best, program.plan())
         if outcome.bound is not None:
-            bound = outcome.bound + program.constant
-            best = best._replace(bound=bound if best.bound is None else max(bound, best.bound))
+            best = best._replace(bound=max(best.bound, outcome.bound + program.constant))
         if best.gap_is_closed or outcome.status != "optimal" or time.monotonic() >= deadline:
             break
-    return best if best.bound is None else best._replace(bound=min(best.bound, best.objective))
+    return best._replace(bound=min(best.bound, best.objective))
+
+
+def _plain_bound(network: Network, alpha: float) -> float:
+    """For when the solver has reached none: full trains, no stops on the way, the least wait."""
+    case, parameters, passengers = network.case, network.case.parameters, network.demand.sum()
+    seated = network.running_hours
+    if parameters.max_occupancy > 1:  # Standing passengers make (3) negative, the more the longer.
+        seated += passengers * len(case.corridor) * braking_ticks(case) / TICKS_PER_HOUR
+    wait = wait_hours([0, case.limits.max_trains], parameters).min()
+    travel = parameters.in_vehicle_weight * network.running_hours
+    travel += parameters.waiting_weight * passengers * wait
+    return float(alpha * seated * (1 / parameters.max_occupancy - 1) + (1 - alpha) * travel)

@@ -91,7 +91,7 @@ class Case:
         """
         passengers = one_direction(demand)
         count = len(passengers)
-        dwell = parameters.pop("dwell_min") if np.ndim(parameters.get("dwell_min")) else None
+        dwell = parameters.pop("dwell_min") if np.ndim(parameters.get("dwell_min", 0)) else None
         values = Parameters.parse(parameters, "Case.from_arrays")
         if (km is None) == (run_min is None):
             raise InputError("Case.from_arrays: give either km or run_min.")

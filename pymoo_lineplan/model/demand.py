@@ -1,6 +1,6 @@
 """Passenger demand in the planned direction."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,6 +38,6 @@ def one_direction(matrix: ArrayLike, direction: Direction = "mean") -> NDArray[n
     return np.rint(planned).astype(np.int64)
 
 
-def section_loads(demand: NDArray[np.int64]) -> NDArray[np.int64]:
+def section_loads(demand: NDArray[Any]) -> NDArray[Any]:
     """The passengers on each section between neighbouring stations."""
     return np.cumsum(demand.sum(axis=1) - demand.sum(axis=0))[:-1]

@@ -49,13 +49,14 @@ def _clashing_limits(case: Case) -> Iterator[str]:
     elif case.trains_needed > most:
         yield f"{need}, but {allowed}. Raise max_frequency, max_lines or seats."
     elif limits.min_trains > limits.max_trains:
-        yield f"min_trains = {limits.min_trains} is over max_trains = {limits.max_trains}. Lower it."
+        over = f"is over max_trains = {limits.max_trains}"
+        yield f"min_trains = {limits.min_trains} {over}. Lower it."
     elif limits.min_trains > most:
         yield f"min_trains = {limits.min_trains}, but {allowed}. Lower min_trains."
     for name in ("max_frequency", "max_trains"):
         if limits.min_frequency > (limit := getattr(limits, name)):
             yield f"min_frequency = {limits.min_frequency} is over {name} = {limit}. Lower it."
-    if len(limits.must_run) > min(limits.max_lines, limits.max_trains // limits.min_frequency):
+    if len(limits.must_run) > limits.most_lines:
         yield (
             f"The {len(limits.must_run)} lines of must_run do not fit in max_lines = "
             f"{limits.max_lines} and max_trains = {limits.max_trains}. Raise these."

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from pymoo_lineplan.model.corridor import Corridor, Stops
 
@@ -19,6 +20,11 @@ class Limits:
     max_trains: int
     max_lines: int
     must_run: tuple[Stops, ...]
+
+    @cached_property
+    def most_lines(self) -> int:
+        """`max_lines`, unless there are too few trains for so many."""
+        return max(min(self.max_lines, self.max_trains // self.min_frequency), 1)
 
     def violations(self, plan: Plan, corridor: Corridor) -> list[str]:
         """A sentence for each limit that the plan breaks."""

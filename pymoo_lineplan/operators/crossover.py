@@ -28,8 +28,7 @@ class LineCrossover(Crossover):
     def _do(
         self, problem: LinePlanningProblem, X: Any, *, random_state: np.random.Generator, **_: Any
     ) -> Integers:
-        rolls, limits = dice(random_state), problem.case.limits
-        most = min(limits.max_lines, limits.max_trains)
+        rolls, most = dice(random_state), problem.case.limits.most_lines
         children = whole_genes(X.reshape(-1, problem.n_var), problem.n_var).reshape(X.shape).copy()
         chosen = np.flatnonzero(random_state.random(X.shape[1]) < self.share_crossed)
         pairs = zip(problem.decode(X[0, chosen]), problem.decode(X[1, chosen]), strict=True)

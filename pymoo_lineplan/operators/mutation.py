@@ -135,7 +135,7 @@ class _Editor:
             plan.pop(line, None)
 
     def _has_room(self, plan: Draft, lines: int = 1) -> bool:
-        return len(plan) + lines <= min(self.limits.max_lines, self.limits.max_trains)
+        return len(plan) + lines <= self.limits.most_lines
 
     def _running(self, plan: Draft) -> Stops:
         return list(plan)[int(self._rolls.random() * len(plan))]

@@ -16,6 +16,8 @@ from pymoo_lineplan.operators.conventions import Draft
 from pymoo_lineplan.problem import LinePlanningProblem
 
 MAX_ROUNDS = 60
+# A plan that has to close more lines than this to make room is most likely going in circles.
+MAX_CLOSURES = 4
 
 
 class PlanRepair(Repair):
@@ -94,7 +96,7 @@ class _Batch:
         return frequencies
 
     def _close_surplus_lines(self) -> None:
-        most = min(self._limits.max_lines, self._limits.max_trains)
+        most = self._limits.most_lines
         plans = np.flatnonzero(np.count_nonzero(self._frequencies, axis=1) > most)
         if len(plans):
             rows = self._frequencies[plans]
@@ -104,6 +106,7 @@ class _Batch:
 
     def _add_missing_seats(self) -> None:
         plans = np.arange(len(self._frequencies))
+        closures = np.zeros(len(plans), dtype=int)
         for _ in range(MAX_ROUNDS):
             short = self._network.shortfalls(self._frequencies[plans])
             plans, short = plans[short.any(axis=1)], short[short.any(axis=1)]
@@ -114,16 +117,19 @@ class _Batch:
             relief *= (rows < self._limits.max_frequency) * (1 + self._noise(rows))
             on_running = relief * (rows > 0)
             lines = np.where(on_running.any(axis=1), on_running.argmax(1), relief.argmax(1))
-            is_helped = relief.any(axis=1)
+            needs_room = ~on_running.any(axis=1) & (
+                np.count_nonzero(rows, axis=1) >= self._limits.most_lines
+            )
+            closures[plans] += needs_room
+            is_helped = relief.any(axis=1) & (closures[plans] <= MAX_CLOSURES)
+            self._make_room(plans[is_helped & needs_room])
             plans, lines, short = plans[is_helped], lines[is_helped], short[is_helped]
-            self._make_room(plans[self._frequencies[plans, lines] == 0])
             missing = (short * self._network.passes[lines]).max(axis=1) / self._per_train
             self._add(plans, lines, np.ceil(missing / 4))
 
     def _make_room(self, plans: Integers) -> None:
-        """Where all lines are taken, close the one whose loss leaves the fewest without a seat."""
-        most = min(self._limits.max_lines, self._limits.max_trains)
-        for plan in plans[np.count_nonzero(self._frequencies[plans], axis=1) >= most]:
+        """Close the line whose loss leaves the fewest without a seat."""
+        for plan in plans:
             row = self._frequencies[plan]
             running = np.flatnonzero(row)
             seats = self._network.capacities(row[running])[:, None] * self._network.passes[running]

@@ -1,5 +1,6 @@
 """First plans that serve every pair."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from pymoo_lineplan.problem import LinePlanningProblem
 class CoveringSampling(Sampling):
     """Random plans of all sizes, each completed until every pair and section has enough seats.
 
-    The first is the case's plainest plan, which is feasible under the default limits.
+    The first is the case's plainest plan, which is feasible under the default limits. The others
+    take a random part of it, whose stopping trains serve the pairs that random lines miss.
     """
 
     def __init__(self) -> None:
@@ -31,8 +33,19 @@ class CoveringSampling(Sampling):
         **_: Any,
     ) -> Integers:
         case = problem.case
-        plans = [random_plan(case, random_state) for _ in range(n_samples - 1)]
+        plans = [_blended_plan(case, random_state) for _ in range(n_samples - 1)]
         return problem.encode(repaired(case, [dict(case.covering_plan), *plans], random_state))
+
+
+def _blended_plan(case: Case, random_state: np.random.Generator) -> Draft:
+    plain_share, size = random_state.uniform((0, 0.3), (0.5, 1))
+    plan = {
+        stops: math.ceil(trains * (1 - plain_share) * size)
+        for stops, trains in random_plan(case, random_state).items()
+    }
+    for stops, trains in case.covering_plan.items():
+        plan[stops] = plan.get(stops, 0) + math.ceil(trains * plain_share)
+    return plan
 
 
 def random_plan(case: Case, random_state: np.random.Generator) -> Draft:
@@ -42,7 +55,7 @@ def random_plan(case: Case, random_state: np.random.Generator) -> Draft:
         random_state.integers(min(limits.min_trains, limits.max_trains), limits.max_trains + 1)
     )
     most = max(min(limits.max_lines, case.line_count, trains // limits.min_frequency), 1)
-    fewest = min(max(-(-trains // limits.max_frequency), 1), most)
+    fewest = min(max(math.ceil(trains / limits.max_frequency), 1), most)
     count = int(random_state.integers(fewest, most + 1))
     lines = dict.fromkeys(limits.must_run[:most])
     for _ in range(10 * count):

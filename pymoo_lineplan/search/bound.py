@@ -18,15 +18,11 @@ def bound_front(
     """The bounds are the weighted rule's, so they hold for the passenger rule too."""
     bounds: dict[float, float] = {}
     for alpha in spread_alphas(front, count):
+        bound = find_optimum(case, alpha, seconds_each, should_stop=should_stop).bound
         if should_stop():
-            break
-        if (
-            bound := find_optimum(case, alpha, seconds_each, should_stop=should_stop).bound
-        ) is not None:
-            # A bound over some lines only can be beaten by the front, which uses others.
-            bounds[alpha] = min(bound, float((front @ (alpha, 1 - alpha)).min()))
-    if not {0.0, 1.0} <= bounds.keys():
-        return None
+            return None
+        # A bound over some lines only can be beaten by the front, which uses others.
+        bounds[alpha] = min(bound, float((front @ (alpha, 1 - alpha)).min()))
     corners = corners_of(bounds)
     share = hypervolume(front, front) / _area_above(scaled(corners, front))
     points = tuple((empty, travel) for empty, travel in corners.tolist())

@@ -94,7 +94,7 @@ class Result:
         references: The case's own plans, scored under the same rule as the front.
         history: Snapshots at growing intervals, the last of them at the end.
         operators: Counts by operator, with keys such as `mutation: trains`.
-        bound: From `solve_exact`: no plan has a lower objective. `None` if none was reached.
+        bound: From `solve_exact`: no plan has a lower objective.
         proven: From `solve_exact`: the plan is optimal over every allowed line.
         covers_all_lines: False if `bound` holds only for some of the allowed patterns.
     """

@@ -3,10 +3,11 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from pymoo_lineplan.algorithms.registry import Recipe
 from pymoo_lineplan.assignment.evaluation import evaluate
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.model.case import Case
@@ -22,7 +23,7 @@ from pymoo_lineplan.search.sweep import AlphaSweep
 
 
 def solve(case: Case, **settings: Any) -> Result:
-    """Search for the front, or with `alpha` for one plan. The keywords are those of a settings file.
+    """Search for the front, or with `alpha` for one plan. Keywords are as in a settings file.
 
     Raises:
         InputError: A setting is unknown or out of range.
@@ -115,7 +116,7 @@ class Search:
             return AlphaSweep(
                 self.problem, settings.sweep, settings.recipe, recorder, settings.seed, seeds
             )
-        algorithm = settings.recipe and settings.recipe.build(seeds)
+        algorithm = cast(Recipe, settings.recipe).build(seeds)
         return algorithm.setup(self.problem, seed=settings.seed, evaluator=recorder)
 
     def _own_plans(self) -> list[Plan]:

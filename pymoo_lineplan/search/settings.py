@@ -16,7 +16,7 @@ DEFAULT_EVALUATIONS = 25_000
 
 
 class Sweep(Table):
-    """The paper's α sweep: one search, or one exact solve, at each of `steps` values from 0 to 1."""
+    """The paper's α sweep: a search, or an exact solve, at `steps` values from 0 to 1."""
 
     inner: Component = Component(name="paper-ga")
     steps: int = Field(10, ge=2, le=1000)

@@ -1,0 +1,29 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+
+from pymoo_lineplan.algorithms import breeding
+from pymoo_lineplan.algorithms.nsga2 import RankThenCrowding
+
+
+@given(st.integers(0, 999), st.floats(0, 1))
+def test_the_survivors_are_those_of_pymoos_own_survival(seed, feasible_share):
+    rng = np.random.default_rng(seed)
+    F = rng.random((80, 2)) * (0.3, 300) + np.outer(rng.random(80), (1, -1000))
+    pop = Population.new("F", F, "G", rng.random((80, 1)) - feasible_share)
+    ours, theirs = (
+        survival.do(Problem(n_obj=2, n_ieq_constr=1), pop, n_survive=30, seed=1)
+        for survival in (RankThenCrowding(), RankAndCrowding())
+    )
+    # The two ends of a front tie, so one place may go either way.
+    assert len(set(ours) - set(theirs)) <= (1 if np.isinf(ours[-1].data["crowding"]) else 0)
+
+
+def test_the_memory_of_seen_plans_is_bounded(monkeypatch):
+    monkeypatch.setattr(breeding, "PLANS_REMEMBERED", 4)
+    unseen = breeding.Unseen()
+    passed = [len(unseen.do(Population.new("X", [[gene]]))) for gene in (1, 1, 2, 3, 2, 4, 5, 6, 1)]
+    assert passed == [1, 0, 1, 1, 0, 1, 1, 1, 1]

@@ -1,0 +1,150 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case
+from pymoo_lineplan.assignment import scorer
+from pymoo_lineplan.assignment.kernel import engine as kernel
+from pymoo_lineplan.assignment.scorer import ENGINES, Scorer, make_engine
+from pymoo_lineplan.operators import CoveringSampling
+from tests.oracles import brute_force, random_case
+
+
+def scores(case, plans, engine, alpha=0):
+    return Scorer(case, alpha, make_engine(engine)).score(plans)
+
+
+def tight_plans(case, count, seed):
+    """Random plans with barely enough trains, which are the hard ones."""
+    rng = np.random.default_rng(seed)
+    trains = rng.integers(case.trains_needed, int(1.25 * case.trains_needed) + 3, count)
+    shares = rng.dirichlet([4] + [1] * (len(case.lines) - 1), count)
+    return LinePlanningProblem(case).decode(rng.multinomial(trains, shares))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("name", "empty", "travel"),
+    [
+        ("Table 3", 20684.823, 84209.280),
+        ("Table 4", 56344.690, 73847.802),
+        ("Table 5", 18746.490, 96185.878),
+    ],
+)
+def test_the_published_plans_score_as_known(paper, engine, name, empty, travel):
+    score = evaluate(paper, paper.plans[name], engine=engine)
+    assert (score.empty_seat_hours, score.travel_time_hours) == pytest.approx(
+        (empty, travel), abs=1e-3
+    )
+    assert score.feasible == (name != "Table 4")
+    assert all("over max_frequency = 18" in violation for violation in score.violations)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_weighted_rule_fills_more_seats(paper, engine):
+    score = evaluate(paper, paper.plans["Table 5"], alpha=1, engine=engine)
+    assert score.empty_seat_hours == pytest.approx(18693.357, abs=1e-3)
+
+
+@settings(max_examples=120)
+@given(
+    st.integers(0, 10_000),
+    st.sampled_from([None, 0, 0.3, 0.5, 0.6, 2 / 3, 0.9, 1]),
+    st.lists(st.integers(0, 2), min_size=3, max_size=3),
+)
+def test_every_engine_agrees_with_brute_force(seed, alpha, frequencies):
+    case = random_case(seed, 5, 3, 1, seats=4)
+    plan = case.plan(dict(zip(case.lines, [frequencies[0] + 1, *frequencies[1:]], strict=True)))
+    expected = brute_force(case, plan, alpha) or (None, None)
+    for engine in ENGINES:
+        score = evaluate(case, plan, alpha=alpha, engine=engine)
+        assert (score.empty_seat_hours, score.travel_time_hours) == pytest.approx(
+            expected, abs=1e-5
+        )
+
+
+@pytest.mark.parametrize(
+    ("seed", "alpha"), list(enumerate([0, 0, 0, 0, 0.5, 0.6, 0.75, 0.123456789, 0.9, 1]))
+)
+def test_the_engines_agree_on_random_plans(seed, alpha):
+    case = random_case(seed, 6 + seed % 3, 8, 300, seats=101)
+    plans = tight_plans(case, 200, seed)
+    reference = scores(case, plans, "pulp", alpha)
+    assert 20 < np.count_nonzero(reference[:, 2] == 0) < 200
+    for engine in ("fast", "highs"):
+        np.testing.assert_array_equal(scores(case, plans, engine, alpha), reference)
+
+
+@pytest.fixture(scope="module")
+def large():
+    case = load_case("beijing-shanghai")
+    problem = LinePlanningProblem(case)
+    return case, problem.decode(CoveringSampling().do(problem, 150, seed=1).get("X"))
+
+
+def test_fractional_relaxations_are_made_whole(large, monkeypatch):
+    case, plans = large
+    engine = kernel.KernelEngine()
+    answers = Scorer(case, 0, engine).score(plans)
+    assert engine.fallbacks <= 1, "rounding drift in the kernel's values sends plans to HiGHS"
+
+    # Forbidden to branch, the kernel must hand each fractional plan to HiGHS.
+    monkeypatch.setattr(kernel, "MAX_NODES", 1)
+    engine = kernel.KernelEngine()
+    np.testing.assert_array_equal(Scorer(case, 0, engine).score(plans), answers)
+    assert engine.fallbacks > 1
+
+
+def test_threads_change_no_score(large):
+    case, plans = large
+    threaded = Scorer(case, 0, make_engine("fast", jobs=2)).score(plans)
+    np.testing.assert_array_equal(threaded, scores(case, plans, "fast"))
+
+
+@pytest.mark.parametrize("engine", ["fast", "highs"])
+def test_a_score_does_not_depend_on_what_came_before(engine):
+    case = random_case(5, 7, 8, 300, seats=101)
+    plans = tight_plans(case, 60, 0)
+    one_by_one = Scorer(case, 0.5, make_engine(engine))
+    backwards = [one_by_one.score([plan])[0] for plan in reversed(plans)]
+    np.testing.assert_array_equal(backwards[::-1], scores(case, plans, engine, 0.5))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_plan_can_pass_every_bottleneck_and_still_strand_passengers(engine):
+    demand = np.zeros((4, 4))
+    demand[0, 2] = demand[1, 3] = 10  # Only the stopping train serves either, and they overlap.
+    case = Case.from_arrays(demand, km=[0, 1, 2, 3], seats=10, max_occupancy=1)
+    score = evaluate(case, {(0, 1, 2, 3): 1, (0, 3): 1}, engine=engine)
+    assert score.empty_seat_hours is None
+    assert "at least 10 have no seat" in score.violations[0]
+
+
+def test_the_cache_is_bounded_and_spares_the_engine(paper, monkeypatch):
+    class Counting(kernel.KernelEngine):
+        solved = 0
+
+        def assign(self, rides, services):
+            self.solved += len(services)
+            return super().assign(rides, services)
+
+    monkeypatch.setattr(scorer, "PLANS_CACHED", 2)
+    cached = Scorer(paper, 0, Counting())
+    first, second, third = paper.plans.values()
+    cached.score([first, first, second, {(0, 7): 200}, {}])
+    assert cached.engine.solved == 2
+    cached.score([third])
+    cached.score([third, first])
+    assert cached.engine.solved == 4
+
+
+def test_the_lines_empty_shares_add_up_to_the_objective(paper):
+    score = evaluate(paper, paper.plans["Table 3"])
+    km = [0, 50, 84, 126, 165, 210, 237, 301]
+    total = sum(
+        620 * trains * ((km[s[-1]] - km[s[0]]) / 300 + (len(s) - 1) * 4 / 60) * score.empty_share[s]
+        for s, trains in score.plan.items()
+    )
+    assert total == pytest.approx(score.empty_seat_hours)
+    assert min(score.empty_share.values()) == pytest.approx(0.15)

@@ -1,0 +1,109 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pymoo_lineplan
+from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
+
+PAPER = Path(pymoo_lineplan.__file__).parent / "cases/paper"
+QUICK = ("--evaluations", 200, "--engine", "highs")
+
+
+def write_case(folder, parameters=""):
+    (folder / "stations.csv").write_text("station,km\n[red],0\n$x^2$,50\nA</script><b>&B,90\n")
+    (folder / "demand.csv").write_text(
+        "origin,destination,trips\n[red],$x^2$,900\n[red],A</script><b>&B,4000\n"
+    )
+    toml = f'name = "[bold]Mine"\nstations = "stations.csv"\ndemand = "demand.csv"\n{parameters}'
+    (folder / "case.toml").write_text(toml)
+
+
+def test_run_writes_its_files_and_never_over_a_finished_result(lineplan, tmp_path):
+    done = lineplan("run", "paper", *QUICK)
+    first = tmp_path / "results/paper"
+    files = {"front.csv", "plans.csv", "pool.csv", "result.json", "report.html", "front.png"}
+    assert {path.name for path in first.iterdir()} == files
+    assert "knee" in done.stdout
+    assert "report.html" in done.stdout
+    stored = json.loads((first / "result.json").read_text())
+    assert (stored["format_version"], stored["evaluations"], stored["seed"]) == (1, 200, 1)
+
+    assert "--overwrite" in lineplan("run", "paper", *QUICK, "--out", first, status=2).stderr
+    assert "finished" in lineplan("run", "paper", "--out", first, "--resume").stderr
+    lineplan("run", "paper", *QUICK)
+    assert (tmp_path / "results/paper-2/front.csv").read_bytes() == (
+        first / "front.csv"
+    ).read_bytes()
+
+    page = (first / "report.html").read_bytes()
+    for name in files - {"result.json"}:
+        (first / name).unlink()
+    lineplan("report", first)
+    assert (first / "report.html").read_bytes() == page
+
+
+def test_flags_override_the_file(lineplan, tmp_path):
+    (tmp_path / "run.toml").write_text(
+        'seed = 7\nevaluations = 99\n[algorithm]\nname = "spea2"\npop_size = 12'
+    )
+    lineplan("run", "paper", "--config", "run.toml", *QUICK, "--algorithm", "spea2", "--out", "out")
+    settings = json.loads((tmp_path / "out/result.json").read_text())["settings"]
+    assert (settings["seed"], settings["evaluations"]) == (7, 200)
+    assert settings["algorithm"] == {"name": "spea2", "pop_size": 12}
+
+
+def test_a_misspelt_setting_names_the_file_and_the_right_one(lineplan, tmp_path):
+    (tmp_path / "run.toml").write_text("evalutions = 5")
+    message = lineplan("run", "paper", "--config", "run.toml", status=2).stderr
+    assert "run.toml: unknown setting 'evalutions'. Did you mean 'evaluations'" in message
+    assert not (tmp_path / "results").exists()
+
+
+def test_no_feasible_plan_is_exit_3_with_the_reason(lineplan, tmp_path):
+    write_case(tmp_path, "[parameters]\nmax_trains = 3")
+    assert "needs 10 trains" in lineplan("run", ".", "--out", "out", status=3).stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_stations_and_demand_alone_run_and_names_show_as_typed(lineplan, tmp_path):
+    write_case(tmp_path)
+    (tmp_path / "today.csv").write_text("stops,frequency\n1-2-3,12\n")
+    summary = lineplan("run", ".", *QUICK, "--baseline", "today.csv", "--out", "out").stdout
+    assert summary.startswith("[bold]Mine")
+    assert "with no more travel time, plan 1 saves" in summary
+    table = lineplan("evaluate", ".", "out/plans.csv", "--plan", 1).stdout
+    assert all(name in table for name in ("[red]", "$x^2$", "A</script><b>&B"))
+
+
+def test_evaluate_scores_any_plan_that_it_can_read(lineplan, tmp_path):
+    table_4 = json.loads(lineplan("evaluate", "paper", PAPER / "table4.csv", "--json").stdout)
+    assert table_4["empty_seat_hours"] == pytest.approx(56344.690, abs=1e-3)
+    assert (table_4["feasible"], len(table_4["violations"])) == (False, 3)
+    (tmp_path / "few.csv").write_text("stops,frequency\n1 > 8,2\n")
+    assert (
+        json.loads(lineplan("evaluate", "paper", "few.csv", "--json").stdout)["travel_time_hours"]
+        is None
+    )
+
+
+def test_exact_stores_its_proof(lineplan, tmp_path):
+    assert "proven optimal" in lineplan("exact", "paper", "--alpha", 0.5, "--out", "out").stdout
+    stored = json.loads((tmp_path / "out/result.json").read_text())
+    assert stored["proven"] is True
+    assert (stored["objective"], stored["bound"]) == pytest.approx((52192.874,) * 2, abs=1e-3)
+
+
+def test_list_shows_every_name(lineplan):
+    shown = lineplan("list").stdout
+    for name in [*ALGORITHMS, "sweep", *(name for names in OPERATORS.values() for name in names)]:
+        assert f"\n  {name} " in shown
+    assert "pop_size = 100" in shown
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, pymoo_lineplan.cli.app; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numpy", "pymoo", "matplotlib", "numba", "pulp", "scipy"} & set(modules)

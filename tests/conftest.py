@@ -1,0 +1,40 @@
+import os
+import subprocess
+import sys
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+from pymoo_lineplan import generate_case, load_case
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def paper():
+    return load_case("paper")
+
+
+@pytest.fixture(scope="session")
+def open_ended():
+    """A corridor with too many patterns to list."""
+    case = generate_case(12, seed=3)
+    assert not case.lists_every_line
+    return case
+
+
+@pytest.fixture
+def lineplan(tmp_path):
+    """Runs the command in a temporary folder, and checks that it shows no traceback."""
+
+    def run(*arguments, status=0):
+        command = [sys.executable, "-m", "pymoo_lineplan", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run

@@ -1,0 +1,87 @@
+import csv
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from pymoo_lineplan import (
+    InputError,
+    PatternRules,
+    evaluate,
+    load_plan,
+    load_result,
+    save_result,
+    solve,
+)
+from pymoo_lineplan.io.result_format import result_to_data
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.fixture(scope="module")
+def result(paper):
+    names = ("=1+1", 'a,"b"', "上海", "A > B", *paper.corridor.stations[4:])
+    case = replace(
+        paper,
+        corridor=replace(paper.corridor, stations=names),
+        rules=PatternRules(extend_pool=True, max_stops=3),
+        baseline="Table 4",
+    )
+    return solve(case, evaluations=200)
+
+
+def test_a_result_comes_back_whole(result, tmp_path):
+    save_result(result, tmp_path)
+    again = load_result(tmp_path)
+    assert (again.front, again.references, again.case.limits) == (
+        result.front,
+        result.references,
+        result.case.limits,
+    )
+    assert result_to_data(again) == result_to_data(result)
+
+
+def test_the_tables_agree_and_read_back(result, tmp_path):
+    save_result(result, tmp_path)
+    last = list(csv.DictReader((tmp_path / "front.csv").read_text().splitlines()))[-1]
+    plan = load_plan(tmp_path / "plans.csv", result.case, number=int(last["plan"]))
+    assert plan == result.front[-1].plan
+    assert evaluate(result.case, plan).travel_time_hours == float(last["travel_time_hours"])
+    assert (int(last["trains"]), int(last["lines"])) == (sum(plan.values()), len(plan))
+
+
+def test_nothing_is_overwritten_unasked_and_never_a_cases_own_pool(result, tmp_path):
+    (tmp_path / "case.toml").touch()
+    (tmp_path / "pool.csv").write_text("mine")
+    save_result(result, tmp_path)
+    with pytest.raises(InputError, match="exists"):
+        save_result(result, tmp_path)
+    save_result(result, tmp_path, overwrite=True)
+    assert (tmp_path / "pool.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "damaged"),
+        ("[]", "damaged"),
+        ('{"format_version": 1}', "lacks"),
+        ('{"format_version": 2}', "Upgrade"),
+    ],
+)
+def test_a_file_that_is_no_result_is_named(tmp_path, content, message):
+    (tmp_path / "result.json").write_text(content)
+    with pytest.raises(InputError, match=rf"result\.json.*{message}"):
+        load_result(tmp_path)
+
+
+def test_a_result_stored_in_format_1_opens_whole():
+    """The file stands for users' results: never write it again."""
+    stored = json.loads((STORED / "result-format-1.json").read_text(encoding="utf-8"))
+    result = load_result(STORED / "result-format-1.json")
+    assert json.loads(json.dumps(result_to_data(result))) == stored
+    assert (
+        evaluate(result.case, result.front[0].plan).empty_seat_hours
+        == result.front[0].empty_seat_hours
+    )

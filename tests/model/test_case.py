@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pymoo_lineplan import Case, InputError, PatternRules, generate_case, solve
+from pymoo_lineplan.model.diagnosis import obstacles
+from pymoo_lineplan.model.synthetic import SHAPES
+from tests.oracles import random_case
+
+DEMAND = np.array([[0, 100, 900], [0, 0, 50], [0, 0, 0]])
+
+
+def small(demand=DEMAND, **arguments):
+    return Case.from_arrays(demand, **{"km": [0, 50, 100], "stations": [*"ABC"]} | arguments)
+
+
+def test_the_papers_section_loads_and_trains(paper):
+    assert paper.section_loads.tolist() == [54844, 55570, 52797, 49178, 40164, 37639, 35266]
+    assert paper.trains_needed == 106
+
+
+@pytest.mark.parametrize(
+    "demand", [DEMAND, DEMAND.T, DEMAND + DEMAND.T, 1.5 * DEMAND + DEMAND.T / 2]
+)
+def test_a_triangle_stands_and_two_directions_are_averaged(demand):
+    assert small(demand).section_loads.tolist() == [1000, 950]
+
+
+def test_a_case_cannot_be_changed_in_place():
+    with pytest.raises(ValueError, match="read-only"):
+        small().demand[0, 1] = 5
+
+
+def test_capacity_is_exact_where_floats_fall_short():
+    assert small([[0, 0, 29], [0] * 3, [0] * 3], seats=100, max_occupancy=0.29).trains_needed == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"demand": -DEMAND}, "row 0, column 1 is -100"),
+        ({"demand": DEMAND * np.nan}, "is nan"),
+        ({"demand": DEMAND * 0}, "no passenger"),
+        ({"demand": DEMAND[:2]}, "square"),
+        ({"km": [0, 50, 40]}, "from 'B' to 'C'"),
+        ({"km": [0, 50]}, "2 running times"),
+        ({"run_min": [5, 5]}, "either km or run_min"),
+        ({"stations": [*"ABA"]}, "name of its own"),
+        ({"pool": [["A", "X"]]}, "Unknown station 'X'"),
+        ({"pool": [["C", "A"]]}, "corridor order"),
+        ({"pool": [["A", "C"], [0, 2]]}, "twice"),
+        ({"pool": [["A", "C"]], "rules": PatternRules(max_stops=2)}, "extend_pool"),
+        ({"seat": 5}, "Did you mean 'seats'"),
+        ({"seats": True}, "should be a number"),
+        ({"max_occupancy": 0}, "max_occupancy = 0"),
+    ],
+)
+def test_bad_arrays_are_refused_by_name(arguments, message):
+    with pytest.raises(InputError, match=message):
+        small(**arguments)
+
+
+@settings(max_examples=25)
+@given(
+    st.integers(0, 999),
+    st.sampled_from(
+        [{}, {"max_lines": 1}, {"max_frequency": 60}, {"min_frequency": 7}, {"min_trains": 90}]
+    ),
+)
+def test_default_limits_leave_a_case_feasible(seed, limits):
+    case = random_case(seed, 6, 5, 800, **limits)
+    assert not obstacles(case)
+    assert solve(case, evaluations=100).front
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"pool": [["A", "C"]]}, "No line serves the 100 passengers from 'A' to 'B'"),
+        ({"terminals": ["A", "B"]}, "Mark a terminal"),
+        ({"max_trains": 1}, "section from 'A' to 'B' needs 2 trains"),
+        ({"max_frequency": 1}, "Raise max_frequency"),
+        ({"min_trains": 9, "max_trains": 5}, "min_trains = 9 is over"),
+        ({"min_frequency": 9, "max_frequency": 5}, "min_frequency = 9 is over"),
+        (
+            {"pool": [["A", "B"], ["A", "C"], ["B", "C"]], "max_frequency": 1},
+            "900 passengers from 'A' to 'C' need 2 trains",
+        ),
+    ],
+)
+def test_an_infeasible_case_says_why(arguments, message):
+    assert message in " ".join(obstacles(small(**arguments)))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_generated_case_is_seeded_feasible_and_marked(shape):
+    case = generate_case(9, shape, seed=1, pool_size=15)
+    assert np.array_equal(case.demand, generate_case(9, shape, seed=1).demand)
+    assert not np.array_equal(case.demand, generate_case(9, shape, seed=2).demand)
+    assert len(case.lines) == 15
+    assert "Synthetic" in case.name
+    assert solve(case, evaluations=100).front

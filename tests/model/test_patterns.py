@@ -1,0 +1,46 @@
+from dataclasses import replace
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pymoo_lineplan import PatternRules
+from pymoo_lineplan.model.corridor import Corridor
+from pymoo_lineplan.model.patterns import PatternSpace
+from tests.oracles import all_subsets, obeys
+
+STATIONS = 7
+positions = st.integers(0, STATIONS - 1)
+rule_sets = st.builds(
+    PatternRules,
+    always_stop=st.lists(positions, max_size=2),
+    min_stops=st.none() | st.integers(2, 5),
+    max_stops=st.none() | st.integers(2, 7),
+    max_skipped=st.none() | st.integers(0, 3),
+)
+
+
+@given(rule_sets, st.sets(positions, min_size=2), st.sets(positions))
+def test_the_space_is_exactly_the_patterns_that_obey_the_rules(rules, terminals, wished):
+    corridor = Corridor((*"ABCDEFG",), (5,) * 6, (2,) * 7, tuple(sorted(terminals)))
+    space = PatternSpace(corridor, rules)
+    lawful = {stops for stops in all_subsets(STATIONS) if obeys(stops, terminals, rules, STATIONS)}
+
+    assert sorted(space) == sorted(lawful)
+    assert space.count == len(lawful)
+    assert {stops for stops in all_subsets(STATIONS) if stops in space} == lawful
+    if lawful:
+        assert space.nearest(wished) in lawful
+        assert all(space.nearest(stops) == stops for stops in lawful)
+    for pair in [(0, 6), (1, 2), (2, 5)]:
+        serving = [stops for stops in lawful if set(pair) <= set(stops)]
+        assert space.serving(*pair) in (serving or [None])
+
+
+def test_the_papers_terminals_allow_89_patterns(paper):
+    assert len(replace(paper, pool=None).lines) == 89
+
+
+def test_an_extended_pool_keeps_its_own_lines_first(paper):
+    case = replace(paper, rules=PatternRules(extend_pool=True, max_stops=3, must_run=[["2", "5"]]))
+    assert case.lines[:20] == (*paper.lines, (1, 4))
+    assert {len(stops) for stops in case.lines[20:]} == {3}

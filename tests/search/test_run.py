@@ -1,0 +1,101 @@
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pymoo_lineplan import InputError, evaluate, solve
+from pymoo_lineplan.search.archive import Archive
+from pymoo_lineplan.search.budget import Clock
+from pymoo_lineplan.search.quality import hypervolume, hypervolume_share
+from pymoo_lineplan.search.run import Search
+from pymoo_lineplan.search.settings import Settings
+from tests.oracles import every_feasible_plan, non_dominated, tiny_case
+
+BEST_KNOWN = Path(__file__).parents[2] / "experiments/best-known/paper.csv"
+
+
+@given(st.lists(st.tuples(st.integers(0, 8), st.integers(0, 8)), min_size=1))
+def test_the_archive_keeps_exactly_the_non_dominated(points):
+    front, best = Archive(), Archive(alpha=1)
+    for archive in (front, best):
+        for point in points:
+            if archive.admits(*point):
+                archive.add(*point, {})
+    assert list(map(tuple, front.objectives)) == non_dominated(points)
+    assert list(map(tuple, best.objectives)) == [min(points)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tiny_corridor_gives_its_true_front(seed):
+    case = tiny_case(seed)
+    result = solve(case)
+    expected = non_dominated(objectives for _, objectives in every_feasible_plan(case))
+    assert result.objectives == pytest.approx(np.array(expected), abs=1e-5)
+    assert result.stopped == "exhausted"
+
+
+def test_the_default_run_on_the_papers_case(paper):
+    search, met = Search(paper, Settings.of({})), []
+    search.problem.callback = lambda X, out: met.append((X, out["F"][(out["G"] <= 0).all(axis=1)]))
+    result = search.finish()
+    genes, feasible = map(np.vstack, zip(*met, strict=True))
+    best_known = np.loadtxt(BEST_KNOWN, delimiter=",", skiprows=1)
+
+    assert result.evaluations == len(np.unique(genes, axis=0)) == 25_000
+    assert hypervolume(best_known, best_known) == pytest.approx(1.05782, abs=1e-5)
+    assert hypervolume_share(result.objectives, best_known) > 0.99
+    assert hypervolume(result.objectives, best_known) == pytest.approx(
+        hypervolume(feasible, best_known), abs=1e-12
+    )
+    for point in result.front[::25]:
+        score = evaluate(paper, point.plan, engine="pulp")
+        assert (score.empty_seat_hours, score.travel_time_hours) == (
+            point.empty_seat_hours,
+            point.travel_time_hours,
+        )
+
+
+def test_the_engine_does_not_change_the_front_but_the_seed_does(paper):
+    fast = solve(paper, evaluations=400).front
+    assert solve(paper, evaluations=400, engine="highs").front == fast
+    assert solve(paper, evaluations=400, seed=2).front != fast
+
+
+@pytest.mark.parametrize("algorithm", ["nsga2", "rvea", "sweep"])
+def test_a_time_limit_alone_ends_a_run(paper, monkeypatch, algorithm):
+    ticks = iter(range(10**6))
+    monkeypatch.setattr(Clock, "elapsed", property(lambda _: next(ticks) / 100))
+    result = solve(paper, seconds=5, algorithm=algorithm)
+    assert result.stopped == "seconds"
+    assert 5 <= result.seconds < 5.2
+
+
+def test_a_run_can_start_from_the_cases_plans(paper):
+    result = solve(paper, evaluations=3, start_from_plans=True)
+    assert paper.plans["Table 3"] in [point.plan for point in result.front]
+
+
+def test_starting_from_a_line_outside_the_pool_is_refused(paper):
+    with pytest.raises(InputError, match="Cannot start from the plan 'Mine'"):
+        solve(replace(paper, plans={"Mine": {(0, 7): 5}}), start_from_plans=True)
+
+
+def test_exact_seeds_put_optima_on_the_front(paper):
+    result = solve(paper, evaluations=10, exact_seeds=1, exact_seconds=60)
+    assert (result.objectives @ (0.5, 0.5)).min() == pytest.approx(52192.874, abs=1e-3)
+
+
+def test_operator_counts_add_up(paper):
+    result = solve(paper, evaluations=1000, crossover="none")
+    counts = result.operators
+    assert "crossover: none" not in counts
+    assert (
+        counts["sampling: covering"].offspring + counts["selection: tournament"].offspring == 1000
+    )
+    assert all(count.offspring >= count.feasible >= count.joined_front for count in counts.values())
+    assert counts["mutation: moves"].joined_front + counts[
+        "sampling: covering"
+    ].joined_front >= len(result.front)

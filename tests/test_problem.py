@@ -1,0 +1,106 @@
+import pickle
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.optimize import minimize
+
+import pymoo_lineplan
+from pymoo_lineplan import InputError, LinePlanningProblem, PatternRules, evaluate
+from pymoo_lineplan.problem import CONSTRAINTS
+
+TABLE_3 = (20684.823, 84209.280)
+
+
+@pytest.fixture
+def table_3(paper):
+    return np.array([paper.plans["Table 3"].get(stops, 0) for stops in paper.pool])
+
+
+def test_x_is_one_frequency_per_line_in_pool_order_and_is_rounded(paper, table_3):
+    F = LinePlanningProblem(paper).evaluate(
+        np.array([table_3, table_3 - 0.4]), return_values_of=["F"]
+    )
+    assert pytest.approx(np.array([TABLE_3, TABLE_3]), abs=1e-3) == F
+
+
+def test_alpha_gives_one_objective(paper, table_3):
+    F, _ = LinePlanningProblem(paper, alpha=0.5).evaluate(table_3)
+    assert pytest.approx([52447.05], abs=0.01) == F
+
+
+def test_constraints_are_graded_and_objectives_stay_finite(paper, table_3):
+    X = np.array([table_3, table_3 - (table_3 == 17), table_3 // 2, table_3 * 0])
+    F, G = LinePlanningProblem(paper).evaluate(X)
+    violation = np.maximum(G, 0).sum(axis=1)
+    assert violation[0] == 0
+    assert (np.diff(violation) > 0).all()
+    assert np.isfinite(F).all()
+    assert (F[1:] > F[0]).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("frequency", lambda x: x + (x == 18)),
+        ("frequency", lambda x: x - (x == 0)),
+        ("max_trains", lambda x: 18 * (x > 0)),
+        ("max_lines", lambda x: x + (x == 0)),
+    ],
+)
+def test_each_limit_has_its_column(paper, table_3, name, change):
+    _, G = LinePlanningProblem(paper).evaluate(change(table_3))
+    assert [CONSTRAINTS[k] for k in np.flatnonzero(G > 0)] == [name]
+
+
+def test_a_line_that_must_run_is_a_constraint(paper, table_3):
+    case = replace(paper, rules=PatternRules(must_run=[paper.pool[table_3.argmin()]]))
+    assert LinePlanningProblem(case).evaluate(table_3)[1][CONSTRAINTS.index("must_run")] > 0
+
+
+@pytest.mark.parametrize("case", ["paper", "open_ended"])
+def test_stock_nsga2_finds_feasible_plans(case, request):
+    case = request.getfixturevalue(case)
+    problem = LinePlanningProblem(case)
+    result = minimize(problem, NSGA2(), ("n_gen", 60), seed=1)
+    for plan, objectives in zip(problem.decode(result.X), result.F, strict=True):
+        score = evaluate(case, plan)
+        assert score.feasible
+        assert [score.empty_seat_hours, score.travel_time_hours] == objectives.tolist()
+
+
+def test_stock_nsga2_keeps_its_history(paper):
+    result = minimize(LinePlanningProblem(paper), NSGA2(), ("n_gen", 3), seed=1, save_history=True)
+    assert [state.evaluator.n_eval for state in result.history] == [100, 200, 300]
+
+
+def test_a_used_problem_pickles_and_works_in_another_process(paper, table_3):
+    problem = LinePlanningProblem(paper, engine="highs")
+    F, _ = problem.evaluate(table_3)
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        copy = pickle.loads(pickle.dumps(problem))
+        assert pool.submit(copy.evaluate, table_3).result()[0].tolist() == F.tolist()
+
+
+def test_slots_decode_to_allowed_lines_and_encode_back(open_ended):
+    problem = LinePlanningProblem(open_ended)
+    plans = problem.decode(np.random.default_rng(0).random((30, problem.n_var)) * problem.xu)
+    assert all(open_ended.allows(stops) for plan in plans for stops in plan)
+    assert problem.decode(problem.encode(plans)) == plans
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"alpha": 1.5}, {"engine": "fats"}, {"rule": "weighted"}, {"rule": "x"}]
+)
+def test_bad_arguments_are_refused(paper, arguments):
+    with pytest.raises(InputError):
+        LinePlanningProblem(paper, **arguments)
+
+
+def test_every_public_name_resolves():
+    assert [
+        getattr(pymoo_lineplan, name).__name__ for name in dir(pymoo_lineplan)
+    ] == pymoo_lineplan.__all__
