@@ -3,22 +3,21 @@
     python experiments/speed.py             one evaluation, at several sizes
     python experiments/speed.py whole       a whole `lineplan run paper`, start-up included
     python experiments/speed.py scaling     time and memory at ten and thirty times the evaluations
+    python experiments/speed.py threads     Beijing–Shanghai on one thread and on two
 
 The baseline is a new PuLP model solved by CBC, which PuLP 3 (Python 3.11) bundles.
 """
 
 import os
-import subprocess
 import sys
-import tempfile
 import time
 from dataclasses import replace
-from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import pulp
+from commands import measured_run
 
 from pymoo_lineplan import Case, generate_case, load_case
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine
@@ -78,32 +77,32 @@ def one_evaluation() -> None:
         print(f"| {name} | {times} | {slow[0] / fast:.0f}× |", flush=True)
 
 
-def timed_command(*options: str) -> tuple[float, float, bytes]:
-    """The seconds, the peak memory in MB and front.csv of one `lineplan run paper`."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "pymoo_lineplan", "run", "paper", "--out", folder]
-        started = time.perf_counter()
-        process = subprocess.Popen([*command, *options], stdout=subprocess.DEVNULL)
-        _, _, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        return seconds, usage.ru_maxrss / 1024, Path(folder, "front.csv").read_bytes()
-
-
 def whole_run() -> None:
-    timed_command("--evaluations", "100")  # Compiles the kernel, if that is still to do.
-    runs = [timed_command() for _ in range(3)]
-    baseline, _, front = timed_command("--engine", BASELINE)
-    runs += [timed_command() for _ in range(3)]
-    fast = float(np.median([seconds for seconds, _, _ in runs]))
-    print(f"{BASELINE} {baseline:.0f} s; fast {fast:.1f} s (median of 6): {baseline / fast:.0f}×")
-    print(f"The same front.csv from all: {all(run[2] == front for run in runs)}")
+    measured_run("paper", "--evaluations", 100)  # Compiles the kernel, if that is still to do.
+    runs = [measured_run("paper") for _ in range(3)]
+    baseline = measured_run("paper", "--engine", BASELINE)
+    runs += [measured_run("paper") for _ in range(3)]
+    slow, fast = baseline.seconds, float(np.median([run.seconds for run in runs]))
+    print(f"{BASELINE} {slow:.0f} s; fast {fast:.1f} s (median of 6): {slow / fast:.0f}×")
+    print(f"The same front from all: {all(r.result.front == baseline.result.front for r in runs)}")
 
 
 def scaling() -> None:
     for evaluations in (25_000, 250_000, 750_000):
-        seconds, megabytes, _ = timed_command("--evaluations", str(evaluations))
-        print(f"{evaluations:,} evaluations: {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+        run = measured_run("paper", "--evaluations", evaluations)
+        seconds = f"{run.result.seconds:.1f} s of search"
+        print(
+            f"{run.result.evaluations:,} evaluations: {seconds}, {run.megabytes:.0f} MB", flush=True
+        )
+
+
+def threads() -> None:
+    one, two = (measured_run("beijing-shanghai", "--jobs", jobs) for jobs in (1, 2))
+    print(f"1 thread {one.seconds:.1f} s, 2 threads {two.seconds:.1f} s")
+    print(f"The same front: {one.result.front == two.result.front}")
 
 
 if __name__ == "__main__":
-    {"one": one_evaluation, "whole": whole_run, "scaling": scaling}[(sys.argv[1:] or ["one"])[0]]()
+    parts = {"one": one_evaluation, "whole": whole_run, "scaling": scaling, "threads": threads}
+    for part in sys.argv[1:] or ["one"]:
+        parts[part]()

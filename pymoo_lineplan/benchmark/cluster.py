@@ -38,7 +38,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. Install it with: pip install "pymoo-lineplan[dask]"'
+            '--scheduler needs Dask. In a clone of the project, run: pip install ".[dask]"'
         ) from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -18,7 +18,7 @@ CANDIDATE_LINES = 100
 
 
 class Optimum(NamedTuple):
-    """`objective` is the evaluator's score of `plan`. An infinite `bound` means that none exists."""
+    """`objective` is the evaluator's score of `plan`. If no plan exists, `bound` is infinite."""
 
     plan: Plan | None
     objective: float

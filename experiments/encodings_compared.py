@@ -1,0 +1,32 @@
+"""Two ways to search a corridor that has no pool: Beijing–Shanghai, at equal evaluations.
+
+Either the patterns are genes, or the demand suggests a pool once and the genes are frequencies.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from pymoo_lineplan import load_case, solve
+from pymoo_lineplan.model.suggestions import candidate_lines
+from pymoo_lineplan.search.quality import hypervolume_share
+
+EVALUATIONS, SEEDS = 40_000, (1, 2, 3)
+
+
+def share(pool_size: int | None, seed: int) -> float:
+    case = replace(load_case("beijing-shanghai"), pool=None)
+    if pool_size is not None:
+        case = replace(case, pool=candidate_lines(case, pool_size, seed))
+    best_known = Path(__file__).parent / "best-known/beijing-shanghai.csv"
+    front = solve(case, evaluations=EVALUATIONS, seed=seed).objectives
+    return hypervolume_share(front, np.loadtxt(best_known, delimiter=",", skiprows=1))
+
+
+if __name__ == "__main__":
+    pools = {"patterns as genes": None, "a pool of 120": 120, "a pool of 1,000": 1000}
+    shares = Parallel(-1)(delayed(share)(size, seed) for size in pools.values() for seed in SEEDS)
+    for name, row in zip(pools, np.reshape(shares, (len(pools), -1)), strict=True):
+        print(f"{name}: median {np.median(row):.1%}, from {row.min():.1%} to {row.max():.1%}")
