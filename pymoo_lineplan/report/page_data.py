@@ -6,9 +6,10 @@ from typing import Any
 from pymoo_lineplan.io.plans import plan_csv
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
+from pymoo_lineplan.model.waiting import waiting_hours_of_each
 from pymoo_lineplan.report.highlights import highlights, knee
 from pymoo_lineplan.report.labels import bound_label, in_diagram_order, line_label, shortened
-from pymoo_lineplan.report.series import convergence, passengers_by_station, waiting_hours_of_each
+from pymoo_lineplan.report.series import convergence, passengers_by_station
 from pymoo_lineplan.search.result import Reference, Result, ScoredPlan
 
 

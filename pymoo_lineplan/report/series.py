@@ -1,6 +1,5 @@
 """The numbers behind the charts, for the page and the figures alike."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,6 @@ from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.waiting import wait_hours
 from pymoo_lineplan.search.quality import hypervolume_share
 from pymoo_lineplan.search.result import Result
 
@@ -38,24 +36,6 @@ def trains_by_station(case: Case, plan: Plan) -> NDArray[np.int64]:
 def passengers_by_station(case: Case) -> NDArray[np.int64]:
     """Those who board plus those who alight."""
     return case.demand.sum(axis=0) + case.demand.sum(axis=1)
-
-
-def waiting_hours_of_each(case: Case, plans: Sequence[Plan]) -> list[float]:
-    """As `waiting_hours`, but each line is laid out only once, which a whole front needs."""
-    rows = {stops: row for row, stops in enumerate(set().union(*plans))}
-    stops_at = np.zeros((len(rows), len(case.corridor)))
-    for stops, row in rows.items():
-        stops_at[row, list(stops)] = 1
-    most_trains = max(sum(plan.values()) for plan in plans)
-    waits = case.parameters.waiting_weight * wait_hours(np.arange(most_trains + 1), case.parameters)
-    demand = case.demand.astype(float)
-
-    def total(plan: Plan) -> float:
-        served = stops_at[[rows[stops] for stops in plan]]
-        pair_trains = (served.T * list(plan.values())) @ served
-        return float(np.vdot(demand, waits[pair_trains.astype(int)]))
-
-    return [total(plan) for plan in plans]
 
 
 def convergence(result: Result) -> Convergence | None:

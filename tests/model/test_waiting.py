@@ -1,0 +1,15 @@
+"""Waiting time (14) of whole plans."""
+
+import pytest
+
+from pymoo_lineplan import Case
+from pymoo_lineplan.model.waiting import waiting_hours, waiting_hours_of_each
+
+
+def test_each_pair_waits_by_the_trains_that_stop_at_both_its_ends():
+    """Half an hour under 30 trains, and 18 h / 2F from there on. Waiting counts double."""
+    case = Case.from_arrays([[0, 10, 100], [0, 0, 1], [0, 0, 0]], run_min=[10, 10])
+    plans = [{(0, 1, 2): 6, (0, 2): 30}, {(0, 1, 2): 30}, {}]
+    expected = [2 * (11 * 0.5 + 100 * 0.25), 2 * 111 * 0.3, 2 * 111 * 0.5]
+    assert waiting_hours_of_each(case, plans) == pytest.approx(expected)
+    assert [waiting_hours(case, plan) for plan in plans] == pytest.approx(expected)
