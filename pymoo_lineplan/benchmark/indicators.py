@@ -54,7 +54,7 @@ class ValueYardstick:
 
     @property
     def bound(self) -> float | None:
-        """A solver that is stopped early can report one under 0, which says nothing."""
+        """`None` too for one of 0 or less, to which a gap as a share says nothing."""
         bound = self.exact.bound if self.exact else None
         return bound if bound is not None and bound > 0 else None
 
@@ -69,11 +69,14 @@ class ValueYardstick:
             return 1.0
         value = _best_value(front, self.alpha)
         # Not cut off at 0, since a run may beat a bound that holds for only some lines.
-        return round((value - self.target) / max(value, 1e-9), DIGITS) + 0.0
+        return round((value - self.target) / max(abs(value), 1e-9), DIGITS) + 0.0
 
     def merit(self, front: Points) -> float:
-        """Higher is better, and no plan is worse than any."""
-        return -self.quality(front) if len(front) else -math.inf
+        """Higher is better, and no plan is worse than any.
+
+        By the value, since gaps are not in its order where standing passengers take it under 0.
+        """
+        return -round(_best_value(front, self.alpha), 6)
 
     def indicators(self, front: Points) -> dict[str, float]:
         return {"objective": round(_best_value(front, self.alpha), 6), "gap": self.quality(front)}

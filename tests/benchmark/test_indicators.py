@@ -45,3 +45,10 @@ def test_the_gap_is_to_the_bound_or_else_to_the_best_value_known(bound, gap):
     stick = yardstick_for(NO_REFERENCE, fronts, 0.5, Outcome("ok", bound=bound))
     assert stick.indicators(fronts[1]) == pytest.approx({"objective": 85, "gap": gap})
     assert stick.indicators(NO_PLAN) == {"objective": math.inf, "gap": 1}
+
+
+def test_runs_rank_by_their_value_where_standing_passengers_take_it_under_zero():
+    fronts = [np.array([[empty, 10.0]]) for empty in (-100, -50, 10, 500)]
+    stick = yardstick_for(NO_REFERENCE, fronts, 1.0, None)
+    assert (np.diff([stick.merit(front) for front in (*fronts, NO_PLAN)]) < 0).all()
+    assert stick.quality(fronts[1]) == 1
