@@ -48,7 +48,7 @@ def run(case: Case, table: str, alpha: float, seed: int, generations: int) -> Ex
 def as_markdown(case: Case, experiment: Experiment) -> str:
     scores = experiment.theirs, experiment.ours, experiment.optimum
     rows = [
-        ["Trains (empty seats)", "The paper", "Our run of its GA", "Proven optimum"],
+        ["Trains (empty seats)", "The paper's plan", "Our run of its GA", "Proven optimum"],
         ["---"] * 4,
     ]
     for stops in sorted(set().union(*(score.plan for score in scores))):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +21,7 @@ from pymoo_lineplan.model.network import Floats, Integers, Network
 from pymoo_lineplan.model.waiting import wait_hours
 
 CONSTRAINTS = ("frequency", "min_trains", "max_trains", "max_lines", "must_run", "capacity")
-RULES = ("passenger", "weighted")
+RULES = get_args(Rule)
 
 
 class LinePlanningProblem(Problem):

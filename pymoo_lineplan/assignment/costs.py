@@ -17,8 +17,10 @@ from pymoo_lineplan.model.parameters import as_fraction
 
 Rule = Literal["passenger", "weighted"]
 
-# Costs finer than this, which only an α of many digits gives, would drown in solver tolerances.
+# Prices finer or dearer than these, which only an α of many digits gives, would drown in solver
+# tolerances.
 FINEST_COST = 10**5
+DEAREST_STOP = 10**8
 
 
 class Costs:
@@ -53,7 +55,7 @@ class Costs:
         """The smallest whole prices in the same proportion."""
         if len(self._units) < 2:
             per_stop, per_unit = per_stop + per_unit * sum(self._units), Fraction()
-        if not per_unit:
+        if abs(per_stop) >= DEAREST_STOP * per_unit:
             return (per_stop > 0) - (per_stop < 0), 0
         ratio = (per_stop / per_unit).limit_denominator(max(FINEST_COST // self._units[-1], 100))
         return ratio.numerator, ratio.denominator

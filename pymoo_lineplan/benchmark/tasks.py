@@ -100,11 +100,8 @@ def _search(task: Task) -> bytes:
     try:
         return encode_result(search.finish())
     except NoFeasiblePlan as error:
-        recorder, recipe = search.recorder, search.settings.recipe
-        names = {kind: part.name for kind, part in recipe.operators.items()} if recipe else {}
-        spent = recorder.n_eval, recorder.clock.elapsed
-        counts = recorder.operator_counts(names)
-        return encode(Outcome("infeasible", str(error), *spent, operators=counts))
+        spent = search.recorder.n_eval, search.recorder.clock.elapsed
+        return encode(Outcome("infeasible", str(error), *spent, operators=search.operator_counts()))
 
 
 def _decisive_versions() -> dict[str, str]:

@@ -25,7 +25,8 @@ def evaluate(
     """Score one plan, and say which limits it breaks."""
     from pymoo_lineplan.assignment import evaluation
     from pymoo_lineplan.io.cases import load_case
-    from pymoo_lineplan.io.plans import load_plan, stops_text
+    from pymoo_lineplan.io.plans import load_plan
+    from pymoo_lineplan.io.stop_lists import stops_text
 
     case = load_case(source)
     trains = load_plan(plan_file, case, number=plan)

@@ -8,7 +8,7 @@ from pathlib import Path
 from pymoo_lineplan.cli.summary import print_summary
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.cases import load_case
+from pymoo_lineplan.io.cases import BASELINE_NAME, load_case
 from pymoo_lineplan.io.plans import load_plan
 from pymoo_lineplan.io.results import files_in_the_way, save_result
 from pymoo_lineplan.io.writing import write_atomically
@@ -23,7 +23,8 @@ def case_with_baseline(source: str, baseline: Path | None) -> Case:
     case = load_case(source)
     if baseline is None:
         return case
-    return replace(case, plans={**case.plans, "Today": load_plan(baseline, case)}, baseline="Today")
+    plans = {**case.plans, BASELINE_NAME: load_plan(baseline, case)}
+    return replace(case, plans=plans, baseline=BASELINE_NAME)
 
 
 def default_folder(source: str, reuse: bool) -> Path:

@@ -19,8 +19,6 @@ from pymoo_lineplan.model.corridor import Corridor, Stops
 from pymoo_lineplan.model.limits import Plan
 from pymoo_lineplan.model.parameters import MAX_TRAINS
 
-__all__ = ["load_plan", "parse_plan", "parse_pool", "plan_csv", "pool_csv", "stops_text"]
-
 MAX_PLAN_ROWS = 10**6
 
 _POOL_HEADINGS = {"stops": ("stop_pattern", "pattern"), "line": ("line_name", "name")}

@@ -7,8 +7,9 @@ from itertools import chain
 from pathlib import Path
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.plans import pool_csv, stops_text
+from pymoo_lineplan.io.plans import pool_csv
 from pymoo_lineplan.io.result_format import FORMAT_VERSION, result_from_data, result_to_data
+from pymoo_lineplan.io.stop_lists import stops_text
 from pymoo_lineplan.io.writing import csv_text, write_atomically
 from pymoo_lineplan.search.result import Result
 

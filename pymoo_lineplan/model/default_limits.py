@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pymoo_lineplan.model.corridor import Stops
 from pymoo_lineplan.model.demand import section_loads
 from pymoo_lineplan.model.limits import Limits, Plan
-from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
 from pymoo_lineplan.model.patterns import PatternSpace
 
 # With patterns made during the search, the number of lines sets the length of the genome.
@@ -85,19 +85,14 @@ def fill_limits(
         min_trains + least,
         *(sum(plan.values()) for plan in plans),
     )
+    roomy = min(roomy, MAX_TRAINS)
     max_frequency = parameters.max_frequency or max(parameters.max_trains or roomy, least)
     lines_to_split = sum(math.ceil(trains / max_frequency) for trains in witness.values())
-    max_lines = (
-        parameters.max_lines
-        or line_count
-        or max(
-            USUAL_MAX_LINES,
-            2 * lines_to_split,
-            math.ceil(min_trains / max_frequency),
-            *map(len, plans),
-        )
+    enough_lines = line_count or max(
+        USUAL_MAX_LINES, 2 * lines_to_split, math.ceil(min_trains / max_frequency)
     )
+    max_lines = parameters.max_lines or min(max(enough_lines, *map(len, plans)), MAX_TRAINS)
     if len(witness) > max_lines or lines_to_split > len(witness):
         roomy = max(roomy, min(max_frequency, max(needed, least)) * max_lines)
-    max_trains = parameters.max_trains or roomy
+    max_trains = parameters.max_trains or min(roomy, MAX_TRAINS)
     return Limits(least, max_frequency, min_trains, max_trains, max_lines, must_run)

@@ -100,7 +100,7 @@ class _Editor:
             self._transfer(plan, line, similar, self._few())
 
     def trade(self, plan: Draft) -> None:
-        """Two lines trade their stops from some station on, or else make two other moves."""
+        """Two lines trade their stops from some station on, if the new lines are allowed."""
         one, other = self._running(plan), self._running(plan)
         cut = self._rolls.choice(one[1:])
         new = (_joined(one, other, cut), _joined(other, one, cut))

@@ -33,6 +33,11 @@ class Budget:
         return "seconds" if self.seconds is not None and seconds >= self.seconds else None
 
 
+def never() -> bool:
+    """The answer to "must the run stop?" where nothing can interrupt it."""
+    return False
+
+
 class Halt(BaseException):
     """Ends a search in the middle of a generation, past any `except Exception` in an algorithm."""
 

@@ -9,10 +9,10 @@ from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.optimum import find_optimum
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.diagnosis import obstacles
-from pymoo_lineplan.search.budget import Clock
-from pymoo_lineplan.search.recorder import never
+from pymoo_lineplan.search.budget import Clock, never
+from pymoo_lineplan.search.references import score_references
 from pymoo_lineplan.search.result import Result, ScoredPlan, StopReason
-from pymoo_lineplan.search.run import Search, score_references
+from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
 FALLBACK_SHARE_OF_TIME = 0.1

@@ -11,16 +11,12 @@ from pymoo.core.population import Population
 from pymoo_lineplan.algorithms.breeding import MADE_BY, Maker
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
-from pymoo_lineplan.search.budget import Budget, Clock, Halt
+from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
 from pymoo_lineplan.search.result import OperatorCount, Snapshot
 
 SNAPSHOT_GROWTH = 1.3
 # The clock is read about this often within a generation.
 CHUNK_SECONDS = 0.25
-
-
-def never() -> bool:
-    return False
 
 
 class Recorder(Evaluator):
@@ -101,5 +97,5 @@ class Recorder(Evaluator):
             for archive in self.archives if feasible else ():
                 if archive.admits(*point):
                     archive.add(point[0], point[1], problem.decode(individual.X)[0])
-                    joined = True
+                    joined = joined or archive is self.front
             self._outcomes[individual.data.get(MADE_BY, 0), feasible, joined] += 1

@@ -93,7 +93,7 @@ class Result:
             Files and reports number them from 1.
         references: The case's own plans, scored under the same rule as the front.
         history: Snapshots at growing intervals, the last of them at the end.
-        operators: Counts by operator, with keys such as `mutation: trains`.
+        operators: Counts by operator, with keys such as `mutation: moves`.
         bound: From `solve_exact`: no plan has a lower objective.
         proven: From `solve_exact`: the plan is optimal over every allowed line.
         covers_all_lines: False if `bound` holds only for some of the allowed patterns.

@@ -15,9 +15,10 @@ from pymoo_lineplan.model.diagnosis import obstacles
 from pymoo_lineplan.model.limits import Plan
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
-from pymoo_lineplan.search.budget import Budget, Clock, Halt
-from pymoo_lineplan.search.recorder import Recorder, never
-from pymoo_lineplan.search.result import Reference, Result, StopReason
+from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
+from pymoo_lineplan.search.recorder import Recorder
+from pymoo_lineplan.search.references import score_references
+from pymoo_lineplan.search.result import OperatorCount, Result, StopReason
 from pymoo_lineplan.search.settings import Settings
 from pymoo_lineplan.search.sweep import AlphaSweep
 
@@ -55,6 +56,10 @@ class Search:
         by_count = self.recorder.n_eval / (self._budget.evaluations or np.inf)
         by_time = self.recorder.clock.elapsed / (self._budget.seconds or np.inf)
         return min(max(own, by_count, by_time), 1.0)
+
+    def operator_counts(self) -> dict[str, OperatorCount]:
+        parts = self.settings.recipe.operators if self.settings.recipe else {}
+        return self.recorder.operator_counts({kind: part.name for kind, part in parts.items()})
 
     def finish(
         self,
@@ -150,9 +155,8 @@ class Search:
         return [optimum.plan for optimum in optima if optimum.plan]
 
     def _result(self, stopped: StopReason) -> Result:
-        recorder, recipe = self.recorder, self.settings.recipe
+        recorder = self.recorder
         earlier = [moment for moment in recorder.history if moment.evaluations < recorder.n_eval]
-        names = {kind: part.name for kind, part in recipe.operators.items()} if recipe else {}
         last = recorder.snapshot()
         return Result(
             case=self.case,
@@ -165,7 +169,7 @@ class Search:
             alpha=self.settings.alpha,
             references=score_references(self.case, self.settings.alpha),
             history=(*earlier, last),
-            operators=recorder.operator_counts(names),
+            operators=self.operator_counts(),
         )
 
     def _why_none_was_found(self) -> str:
@@ -177,13 +181,3 @@ class Search:
             f"{message} Raise the budget, or max_trains, max_lines or max_frequency. "
             "`lineplan exact` can tell whether any plan exists."
         )
-
-
-def score_references(case: Case, alpha: float | None) -> tuple[Reference, ...]:
-    scores = {name: evaluate(case, plan, alpha=alpha) for name, plan in case.plans.items()}
-    return tuple(
-        Reference(
-            name, score.plan, score.empty_seat_hours, score.travel_time_hours, score.violations
-        )
-        for name, score in scores.items()
-    )

@@ -98,6 +98,8 @@ class Settings(Table):
         if self.sweep:
             inner = {"inner": values["algorithm"]} if self.recipe else {}
             values["algorithm"] = {"name": "sweep"} | self.sweep.model_dump() | inner
+        if self.sweep and (self.evaluations or DEFAULT_EVALUATIONS) < 2 * self.sweep.steps:
+            raise InputError("The sweep needs two evaluations for each step. Raise evaluations.")
         if self.bound and self.alpha is not None:
             raise InputError("bound is for a front. With alpha, `lineplan exact` gives the bound.")
         if self.bound == 1:

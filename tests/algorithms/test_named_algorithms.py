@@ -76,6 +76,11 @@ def test_every_named_operator_runs(case, kind, name):
     assert evaluate(case, result.front[0].plan).feasible
 
 
+def test_a_sweep_counts_only_what_joins_the_real_front(paper):
+    result = solve(paper, algorithm={"name": "sweep", "steps": 2, "inner": "ga"}, evaluations=300)
+    assert {count.joined_front for count in result.operators.values()} == {0}
+
+
 def test_the_sweep_over_the_exact_solver_gives_the_optima(paper):
     result = solve(paper, algorithm={"name": "sweep", "inner": "exact", "steps": 3})
     assert result.evaluations == 3
@@ -96,6 +101,7 @@ def test_the_sweep_over_the_exact_solver_gives_the_optima(paper):
         ({"algorithm": {"name": "sweep", "inner": "spea2"}}, "two objectives"),
         ({"algorithm": {"name": "sweep", "inner": "exact"}, "mutation": "moves"}, "no operators"),
         ({"mutation": {"name": "moves", "prob": 2}}, "prob = 2"),
+        ({"algorithm": "sweep", "evaluations": 5}, "Raise evaluations"),
         ({"mutation": "sbx"}, "Unknown mutation 'sbx'"),
         ({"mutation": "no_such_module:Thing"}, "cannot import"),
         ({"mutation": "pymoo.operators.crossover.sbx:SBX"}, "no subclass of pymoo's Mutation"),

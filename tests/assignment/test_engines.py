@@ -76,6 +76,22 @@ def test_the_engines_agree_on_random_plans(seed, alpha):
         np.testing.assert_array_equal(scores(case, plans, engine, alpha), reference)
 
 
+@pytest.mark.parametrize("alpha", [1e-6, 0.999999])
+def test_an_extreme_alpha_with_fine_dwell_times(alpha):
+    case = random_case(
+        3,
+        6,
+        8,
+        300,
+        seats=101,
+        dwell_min=[2, 1.2345, 2, 2.71, 9, 2],
+        acceleration_min=2.5,
+        in_vehicle_weight=1,
+    )
+    plans = tight_plans(case, 60, 0)
+    np.testing.assert_array_equal(*(scores(case, plans, name, alpha) for name in ("fast", "highs")))
+
+
 @pytest.fixture(scope="module")
 def large():
     case = load_case("beijing-shanghai")

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from pymoo_lineplan import (
+    Case,
     InputError,
     PatternRules,
     evaluate,
@@ -40,6 +41,12 @@ def test_a_result_comes_back_whole(result, tmp_path):
         result.case.limits,
     )
     assert result_to_data(again) == result_to_data(result)
+
+
+def test_default_limits_of_a_huge_case_come_back(tmp_path):
+    case = Case.from_arrays([[0, 60_000], [0, 0]], run_min=[10], seats=1, max_occupancy=1)
+    save_result(solve(case, evaluations=5), tmp_path)
+    assert load_result(tmp_path).case.limits == case.limits
 
 
 def test_the_tables_agree_and_read_back(result, tmp_path):

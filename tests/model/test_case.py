@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -91,6 +93,12 @@ def test_default_limits_leave_a_case_feasible(seed, limits):
 )
 def test_an_infeasible_case_says_why(arguments, message):
     assert message in " ".join(obstacles(small(**arguments)))
+
+
+def test_default_limits_admit_the_cases_own_plans():
+    plan = {(0, 1, 2): 300, (0, 2): 1}
+    case = replace(small(pool=[[0, 1, 2]]), plans={"Today": plan})
+    assert not case.limits.violations(plan, case.corridor)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

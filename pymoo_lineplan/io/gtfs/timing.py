@@ -11,12 +11,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pymoo_lineplan.io.gtfs.trains import Call
 from pymoo_lineplan.model.corridor import Stops
-
-Floats = NDArray[np.float64]
+from pymoo_lineplan.model.network import Floats
 
 ASSUMED_STOP_LOSS_MIN = 1.0
 SHORTEST_RUN_MIN = 0.1
