@@ -46,8 +46,8 @@ class Assignment(NamedTuple):
     """Optimal whole flows, a row per line of the service and a column per pair.
 
     Where no assignment exists, `flows` is `None` and `stranded` says how far off the plan is: the
-    fewest passengers left behind if passengers could be split, rounded up, and at least 1. For a plan
-    that is rejected without a solve, it is the sum of the shortfalls at all bottlenecks.
+    fewest passengers left behind if passengers could be split, rounded up, and at least 1. For a
+    plan that is rejected without a solve, it is the sum of the shortfalls at all bottlenecks.
     """
 
     flows: Integers | None

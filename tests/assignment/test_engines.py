@@ -78,13 +78,14 @@ def test_the_engines_agree_on_random_plans(seed, alpha):
 
 @pytest.mark.parametrize("alpha", [1e-6, 0.999999])
 def test_an_extreme_alpha_with_fine_dwell_times(alpha):
+    dwell = [2, 1.2345, 2, 2.71, 9, 2]
     case = random_case(
         3,
         6,
         8,
         300,
         seats=101,
-        dwell_min=[2, 1.2345, 2, 2.71, 9, 2],
+        dwell_min=dwell,
         acceleration_min=2.5,
         in_vehicle_weight=1,
     )
