@@ -1,4 +1,4 @@
-"""Two ways to search a corridor that has no pool: Beijing–Shanghai, at equal evaluations.
+"""Ways to search a corridor that has no pool: Beijing–Shanghai, at equal evaluations.
 
 Either the patterns are genes, or the demand suggests a pool once and the genes are frequencies.
 """

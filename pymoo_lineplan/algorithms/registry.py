@@ -25,6 +25,7 @@ from pymoo_lineplan.algorithms.components import (
     find,
     parameters_of,
 )
+from pymoo_lineplan.algorithms.users_operators import CheckedStep
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.limits import Plan
 from pymoo_lineplan.operators import stock
@@ -135,6 +136,9 @@ class Recipe:
             kind: construct(part, _operator(kind, part.name, self.folders), kind)
             for kind, part in self.operators.items()
         }
+        for kind, part in self.operators.items():
+            if part.is_users and kind != "selection":
+                parts[kind]._do = CheckedStep(parts[kind], kind, part.name)
         if "sampling" in parts:
             parts["sampling"] = Start(parts["sampling"], seeds)
         factory = _entry(self.algorithm.name, self.folders).factory

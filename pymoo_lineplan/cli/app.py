@@ -1,5 +1,6 @@
 """The `lineplan` command and its exit codes."""
 
+import gc
 import io
 import os
 import sys
@@ -36,6 +37,8 @@ app.command("list")(names.list_names)
 def main() -> None:
     # Our matrices are small: more BLAS threads only spin, and starve parallel runs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries bring many lasting objects, which the collector need not keep visiting.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -45,7 +48,9 @@ def main() -> None:
         say(f"Error: {error}")
         sys.exit(BAD_INPUT)
     except NoFeasiblePlan as error:
-        say(f"No feasible plan. {error}")
+        say(f"No plan: {error}")
         sys.exit(NO_FEASIBLE_PLAN)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        gc.freeze()

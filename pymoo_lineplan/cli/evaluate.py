@@ -8,6 +8,7 @@ import typer
 
 from pymoo_lineplan.cli import options
 from pymoo_lineplan.cli.terminal import print_table
+from pymoo_lineplan.io.wording import counted
 
 
 def evaluate(
@@ -47,7 +48,7 @@ def evaluate(
         ([str(n), "–" if empty is None else f"{empty:.0%}", stops] for stops, n, empty in lines),
         text=[2],
     )
-    print(f"\n{sum(trains.values())} trains on {len(trains)} lines")
+    print(f"\n{counted(sum(trains.values()), 'train')} on {counted(len(trains), 'line')}")
     if score.empty_seat_hours is not None:
         print(f"Empty seat-hours: {score.empty_seat_hours:,.3f}")
         print(f"Travel time: {score.travel_time_hours:,.3f} h")

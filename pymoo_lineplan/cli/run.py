@@ -40,7 +40,7 @@ def run(
     """Search for the front, or with --alpha for one plan. Flags override the settings file."""
     from pymoo_lineplan.cli import outputs
     from pymoo_lineplan.cli.watching import watching
-    from pymoo_lineplan.io.checkpoints import load_checkpoint
+    from pymoo_lineplan.io.checkpoints import check_finished_run, load_checkpoint
     from pymoo_lineplan.io.results import RESULT_FILE, load_result
     from pymoo_lineplan.io.settings_files import read_settings
     from pymoo_lineplan.search.run import Search
@@ -65,14 +65,16 @@ def run(
     if resume and checkpoint.exists():
         search = load_checkpoint(checkpoint, case, asked)
         say(f"Resuming after {search.recorder.n_eval:,} evaluations.")
-    elif (
-        resume and (folder / RESULT_FILE).exists() and load_result(folder).stopped != "interrupted"
-    ):
-        say(f"The run in {folder} has finished; there is nothing to resume.")
-        return
     else:
+        stored = load_result(folder) if resume and (folder / RESULT_FILE).exists() else None
+        if stored and stored.stopped != "interrupted":
+            check_finished_run(folder / RESULT_FILE, stored, case, asked)
+            say(f"The run in {folder} has finished; there is nothing to resume.")
+            return
         search = Search(case, Settings.of(asked, str(config or "settings")))
         outputs.claim(folder, overwrite)
+        if resume:
+            say(f"{folder} has nothing to resume, so this is a new run.")
 
     with deferred_interruption() as interruption:
         with watching(search, checkpoint, interruption) as between_steps:

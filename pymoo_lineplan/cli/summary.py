@@ -1,6 +1,7 @@
 """What a run says when it ends."""
 
 from pymoo_lineplan.cli.terminal import print_table
+from pymoo_lineplan.io.wording import counted
 from pymoo_lineplan.report.highlights import beside_baseline, highlights
 from pymoo_lineplan.search.result import Reference, Result, ScoredPlan
 
@@ -11,7 +12,7 @@ _SOME_PATTERNS = (
 
 def print_summary(result: Result) -> None:
     plans = f"{len(result.front):,} plans on the front" if len(result.front) > 1 else "one plan"
-    effort = f"{result.evaluations:,} evaluations and " if result.history else ""
+    effort = f"{counted(result.evaluations, 'evaluation')} and " if result.history else ""
     print(f"{result.case.name}: {plans}, after {effort}{result.seconds:.1f} s\n")
     rows = [_row(label, str(k + 1), result.front[k]) for label, k in highlights(result).items()]
     rows += [
@@ -50,6 +51,8 @@ def _on_baseline(result: Result) -> list[str]:
     if (today := result.baseline) is None:
         return []
     remarks = [f"{today.name}: {violation}." for violation in today.violations[:3]]
+    if unlawful := sum(not result.case.allows(stops) for stops in today.plan):
+        remarks.append(f"{today.name} has {counted(unlawful, 'line')} that the search may not run.")
     if (beside := beside_baseline(result)) is None:
         return remarks
     offers = (
@@ -61,7 +64,7 @@ def _on_baseline(result: Result) -> list[str]:
         + (
             f"plan {offer.plan_index + 1} saves {offer.hours_saved:,.1f} {saved}."
             if offer
-            else f"no plan found saves {saved}."
+            else "no plan found does better."
         )
         for offer, saved, same in offers
     ]

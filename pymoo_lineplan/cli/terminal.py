@@ -1,5 +1,6 @@
 """Messages, tables and Ctrl-C. Users' text is printed as it stands, never as markup."""
 
+import os
 import signal
 import sys
 import time
@@ -43,7 +44,10 @@ class Interruption:
     def handle(self, number: int, frame: FrameType | None) -> None:
         if self.is_overdue():
             raise KeyboardInterrupt
-        self._asked_at = self._asked_at or time.monotonic()
+        if self._asked_at is None:
+            self._asked_at = time.monotonic()
+            # Not `say`: the signal may have come in the middle of another write.
+            os.write(2, b"\nStopping. Press Ctrl-C again if this takes too long.\n")
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.result_format import case_to_data
 from pymoo_lineplan.io.writing import write_atomically
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.search.result import installed_versions
+from pymoo_lineplan.search.result import Result, installed_versions
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
@@ -57,6 +57,13 @@ def load_checkpoint(path: Path, case: Case, asked: Mapping[str, Any]) -> Search:
         raise InputError(f"{path} needs a class that is gone ({error}). {_START_AGAIN}") from None
     _check_agreement(path, search.settings, asked)
     return search
+
+
+def check_finished_run(path: Path, result: Result, case: Case, asked: Mapping[str, Any]) -> None:
+    """Refuse to pass off a finished result as that of another case, or of other settings."""
+    if _digest_of(result.case) != _digest_of(case) or result.proven is not None:
+        raise InputError(f"{path} is for another case or command. {_START_AGAIN}")
+    _check_agreement(path, Settings.parse(result.settings, str(path)), asked)
 
 
 def _check_agreement(path: Path, stored: Settings, asked: Mapping[str, Any]) -> None:

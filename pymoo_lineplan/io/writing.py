@@ -26,6 +26,9 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
+    except (FileExistsError, NotADirectoryError):
+        blocker = next((parent for parent in path.parents if parent.is_file()), path.parent)
+        raise InputError(f"Cannot write in {blocker}: it is a file. Name a folder.") from None
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror}. Close any program that has it open, "

@@ -14,6 +14,10 @@ PAIRS_SHOWN = 3
 
 def obstacles(case: Case) -> list[str]:
     """Reasons that rule out every plan, each with its cure. None does not prove feasibility."""
+    if not case.line_count:
+        return [
+            "No line between two terminals obeys the rules. Mark more terminals, or loosen them."
+        ]
     return [*_unserved_pairs(case), *_clashing_limits(case)] or [*_bottlenecks(case)]
 
 

@@ -34,6 +34,10 @@ class PatternRules:
             value = getattr(self, name)
             if value is not None and (value != int(value) or value < least):
                 raise InputError(f"{name} = {value}: give a whole number of {least} or more.")
+        if self.min_stops and self.max_stops and self.min_stops > self.max_stops:
+            raise InputError(
+                f"min_stops = {self.min_stops} is over max_stops = {self.max_stops}. Lower it."
+            )
 
     @property
     def shapes_lines(self) -> bool:

@@ -33,7 +33,8 @@ def candidate_lines(case: Case, count: int, seed: int = 0) -> tuple[Stops, ...]:
     own = (stops for plan in case.plans.values() for stops in plan if case.allows(stops))
     lines = dict.fromkeys((*case.lines, *case.covering_plan, *own))
     suggestions, random_state = Suggestions(case), np.random.default_rng(seed)
-    for _ in range(10 * count):
-        if len(lines) < count:
-            lines[suggestions.draw(random_state)] = None
+    for _ in range(3 * count):
+        if len(lines) >= count:
+            break
+        lines[suggestions.draw(random_state)] = None
     return tuple(lines)

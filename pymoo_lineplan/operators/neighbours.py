@@ -8,16 +8,20 @@ import numpy as np
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
 from pymoo_lineplan.model.network import Network
-from pymoo_lineplan.model.suggestions import Suggestions
+from pymoo_lineplan.model.patterns import PatternSpace
+from pymoo_lineplan.model.suggestions import Suggestions, candidate_lines
 
 # The chance of each next-nearest listed line, as a share of the one before.
 FALL_OFF = 0.8
+# Where patterns are made as the search goes, a similar line is this often one of so many that the
+# demand suggests. These longer jumps find what single edits are slow to reach.
+JUMP_SHARE, SUGGESTED_LINES = 0.5, 1000
 
 
 class Neighbours:
     def __init__(self, case: Case) -> None:
         self._case = case
-        self._listed = Network(case, case.lines)
+        self._listed = Network(case, candidate_lines(case, SUGGESTED_LINES))
         self._nearest: dict[Stops, list[Stops]] = {}
         self._suggestions = None if case.lists_every_line else Suggestions(case)
 
@@ -29,8 +33,9 @@ class Neighbours:
 
     def similar(self, stops: Stops, dice: Random) -> Stops:
         """Another line that differs in few stops; the same one if there is no other."""
-        if self._suggestions is not None and (not self._case.lines or dice.random() < 0.9):
-            return self._edited(stops, dice)
+        space = self._case.space
+        if space is not None and self._suggestions is not None and dice.random() >= JUMP_SHARE:
+            return self._edited(stops, space, dice)
         nearest = self._nearest.get(stops) or self._rank(stops)
         return nearest[int(dice.expovariate(1 - FALL_OFF)) % len(nearest)]
 
@@ -43,11 +48,8 @@ class Neighbours:
             self._nearest[stops] = nearest
         return nearest
 
-    def _edited(self, stops: Stops, dice: Random) -> Stops:
+    def _edited(self, stops: Stops, space: PatternSpace, dice: Random) -> Stops:
         """Add, drop or shift a stop, or run between other terminals."""
-        space = self._case.space
-        if space is None:
-            return stops
         served, first, last, lot = set(stops), stops[0], stops[-1], dice.random()
         skipped = [station for station in range(first, last) if station not in served]
         if lot < 0.15 or last - first < 2:

@@ -16,7 +16,7 @@ from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
 FALLBACK_SHARE_OF_TIME = 0.1
-FALLBACK_EVALUATIONS = 1000
+FALLBACK_EVALUATIONS = 200
 
 
 def solve_exact(
@@ -43,8 +43,7 @@ def solve_exact(
         raise NoFeasiblePlan("\n".join(reasons))
 
     clock = Clock()
-    needs_fallback = seconds is not None or not case.lists_every_line
-    fallback = _short_search(case, alpha, seconds, should_stop) if needs_fallback else None
+    fallback = _short_search(case, alpha, seconds, should_stop)
     known = tuple(point.plan for point in fallback.front) if fallback else ()
     left = seconds and seconds - clock.elapsed
     optimum = find_optimum(case, alpha, left, solver, should_stop, known)
@@ -83,7 +82,7 @@ def solve_exact(
 def _short_search(
     case: Case, alpha: float, seconds: float | None, should_stop: Callable[[], bool]
 ) -> Result | None:
-    """A plan to return if the solver runs out of time first, on an engine that starts at once."""
+    """A plan to return if the solver is stopped first, on an engine that starts at once."""
     values = {
         "alpha": alpha,
         "engine": "highs",

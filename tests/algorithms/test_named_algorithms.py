@@ -117,6 +117,19 @@ def test_wrong_settings_are_refused_before_anything_runs(settings, message):
         Settings.of(settings)
 
 
+@pytest.mark.parametrize("slip", ["None", "X[:1]", "X[:, 1:]", "X * float('nan')"])
+def test_a_slip_in_a_users_operator_names_it(paper, tmp_path, slip):
+    module = tmp_path.name
+    (tmp_path / f"{module}.py").write_text(
+        "from pymoo.core.mutation import Mutation\n"
+        f"class Slip(Mutation):\n    def _do(self, problem, X, **_): return {slip}"
+    )
+    with pytest.raises(
+        InputError, match=r"Slip': _do must return finite numbers of shape \(100, 19\)"
+    ):
+        solve(paper, mutation=f"{module}:Slip", import_from=[str(tmp_path)], evaluations=200)
+
+
 def test_a_users_algorithm_and_real_valued_operator_keep_the_budget(paper):
     result = solve(
         paper,

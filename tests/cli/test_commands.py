@@ -33,6 +33,10 @@ def test_run_writes_its_files_and_never_over_a_finished_result(lineplan, tmp_pat
 
     assert "--overwrite" in lineplan("run", "paper", *QUICK, "--out", first, status=2).stderr
     assert "finished" in lineplan("run", "paper", "--out", first, "--resume").stderr
+    resume = ("--out", first, "--resume")
+    assert "not 2" in lineplan("run", "paper", *resume, "--seed", 2, status=2).stderr
+    assert "another case" in lineplan("run", "beijing-shanghai", *resume, status=2).stderr
+    assert "is a file" in lineplan("run", "paper", "--out", first / "pool.csv", status=2).stderr
     lineplan("run", "paper", *QUICK)
     assert (tmp_path / "results/paper-2/front.csv").read_bytes() == (
         first / "front.csv"

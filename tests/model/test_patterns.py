@@ -1,10 +1,12 @@
 from dataclasses import replace
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pymoo_lineplan import PatternRules
+from pymoo_lineplan import InputError, PatternRules
 from pymoo_lineplan.model.corridor import Corridor
+from pymoo_lineplan.model.diagnosis import obstacles
 from pymoo_lineplan.model.patterns import PatternSpace
 from tests.oracles import all_subsets, obeys
 
@@ -13,10 +15,10 @@ positions = st.integers(0, STATIONS - 1)
 rule_sets = st.builds(
     PatternRules,
     always_stop=st.lists(positions, max_size=2),
-    min_stops=st.none() | st.integers(2, 5),
-    max_stops=st.none() | st.integers(2, 7),
+    min_stops=st.none() | st.integers(2, 4),
+    max_stops=st.none() | st.integers(4, 7),
     max_skipped=st.none() | st.integers(0, 3),
-)
+) | st.builds(PatternRules, max_stops=st.integers(2, 3))
 
 
 @given(rule_sets, st.sets(positions, min_size=2), st.sets(positions))
@@ -34,6 +36,15 @@ def test_the_space_is_exactly_the_patterns_that_obey_the_rules(rules, terminals,
     for pair in [(0, 6), (1, 2), (2, 5)]:
         serving = [stops for stops in lawful if set(pair) <= set(stops)]
         assert space.serving(*pair) in (serving or [None])
+
+
+def test_clashing_rules_are_named(paper):
+    with pytest.raises(InputError, match="min_stops = 5 is over max_stops = 3"):
+        PatternRules(min_stops=5, max_stops=3)
+    assert (
+        "obeys the rules"
+        in obstacles(replace(paper, pool=None, rules=PatternRules(min_stops=9)))[0]
+    )
 
 
 def test_the_papers_terminals_allow_89_patterns(paper):

@@ -54,8 +54,7 @@ def _folded(
 ) -> Numbers:
     above = np.triu_indices(len(index), 1)
     given = ~np.isnan([trips.matrix[above], trips.matrix.T[above]])
-    both_ways, either_way = given.all(axis=0).sum(), given.any(axis=0).sum()
-    every_pair_once = not both_ways and either_way == given.shape[1]
+    every_pair_once = (given.sum(axis=0) == 1).all()
     direction = source.direction or "mean"
     totals = f"{forward.sum():,.0f} forward and {backward.sum():,.0f} backward"
     if direction in ("forward", "backward"):
@@ -69,14 +68,9 @@ def _folded(
     elif trips.is_triangle or every_pair_once or not (forward.any() and backward.any()):
         sheet.note("each pair is given in one direction only, and is taken as it stands.")
         planned, blanks = forward + backward, ~given.any(axis=0)
-    elif source.direction is None and both_ways <= either_way / 10:
-        cure = sheet.advice(
-            'direction = "sum" to take them as they stand, or "mean" to halve them,'
-        )
-        raise InputError(
-            f"{sheet.name}: most pairs are given one way only, some forward and some backward. "
-            + cure
-        )
+    elif source.direction is None and (doubt := _doubt_about_halving(forward, backward, given)):
+        cure = 'direction = "sum" to take them as they stand, or "mean" to halve them,'
+        raise InputError(f"{sheet.name}: {doubt} ({totals}). {sheet.advice(cure)}")
     else:
         sheet.note(f"the two directions are averaged: {totals}.")
         planned, blanks = (forward + backward) / 2, ~given.all(axis=0)
@@ -87,6 +81,18 @@ def _folded(
             f"{other!r}; it counts as 0."
         )
     return planned
+
+
+def _doubt_about_halving(
+    forward: Numbers, backward: Numbers, given: NDArray[np.bool_]
+) -> str | None:
+    """Averaging would halve a file that is meant for one direction, but has a few stray figures."""
+    if given.all(axis=0).sum() <= given.any(axis=0).sum() / 10:
+        return "most pairs are given one way only, some forward and some backward"
+    fewer, more = sorted(map(np.count_nonzero, (forward, backward)))
+    if fewer <= more / 3:
+        return f"one direction has passengers for {more:,} pairs, and the other for only {fewer:,}"
+    return None
 
 
 def _note_left_out(sheet: Sheet, trips: Trips, index: StationIndex, scale: float) -> None:

@@ -14,8 +14,9 @@ from pymoo_lineplan.io.tables.numbers import Numbers, read_column
 from pymoo_lineplan.io.tables.sheet import Cell, cell_text
 from pymoo_lineplan.io.toml_files import toml_text
 from pymoo_lineplan.io.wording import counted, listed, quoted
+from pymoo_lineplan.model.network import Integers
 
-Integers = NDArray[np.int64]
+_DITTO = frozenset({"", "〃", '"', "''", "”", "„", "″", ",,", "ditto", "do.", "idem", "同上"})
 
 
 def read_long_table(layout: LongLayout, index: StationIndex, source: DemandSource) -> Trips:
@@ -115,13 +116,14 @@ def _refuse_unnamed_ends(
     values: Numbers,
     count: int,
 ) -> None:
-    """A pivot table names each origin once, and its other rows would be lost."""
-    if "" not in labels:
-        return
-    unnamed = ends == labels.index("")
+    """A pivot table names each origin once, and a typist uses ditto marks: rows would be lost."""
+    is_no_name = np.array([label.casefold() in _DITTO for label in labels])
+    is_no_name[:count] = False
+    unnamed = is_no_name[ends]
     for end, record in np.argwhere(unnamed & (ends[::-1] < count) & (values > 0))[:1].tolist():
         place = layout.sheet.place(rows[record], (layout.origin, layout.destination)[end])
-        raise InputError(f"{place} is empty. Name both stations in every row that has passengers.")
+        fault = "holds a ditto mark" if labels[ends[end, record]] else "is empty"
+        raise InputError(f"{place} {fault}. Name both stations in every row that has passengers.")
 
 
 def _refuse_slips(layout: LongLayout, rows: Integers, ends: Integers, matrix: Numbers) -> None:

@@ -127,6 +127,8 @@ def read_matrix(sheet: Sheet, layout: Layout, index: StationIndex, source: Deman
     matrix[np.ix_(origins[origins >= 0], destinations[destinations >= 0])] = block
     is_triangle = _is_triangle(matrix, layout)
     _refuse_missing(sheet, layout, index, matrix, is_triangle)
+    if np.array_equal(origins, destinations[: len(origins)]):
+        _refuse_pushed_triangle(sheet, rows, values)
 
     corner = f"{column_letters(columns[0])}{rows[0] + 1}"
     sheet.note(f"a matrix from cell {corner} on, with {source.rows or 'origin'}s as rows.")
@@ -233,6 +235,19 @@ def _refuse_shifted_cells(sheet: Sheet, layout: Layout) -> None:
         raise InputError(
             f"{sheet.place(rows[lengths.index(min(lengths))])} has too few cells, and spaces do "
             "not show which are empty. Write 0 in them, or save the table as CSV."
+        )
+
+
+def _refuse_pushed_triangle(sheet: Sheet, rows: Sequence[int], values: Numbers) -> None:
+    """An upper triangle pasted without its empty cells has each row one figure shorter."""
+    given = ~np.isnan(values)
+    lengths = given.sum(axis=1)
+    is_flush_left = (given == (np.arange(given.shape[1]) < lengths[:, None])).all()
+    # With the columns in the rows' order, such a shape runs across the diagonal.
+    if len(rows) > 2 and is_flush_left and (np.diff(lengths) == -1).all():
+        raise InputError(
+            f"{sheet.place(rows[1])}: each row is one figure shorter than the last, as if a "
+            "triangle had been pushed to the left. Put each figure under its station."
         )
 
 

@@ -52,7 +52,8 @@ class Calendar:
         first, last = min(self._dates), max(self._dates)
         start = min(max(day, first), last)
         offsets = range(-min((start - first).days, 60), min((last - start).days, 60) + 1)
-        near = (start + timedelta(offset) for offset in sorted(offsets, key=abs))
+        near = [start + timedelta(offset) for offset in sorted(offsets, key=abs)]
+        near.sort(key=lambda other: other.weekday() != day.weekday())
         other = next(filter(self._running, near), None)
         raise InputError(
             f"{self._feed.path} has no service on {day}: its calendar runs from {first} to {last}. "
