@@ -11,6 +11,7 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import Task, load_kernel_for, perform
+from pymoo_lineplan.search.process import collect_garbage_seldom
 
 _ONE_THREAD = {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")
@@ -54,7 +55,12 @@ def on_processes(tasks: Sequence[Task], jobs: int) -> Generator[tuple[Task, byte
 
 
 def _new_worker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, initializer=_follow_parent, env=_ONE_THREAD)
+    return ProcessPoolExecutor(1, initializer=_set_up_worker, env=_ONE_THREAD)
+
+
+def _set_up_worker() -> None:
+    collect_garbage_seldom()
+    _follow_parent()
 
 
 def _follow_parent() -> None:

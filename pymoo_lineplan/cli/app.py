@@ -10,6 +10,7 @@ import typer
 from pymoo_lineplan.cli import bench, check, evaluate, exact, init, names, report, run
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
+from pymoo_lineplan.search.process import collect_garbage_seldom
 
 BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
 
@@ -37,8 +38,7 @@ app.command("list")(names.list_names)
 def main() -> None:
     # Our matrices are small: more BLAS threads only spin, and starve parallel runs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # The libraries bring many lasting objects, which the collector need not keep visiting.
-    gc.set_threshold(100_000)
+    collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
