@@ -3,11 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case
+from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, solve
 from pymoo_lineplan.assignment import scorer
 from pymoo_lineplan.assignment.kernel import engine as kernel
 from pymoo_lineplan.assignment.scorer import ENGINES, Scorer, make_engine
-from pymoo_lineplan.operators import CoveringSampling
 from tests.oracles import brute_force, random_case
 
 
@@ -96,8 +95,7 @@ def test_an_extreme_alpha_with_fine_dwell_times(alpha):
 @pytest.fixture(scope="module")
 def large():
     case = load_case("beijing-shanghai")
-    problem = LinePlanningProblem(case)
-    return case, problem.decode(CoveringSampling().do(problem, 150, seed=1).get("X"))
+    return case, [point.plan for point in solve(case, evaluations=4000).front]
 
 
 def test_fractional_relaxations_are_made_whole(large, monkeypatch):

@@ -67,7 +67,7 @@ def test_a_cluster_agrees_despite_a_killed_worker_and_runs_no_stale_code(
 
 def test_a_missing_dask_says_how_to_install_it(config, bench, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pymoo-lineplan\[dask\]"):
+    with pytest.raises(InputError, match=r"pip install.*\[dask\]"):
         bench(config(), on_cluster("tcp://127.0.0.1:0"))
 
 

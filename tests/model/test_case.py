@@ -80,7 +80,7 @@ def test_default_limits_leave_a_case_feasible(seed, limits):
     ("arguments", "message"),
     [
         ({"pool": [["A", "C"]]}, "No line serves the 100 passengers from 'A' to 'B'"),
-        ({"terminals": ["A", "B"]}, "Mark a terminal"),
+        ({"terminals": ["A", "B"], "rules": PatternRules(min_stops=2)}, "Mark a terminal"),
         ({"max_trains": 1}, "section from 'A' to 'B' needs 2 trains"),
         ({"max_frequency": 1}, "Raise max_frequency"),
         ({"min_trains": 9, "max_trains": 5}, "min_trains = 9 is over"),
