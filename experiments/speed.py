@@ -22,7 +22,7 @@ from commands import measured_run
 from pymoo_lineplan import Case, generate_case, load_case
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Network
+from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
@@ -37,8 +37,8 @@ def visited_plans(case: Case, evaluations: int) -> list[Plan]:
     search.problem.callback = lambda genes, _: batches.append(genes)
     search.finish()
     plans = {frozenset(p.items()): p for genes in batches for p in search.problem.decode(genes)}
-    network = Network(case, case.lines)
-    short = network.shortfalls(network.frequencies(list(plans.values()))).any(axis=1)
+    table = LineTable(case, case.lines)
+    short = table.shortfalls(table.frequencies(list(plans.values()))).any(axis=1)
     return [plan for plan, is_short in zip(plans.values(), short, strict=True) if not is_short]
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Integers
 
 PATTERNS_REMEMBERED = 50_000
 
@@ -81,7 +81,7 @@ class SlotEncoding:
     def __init__(self, case: Case) -> None:
         self._case = case
         slot = np.array([case.limits.max_frequency] + [1] * len(case.corridor))
-        self._shape = (case.limits.most_lines, len(slot))
+        self._shape = (case.limits.effective_max_lines, len(slot))
         self.upper = np.tile(slot, self._shape[0])
         self.is_frequency = np.arange(len(self.upper)) % len(slot) == 0
         self._line_of: dict[bytes, Stops] = {}

@@ -13,11 +13,12 @@ from pymoo_lineplan.assignment.evaluation import check_alpha
 from pymoo_lineplan.assignment.scorer import Scorer, check_engine, make_engine
 from pymoo_lineplan.encoding import encoding_for, whole_genes
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan, suggest
+from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
 from pymoo_lineplan.model.diagnosis import obstacles
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Floats, Integers, Network
+from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.waiting import wait_hours
 
 CONSTRAINTS = ("frequency", "min_trains", "max_trains", "max_lines", "must_run", "capacity")
@@ -132,11 +133,11 @@ class LinePlanningProblem(Problem):
     def _worst_objectives(self) -> Floats:
         """Worse than any feasible plan: all trains empty, all passengers stopping everywhere."""
         case, parameters = self.case, self.case.parameters
-        network = Network(case, [tuple(range(len(case.corridor)))])
-        end_to_end = network.leg_hours(0).sum() + sum(case.corridor.dwell_min) / 60
+        table = LineTable(case, [tuple(range(len(case.corridor)))])
+        end_to_end = table.leg_hours(0).sum() + sum(case.corridor.dwell_min) / 60
         longest_wait = wait_hours([0, max(parameters.critical_frequency, 1)], parameters).max()
         journey = (
             parameters.in_vehicle_weight * end_to_end + parameters.waiting_weight * longest_wait
         )
         seats = parameters.seats * case.limits.max_trains
-        return np.ceil([seats * end_to_end, network.demand.sum() * journey]) + 1
+        return np.ceil([seats * end_to_end, table.demand.sum() * journey]) + 1

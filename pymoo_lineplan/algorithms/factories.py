@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 from pymoo.core.algorithm import Algorithm
 
-from pymoo_lineplan.model.network import Floats
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.operators.conventions import Count, PopulationSize
 
 Positive = Annotated[int, Field(ge=1)]

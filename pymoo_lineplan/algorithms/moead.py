@@ -10,7 +10,7 @@ from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.core.population import Population
 from pymoo.core.selection import Selection
 
-from pymoo_lineplan.model.network import Floats, Integers
+from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.operators.selection import violations
 
 MAX_REPLACEMENTS = 2

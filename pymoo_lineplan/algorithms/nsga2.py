@@ -11,7 +11,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 
-from pymoo_lineplan.model.network import Floats
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.operators.selection import violations
 
 

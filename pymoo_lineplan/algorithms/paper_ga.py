@@ -15,7 +15,7 @@ from pymoo.core.termination import Termination
 from pymoo.util.display.single import SingleObjectiveOutput
 from pymoo.util.optimum import filter_optimum
 
-from pymoo_lineplan.algorithms.breeding import Breeding
+from pymoo_lineplan.algorithms.mating import IntegerMating
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.operators import paper
 from pymoo_lineplan.operators.selection import fitness, violations
@@ -64,7 +64,7 @@ class PaperGA(Algorithm):
         self.pop_size, self.elite, self.newcomers = pop_size, elite, newcomers
         self.max_tries = max_tries
         self.sampling = sampling or paper.LimitsSampling()
-        self.mating = Breeding(
+        self.mating = IntegerMating(
             selection or paper.RouletteSelection(),
             crossover or paper.OnePointCrossover(),
             mutation or paper.TwoPointMutation(),

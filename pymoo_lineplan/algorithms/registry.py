@@ -1,4 +1,4 @@
-"""Every algorithm and operator by name, and the recipe that joins them."""
+"""Every algorithm and operator by name, and the configuration that joins them."""
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
@@ -16,7 +16,6 @@ from pymoo.core.termination import NoTermination
 
 from pymoo_lineplan import operators
 from pymoo_lineplan.algorithms import factories
-from pymoo_lineplan.algorithms.breeding import Breeding, Start, Unseen
 from pymoo_lineplan.algorithms.components import (
     Component,
     Factory,
@@ -25,6 +24,7 @@ from pymoo_lineplan.algorithms.components import (
     find,
     parameters_of,
 )
+from pymoo_lineplan.algorithms.mating import IntegerMating, RunDuplicateElimination, SeededSampling
 from pymoo_lineplan.algorithms.users_operators import CheckedStep
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.limits import Plan
@@ -100,7 +100,7 @@ ALGORITHMS = {
 
 
 @dataclass(frozen=True)
-class Recipe:
+class AlgorithmConfig:
     """An algorithm and its operators, checked, with every default filled in."""
 
     algorithm: Component
@@ -114,7 +114,7 @@ class Recipe:
         chosen: Mapping[str, Component],
         objectives: int,
         folders: tuple[str, ...] = (),
-    ) -> "Recipe":
+    ) -> "AlgorithmConfig":
         entry = _entry(algorithm.name, folders)
         if objectives not in entry.objectives:
             cure = "Remove alpha." if objectives == 1 else "Give it an alpha, such as --alpha 0.5."
@@ -126,9 +126,9 @@ class Recipe:
         for kind, default in entry.operators.items():
             part = chosen.get(kind) or Component.model_validate(default)
             parts[kind] = checked(part, _operator(kind, part.name, folders), kind)
-        recipe = cls(checked(algorithm, entry.factory, "algorithm"), parts, folders)
-        recipe.build()
-        return recipe
+        config = cls(checked(algorithm, entry.factory, "algorithm"), parts, folders)
+        config.build()
+        return config
 
     def build(self, seeds: Sequence[Plan] = ()) -> Algorithm:
         """A fresh algorithm that shares no state, and stops only for a reason of its own."""
@@ -140,14 +140,16 @@ class Recipe:
             if part.is_users and kind != "selection":
                 parts[kind]._do = CheckedStep(parts[kind], kind, part.name)
         if "sampling" in parts:
-            parts["sampling"] = Start(parts["sampling"], seeds)
+            parts["sampling"] = SeededSampling(parts["sampling"], seeds)
         factory = _entry(self.algorithm.name, self.folders).factory
         algorithm = deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
         if type(getattr(algorithm, "mating", None)) is Mating:
             mating = algorithm.mating
-            unseen = algorithm.initialization.eliminate_duplicates = Unseen()
+            unseen = algorithm.initialization.eliminate_duplicates = RunDuplicateElimination()
             steps = mating.selection, mating.crossover, mating.mutation
-            algorithm.mating = Breeding(*steps, repair=mating.repair, eliminate_duplicates=unseen)
+            algorithm.mating = IntegerMating(
+                *steps, repair=mating.repair, eliminate_duplicates=unseen
+            )
         # pymoo's default terminations would end a run before its budget is spent.
         if algorithm.termination is None or type(algorithm.termination).__name__.startswith(
             "Default"

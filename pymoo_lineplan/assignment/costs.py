@@ -11,8 +11,9 @@ from typing import Literal
 
 import numpy as np
 
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.network import Integers, Network, braking_ticks, stop_ticks
+from pymoo_lineplan.model.line_table import LineTable, start_stop_ticks, stop_ticks
 from pymoo_lineplan.model.parameters import as_fraction
 
 Rule = Literal["passenger", "weighted"]
@@ -34,7 +35,7 @@ class Costs:
         ticks = np.unique(stop_ticks(case)[1:-1])
         self._tick_unit = int(np.gcd.reduce(ticks)) or 1
         self._units = (ticks // self._tick_unit).tolist()
-        per_stop = Fraction(-braking_ticks(case))
+        per_stop = Fraction(-start_stop_ticks(case))
         per_unit = as_fraction(case.parameters.in_vehicle_weight) * self._tick_unit
         weight = as_fraction(alpha)
         first = self._whole(weight * per_stop, (1 - weight) * per_unit)
@@ -44,12 +45,12 @@ class Costs:
         self._first = first
         self._second = None if first[0] * second[1] == first[1] * second[0] else second
 
-    def first(self, network: Network) -> Integers:
-        return self._of_rides(network, self._first)
+    def first(self, table: LineTable) -> Integers:
+        return self._of_rides(table, self._first)
 
-    def tie_break(self, network: Network) -> Integers | None:
+    def tie_break(self, table: LineTable) -> Integers | None:
         """`None` where ties in the first cost change neither objective, as with even dwell."""
-        return None if self._second is None else self._of_rides(network, self._second)
+        return None if self._second is None else self._of_rides(table, self._second)
 
     def _whole(self, per_stop: Fraction, per_unit: Fraction) -> tuple[int, int]:
         """The smallest whole prices in the same proportion."""
@@ -60,10 +61,10 @@ class Costs:
         ratio = (per_stop / per_unit).limit_denominator(max(FINEST_COST // self._units[-1], 100))
         return ratio.numerator, ratio.denominator
 
-    def _of_rides(self, network: Network, prices: tuple[int, int]) -> Integers:
+    def _of_rides(self, table: LineTable, prices: tuple[int, int]) -> Integers:
         per_stop, per_unit = prices
         if not per_unit:
-            return per_stop * network.stops_passed
+            return per_stop * table.intermediate_stops
         step = math.gcd(*(per_stop + per_unit * units for units in self._units))
-        lost = network.ticks_lost // self._tick_unit
-        return (per_stop * network.stops_passed + per_unit * lost) // step
+        lost = table.ticks_lost // self._tick_unit
+        return (per_stop * table.intermediate_stops + per_unit * lost) // step

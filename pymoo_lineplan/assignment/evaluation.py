@@ -8,10 +8,11 @@ import numpy as np
 
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine, scores_of
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Integers, Network
+from pymoo_lineplan.model.line_table import LineTable
 
 
 @dataclass(frozen=True)
@@ -55,27 +56,27 @@ def evaluate(
 def explain(scorer: Scorer, plan: Plan) -> Evaluation:
     case = scorer.case
     violations = case.limits.violations(plan, case.corridor)
-    network, frequencies, assignments = scorer.assign([plan])
+    table, frequencies, assignments = scorer.assign([plan])
     flows, stranded = assignments[0]
     if flows is None:
-        violations.append(_why_not_carried(network, frequencies, stranded))
+        violations.append(_why_not_carried(table, frequencies, stranded))
         return Evaluation(plan, None, None, tuple(violations), {})
     empty_share = {}
     for row, passengers in zip(np.flatnonzero(frequencies[0]).tolist(), flows, strict=True):
-        hours = np.concatenate([[0], np.cumsum(network.leg_hours(row))])
-        seated = passengers @ (hours[network.alight[row]] - hours[network.board[row]])
+        hours = np.concatenate([[0], np.cumsum(table.leg_hours(row))])
+        seated = passengers @ (hours[table.alight[row]] - hours[table.board[row]])
         offered = case.parameters.seats * frequencies[0, row] * hours[-1]
-        empty_share[network.lines[row]] = float(1 - seated / offered)
-    empty, travel, _ = scores_of(network, frequencies, assignments)[0].tolist()
+        empty_share[table.lines[row]] = float(1 - seated / offered)
+    empty, travel, _ = scores_of(table, frequencies, assignments)[0].tolist()
     return Evaluation(plan, empty, travel, tuple(violations), empty_share)
 
 
-def _why_not_carried(network: Network, frequencies: Integers, stranded: int) -> str:
-    short = network.shortfalls(frequencies)[0]
+def _why_not_carried(table: LineTable, frequencies: Integers, stranded: int) -> str:
+    short = table.shortfalls(frequencies)[0]
     if not short.any():
         return f"however the passengers are assigned, at least {stranded:,} have no seat"
     worst = int(short.argmax())
     return (
-        f"{short[worst]:,.0f} of the {network.bottleneck_loads[worst]:,.0f} passengers "
-        f"{network.describe_bottleneck(worst)} have no seat"
+        f"{short[worst]:,.0f} of the {table.bottleneck_loads[worst]:,.0f} passengers "
+        f"{table.describe_bottleneck(worst)} have no seat"
     )

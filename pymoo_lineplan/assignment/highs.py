@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
-from pymoo_lineplan.model.network import Floats, Integers
+from pymoo_lineplan.model.arrays import Floats, Integers
 
 # Idle lines slow every pivot, so they stay loaded only while the model is this small.
 MAX_RIDES_WITH_IDLE_LINES = 600

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.assignment.costs import Costs
-from pymoo_lineplan.model.network import Integers, Network
+from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.line_table import LineTable
 
 
 class Rides(NamedTuple):
-    """A `Network` without its geometry, and the cost of each ride. An id names a line for good."""
+    """A `LineTable` without its geometry, and each ride's cost. An id names a line for good."""
 
     line_ids: Integers
     leg_counts: Integers
@@ -23,15 +24,15 @@ class Rides(NamedTuple):
     tie_cost: Integers | None
 
     @classmethod
-    def of(cls, network: Network, costs: Costs) -> "Rides":
+    def of(cls, table: LineTable, costs: Costs) -> "Rides":
         return cls(
-            np.array([hash(stops) for stops in network.lines], dtype=np.int64),
-            network.leg_counts,
-            network.demand,
-            network.board,
-            network.alight,
-            costs.first(network),
-            costs.tie_break(network),
+            np.array([hash(stops) for stops in table.lines], dtype=np.int64),
+            table.leg_counts,
+            table.demand,
+            table.board,
+            table.alight,
+            costs.first(table),
+            costs.tie_break(table),
         )
 
 

@@ -8,7 +8,7 @@ import pulp
 
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
 from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver, solve_model
-from pymoo_lineplan.model.network import Integers
+from pymoo_lineplan.model.arrays import Integers
 
 Flow = dict[tuple[int, int], Any]
 """The variable q of each (line, pair) that has a ride."""

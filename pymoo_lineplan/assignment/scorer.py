@@ -9,10 +9,11 @@ import numpy as np
 from pymoo_lineplan.assignment.costs import Costs
 from pymoo_lineplan.assignment.program import Assignment, Engine, Rides, Service
 from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Floats, Integers, Network
+from pymoo_lineplan.model.line_table import LineTable
 
 ENGINES = ("fast", "highs", "pulp")
 PLANS_CACHED = 20_000
@@ -65,7 +66,7 @@ class Scorer:
         keys = [frozenset(plan.items()) for plan in plans]
         new = list({k: p for k, p in zip(keys, plans, strict=True) if k not in self._cache}.items())
         lines = max((len(plan) for _, plan in new), default=1) or 1
-        size = max(MAX_BATCH_CELLS // (lines * len(self._network.demand)), 1)
+        size = max(MAX_BATCH_CELLS // (lines * len(self._table.demand)), 1)
         for start in range(0, len(new), size):
             batch = dict(new[start : start + size])
             self._cache.update(zip(batch, self._score_new(list(batch.values())), strict=True))
@@ -76,37 +77,37 @@ class Scorer:
             self._cache.popitem(last=False)
         return scores
 
-    def assign(self, plans: Sequence[Plan]) -> tuple[Network, Integers, list[Assignment]]:
-        """The network that holds the plans' lines, their frequencies on it, and their flows."""
+    def assign(self, plans: Sequence[Plan]) -> tuple[LineTable, Integers, list[Assignment]]:
+        """The table that holds the plans' lines, their frequencies on it, and their flows."""
         lines = dict.fromkeys(chain.from_iterable(plans))
-        if not lines.keys() <= self._network.row_of.keys():
+        if not lines.keys() <= self._table.row_of.keys():
             # Few lines are worth keeping for the next batch; many only slow it down.
-            kept = self._network.lines if len(self._network.lines) < 128 else ()
+            kept = self._table.lines if len(self._table.lines) < 128 else ()
             self._load(tuple(dict.fromkeys((*kept, *lines))))
-        frequencies = self._network.frequencies(plans)
-        short = self._network.shortfalls(frequencies).sum(axis=1).astype(int)
+        frequencies = self._table.frequencies(plans)
+        short = self._table.shortfalls(frequencies).sum(axis=1).astype(int)
         assignments = [Assignment(None, passengers) for passengers in short.tolist()]
         if len(hopeful := np.flatnonzero(short == 0)):
             answers = self.engine.assign(self._rides, self._services(frequencies[hopeful]))
             for index, assignment in zip(hopeful.tolist(), answers, strict=True):
                 assignments[index] = assignment
-        return self._network, frequencies, assignments
+        return self._table, frequencies, assignments
 
     def _score_new(self, plans: Sequence[Plan]) -> list[Score]:
         return list(map(tuple, scores_of(*self.assign(plans)).tolist()))
 
     def _services(self, frequencies: Integers) -> list[Service]:
         plans, rows = np.nonzero(frequencies)
-        rows, capacities = rows.copy(), self._network.capacities(frequencies[plans, rows])
+        rows, capacities = rows.copy(), self._table.capacities(frequencies[plans, rows])
         edges = np.searchsorted(plans, np.arange(len(frequencies) + 1)).tolist()
         return [Service(rows[start:end], capacities[start:end]) for start, end in pairwise(edges)]
 
     def _load(self, lines: Sequence[Stops]) -> None:
-        self._network = Network(self.case, lines)
-        self._rides = Rides.of(self._network, self._costs)
+        self._table = LineTable(self.case, lines)
+        self._rides = Rides.of(self._table, self._costs)
 
 
-def scores_of(network: Network, frequencies: Integers, assignments: list[Assignment]) -> Floats:
+def scores_of(table: LineTable, frequencies: Integers, assignments: list[Assignment]) -> Floats:
     stranded = np.array([assignment.stranded for assignment in assignments])
     scores = np.column_stack([np.full((len(assignments), 2), np.inf), stranded])
     if carried := [flows for flows, _ in assignments if flows is not None]:
@@ -115,7 +116,7 @@ def scores_of(network: Network, frequencies: Integers, assignments: list[Assignm
         starts = np.cumsum([0, *map(len, carried[:-1])])
         stops, ticks = (
             np.add.reduceat(np.einsum("ij,ij->i", flows, per_ride[rows]), starts)
-            for per_ride in (network.stops_passed, network.ticks_lost)
+            for per_ride in (table.intermediate_stops, table.ticks_lost)
         )
-        scores[stranded == 0, :2] = network.objectives(frequencies, stops, ticks)
+        scores[stranded == 0, :2] = table.objectives(frequencies, stops, ticks)
     return scores

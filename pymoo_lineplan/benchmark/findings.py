@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from pymoo_lineplan.benchmark.config import Study
-from pymoo_lineplan.benchmark.indicators import Yardstick, yardstick_for
+from pymoo_lineplan.benchmark.indicators import Indicators, indicators_for
 from pymoo_lineplan.benchmark.running import Run
 from pymoo_lineplan.benchmark.statistics import Comparison, compare
 from pymoo_lineplan.benchmark.store import Outcome
@@ -19,14 +19,14 @@ class CaseFindings:
     """`runs` has each variant's runs by seed. A failed run has no score, and is not among them."""
 
     name: str
-    yardstick: Yardstick
+    indicators: Indicators
     runs: Mapping[str, Mapping[int, Outcome]]
     control: str | None
 
     @cached_property
     def merits(self) -> dict[str, dict[int, float]]:
         return {
-            variant: {seed: self.yardstick.merit(run.front) for seed, run in runs.items()}
+            variant: {seed: self.indicators.merit(run.front) for seed, run in runs.items()}
             for variant, runs in self.runs.items()
         }
 
@@ -36,7 +36,7 @@ class CaseFindings:
         return compare(samples, self.control)
 
     def qualities(self, variant: str) -> list[float]:
-        return [self.yardstick.quality(run.front) for run in self.runs[variant].values()]
+        return [self.indicators.quality(run.front) for run in self.runs[variant].values()]
 
     @cached_property
     def operators(self) -> dict[tuple[str, str], OperatorCount]:
@@ -62,12 +62,12 @@ class Findings:
         for entry in study.cases:
             own = [run for run in runs if run.case == entry.name]
             fronts = [run.outcome.front for run in own]
-            yardstick = yardstick_for(entry, fronts, study.alpha, bounds.get(entry.name))
+            indicators = indicators_for(entry, fronts, study.alpha, bounds.get(entry.name))
             scored: dict[str, dict[int, Outcome]] = {variant.name: {} for variant in study.variants}
             for run in own:
                 if run.outcome.status != "failed":
                     scored[run.variant][run.seed] = run.outcome
-            cases.append(CaseFindings(entry.name, yardstick, scored, study.control))
+            cases.append(CaseFindings(entry.name, indicators, scored, study.control))
         return cls(study, runs, cases)
 
     @property

@@ -1,4 +1,4 @@
-"""The yardstick that all runs of a case share, and a front's score against it."""
+"""The indicators by which all runs of a case are scored."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ DIGITS = 10
 
 
 @dataclass(frozen=True)
-class FrontYardstick:
+class FrontIndicators:
     """Two objectives. `file` names the reference front, unless it is the union of the runs."""
 
     reference: Points
@@ -30,7 +30,7 @@ class FrontYardstick:
         """Higher is better, and no plan is worse than any."""
         return self.quality(front) if len(front) else -math.inf
 
-    def indicators(self, front: Points) -> dict[str, float]:
+    def scores(self, front: Points) -> dict[str, float]:
         return {
             "hypervolume": round(hypervolume(front, self.reference), DIGITS),
             "hypervolume_share": self.quality(front),
@@ -45,7 +45,7 @@ class FrontYardstick:
 
 
 @dataclass(frozen=True)
-class ValueYardstick:
+class ValueIndicators:
     """One objective. `exact` is the exact solver's answer, if it was asked."""
 
     alpha: float
@@ -78,24 +78,24 @@ class ValueYardstick:
         """
         return -round(_best_value(front, self.alpha), 6)
 
-    def indicators(self, front: Points) -> dict[str, float]:
+    def scores(self, front: Points) -> dict[str, float]:
         return {"objective": round(_best_value(front, self.alpha), 6), "gap": self.quality(front)}
 
 
-Yardstick = FrontYardstick | ValueYardstick
+Indicators = FrontIndicators | ValueIndicators
 
 
-def yardstick_for(
+def indicators_for(
     entry: StudyCase, fronts: Sequence[Points], alpha: float | None, exact: Outcome | None
-) -> Yardstick:
+) -> Indicators:
     if alpha is not None:
         others = [entry.reference, exact.front if exact else None]
         known = np.vstack([*fronts, *(points for points in others if points is not None)])
-        return ValueYardstick(alpha, _best_value(known, alpha), exact)
+        return ValueIndicators(alpha, _best_value(known, alpha), exact)
     reference = np.vstack(fronts) if entry.reference is None else entry.reference
     if len(reference):
         reference = np.unique(moocore.filter_dominated(reference), axis=0)
-    return FrontYardstick(reference, entry.reference_file)
+    return FrontIndicators(reference, entry.reference_file)
 
 
 def _best_value(points: Points, alpha: float) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pymoo_lineplan.benchmark.config import OBJECTIVE_COLUMNS, Study
 from pymoo_lineplan.benchmark.findings import Findings
-from pymoo_lineplan.benchmark.indicators import FrontYardstick, Yardstick
+from pymoo_lineplan.benchmark.indicators import FrontIndicators, Indicators
 from pymoo_lineplan.benchmark.markup import latex, markdown
 from pymoo_lineplan.benchmark.store import FORMAT_VERSION
 from pymoo_lineplan.benchmark.summary import Summary
@@ -27,7 +27,7 @@ def write_settings(study: Study, folder: Path) -> None:
 
 
 def write_findings(findings: Findings, summary: Summary, folder: Path) -> None:
-    scoring = [{"case": case.name} | _scoring(case.yardstick) for case in findings.cases]
+    scoring = [{"case": case.name} | _scoring(case.indicators) for case in findings.cases]
     files = {
         "runs.csv": _csv(_run_rows(findings)),
         "scoring.csv": _csv(scoring),
@@ -67,15 +67,15 @@ def _table_files(summary: Summary) -> Iterator[tuple[str, str]]:
 
 
 def _run_rows(findings: Findings) -> list[Row]:
-    yardsticks = {case.name: case.yardstick for case in findings.cases}
+    by_case = {case.name: case.indicators for case in findings.cases}
     rows = []
     for run in findings.runs:
-        outcome, stick = run.outcome, yardsticks[run.case]
-        scores: Row = stick.indicators(outcome.front)
+        outcome, indicators = run.outcome, by_case[run.case]
+        scores: Row = indicators.scores(outcome.front)
         if outcome.status == "failed":
             scores = dict.fromkeys(scores)
-        if not isinstance(stick, FrontYardstick):
-            scores["bound"] = stick.bound
+        if not isinstance(indicators, FrontIndicators):
+            scores["bound"] = indicators.bound
         rows.append(
             {"case": run.case, "variant": run.variant, "seed": run.seed}
             | scores
@@ -92,22 +92,25 @@ def _run_rows(findings: Findings) -> list[Row]:
     return rows
 
 
-def _scoring(stick: Yardstick) -> Row:
-    if not isinstance(stick, FrontYardstick):
+def _scoring(indicators: Indicators) -> Row:
+    if not isinstance(indicators, FrontIndicators):
         return {
-            "alpha": stick.alpha,
-            "bound": stick.bound,
-            "proven": bool(stick.exact and stick.exact.proven),
-            "covers_all_lines": stick.exact and stick.exact.covers_all_lines,
-            "best_known": stick.best_known,
+            "alpha": indicators.alpha,
+            "bound": indicators.bound,
+            "proven": bool(indicators.exact and indicators.exact.proven),
+            "covers_all_lines": indicators.exact and indicators.exact.covers_all_lines,
+            "best_known": indicators.best_known,
         }
-    row: Row = {"reference": stick.file or "union of all runs", "points": len(stick.reference)}
-    for name, values in zip(OBJECTIVE_COLUMNS, stick.reference.T.tolist(), strict=True):
+    row: Row = {
+        "reference": indicators.file or "union of all runs",
+        "points": len(indicators.reference),
+    }
+    for name, values in zip(OBJECTIVE_COLUMNS, indicators.reference.T.tolist(), strict=True):
         row |= {f"{name}_min": min(values, default=None), f"{name}_max": max(values, default=None)}
     return row
 
 
 def _reference_rows(findings: Findings) -> Iterator[list[Any]]:
     for case in findings.cases:
-        if isinstance(case.yardstick, FrontYardstick):
-            yield from ([case.name, *point] for point in case.yardstick.reference.tolist())
+        if isinstance(case.indicators, FrontIndicators):
+            yield from ([case.name, *point] for point in case.indicators.reference.tolist())

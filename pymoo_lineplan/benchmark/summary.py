@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pymoo_lineplan.benchmark import tables
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
-from pymoo_lineplan.benchmark.indicators import FrontYardstick, ValueYardstick
+from pymoo_lineplan.benchmark.indicators import FrontIndicators, ValueIndicators
 from pymoo_lineplan.benchmark.statistics import seeds_needed
 from pymoo_lineplan.io.wording import counted, listed
 
@@ -74,10 +74,12 @@ def _study_warnings(findings: Findings) -> Iterator[str]:
 
 
 def _section(case: CaseFindings, seeds: int) -> Section:
-    stick = case.yardstick
+    indicators = case.indicators
     return Section(
         case.name,
-        _front_scoring(stick) if isinstance(stick, FrontYardstick) else _value_scoring(stick),
+        _front_scoring(indicators)
+        if isinstance(indicators, FrontIndicators)
+        else _value_scoring(indicators),
         list(_case_warnings(case)),
         [
             tables.quality_table(case, seeds),
@@ -107,23 +109,23 @@ def _case_warnings(case: CaseFindings) -> Iterator[str]:
         )
 
 
-def _front_scoring(stick: FrontYardstick) -> str:
-    if not len(stick.reference):
+def _front_scoring(indicators: FrontIndicators) -> str:
+    if not len(indicators.reference):
         return "There is no reference front, since no run found a plan."
-    low, high = stick.reference.min(axis=0), stick.reference.max(axis=0)
+    low, high = indicators.reference.min(axis=0), indicators.reference.max(axis=0)
     return (
-        f"The reference front is {stick.file or 'the non-dominated union of all runs'} "
-        f"({counted(len(stick.reference), 'point')}). It is scaled to span 0 to 1: empty "
+        f"The reference front is {indicators.file or 'the non-dominated union of all runs'} "
+        f"({counted(len(indicators.reference), 'point')}). It is scaled to span 0 to 1: empty "
         f"seat-hours {low[0]:,.1f} to {high[0]:,.1f}, travel time {low[1]:,.1f} to {high[1]:,.1f}. "
         "Hypervolume is taken up to (1.1, 1.1), as a share of the reference front's."
     )
 
 
-def _value_scoring(stick: ValueYardstick) -> str:
-    exact, target = stick.exact, f"{stick.target:,.3f} hours"
-    if math.isinf(stick.target):
+def _value_scoring(indicators: ValueIndicators) -> str:
+    exact, target = indicators.exact, f"{indicators.target:,.3f} hours"
+    if math.isinf(indicators.target):
         return "There is nothing to measure gaps to, since no plan was found."
-    if exact is None or stick.bound is None:
+    if exact is None or indicators.bound is None:
         cure = "is off" if exact is None else "reached none; raise bound_seconds"
         if exact and exact.status == "failed":
             cure = "failed, with " + exact.message.partition("\n")[0]
@@ -136,6 +138,6 @@ def _value_scoring(stick: ValueYardstick) -> str:
     scope = " It does not cover all lines, so a gap can be negative."
     return (
         f"Gaps are to the exact solver's bound, {target}, which is not proven to be the optimum; "
-        f"the best value known is {stick.best_known:,.3f} hours."
+        f"the best value known is {indicators.best_known:,.3f} hours."
         f"{'' if exact.covers_all_lines else scope}"
     )

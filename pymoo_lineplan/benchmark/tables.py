@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
-from pymoo_lineplan.benchmark.indicators import FrontYardstick
+from pymoo_lineplan.benchmark.indicators import FrontIndicators
 from pymoo_lineplan.benchmark.statistics import MIN_BLOCKS, friedman, quartiles
 from pymoo_lineplan.io.wording import counted
 
@@ -50,7 +50,7 @@ _VARIANT = Column("variant", "Variant")
 
 
 def quality_table(case: CaseFindings, seeds: int) -> Table:
-    if isinstance(case.yardstick, FrontYardstick):
+    if isinstance(case.indicators, FrontIndicators):
         title, form = "Hypervolume share (higher is better)", SHARE
         second = Column("igd_plus", "IGD+", ".4f")
     else:
@@ -94,7 +94,7 @@ def _figures(case: CaseFindings, variant: str, indicator: str) -> dict[str, Any]
     return dict(zip(("q1", "median", "q3"), quartiles(qualities), strict=True)) | {
         "min": min(qualities),
         "max": max(qualities),
-        indicator: quartiles([case.yardstick.indicators(run.front)[indicator] for run in runs])[1],
+        indicator: quartiles([case.indicators.scores(run.front)[indicator] for run in runs])[1],
         "evaluations": float(np.median([run.evaluations or 0 for run in runs])),
         "seconds": round(float(np.median([run.seconds or 0 for run in runs])), 3),
         "wins": sum(winner == variant for winner, _ in decided),

@@ -10,7 +10,7 @@ from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver, solve
 from pymoo_lineplan.exact.program import Program
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import TICKS_PER_HOUR, Network, braking_ticks
+from pymoo_lineplan.model.line_table import TICKS_PER_HOUR, LineTable, start_stop_ticks
 from pymoo_lineplan.model.suggestions import candidate_lines
 from pymoo_lineplan.model.waiting import wait_hours
 
@@ -44,7 +44,7 @@ def find_optimum(
     """
     deadline = time.monotonic() + (math.inf if seconds is None else seconds)
     lines = (*candidate_lines(case, CANDIDATE_LINES), *(stops for plan in known for stops in plan))
-    network = Network(case, tuple(dict.fromkeys(lines)))
+    table = LineTable(case, tuple(dict.fromkeys(lines)))
     scorer = Scorer(case, alpha, make_engine("highs"))
 
     def with_plan(best: Optimum, plan: Plan) -> Optimum:
@@ -53,11 +53,11 @@ def find_optimum(
             return best
         return best._replace(plan=plan, objective=objective)
 
-    best = Optimum(None, math.inf, _plain_bound(network, alpha))
+    best = Optimum(None, math.inf, _plain_bound(table, alpha))
     for plan in known:
         best = with_plan(best, plan)
     for whole_flows in (False, True):
-        program = Program(network, alpha, whole_flows)
+        program = Program(table, alpha, whole_flows)
         left = None if seconds is None else max(deadline - time.monotonic(), 0.01)
         outcome = solve_model(program.model, make_solver(solver, left, should_stop))
         if outcome.status == "infeasible" and best.plan is None:
@@ -71,13 +71,13 @@ def find_optimum(
     return best._replace(bound=min(best.bound, best.objective))
 
 
-def _plain_bound(network: Network, alpha: float) -> float:
+def _plain_bound(table: LineTable, alpha: float) -> float:
     """For when the solver has reached none: full trains, no stops on the way, the least wait."""
-    case, parameters, passengers = network.case, network.case.parameters, network.demand.sum()
-    seated = network.running_hours
+    case, parameters, passengers = table.case, table.case.parameters, table.demand.sum()
+    seated = table.running_hours
     if parameters.max_occupancy > 1:  # Standing passengers make (3) negative, the more the longer.
-        seated += passengers * len(case.corridor) * braking_ticks(case) / TICKS_PER_HOUR
+        seated += passengers * len(case.corridor) * start_stop_ticks(case) / TICKS_PER_HOUR
     wait = wait_hours([0, case.limits.max_trains], parameters).min()
-    travel = parameters.in_vehicle_weight * network.running_hours
+    travel = parameters.in_vehicle_weight * table.running_hours
     travel += parameters.waiting_weight * passengers * wait
     return float(alpha * seated * (1 / parameters.max_occupancy - 1) + (1 - alpha) * travel)

@@ -1,4 +1,4 @@
-"""(17) under (5) to (16) as one mixed-integer program, stated in PuLP."""
+"""Minimise the weighted objective over frequencies and flows: the paper's (17), in PuLP."""
 
 from collections import defaultdict
 from typing import Any
@@ -10,7 +10,7 @@ from pymoo_lineplan.assignment.costs import Costs
 from pymoo_lineplan.assignment.program import Rides
 from pymoo_lineplan.assignment.reference import add_flows, carried, total
 from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.network import TICKS_PER_HOUR, Network, braking_ticks
+from pymoo_lineplan.model.line_table import TICKS_PER_HOUR, LineTable, start_stop_ticks
 from pymoo_lineplan.model.waiting import wait_hours
 
 # With more secants than this, some are left out. The bound stays valid, but may not be reached.
@@ -24,42 +24,42 @@ class Program:
     valid bound, and most often has the same optimum.
     """
 
-    def __init__(self, network: Network, alpha: float, whole_flows: bool) -> None:
-        self._network, self._limits = network, network.case.limits
+    def __init__(self, table: LineTable, alpha: float, whole_flows: bool) -> None:
+        self._table, self._limits = table, table.case.limits
         self.model = pulp.LpProblem("line_planning")
         self._frequency = [
             self.model.add_variable(f"f_{line}", 0, self._limits.max_frequency, pulp.LpInteger)
-            for line in range(len(network.lines))
+            for line in range(len(table.lines))
         ]
         self._add_limits()
 
-        rides = Rides.of(network, Costs(network.case, alpha))
+        rides = Rides.of(table, Costs(table.case, alpha))
         flow = add_flows(self.model, rides, self._capacities(), whole_flows)
         for passengers, demand in zip(carried(flow, rides), rides.demand.tolist(), strict=True):
             self.model += passengers == demand  # (5)
 
-        parameters = network.case.parameters
-        braking = braking_ticks(network.case) / TICKS_PER_HOUR
+        parameters = table.case.parameters
+        braking = start_stop_ticks(table.case) / TICKS_PER_HOUR
         seat_hours = pulp.lpSum(
-            parameters.seats * float(network.leg_hours(line).sum()) * trains
+            parameters.seats * float(table.leg_hours(line).sum()) * trains
             for line, trains in enumerate(self._frequency)
         )
-        filled = (network.stops_passed + 1) * braking
-        delayed = parameters.in_vehicle_weight * network.ticks_lost / TICKS_PER_HOUR
+        filled = (table.intermediate_stops + 1) * braking
+        delayed = parameters.in_vehicle_weight * table.ticks_lost / TICKS_PER_HOUR
         objective = alpha * seat_hours + total(flow, (1 - alpha) * delayed - alpha * filled)
         if (1 - alpha) * parameters.waiting_weight > 0:
             objective += (1 - alpha) * parameters.waiting_weight * self._waiting()
         self.model.setObjective(objective)
-        self.constant = ((1 - alpha) * parameters.in_vehicle_weight - alpha) * network.running_hours
+        self.constant = ((1 - alpha) * parameters.in_vehicle_weight - alpha) * table.running_hours
 
     def plan(self) -> dict[Stops, int]:
         trains = (round(frequency.value()) for frequency in self._frequency)
-        return {stops: n for stops, n in zip(self._network.lines, trains, strict=True) if n}
+        return {stops: n for stops, n in zip(self._table.lines, trains, strict=True) if n}
 
     def _add_limits(self) -> None:
         limits, runs = self._limits, []
         for line, (stops, trains) in enumerate(
-            zip(self._network.lines, self._frequency, strict=True)
+            zip(self._table.lines, self._frequency, strict=True)
         ):
             runs.append(self.model.add_variable(f"runs_{line}", 0, 1, pulp.LpInteger))
             self.model += trains >= limits.min_frequency * runs[line]  # (7), (16)
@@ -71,7 +71,7 @@ class Program:
         self.model += pulp.lpSum(runs) <= limits.max_lines  # (9)
 
     def _capacities(self) -> dict[int, Any]:
-        per_train = self._network.case.parameters.train_capacity
+        per_train = self._table.case.parameters.train_capacity
         capacities = {line: float(per_train) * f for line, f in enumerate(self._frequency)}
         if per_train.denominator > 1:
             for line, seats in capacities.items():
@@ -82,9 +82,7 @@ class Program:
     def _waiting(self) -> Any:
         """All passengers' waiting hours. Pairs with the same lines share one wait."""
         groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
-        for serves, demand in zip(
-            self._network.serves.T, self._network.demand.tolist(), strict=True
-        ):
+        for serves, demand in zip(self._table.serves.T, self._table.demand.tolist(), strict=True):
             groups[tuple(np.flatnonzero(serves).tolist())].append(demand)
         return pulp.lpSum(
             sum(demands) * self._wait(group, lines, MAX_SECANTS // len(groups)) / 60
@@ -98,7 +96,7 @@ class Program:
         above it, one of which is 0. Above it T / 2F is convex, so at whole F it equals the highest
         of the secants between neighbouring whole numbers.
         """
-        model, parameters = self.model, self._network.case.parameters
+        model, parameters = self.model, self._table.case.parameters
         critical = max(parameters.critical_frequency, 1)
         most = min(self._limits.max_trains, len(lines) * self._limits.max_frequency)
         is_frequent = model.add_variable(f"frequent_{group}", 0, 1, pulp.LpInteger)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.network import Network
+from pymoo_lineplan.model.line_table import LineTable
 
 PAIRS_SHOWN = 3
 
@@ -60,7 +60,7 @@ def _clashing_limits(case: Case) -> Iterator[str]:
     for name in ("max_frequency", "max_trains"):
         if limits.min_frequency > (limit := getattr(limits, name)):
             yield f"min_frequency = {limits.min_frequency} is over {name} = {limit}. Lower it."
-    if len(limits.must_run) > limits.most_lines:
+    if len(limits.must_run) > limits.effective_max_lines:
         yield (
             f"The {len(limits.must_run)} lines of must_run do not fit in max_lines = "
             f"{limits.max_lines} and max_trains = {limits.max_trains}. Raise these."
@@ -70,15 +70,15 @@ def _clashing_limits(case: Case) -> Iterator[str]:
 def _bottlenecks(case: Case) -> Iterator[str]:
     if not case.lists_every_line:
         return
-    network, limits = Network(case, case.lines), case.limits
-    lines: NDArray[np.float64] = np.minimum(network.passes.sum(axis=0), limits.max_lines)
+    table, limits = LineTable(case, case.lines), case.limits
+    lines: NDArray[np.float64] = np.minimum(table.passes.sum(axis=0), limits.max_lines)
     capacity = case.parameters.train_capacity
-    short = network.bottleneck_loads - lines * math.floor(capacity * limits.max_frequency)
+    short = table.bottleneck_loads - lines * math.floor(capacity * limits.max_frequency)
     if short.max() > 0:
         worst = int(short.argmax())
-        load = int(network.bottleneck_loads[worst])
+        load = int(table.bottleneck_loads[worst])
         yield (
-            f"The {load:,} passengers {network.describe_bottleneck(worst)} need "
+            f"The {load:,} passengers {table.describe_bottleneck(worst)} need "
             f"{math.ceil(load / capacity)} trains, but only {int(lines[worst])} of the lines can "
             f"carry them, at max_frequency = {limits.max_frequency}. "
             "Raise max_frequency or add lines."

@@ -22,7 +22,7 @@ class Limits:
     must_run: tuple[Stops, ...]
 
     @cached_property
-    def most_lines(self) -> int:
+    def effective_max_lines(self) -> int:
         """`max_lines`, unless there are too few trains for so many."""
         return max(min(self.max_lines, self.max_trains // self.min_frequency), 1)
 

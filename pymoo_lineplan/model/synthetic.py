@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import MAX_STATIONS
 from pymoo_lineplan.model.demand import section_loads
-from pymoo_lineplan.model.network import Floats
 from pymoo_lineplan.model.suggestions import Suggestions
 
 SHAPES = ("gravity", "commuter", "ends", "uniform")

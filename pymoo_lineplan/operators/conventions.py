@@ -17,6 +17,6 @@ Draft = dict[Stops, int]
 """A plan that an operator may change in place."""
 
 
-def dice(random_state: np.random.Generator) -> Random:
+def fast_rng(random_state: np.random.Generator) -> Random:
     """A generator seeded from pymoo's, and several times quicker for single draws."""
     return Random(int(random_state.integers(2**63)))

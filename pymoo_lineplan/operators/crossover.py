@@ -7,9 +7,9 @@ import numpy as np
 from pymoo.core.crossover import Crossover
 
 from pymoo_lineplan.encoding import whole_genes
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Integers
-from pymoo_lineplan.operators.conventions import Draft, Probability, dice
+from pymoo_lineplan.operators.conventions import Draft, Probability, fast_rng
 from pymoo_lineplan.problem import LinePlanningProblem
 
 
@@ -28,24 +28,24 @@ class LineCrossover(Crossover):
     def _do(
         self, problem: LinePlanningProblem, X: Any, *, random_state: np.random.Generator, **_: Any
     ) -> Integers:
-        rolls, most = dice(random_state), problem.case.limits.most_lines
+        rng, most = fast_rng(random_state), problem.case.limits.effective_max_lines
         children = whole_genes(X.reshape(-1, problem.n_var), problem.n_var).reshape(X.shape).copy()
         chosen = np.flatnonzero(random_state.random(X.shape[1]) < self.share_crossed)
         pairs = zip(problem.decode(X[0, chosen]), problem.decode(X[1, chosen]), strict=True)
-        crossed = [_cross(one, other, most, rolls) for one, other in pairs]
+        crossed = [_cross(one, other, most, rng) for one, other in pairs]
         for side in (0, 1):
             children[side, chosen] = problem.encode([two[side] for two in crossed])
         return children
 
 
-def _cross(one: Plan, other: Plan, most: int, rolls: Random) -> tuple[Draft, Draft]:
+def _cross(one: Plan, other: Plan, most: int, rng: Random) -> tuple[Draft, Draft]:
     differing = [stops for stops in {**one, **other} if one.get(stops) != other.get(stops)]
     children = dict(one), dict(other)
     if len(differing) < 2:
         return children
-    centre = set(rolls.choice(differing))
+    centre = set(rng.choice(differing))
     differing.sort(key=lambda stops: len(centre.symmetric_difference(stops)))
-    for stops in differing[: rolls.randrange(1, len(differing))]:
+    for stops in differing[: rng.randrange(1, len(differing))]:
         for child, donor in zip(children, (other, one), strict=True):
             if stops in donor:
                 child[stops] = donor[stops]

@@ -9,10 +9,10 @@ from pydantic import Field
 from pymoo.core.mutation import Mutation
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.network import Integers
-from pymoo_lineplan.operators.conventions import Draft, Probability, Weight, dice
+from pymoo_lineplan.operators.conventions import Draft, Probability, Weight, fast_rng
 from pymoo_lineplan.operators.neighbours import neighbours_in
 from pymoo_lineplan.problem import LinePlanningProblem
 
@@ -46,11 +46,11 @@ class MoveMutation(Mutation):
     def _do(
         self, problem: LinePlanningProblem, X: Any, *, random_state: np.random.Generator, **_: Any
     ) -> Integers:
-        rolls = dice(random_state)
-        editor, odds = _Editor(problem.case, rolls), list(accumulate(self.weights))
+        rng = fast_rng(random_state)
+        editor, odds = _Editor(problem.case, rng), list(accumulate(self.weights))
         moves = (editor.add, editor.drop, editor.move, editor.swap, editor.split, editor.trade)
         counts = random_state.geometric(1 - self.again, len(X)).tolist()
-        chosen = iter(rolls.choices(moves, cum_weights=odds, k=sum(counts)))
+        chosen = iter(rng.choices(moves, cum_weights=odds, k=sum(counts)))
         plans = problem.decode(X)
         for plan, count in zip(plans, counts, strict=True):
             for _move in range(count):
@@ -63,17 +63,17 @@ class MoveMutation(Mutation):
 class _Editor:
     """The moves. Each keeps a plan within the limits on frequency (7) and on lines (9)."""
 
-    def __init__(self, case: Case, rolls: Random) -> None:
+    def __init__(self, case: Case, rng: Random) -> None:
         self.limits = case.limits
         self.neighbours = neighbours_in(case)
         self._allows = case.allows
-        self._rolls = rolls
+        self._rng = rng
 
     def add(self, plan: Draft) -> None:
         """One more train, or a few, on a line that runs or on one like it."""
         line = self._running(plan)
-        if self._rolls.random() < 0.25 and self._has_room(plan):
-            line = self.neighbours.similar(line, self._rolls)
+        if self._rng.random() < 0.25 and self._has_room(plan):
+            line = self.neighbours.similar(line, self._rng)
         self._change(plan, line, self._few())
 
     def drop(self, plan: Draft) -> None:
@@ -87,12 +87,12 @@ class _Editor:
     def swap(self, plan: Draft) -> None:
         """All trains of a line go to a similar one."""
         line = self._running(plan)
-        self._change(plan, self.neighbours.similar(line, self._rolls), plan.pop(line))
+        self._change(plan, self.neighbours.similar(line, self._rng), plan.pop(line))
 
     def split(self, plan: Draft) -> None:
         """Some trains of a line go to a similar one; to make room, a small line closes."""
         line = self._running(plan)
-        similar = self.neighbours.similar(line, self._rolls)
+        similar = self.neighbours.similar(line, self._rng)
         if similar not in plan and not self._has_room(plan):
             small = min((self._running(plan) for _ in range(3)), key=plan.__getitem__)
             self._change(plan, similar, plan.pop(small))
@@ -102,13 +102,13 @@ class _Editor:
     def trade(self, plan: Draft) -> None:
         """Two lines trade their stops from some station on, if the new lines are allowed."""
         one, other = self._running(plan), self._running(plan)
-        cut = self._rolls.choice(one[1:])
+        cut = self._rng.choice(one[1:])
         new = (_joined(one, other, cut), _joined(other, one, cut))
         if one in new or other in new or not all(len(s) > 1 and self._allows(s) for s in new):
             self.move(plan)
             return
         trains = min(plan[one], plan[other])
-        if self._rolls.random() < 0.5:
+        if self._rng.random() < 0.5:
             trains = min(trains, self._few())
         closing = (plan[one] == trains) + (plan[other] == trains)
         if self._has_room(plan, sum(stops not in plan for stops in new) - closing):
@@ -135,14 +135,14 @@ class _Editor:
             plan.pop(line, None)
 
     def _has_room(self, plan: Draft, lines: int = 1) -> bool:
-        return len(plan) + lines <= self.limits.most_lines
+        return len(plan) + lines <= self.limits.effective_max_lines
 
     def _running(self, plan: Draft) -> Stops:
-        return list(plan)[int(self._rolls.random() * len(plan))]
+        return list(plan)[int(self._rng.random() * len(plan))]
 
     def _few(self) -> int:
         """Mostly 1; seldom, up to a tenth of all trains."""
-        return int((self.limits.max_trains / 10 + 2) ** (self._rolls.random() ** 3))
+        return int((self.limits.max_trains / 10 + 2) ** (self._rng.random() ** 3))
 
 
 def _joined(head: Stops, tail: Stops, cut: int) -> Stops:

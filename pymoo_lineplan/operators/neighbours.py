@@ -7,7 +7,7 @@ import numpy as np
 
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.network import Network
+from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.patterns import PatternSpace
 from pymoo_lineplan.model.suggestions import Suggestions, candidate_lines
 
@@ -21,7 +21,7 @@ JUMP_SHARE, SUGGESTED_LINES = 0.5, 1000
 class Neighbours:
     def __init__(self, case: Case) -> None:
         self._case = case
-        self._listed = Network(case, candidate_lines(case, SUGGESTED_LINES))
+        self._listed = LineTable(case, candidate_lines(case, SUGGESTED_LINES))
         self._nearest: dict[Stops, list[Stops]] = {}
         self._suggestions = None if case.lists_every_line else Suggestions(case)
 
@@ -31,16 +31,16 @@ class Neighbours:
             return lines[int(random_state.random() * len(lines))]
         return self._suggestions.draw(random_state)
 
-    def similar(self, stops: Stops, dice: Random) -> Stops:
+    def similar(self, stops: Stops, rng: Random) -> Stops:
         """Another line that differs in few stops; the same one if there is no other."""
         space = self._case.space
-        if space is not None and self._suggestions is not None and dice.random() >= JUMP_SHARE:
-            return self._edited(stops, space, dice)
+        if space is not None and self._suggestions is not None and rng.random() >= JUMP_SHARE:
+            return self._edited(stops, space, rng)
         nearest = self._nearest.get(stops) or self._rank(stops)
-        return nearest[int(dice.expovariate(1 - FALL_OFF)) % len(nearest)]
+        return nearest[int(rng.expovariate(1 - FALL_OFF)) % len(nearest)]
 
     def _rank(self, stops: Stops) -> list[Stops]:
-        line, listed = Network(self._case, [stops]), self._listed
+        line, listed = LineTable(self._case, [stops]), self._listed
         distance = (listed.stops != line.stops).sum(1) + (listed.covers != line.covers).sum(1) / 2
         order = np.argsort(distance, kind="stable")[:64].tolist()
         nearest = [listed.lines[row] for row in order if distance[row]] or [stops]
@@ -48,20 +48,20 @@ class Neighbours:
             self._nearest[stops] = nearest
         return nearest
 
-    def _edited(self, stops: Stops, space: PatternSpace, dice: Random) -> Stops:
+    def _edited(self, stops: Stops, space: PatternSpace, rng: Random) -> Stops:
         """Add, drop or shift a stop, or run between other terminals."""
-        served, first, last, lot = set(stops), stops[0], stops[-1], dice.random()
+        served, first, last, lot = set(stops), stops[0], stops[-1], rng.random()
         skipped = [station for station in range(first, last) if station not in served]
         if lot < 0.15 or last - first < 2:
-            end = dice.choice(self._case.corridor.terminals)
-            if end < first or (end < last and dice.random() < 0.5):
+            end = rng.choice(self._case.corridor.terminals)
+            if end < first or (end < last and rng.random() < 0.5):
                 return space.nearest({end, *(stop for stop in stops if stop > end)})
             return space.nearest({end, *(stop for stop in stops if stop < end)})
         adds, drops = lot < 0.7 or len(stops) == 2, lot >= 0.45 or not skipped
         if adds and skipped:
-            served.add(dice.choice(skipped))
+            served.add(rng.choice(skipped))
         if drops and len(stops) > 2:
-            served.remove(dice.choice(stops[1:-1]))
+            served.remove(rng.choice(stops[1:-1]))
         return space.nearest(served)
 
 

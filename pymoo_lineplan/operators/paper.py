@@ -10,7 +10,7 @@ from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
 
 from pymoo_lineplan.encoding import whole_genes
-from pymoo_lineplan.model.network import Integers
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.operators.conventions import Count, Probability
 from pymoo_lineplan.operators.sampling import random_plan
 from pymoo_lineplan.operators.selection import fitness, violations

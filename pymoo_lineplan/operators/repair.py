@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from pymoo.core.repair import Repair
 
 from pymoo_lineplan.encoding import whole_genes
+from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Floats, Integers, Network
+from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.operators.conventions import Draft
 from pymoo_lineplan.problem import LinePlanningProblem
 
@@ -51,35 +52,35 @@ def repaired(
     case: Case, plans: list[Draft], random_state: np.random.Generator, capacity: bool = True
 ) -> list[Plan]:
     if case.lists_every_line:
-        network = _whole_pool(case)
+        table = _whole_pool(case)
     else:
         lines = chain(case.limits.must_run, case.covering_plan, *plans)
-        network = Network(case, tuple(dict.fromkeys(lines)))
-    frequencies = _Batch(network, network.frequencies(plans), random_state).repaired(capacity)
+        table = LineTable(case, tuple(dict.fromkeys(lines)))
+    frequencies = _Batch(table, table.frequencies(plans), random_state).repaired(capacity)
     return [
-        {network.lines[line]: int(row[line]) for line in np.flatnonzero(row).tolist()}
+        {table.lines[line]: int(row[line]) for line in np.flatnonzero(row).tolist()}
         for row in frequencies
     ]
 
 
 @lru_cache(maxsize=4)
-def _whole_pool(case: Case) -> Network:
-    return Network(case, case.lines)
+def _whole_pool(case: Case) -> LineTable:
+    return LineTable(case, case.lines)
 
 
 class _Batch:
     """Plans as rows of frequencies. Each round makes one change to every plan that needs one."""
 
     def __init__(
-        self, network: Network, frequencies: Integers, random_state: np.random.Generator
+        self, table: LineTable, frequencies: Integers, random_state: np.random.Generator
     ) -> None:
-        self._network = network
-        self._limits = network.case.limits
-        self._per_train = float(network.case.parameters.train_capacity)
+        self._table = table
+        self._limits = table.case.limits
+        self._per_train = float(table.case.parameters.train_capacity)
         self._frequencies = frequencies
         self._random_state = random_state
-        self._floor = np.zeros(len(network.lines), dtype=np.int64)
-        self._floor[[network.row_of[stops] for stops in self._limits.must_run]] = (
+        self._floor = np.zeros(len(table.lines), dtype=np.int64)
+        self._floor[[table.row_of[stops] for stops in self._limits.must_run]] = (
             self._limits.min_frequency
         )
 
@@ -96,7 +97,7 @@ class _Batch:
         return frequencies
 
     def _close_surplus_lines(self) -> None:
-        most = self._limits.most_lines
+        most = self._limits.effective_max_lines
         plans = np.flatnonzero(np.count_nonzero(self._frequencies, axis=1) > most)
         if len(plans):
             rows = self._frequencies[plans]
@@ -108,23 +109,23 @@ class _Batch:
         plans = np.arange(len(self._frequencies))
         closures = np.zeros(len(plans), dtype=int)
         for _ in range(MAX_ROUNDS):
-            short = self._network.shortfalls(self._frequencies[plans])
+            short = self._table.shortfalls(self._frequencies[plans])
             plans, short = plans[short.any(axis=1)], short[short.any(axis=1)]
             if not len(plans):
                 return
             rows = self._frequencies[plans]
-            relief = np.minimum(short, self._per_train) @ self._network.passes.T
+            relief = np.minimum(short, self._per_train) @ self._table.passes.T
             relief *= (rows < self._limits.max_frequency) * (1 + self._noise(rows))
             on_running = relief * (rows > 0)
             lines = np.where(on_running.any(axis=1), on_running.argmax(1), relief.argmax(1))
             needs_room = ~on_running.any(axis=1) & (
-                np.count_nonzero(rows, axis=1) >= self._limits.most_lines
+                np.count_nonzero(rows, axis=1) >= self._limits.effective_max_lines
             )
             closures[plans] += needs_room
             is_helped = relief.any(axis=1) & (closures[plans] <= MAX_CLOSURES)
             self._make_room(plans[is_helped & needs_room])
             plans, lines, short = plans[is_helped], lines[is_helped], short[is_helped]
-            missing = (short * self._network.passes[lines]).max(axis=1) / self._per_train
+            missing = (short * self._table.passes[lines]).max(axis=1) / self._per_train
             self._add(plans, lines, np.ceil(missing / 4))
 
     def _make_room(self, plans: Integers) -> None:
@@ -132,8 +133,8 @@ class _Batch:
         for plan in plans:
             row = self._frequencies[plan]
             running = np.flatnonzero(row)
-            seats = self._network.capacities(row[running])[:, None] * self._network.passes[running]
-            short = np.maximum(self._network.bottleneck_loads - seats.sum(axis=0) + seats, 0)
+            seats = self._table.capacities(row[running])[:, None] * self._table.passes[running]
+            short = np.maximum(self._table.bottleneck_loads - seats.sum(axis=0) + seats, 0)
             loss = (short.sum(axis=1) + 1) * (1 + self._noise(running))
             row[running[np.where(self._floor[running] > 0, np.inf, loss).argmin()]] = 0
 
@@ -150,14 +151,14 @@ class _Batch:
             self._add(plans, lines, np.ceil(missing[plans] / 3) * is_open.any(axis=1))
 
     def _meet_max_trains(self) -> None:
-        limits, network = self._limits, self._network
-        for _ in range(MAX_ROUNDS + len(network.lines)):
+        limits, table = self._limits, self._table
+        for _ in range(MAX_ROUNDS + len(table.lines)):
             surplus = self._frequencies.sum(axis=1) - limits.max_trains
             if not len(plans := np.flatnonzero(surplus > 0)):
                 return
             rows = self._frequencies[plans]
-            spare = network.capacities(rows) @ network.passes - network.bottleneck_loads
-            harm = np.clip(np.ceil(self._per_train) - spare, 0, None) @ network.passes.T
+            spare = table.capacities(rows) @ table.passes - table.bottleneck_loads
+            harm = np.clip(np.ceil(self._per_train) - spare, 0, None) @ table.passes.T
             harm += self._noise(rows) + (rows == limits.min_frequency) * (limits.min_frequency - 1)
             lines = np.where(rows > self._floor, harm, np.inf).argmin(axis=1)
             now = self._frequencies[plans, lines]

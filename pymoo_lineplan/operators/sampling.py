@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.sampling import Sampling
 
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.network import Integers
 from pymoo_lineplan.operators.conventions import Draft
 from pymoo_lineplan.operators.neighbours import neighbours_in
 from pymoo_lineplan.operators.repair import repaired

@@ -8,7 +8,7 @@ from pydantic import Field
 from pymoo.core.population import Population
 from pymoo.core.selection import Selection
 
-from pymoo_lineplan.model.network import Floats, Integers
+from pymoo_lineplan.model.arrays import Floats, Integers
 
 
 class Tournament(Selection):

@@ -4,8 +4,8 @@ from bisect import bisect_right
 
 import numpy as np
 
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Floats
 from pymoo_lineplan.search.result import ScoredPlan
 
 

@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from pymoo_lineplan.exact.optimum import find_optimum
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.network import Floats
 from pymoo_lineplan.search.quality import REFERENCE_POINT, hypervolume, scaled
 from pymoo_lineplan.search.result import FrontBound
 

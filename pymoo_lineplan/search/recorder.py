@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 
-from pymoo_lineplan.algorithms.breeding import MADE_BY, Maker
+from pymoo_lineplan.algorithms.mating import MADE_BY, OperatorKind
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
@@ -75,7 +75,7 @@ class Recorder(Evaluator):
         for kind, name in names.items():
             totals = np.zeros(3, dtype=int)
             for (made_by, feasible, joined), plans in self._outcomes.items():
-                if made_by & Maker[kind.upper()]:
+                if made_by & OperatorKind[kind.upper()]:
                     totals += plans * np.array([1, feasible, joined])
             if totals[0]:
                 counts[f"{kind}: {name}"] = OperatorCount(*totals.tolist())

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from pymoo_lineplan.algorithms.registry import Recipe
+from pymoo_lineplan.algorithms.registry import AlgorithmConfig
 from pymoo_lineplan.assignment.evaluation import evaluate
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.model.case import Case
@@ -58,7 +58,7 @@ class Search:
         return min(max(own, by_count, by_time), 1.0)
 
     def operator_counts(self) -> dict[str, OperatorCount]:
-        parts = self.settings.recipe.operators if self.settings.recipe else {}
+        parts = self.settings.config.operators if self.settings.config else {}
         return self.recorder.operator_counts({kind: part.name for kind, part in parts.items()})
 
     def finish(
@@ -119,9 +119,9 @@ class Search:
             raise Halt("interrupted")
         if settings.sweep:
             return AlphaSweep(
-                self.problem, settings.sweep, settings.recipe, recorder, settings.seed, seeds
+                self.problem, settings.sweep, settings.config, recorder, settings.seed, seeds
             )
-        algorithm = cast(Recipe, settings.recipe).build(seeds)
+        algorithm = cast(AlgorithmConfig, settings.config).build(seeds)
         return algorithm.setup(self.problem, seed=settings.seed, evaluator=recorder)
 
     def _own_plans(self) -> list[Plan]:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from pymoo_lineplan.algorithms.components import Component
-from pymoo_lineplan.algorithms.registry import OPERATORS, Recipe
+from pymoo_lineplan.algorithms.registry import OPERATORS, AlgorithmConfig
 from pymoo_lineplan.assignment.scorer import check_engine
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.validation import Table
@@ -64,7 +64,7 @@ class Settings(Table):
         return Sweep.parse(self.algorithm.parameters, "algorithm 'sweep'")
 
     @cached_property
-    def recipe(self) -> Recipe | None:
+    def config(self) -> AlgorithmConfig | None:
         """The algorithm that runs, inside the sweep if there is one; `None` if that is `exact`."""
         chosen = {kind: part for kind in OPERATORS if (part := getattr(self, kind))}
         default = Component(name="nsga2" if self.alpha is None else "ga")
@@ -81,7 +81,7 @@ class Settings(Table):
             stops: dict[str, Any] = {"generations": None, "patience": None}
             algorithm = Component(**stops | algorithm.model_dump())
         objectives = 1 if self.sweep or self.alpha is not None else 2
-        return Recipe.of(algorithm, chosen, objectives, self.import_from)
+        return AlgorithmConfig.of(algorithm, chosen, objectives, self.import_from)
 
     @property
     def evaluation_budget(self) -> int | None:
@@ -92,11 +92,11 @@ class Settings(Table):
     def in_full(self) -> dict[str, Any]:
         """Plain data with every default filled in, which gives the same run if read again."""
         values = self.model_dump(mode="json") | {"evaluations": self.evaluation_budget}
-        if self.recipe:
-            values["algorithm"] = self.recipe.algorithm.model_dump()
-            values |= {kind: part.model_dump() for kind, part in self.recipe.operators.items()}
+        if self.config:
+            values["algorithm"] = self.config.algorithm.model_dump()
+            values |= {kind: part.model_dump() for kind, part in self.config.operators.items()}
         if self.sweep:
-            inner = {"inner": values["algorithm"]} if self.recipe else {}
+            inner = {"inner": values["algorithm"]} if self.config else {}
             values["algorithm"] = {"name": "sweep"} | self.sweep.model_dump() | inner
         if self.sweep and (self.evaluations or DEFAULT_EVALUATIONS) < 2 * self.sweep.steps:
             raise InputError("The sweep needs two evaluations for each step. Raise evaluations.")

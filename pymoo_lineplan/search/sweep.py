@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
-from pymoo_lineplan.algorithms.registry import Recipe
+from pymoo_lineplan.algorithms.registry import AlgorithmConfig
 from pymoo_lineplan.model.limits import Plan
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
@@ -27,12 +27,12 @@ class AlphaSweep:
         self,
         problem: LinePlanningProblem,
         sweep: Sweep,
-        recipe: Recipe | None,
+        config: AlgorithmConfig | None,
         recorder: Recorder,
         seed: int,
         seeds: Sequence[Plan],
     ) -> None:
-        self._problem, self._recipe, self._recorder = problem, recipe, recorder
+        self._problem, self._config, self._recorder = problem, config, recorder
         self._keeps_all, self._seeds = sweep.keep == "all", seeds
         self._alphas: list[float] = np.linspace(0, 1, sweep.steps).tolist()
         self._random_state = np.random.default_rng(seed)
@@ -44,10 +44,10 @@ class AlphaSweep:
         return bool(self._alphas)
 
     def next(self) -> None:
-        if self._recipe is None:
+        if self._config is None:
             self._finish(self._solve_exactly())
             return
-        inner = self._inner = self._inner or self._start(self._recipe)
+        inner = self._inner = self._inner or self._start(self._config)
         try:
             inner.next()
             if inner.has_next():
@@ -57,7 +57,7 @@ class AlphaSweep:
                 raise
         self._finish([point.plan for point in self._best.front if not self._keeps_all])
 
-    def _start(self, recipe: Recipe) -> Algorithm:
+    def _start(self, config: AlgorithmConfig) -> Algorithm:
         recorder, outer, alpha = self._recorder, self._problem, self._alphas[0]
         self._best = Archive(alpha)
         recorder.archives = [self._best, recorder.front] if self._keeps_all else [self._best]
@@ -70,7 +70,7 @@ class AlphaSweep:
             jobs=outer.jobs,
         )
         seed = int(self._random_state.integers(2**63))
-        return recipe.build(self._seeds).setup(problem, seed=seed, evaluator=recorder)
+        return config.build(self._seeds).setup(problem, seed=seed, evaluator=recorder)
 
     def _share(self) -> Budget:
         used, now, left = self._recorder.n_eval, self._recorder.clock.elapsed, len(self._alphas)

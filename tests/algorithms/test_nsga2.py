@@ -5,7 +5,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
-from pymoo_lineplan.algorithms import breeding
+from pymoo_lineplan.algorithms import mating
 from pymoo_lineplan.algorithms.nsga2 import RankThenCrowding
 
 
@@ -23,7 +23,7 @@ def test_the_survivors_are_those_of_pymoos_own_survival(seed, feasible_share):
 
 
 def test_the_memory_of_seen_plans_is_bounded(monkeypatch):
-    monkeypatch.setattr(breeding, "PLANS_REMEMBERED", 4)
-    unseen = breeding.Unseen()
+    monkeypatch.setattr(mating, "PLANS_REMEMBERED", 4)
+    unseen = mating.RunDuplicateElimination()
     passed = [len(unseen.do(Population.new("X", [[gene]]))) for gene in (1, 1, 2, 3, 2, 4, 5, 6, 1)]
     assert passed == [1, 0, 1, 1, 0, 1, 1, 1, 1]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pymoo_lineplan.benchmark.config import StudyCase
-from pymoo_lineplan.benchmark.indicators import FrontYardstick, yardstick_for
+from pymoo_lineplan.benchmark.indicators import FrontIndicators, indicators_for
 from pymoo_lineplan.benchmark.store import Outcome
 
 NO_PLAN = np.empty((0, 2))
@@ -16,39 +16,41 @@ NO_REFERENCE = StudyCase("case", case=None)
 
 
 def test_the_middle_point_alone_has_its_square_and_misses_each_end_by_a_half():
-    assert FrontYardstick(REFERENCE).indicators(REFERENCE[1:2]) == pytest.approx(
+    assert FrontIndicators(REFERENCE).scores(REFERENCE[1:2]) == pytest.approx(
         {"hypervolume": 0.36, "hypervolume_share": 0.36 / 0.46, "igd_plus": (0.5 + 0 + 0.5) / 3}
     )
 
 
 def test_no_plan_is_worse_than_a_plan_outside_the_hypervolume():
-    stick, poor = FrontYardstick(REFERENCE), np.array([[900.0, 900]])
-    assert stick.indicators(NO_PLAN)["igd_plus"] == math.inf
-    assert stick.quality(NO_PLAN) == stick.quality(poor) == 0
-    assert stick.merit(NO_PLAN) < stick.merit(poor)
+    indicators, poor = FrontIndicators(REFERENCE), np.array([[900.0, 900]])
+    assert indicators.scores(NO_PLAN)["igd_plus"] == math.inf
+    assert indicators.quality(NO_PLAN) == indicators.quality(poor) == 0
+    assert indicators.merit(NO_PLAN) < indicators.merit(poor)
 
 
 def test_the_union_keeps_each_non_dominated_point_once():
     fronts = [REFERENCE[1:], NO_PLAN, REFERENCE[:2], REFERENCE + 1]
-    assert yardstick_for(NO_REFERENCE, fronts, None, None).reference.tolist() == REFERENCE.tolist()
+    assert indicators_for(NO_REFERENCE, fronts, None, None).reference.tolist() == REFERENCE.tolist()
 
 
 def test_a_run_that_beats_a_given_reference_does_not_move_it():
     better = REFERENCE - [50, 0]
-    stick = yardstick_for(StudyCase("case", None, REFERENCE, "best.csv"), [better], None, None)
-    assert stick.quality(better) == pytest.approx((0.05 + 0.3 + 0.66) / 0.46)
+    indicators = indicators_for(
+        StudyCase("case", None, REFERENCE, "best.csv"), [better], None, None
+    )
+    assert indicators.quality(better) == pytest.approx((0.05 + 0.3 + 0.66) / 0.46)
 
 
 @pytest.mark.parametrize(("bound", "gap"), [(68, 0.2), (102, -0.2), (None, 20 / 85), (-9, 20 / 85)])
 def test_the_gap_is_to_the_bound_or_else_to_the_best_value_known(bound, gap):
     fronts = [REFERENCE[:1], REFERENCE[1:2]]  # At α = 0.5 their values are 65 and 85.
-    stick = yardstick_for(NO_REFERENCE, fronts, 0.5, Outcome("ok", bound=bound))
-    assert stick.indicators(fronts[1]) == pytest.approx({"objective": 85, "gap": gap})
-    assert stick.indicators(NO_PLAN) == {"objective": math.inf, "gap": 1}
+    indicators = indicators_for(NO_REFERENCE, fronts, 0.5, Outcome("ok", bound=bound))
+    assert indicators.scores(fronts[1]) == pytest.approx({"objective": 85, "gap": gap})
+    assert indicators.scores(NO_PLAN) == {"objective": math.inf, "gap": 1}
 
 
 def test_runs_rank_by_their_value_where_standing_passengers_take_it_under_zero():
     fronts = [np.array([[empty, 10.0]]) for empty in (-100, -50, 10, 500)]
-    stick = yardstick_for(NO_REFERENCE, fronts, 1.0, None)
-    assert (np.diff([stick.merit(front) for front in (*fronts, NO_PLAN)]) < 0).all()
-    assert stick.quality(fronts[1]) == 1
+    indicators = indicators_for(NO_REFERENCE, fronts, 1.0, None)
+    assert (np.diff([indicators.merit(front) for front in (*fronts, NO_PLAN)]) < 0).all()
+    assert indicators.quality(fronts[1]) == 1

@@ -9,7 +9,7 @@ from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 from pymoo_lineplan import LinePlanningProblem, PatternRules, evaluate, operators, solve
-from pymoo_lineplan.model.network import Network
+from pymoo_lineplan.model.line_table import LineTable
 from tests.oracles import obeys, random_case
 
 
@@ -23,8 +23,8 @@ def sampled(problem, count=40):
 
 
 def lacks_seats(case, plan):
-    network = Network(case, list(plan))
-    return network.shortfalls(network.frequencies([plan])).any()
+    table = LineTable(case, list(plan))
+    return table.shortfalls(table.frequencies([plan])).any()
 
 
 def scored(F, violations):

@@ -8,7 +8,7 @@ from matplotlib.text import Text
 
 from pymoo_lineplan.benchmark.config import load_study
 from pymoo_lineplan.benchmark.findings import Findings
-from pymoo_lineplan.benchmark.indicators import ValueYardstick
+from pymoo_lineplan.benchmark.indicators import ValueIndicators
 from pymoo_lineplan.benchmark.running import Run
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.benchmark.summary import summarise
@@ -47,7 +47,7 @@ def test_attainment_levels_count_a_run_with_no_plan():
 def test_a_curve_is_worst_before_the_first_plan_and_level_after_the_last():
     history = (Snapshot(10, 1, np.array([[20.0, 20]])), Snapshot(30, 2, np.array([[10.0, 10]])))
     run, grid = Outcome("ok", history=history), np.array([5, 10, 20, 99])
-    gaps = quality_so_far(run, ValueYardstick(0.5, best_known=10), "evaluations", grid)
+    gaps = quality_so_far(run, ValueIndicators(0.5, best_known=10), "evaluations", grid)
     assert gaps.tolist() == [1, 0.5, 0.25, 0]
 
 

@@ -25,7 +25,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     set_bounds,
     settle,
 )
-from pymoo_lineplan.model.network import Floats
+from pymoo_lineplan.model.arrays import Floats
 
 FIRST_DEPTH, MAX_DEPTH = 6, 60
 

@@ -13,8 +13,8 @@ from pymoo_lineplan.assignment.kernel.simplex import INFEASIBLE, OPTIMAL
 from pymoo_lineplan.assignment.kernel.solve import solve
 from pymoo_lineplan.assignment.kernel.warm_start import Flags
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.corridor import MAX_STATIONS
-from pymoo_lineplan.model.network import Integers
 
 BASES_KEPT = 1024
 SKETCH_SIZE = 127

@@ -16,7 +16,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     set_bounds,
 )
 from pymoo_lineplan.assignment.kernel.warm_start import Flags, start_from, store
-from pymoo_lineplan.model.network import Floats, Integers
+from pymoo_lineplan.model.arrays import Floats, Integers
 
 Legs = NDArray[np.int16]
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_lineplan.assignment.kernel.compilation import compiled, inlined, unsigned
-from pymoo_lineplan.model.network import Floats, Integers
+from pymoo_lineplan.model.arrays import Floats, Integers
 
 ZERO = 1e-9
 NONBASIC, KEY = -1, -2

@@ -20,7 +20,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     rebase,
     settle,
 )
-from pymoo_lineplan.model.network import Integers
+from pymoo_lineplan.model.arrays import Integers
 
 Flags = NDArray[np.uint8]
 

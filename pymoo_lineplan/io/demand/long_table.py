@@ -14,7 +14,7 @@ from pymoo_lineplan.io.tables.numbers import Numbers, read_column
 from pymoo_lineplan.io.tables.sheet import Cell, cell_text
 from pymoo_lineplan.io.toml_files import toml_text
 from pymoo_lineplan.io.wording import counted, listed, quoted
-from pymoo_lineplan.model.network import Integers
+from pymoo_lineplan.model.arrays import Integers
 
 _DITTO = frozenset({"", "〃", '"', "''", "”", "„", "″", ",,", "ditto", "do.", "idem", "同上"})
 

@@ -11,7 +11,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FixedLocator, NullLocator, PercentFormatter
 
-from pymoo_lineplan.benchmark.indicators import FrontYardstick, Yardstick
+from pymoo_lineplan.benchmark.indicators import FrontIndicators, Indicators
 from pymoo_lineplan.report.style import FONT_POINTS, INK, PALETTE, literal
 
 WIDTH = 6.4
@@ -69,10 +69,10 @@ def label_rows(ax: Axes, labels: Sequence[str]) -> None:
 
 
 def quality_axis(
-    ax: Axes, which: Literal["x", "y"], yardstick: Yardstick, shown: Sequence[float]
+    ax: Axes, which: Literal["x", "y"], indicators: Indicators, shown: Sequence[float]
 ) -> None:
     """Fit an axis to these qualities. Where some are far behind, stretch it near the best."""
-    is_share = isinstance(yardstick, FrontYardstick)
+    is_share = isinstance(indicators, FrontIndicators)
     ideal, axis = float(is_share), getattr(ax, f"{which}axis")
     label = "Hypervolume share" if is_share else "Gap"
     distances = np.abs(np.subtract(shown, ideal))

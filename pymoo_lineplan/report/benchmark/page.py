@@ -9,7 +9,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
-from pymoo_lineplan.benchmark.indicators import FrontYardstick
+from pymoo_lineplan.benchmark.indicators import FrontIndicators
 from pymoo_lineplan.benchmark.summary import Summary
 from pymoo_lineplan.io.writing import write_atomically
 from pymoo_lineplan.report.benchmark import plots
@@ -62,7 +62,7 @@ def figures_of(case: CaseFindings, is_timed: bool) -> Iterator[tuple[str, Figure
     if is_timed:
         yield "seconds", plots.convergence(case, "seconds")
     yield "boxes", plots.boxes(case)
-    if isinstance(case.yardstick, FrontYardstick):
-        yield "attainment", plots.attainment(case, case.yardstick.reference)
+    if isinstance(case.indicators, FrontIndicators):
+        yield "attainment", plots.attainment(case, case.indicators.reference)
     if case.operators:
         yield "operators", plots.operators(case)

@@ -12,7 +12,7 @@ from matplotlib.transforms import blended_transform_factory
 from numpy.typing import NDArray
 
 from pymoo_lineplan.benchmark.findings import CaseFindings
-from pymoo_lineplan.benchmark.indicators import Yardstick
+from pymoo_lineplan.benchmark.indicators import Indicators
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.report.benchmark.labels import (
     LINE_INCHES,
@@ -46,11 +46,11 @@ def convergence(case: CaseFindings, cost: Cost) -> Figure:
         if not spent:
             continue
         grid = np.geomspace(max(min(spent), 1e-3), max(*spent, 1e-3), CURVE_POINTS)
-        curves = [quality_so_far(run, case.yardstick, cost, grid) for run in runs.values()]
+        curves = [quality_so_far(run, case.indicators, cost, grid) for run in runs.values()]
         low, median, high = np.quantile(curves, (0.25, 0.5, 0.75), axis=0)
         shown += [low[-1], high[-1]]
         # The plot leaves out the time before the first plan, unless there never is one.
-        has_plan = (median != case.yardstick.quality(np.empty((0, 2)))) | (grid == grid[-1])
+        has_plan = (median != case.indicators.quality(np.empty((0, 2)))) | (grid == grid[-1])
         grid, low, median, high = (values[has_plan] for values in (grid, low, median, high))
         shown += median.tolist()
         style = look(number)
@@ -63,7 +63,7 @@ def convergence(case: CaseFindings, cost: Cost) -> Figure:
     if (decades := np.ptp(np.log10(ax.get_xlim()))) < 2.5:
         ax.locator_params(axis="x", subs=(1, 2, 5) if decades > 0.5 else "all")
     ax.set_xlabel(cost.capitalize(), **text_style())
-    quality_axis(ax, "y", case.yardstick, shown)
+    quality_axis(ax, "y", case.indicators, shown)
     # Names are set afterwards, since a legend would skip one that begins with an underscore.
     legend = figure.legend(
         lines,
@@ -79,14 +79,14 @@ def convergence(case: CaseFindings, cost: Cost) -> Figure:
 
 
 def quality_so_far(
-    run: Outcome, yardstick: Yardstick, cost: Cost, grid: NDArray[np.float64]
+    run: Outcome, indicators: Indicators, cost: Cost, grid: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """At each cost, the quality between the snapshots on either side of it."""
-    no_plan = yardstick.quality(np.empty((0, 2)))
+    no_plan = indicators.quality(np.empty((0, 2)))
     if not run.history:
         return np.full(len(grid), no_plan)
     spent = [getattr(moment, cost) for moment in run.history]
-    qualities = [yardstick.quality(moment.objectives) for moment in run.history]
+    qualities = [indicators.quality(moment.objectives) for moment in run.history]
     return np.interp(grid, spent, qualities, left=no_plan)
 
 
@@ -107,7 +107,7 @@ def boxes(case: CaseFindings) -> Figure:
         ax.plot(qualities, row + offsets, "o", color=colour, markersize=3)
         shown += qualities
     label_rows(ax, labels)
-    quality_axis(ax, "x", case.yardstick, shown)
+    quality_axis(ax, "x", case.indicators, shown)
     return figure
 
 

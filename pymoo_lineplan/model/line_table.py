@@ -7,20 +7,18 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.corridor import Stops
 from pymoo_lineplan.model.limits import Plan
 from pymoo_lineplan.model.waiting import wait_hours
-
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 # Time lost at a stop is counted in hundredths of a second, so that ties are exact.
 TICKS_PER_MINUTE = 6000
 TICKS_PER_HOUR = 60 * TICKS_PER_MINUTE
 
 
-def braking_ticks(case: Case) -> int:
+def start_stop_ticks(case: Case) -> int:
     """One acceleration and one deceleration."""
     minutes = case.parameters.acceleration_min + case.parameters.deceleration_min
     return round(minutes * TICKS_PER_MINUTE)
@@ -29,10 +27,10 @@ def braking_ticks(case: Case) -> int:
 def stop_ticks(case: Case) -> Integers:
     """What a stop at each station costs those who stay on board."""
     dwell = np.rint(np.array(case.corridor.dwell_min) * TICKS_PER_MINUTE).astype(np.int64)
-    return dwell + braking_ticks(case)
+    return dwell + start_stop_ticks(case)
 
 
-class Network:
+class LineTable:
     """Some lines of a case, and the pairs of stations that have demand.
 
     A *ride* is a pair on a line that serves it. Arrays of rides have a row per line and a column
@@ -63,7 +61,7 @@ class Network:
         return self._stop_numbers.take(self.destinations, 1) * self.serves
 
     @cached_property
-    def stops_passed(self) -> Integers:
+    def intermediate_stops(self) -> Integers:
         """The stops between the ends of each ride."""
         return (self.alight - self.board - self.serves).astype(np.int64)
 
@@ -125,7 +123,7 @@ class Network:
 
     def leg_hours(self, row: int) -> Floats:
         running = np.diff(self._hours_from_start[list(self.lines[row])])
-        return running + braking_ticks(self.case) / TICKS_PER_HOUR
+        return running + start_stop_ticks(self.case) / TICKS_PER_HOUR
 
     @cached_property
     def running_hours(self) -> float:
@@ -133,13 +131,13 @@ class Network:
         return float((self.case.section_loads * self._section_hours).sum())
 
     def objectives(self, frequencies: Integers, stops: ArrayLike, ticks: ArrayLike) -> Floats:
-        """(3) and (4) for each plan, given its passengers' total `stops_passed` and `ticks_lost`.
+        """(3) and (4) for each plan, given the total `intermediate_stops` and `ticks_lost`.
 
         Whole numbers are summed first, so that a plan scores the same to the last bit in any
         batch, on any engine.
         """
         parameters, pairs = self.case.parameters, len(self.demand)
-        braking = braking_ticks(self.case) / TICKS_PER_HOUR
+        braking = start_stop_ticks(self.case) / TICKS_PER_HOUR
         trains = frequencies @ self.passes[:, : pairs + len(self._section_hours)]
         train_hours = (trains[:, pairs:] * self._section_hours).sum(axis=1)
         train_hours += frequencies @ self.leg_counts * braking

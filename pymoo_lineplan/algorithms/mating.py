@@ -14,8 +14,8 @@ from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
 from pymoo_lineplan.encoding import whole_genes
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.network import Integers
 from pymoo_lineplan.problem import LinePlanningProblem
 
 PLANS_REMEMBERED = 500_000
@@ -24,7 +24,7 @@ MAX_BROODS = 40
 MADE_BY = "made_by"
 
 
-class Maker(IntFlag):
+class OperatorKind(IntFlag):
     """The kinds of operator that can shape a plan."""
 
     SAMPLING = auto()
@@ -34,7 +34,7 @@ class Maker(IntFlag):
     REPAIR = auto()
 
 
-class Unseen(DuplicateElimination):
+class RunDuplicateElimination(DuplicateElimination):
     """Lets each plan through once in a run; pymoo's own looks only at the current population."""
 
     def __init__(self) -> None:
@@ -55,7 +55,7 @@ class Unseen(DuplicateElimination):
         return pop[new]
 
 
-class Breeding(Mating):
+class IntegerMating(Mating):
     """Selection, crossover, mutation and repair, until at least half the offspring are new."""
 
     def do(
@@ -98,17 +98,17 @@ class Breeding(Mating):
         brood = self.repair(problem, brood, **context)
         genes = _within_bounds(problem, brood)
         makers = (
-            int(Maker.SELECTION)
-            + int(Maker.CROSSOVER) * ~is_copy
-            + int(Maker.MUTATION) * (mutated != crossed)
-            + int(Maker.REPAIR) * (_fingerprints(genes) != mutated)
+            int(OperatorKind.SELECTION)
+            + int(OperatorKind.CROSSOVER) * ~is_copy
+            + int(OperatorKind.MUTATION) * (mutated != crossed)
+            + int(OperatorKind.REPAIR) * (_fingerprints(genes) != mutated)
         )
         for individual, row, made_by in zip(brood, genes, makers.tolist(), strict=True):
             individual.X, individual.data[MADE_BY] = row.copy(), made_by
         return brood
 
 
-class Start(Sampling):
+class SeededSampling(Sampling):
     """A sampling whose plans are whole and marked, and whose first batch begins with `seeds`."""
 
     def __init__(self, sampling: Sampling, seeds: Sequence[Plan] = ()) -> None:
@@ -120,7 +120,7 @@ class Start(Sampling):
         genes = _within_bounds(problem, self.sampling(problem, n_samples, **context))
         seeds, self.seeds = problem.encode(self.seeds), []
         rows = np.vstack([seeds, genes])[: max(n_samples, len(seeds))]
-        makers = [0] * len(seeds) + [int(Maker.SAMPLING)] * (len(rows) - len(seeds))
+        makers = [0] * len(seeds) + [int(OperatorKind.SAMPLING)] * (len(rows) - len(seeds))
         return Population.new("X", rows, MADE_BY, makers)
 
 
