@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from pymoo.optimize import minimize
 
 from pymoo_lineplan import Case, LinePlanningProblem, PaperGA, evaluate, load_case, solve_exact
-from pymoo_lineplan.assignment.evaluation import Evaluation
-from pymoo_lineplan.report.series import passengers_by_station, trains_by_station
+from pymoo_lineplan.model.scored_plan import ScoredPlan
+from pymoo_lineplan.report.series import passengers_by_station
 
 OUT = Path("results/reproduction")
 OURS, THEIRS, GREY = "#0072B2", "#D55E00", "#777777"
@@ -23,12 +23,12 @@ OURS, THEIRS, GREY = "#0072B2", "#D55E00", "#777777"
 class Experiment(NamedTuple):
     table: str
     alpha: float
-    theirs: Evaluation
-    ours: Evaluation
-    optimum: Evaluation
+    theirs: ScoredPlan
+    ours: ScoredPlan
+    optimum: ScoredPlan
     best_by_generation: list[float]
 
-    def objective(self, score: Evaluation) -> float:
+    def objective(self, score: ScoredPlan) -> float:
         return self.alpha * score.empty_seat_hours + (1 - self.alpha) * score.travel_time_hours
 
 
@@ -75,10 +75,10 @@ def draw_convergence(ax: Axes, experiment: Experiment) -> None:
 
 def draw_service(ax: Axes, case: Case, experiment: Experiment) -> None:
     names = case.corridor.stations
-    filled = passengers_by_station(case) / float(case.parameters.train_capacity)
+    filled = passengers_by_station(case) / float(case.largest_capacity)
     ax.bar(names, filled, color="#DDDDDD", label="Demand, in trainloads")
-    ax.plot(names, trains_by_station(case, experiment.ours.plan), "o-", color=OURS)
-    ax.plot(names, trains_by_station(case, experiment.theirs.plan), "s--", color=THEIRS)
+    ax.plot(names, experiment.ours.station_trains, "o-", color=OURS)
+    ax.plot(names, experiment.theirs.station_trains, "s--", color=THEIRS)
     ax.set(xlabel="Station", ylabel="Trains that stop")
 
 

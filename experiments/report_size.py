@@ -17,7 +17,6 @@ from playwright.sync_api import Page, sync_playwright
 
 from pymoo_lineplan import Result, load_case, solve
 from pymoo_lineplan.report import report_html
-from pymoo_lineplan.search.result import ScoredPlan
 
 MANY_PLANS = 3000
 
@@ -42,8 +41,11 @@ def stretched(result: Result) -> Result:
     found = np.arange(len(result.front))
     places = np.linspace(0, found[-1], MANY_PLANS)
     empty, travel = (np.interp(places, found, column).tolist() for column in result.objectives.T)
-    plans = (result.front[round(place)].plan for place in places)
-    return replace(result, front=tuple(map(ScoredPlan, plans, empty, travel)))
+    front = (
+        replace(result.front[round(place)], empty_seat_hours=x, travel_time_hours=y)
+        for place, x, y in zip(places, empty, travel, strict=True)
+    )
+    return replace(result, front=tuple(front))
 
 
 def measured(name: str, result: Result, page: Page) -> str:

@@ -13,6 +13,8 @@ import sys
 import time
 from dataclasses import replace
 
+from pymoo_lineplan.model.bottlenecks import Bottlenecks
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
@@ -21,8 +23,8 @@ from commands import measured_run
 
 from pymoo_lineplan import Case, generate_case, load_case
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine
-from pymoo_lineplan.model.limits import Plan
 from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
@@ -38,13 +40,13 @@ def visited_plans(case: Case, evaluations: int) -> list[Plan]:
     search.finish()
     plans = {frozenset(p.items()): p for genes in batches for p in search.problem.decode(genes)}
     table = LineTable(case, case.lines)
-    short = table.shortfalls(table.frequencies(list(plans.values()))).any(axis=1)
+    short = Bottlenecks(table).shortfalls(table.frequencies(list(plans.values()))).any(axis=1)
     return [plan for plan, is_short in zip(plans.values(), short, strict=True) if not is_short]
 
 
 def timed_scores(case: Case, engine: str, plans: list[Plan]) -> tuple[float, np.ndarray]:
     scorer, started = Scorer(case, 0, make_engine(engine)), time.perf_counter()
-    scores = [scorer.score(plans[k : k + BATCH]) for k in range(0, len(plans), BATCH)]
+    scores = [scorer.score(plans[k : k + BATCH]).measures for k in range(0, len(plans), BATCH)]
     return (time.perf_counter() - started) / len(plans), np.vstack(scores)
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pymoo_lineplan.io.plans import load_plan
     from pymoo_lineplan.io.results import load_result, save_result
     from pymoo_lineplan.model.case import Case
+    from pymoo_lineplan.model.lines import Line
     from pymoo_lineplan.model.patterns import PatternRules
     from pymoo_lineplan.model.synthetic import generate_case
     from pymoo_lineplan.problem import LinePlanningProblem
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Case",
     "InputError",
+    "Line",
     "LinePlanningProblem",
     "NoFeasiblePlan",
     "PaperGA",
@@ -43,6 +45,7 @@ __all__ = [
 _HOMES = {
     "Case": "model.case",
     "InputError": "errors",
+    "Line": "model.lines",
     "LinePlanningProblem": "problem",
     "NoFeasiblePlan": "errors",
     "PaperGA": "algorithms.paper_ga",

@@ -1,7 +1,7 @@
 """A plan as the vector of whole numbers that pymoo works on."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import compress, islice
 from typing import Protocol
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.limit_table import LimitTable, listed_limits
+from pymoo_lineplan.model.line_table import table_of
+from pymoo_lineplan.model.lines import Plan, Stops, run_by, train_of
 
 PATTERNS_REMEMBERED = 50_000
 
@@ -26,6 +27,9 @@ class Encoding(Protocol):
     def decode(self, genes: Integers) -> list[dict[Stops, int]]: ...
 
     def encode(self, plans: Sequence[Plan]) -> Integers: ...
+
+    def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
+        """The limits on the lines of these plans, and the plans' frequencies on those lines."""
 
 
 def encoding_for(case: Case) -> Encoding:
@@ -50,7 +54,7 @@ class FrequencyEncoding:
     def __init__(self, case: Case) -> None:
         self._case = case
         self._gene_of = {stops: gene for gene, stops in enumerate(case.lines)}
-        self.upper = np.full(len(case.lines), case.limits.max_frequency)
+        self.upper = np.array([_most_trains(case, line) for line in case.lines], dtype=np.int64)
         self.is_frequency = np.ones(len(case.lines), dtype=bool)
 
     def decode(self, genes: Integers) -> list[dict[Stops, int]]:
@@ -70,17 +74,22 @@ class FrequencyEncoding:
         genes[rows, columns] = [trains for plan in plans for trains in plan.values()]
         return genes
 
+    def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
+        return listed_limits(self._case), np.maximum(genes, 0)
+
 
 class SlotEncoding:
     """For patterns too many to list: `max_lines` slots, each a frequency and a 0/1 per station.
 
-    Stops that break the rules stand for the nearest pattern that obeys them, so that any
-    operator yields lawful lines. Slots with the same line add up.
+    With several types of train, each slot ends with the number of its type. Stops that break the
+    rules stand for the nearest pattern that obeys them, so that any operator yields lawful lines.
+    Slots with the same line add up.
     """
 
     def __init__(self, case: Case) -> None:
-        self._case = case
-        slot = np.array([case.limits.max_frequency] + [1] * len(case.corridor))
+        self._case, self._trains = case, list(case.train_types)
+        train_gene = [len(self._trains) - 1] if len(self._trains) > 1 else []
+        slot = np.array([case.limits.max_frequency] + [1] * len(case.network) + train_gene)
         self._shape = (case.limits.effective_max_lines, len(slot))
         self.upper = np.tile(slot, self._shape[0])
         self.is_frequency = np.arange(len(self.upper)) % len(slot) == 0
@@ -90,14 +99,15 @@ class SlotEncoding:
     def decode(self, genes: Integers) -> list[dict[Stops, int]]:
         self._forget_if_full()
         slots = genes.reshape(len(genes), *self._shape)
-        flags = np.ascontiguousarray(slots[:, :, 1:] > 0).view(f"V{self._shape[1] - 1}")
+        lines = np.clip(slots[:, :, 1:], 0, self.upper[1 : self._shape[1]])
+        flags = np.ascontiguousarray(lines, dtype=np.uint8).view(f"V{self._shape[1] - 1}")
         plans = []
         for frequencies, keys in zip(slots[:, :, 0].tolist(), flags[:, :, 0].tolist(), strict=True):
             plan: dict[Stops, int] = {}
             for trains, key in zip(frequencies, keys, strict=True):
                 if trains > 0:
-                    stops = self._line_of.get(key) or self._read(key)
-                    plan[stops] = plan.get(stops, 0) + trains
+                    line = self._line_of.get(key) or self._read(key)
+                    plan[line] = plan.get(line, 0) + trains
             plans.append(plan)
         return plans
 
@@ -107,29 +117,36 @@ class SlotEncoding:
             if len(plan) > len(row):
                 raise InputError(f"A plan may have {len(row)} lines, not {len(plan)}.")
             lines = sorted(plan)
-            flags = b"".join([self._flags_of.get(stops) or self._write(stops) for stops in lines])
-            row[: len(lines), 0] = [plan[stops] for stops in lines]
+            flags = b"".join([self._flags_of.get(line) or self._write(line) for line in lines])
+            row[: len(lines), 0] = [plan[line] for line in lines]
             row[: len(lines), 1:] = np.frombuffer(flags, np.uint8).reshape(-1, row.shape[1] - 1)
         return slots.reshape(len(plans), len(self.upper))
+
+    def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
+        table, frequencies = table_of(self._case, plans)
+        return LimitTable(table), frequencies
 
     def __reduce__(self) -> tuple[type["SlotEncoding"], tuple[Case]]:
         return SlotEncoding, (self._case,)
 
     def _read(self, flags: bytes) -> Stops:
-        stops = tuple(station for station, flag in enumerate(flags) if flag)
-        if self._case.space is not None and not self._case.allows(stops):
-            stops = self._case.space.nearest(stops)
-        self._line_of[flags] = stops
-        return stops
+        case = self._case
+        train = self._trains[flags[-1] if len(self._trains) > 1 else 0]
+        line = run_by(case.network.in_order(compress(range(len(case.network)), flags)), train)
+        if case.space is not None and not case.allows(line):
+            line = run_by(case.space.nearest(line), train)
+        self._line_of[flags] = line
+        return line
 
-    def _write(self, stops: Stops) -> bytes:
-        if not self._case.allows(stops):
-            raise _not_allowed(self._case, stops)
-        flags = bytearray(len(self._case.corridor))
-        for stop in stops:
+    def _write(self, line: Stops) -> bytes:
+        if not self._case.allows(line):
+            raise _not_allowed(self._case, line)
+        flags = bytearray(self._shape[1] - 1)
+        flags[-1] = self._trains.index(train_of(line))
+        for stop in line:
             flags[stop] = 1
-        self._flags_of[stops] = bytes(flags)
-        self._line_of[bytes(flags)] = stops
+        self._flags_of[line] = bytes(flags)
+        self._line_of[bytes(flags)] = line
         return bytes(flags)
 
     def _forget_if_full(self) -> None:
@@ -138,7 +155,12 @@ class SlotEncoding:
             self._flags_of.clear()
 
 
+def _most_trains(case: Case, line: Stops) -> int:
+    """At least 1, since pymoo's operators divide by the range of a gene."""
+    return max(case.limits.range_of(line).most, 1)
+
+
 def _not_allowed(case: Case, stops: Stops) -> InputError:
     return InputError(
-        f"The line {case.corridor.describe(stops)!r} is not in the pool, nor allowed by the rules."
+        f"The line {case.network.describe(stops)!r} is not in the pool, nor allowed by the rules."
     )

@@ -1,4 +1,4 @@
-"""The two failures that a user can cure, and help with wording them."""
+"""The failures that a user can cure, and help with wording them."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Bad input. The message names the file or setting, the place and the cure."""
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but most likely not as it was meant."""
 
 
 class NoFeasiblePlan(RuntimeError):

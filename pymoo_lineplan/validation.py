@@ -40,7 +40,8 @@ def _describe(table: type[BaseModel], fault: Any) -> str:
     if fault["type"] == "missing":
         return f"the setting {path!r} is missing. Add it."
     reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
-    return f"{path} = {fault['input']!r}: {reason}." if path else f"{reason}."
+    reason += "" if reason.endswith("?") else "."
+    return f"{path} = {fault['input']!r}: {reason}" if path else reason
 
 
 def _keys_at(table: type[BaseModel], path: list[str | int]) -> list[str]:

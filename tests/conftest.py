@@ -19,6 +19,11 @@ def paper():
 
 
 @pytest.fixture(scope="session")
+def mixed():
+    return load_case("paper-mixed")
+
+
+@pytest.fixture(scope="session")
 def open_ended():
     """A corridor with too many patterns to list."""
     case = generate_case(12, seed=3)

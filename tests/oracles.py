@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 from itertools import combinations, pairwise, product
+from operator import le
 
 import numpy as np
 
@@ -79,10 +80,8 @@ def every_feasible_plan(case, alpha=None):
 
 
 def non_dominated(points):
-    points = {(round(a, 6), round(b, 6)) for a, b in points}
-    return sorted(
-        p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points)
-    )
+    points = {tuple(round(value, 6) for value in point) for point in points}
+    return sorted(p for p in points if not any(q != p and all(map(le, q, p)) for q in points))
 
 
 def obeys(stops, terminals, rules, stations):

@@ -48,7 +48,7 @@ def parameters_of(factory: Factory) -> dict[str, inspect.Parameter]:
         signatures = [list(inspect.signature(factory).parameters.values())]
     for depth, arguments in enumerate(signatures):
         for argument in arguments:
-            if argument.kind not in (argument.VAR_KEYWORD, argument.VAR_POSITIONAL):
+            if argument.kind in (argument.POSITIONAL_OR_KEYWORD, argument.KEYWORD_ONLY):
                 is_ours_to_give = not depth or argument.default is not argument.empty
                 if is_ours_to_give:
                     found.setdefault(argument.name, argument)

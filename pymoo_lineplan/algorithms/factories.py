@@ -1,12 +1,14 @@
-"""A function for each named algorithm. Its arguments are its parameters and its operators."""
+"""A function for each named algorithm. Its arguments are its parameters and its operators.
+
+One that spreads reference directions takes the number of objectives first.
+"""
 
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import Field
 from pymoo.core.algorithm import Algorithm
 
-from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.algorithms.directions import spread_directions
 from pymoo_lineplan.operators.conventions import Count, PopulationSize
 
 Positive = Annotated[int, Field(ge=1)]
@@ -21,11 +23,11 @@ def nsga2(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
     return ArrayNSGA2(pop_size=pop_size, **operators)
 
 
-def nsga3(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
+def nsga3(objectives: int, /, pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
     """NSGA-III, with a reference direction per plan."""
     from pymoo.algorithms.moo.nsga3 import NSGA3
 
-    return NSGA3(_directions(pop_size), **operators)
+    return NSGA3(spread_directions(pop_size, objectives), **operators)
 
 
 def sms_emoa(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
@@ -46,12 +48,16 @@ def spea2(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
 
 
 def moead(
-    pop_size: PopulationSize = 100, neighbours: Annotated[int, Field(ge=2)] = 20, **operators: Any
+    objectives: int,
+    /,
+    pop_size: PopulationSize = 100,
+    neighbours: Annotated[int, Field(ge=2)] = 20,
+    **operators: Any,
 ) -> Algorithm:
     """MOEA/D with Tchebycheff weights; less violation wins first."""
     from pymoo_lineplan.algorithms.moead import ConstrainedMOEAD
 
-    return ConstrainedMOEAD(pop_size, neighbours, **operators)
+    return ConstrainedMOEAD(spread_directions(pop_size, objectives), neighbours, **operators)
 
 
 def age_moea(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
@@ -62,6 +68,8 @@ def age_moea(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
 
 
 def rvea(
+    objectives: int,
+    /,
     pop_size: PopulationSize = 100,
     penalty_growth: Annotated[float, Field(gt=0)] = 2.0,
     adapt_every: Annotated[float, Field(gt=0, le=1)] = 0.1,
@@ -70,7 +78,9 @@ def rvea(
     """RVEA: reference vectors with an angle penalty that grows with the budget spent."""
     from pymoo_lineplan.algorithms.rvea import BudgetedRVEA
 
-    return BudgetedRVEA(_directions(pop_size), penalty_growth, adapt_every, **operators)
+    return BudgetedRVEA(
+        spread_directions(pop_size, objectives), penalty_growth, adapt_every, **operators
+    )
 
 
 def ga(pop_size: PopulationSize = 50, **operators: Any) -> Algorithm:
@@ -108,8 +118,3 @@ def random_search(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm
     from pymoo_lineplan.algorithms.random_search import RandomSearch
 
     return RandomSearch(pop_size=pop_size, **operators)
-
-
-def _directions(count: int) -> Floats:
-    share = np.linspace(0, 1, count)
-    return np.column_stack([share, 1 - share])

@@ -15,7 +15,7 @@ from pymoo.core.sampling import Sampling
 
 from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.problem import LinePlanningProblem
 
 PLANS_REMEMBERED = 500_000

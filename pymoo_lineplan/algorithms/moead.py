@@ -5,6 +5,7 @@ pymoo's own refuses constraints, and cannot be pickled in mid-run.
 
 from typing import Any
 
+import moocore
 import numpy as np
 from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.core.population import Population
@@ -14,6 +15,7 @@ from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.operators.selection import violations
 
 MAX_REPLACEMENTS = 2
+LEAST_WEIGHT = 1e-4
 
 
 class ConstrainedMOEAD(GeneticAlgorithm):
@@ -23,10 +25,10 @@ class ConstrainedMOEAD(GeneticAlgorithm):
     wins.
     """
 
-    def __init__(self, pop_size: int, neighbours: int, **operators: Any) -> None:
-        super().__init__(pop_size=pop_size, selection=_Neighbourhood(neighbours), **operators)
-        share = np.linspace(1e-4, 1 - 1e-4, pop_size)
-        self._weights = np.column_stack([share, 1 - share])
+    def __init__(self, directions: Floats, neighbours: int, **operators: Any) -> None:
+        selection = _Neighbourhood(directions, neighbours)
+        super().__init__(pop_size=len(directions), selection=selection, **operators)
+        self._weights = directions * (1 - LEAST_WEIGHT * directions.shape[1]) + LEAST_WEIGHT
 
     def _initialize_advance(self, infills: Population, **_: Any) -> None:
         self.pop = infills[np.arange(self.pop_size) % len(infills)]
@@ -52,15 +54,16 @@ class ConstrainedMOEAD(GeneticAlgorithm):
     def _values(self, objectives: Floats, is_feasible: Any) -> Floats:
         known = objectives[is_feasible] if is_feasible.any() else objectives
         ideal = known.min(axis=0)
-        nadir = known[known.argmin(axis=0)].max(axis=0)
+        nadir = moocore.filter_dominated(known).max(axis=0)
         scaled = (objectives - ideal) / np.maximum(nadir - ideal, 1e-3 * np.abs(ideal) + 1e-9)
         return ((scaled[:, None, :] + 0.01) * self._weights).max(axis=2)
 
 
 class _Neighbourhood(Selection):
-    def __init__(self, size: int) -> None:
+    def __init__(self, directions: Floats, size: int) -> None:
         super().__init__()
-        self.size = size
+        distances = (np.linalg.norm(directions - own, axis=1).round(9) for own in directions)
+        self._nearest = np.array([np.sort(row.argsort(kind="stable")[:size]) for row in distances])
 
     def _do(
         self,
@@ -72,9 +75,8 @@ class _Neighbourhood(Selection):
         random_state: np.random.Generator,
         **_: Any,
     ) -> Integers:
-        size = min(self.size, len(pop))
         centres = random_state.integers(len(pop), size=(n_select, 1))
-        starts = np.clip(centres - size // 2, 0, len(pop) - size)
-        parents = starts + random_state.integers(size, size=(n_select, n_parents))
+        picks = random_state.integers(self._nearest.shape[1], size=(n_select, n_parents))
+        parents = self._nearest[centres, picks]
         parents[:, :1] = centres
         return parents

@@ -62,9 +62,13 @@ def _ranks(objectives: Floats) -> Any:
 
 
 def _crowding(front: Floats) -> Floats:
-    """On a front of two objectives, one order sorts both."""
-    order = np.argsort(front[:, 0], kind="stable")
-    spans = np.maximum(np.ptp(front, axis=0), 1e-12)
-    distance = np.full(len(front), np.inf)
-    distance[order[1:-1]] = (np.abs(front[order[2:]] - front[order[:-2]]) / spans).mean(axis=1)
-    return distance
+    """The mean, over the objectives, of the gap between each plan's two neighbours."""
+    distance = np.zeros(len(front))
+    for objective, values in enumerate(front.T):
+        # Later objectives are sorted downwards, so that on a front of two, equal plans keep one
+        # order. A later one in which all plans agree has no ends to protect.
+        if (span := np.ptp(values)) or not objective:
+            order = np.argsort(-values if objective else values, kind="stable")
+            distance[order[1:-1]] += np.abs(values[order[2:]] - values[order[:-2]]) / (span or 1)
+            distance[order[[0, -1]]] = np.inf
+    return distance / front.shape[1]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from pymoo.core.algorithm import Algorithm
@@ -27,7 +28,7 @@ from pymoo_lineplan.algorithms.components import (
 from pymoo_lineplan.algorithms.mating import IntegerMating, RunDuplicateElimination, SeededSampling
 from pymoo_lineplan.algorithms.users_operators import CheckedStep
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators import stock
 
 OPERATOR_BASES = {
@@ -75,24 +76,32 @@ _OURS: dict[str, Any] = {
 }
 _PAPERS = dict(zip(_OURS, ("limits", "roulette", "one-point", "two-point", "none"), strict=True))
 _NO_MERIT = _OURS | {"selection": {"name": "tournament", "merit": False}}
+_NO_SELECTION = {kind: part for kind, part in _OURS.items() if kind != "selection"}
 
 
 class Entry(NamedTuple):
-    """`operators` has the default of each kind that the algorithm uses."""
+    """An algorithm by name.
+
+    Attributes:
+        objectives: Has 1 if it works on one objective, and 2 if on two or more.
+        operators: The default of each kind that it uses.
+        spreads_directions: Whether its factory takes the number of objectives first.
+    """
 
     factory: Factory
     objectives: tuple[int, ...]
     operators: Mapping[str, Any]
+    spreads_directions: bool = False
 
 
 ALGORITHMS = {
     "nsga2": Entry(factories.nsga2, (1, 2), _OURS),
-    "nsga3": Entry(factories.nsga3, (2,), _NO_MERIT),
+    "nsga3": Entry(factories.nsga3, (2,), _NO_MERIT, spreads_directions=True),
     "sms-emoa": Entry(factories.sms_emoa, (2,), _OURS),
     "spea2": Entry(factories.spea2, (2,), _OURS),
-    "moead": Entry(factories.moead, (2,), {k: v for k, v in _OURS.items() if k != "selection"}),
+    "moead": Entry(factories.moead, (2,), _NO_SELECTION, spreads_directions=True),
     "age-moea": Entry(factories.age_moea, (2,), _OURS),
-    "rvea": Entry(factories.rvea, (2,), _NO_MERIT),
+    "rvea": Entry(factories.rvea, (2,), _NO_MERIT, spreads_directions=True),
     "ga": Entry(factories.ga, (1,), _OURS),
     "paper-ga": Entry(factories.paper_ga, (1,), _PAPERS),
     "random": Entry(factories.random_search, (1, 2), {k: _OURS[k] for k in ("sampling", "repair")}),
@@ -105,6 +114,7 @@ class AlgorithmConfig:
 
     algorithm: Component
     operators: Mapping[str, Component]
+    objectives: int
     folders: tuple[str, ...]
 
     @classmethod
@@ -116,9 +126,9 @@ class AlgorithmConfig:
         folders: tuple[str, ...] = (),
     ) -> "AlgorithmConfig":
         entry = _entry(algorithm.name, folders)
-        if objectives not in entry.objectives:
+        if min(objectives, 2) not in entry.objectives:
             cure = "Remove alpha." if objectives == 1 else "Give it an alpha, such as --alpha 0.5."
-            has = "two objectives" if objectives == 1 else "one objective"
+            has = "two objectives or more" if objectives == 1 else "one objective"
             raise InputError(f"The algorithm {algorithm.name!r} works on {has}. {cure}")
         for kind in sorted(chosen.keys() - entry.operators.keys()):
             raise InputError(f"The algorithm {algorithm.name!r} would ignore {kind}. Remove it.")
@@ -126,7 +136,7 @@ class AlgorithmConfig:
         for kind, default in entry.operators.items():
             part = chosen.get(kind) or Component.model_validate(default)
             parts[kind] = checked(part, _operator(kind, part.name, folders), kind)
-        config = cls(checked(algorithm, entry.factory, "algorithm"), parts, folders)
+        config = cls(checked(algorithm, entry.factory, "algorithm"), parts, objectives, folders)
         config.build()
         return config
 
@@ -141,7 +151,8 @@ class AlgorithmConfig:
                 parts[kind]._do = CheckedStep(parts[kind], kind, part.name)
         if "sampling" in parts:
             parts["sampling"] = SeededSampling(parts["sampling"], seeds)
-        factory = _entry(self.algorithm.name, self.folders).factory
+        entry = _entry(self.algorithm.name, self.folders)
+        factory = partial(entry.factory, *[self.objectives] * entry.spreads_directions)
         algorithm = deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
         if type(getattr(algorithm, "mating", None)) is Mating:
             mating = algorithm.mating

@@ -1,11 +1,9 @@
 """The assignment rules as whole-number costs of a ride.
 
-A ride enters both objectives only through the stops that it passes: each adds one acceleration
-and deceleration to the time that a seat is filled, and that plus the dwell to the journey. So
-α × (3) + (1 − α) × (4) is a constant plus a price per stop passed and a price per tick lost.
+A ride enters the objectives only through two times: for how long it fills a seat, and how long its
+passenger is on board. So α × (3) + (1 − α) × (4) is a constant plus a price per tick of each.
 """
 
-import math
 from fractions import Fraction
 from typing import Literal
 
@@ -13,15 +11,16 @@ import numpy as np
 
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.line_table import LineTable, start_stop_ticks, stop_ticks
+from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.parameters import as_fraction
 
 Rule = Literal["passenger", "weighted"]
+Prices = tuple[int, int]
 
 # Prices finer or dearer than these, which only an α of many digits gives, would drown in solver
 # tolerances.
 FINEST_COST = 10**5
-DEAREST_STOP = 10**8
+DEAREST_SEAT = 10**8
 
 
 class Costs:
@@ -29,17 +28,19 @@ class Costs:
 
     Among ties in (17), the least sum of the objectives is the least (3) for α < 0.5 and the
     least (4) for α > 0.5. At α = 0.5 the sum is tied as well, and (3) decides.
+
+    Costs are kept as small as they can be, since the kernel proves an optimum by rounding up.
     """
 
     def __init__(self, case: Case, alpha: float) -> None:
-        ticks = np.unique(stop_ticks(case)[1:-1])
-        self._tick_unit = int(np.gcd.reduce(ticks)) or 1
-        self._units = (ticks // self._tick_unit).tolist()
-        per_stop = Fraction(-start_stop_ticks(case))
-        per_unit = as_fraction(case.parameters.in_vehicle_weight) * self._tick_unit
-        weight = as_fraction(alpha)
-        first = self._whole(weight * per_stop, (1 - weight) * per_unit)
-        second = self._whole(*((per_stop, Fraction()) if alpha <= 0.5 else (Fraction(), per_unit)))
+        differences = _differences(case)
+        self._units = [int(np.gcd.reduce(ticks)) or 1 for ticks in differences.T]
+        self._differences = differences // self._units
+        per_seated = Fraction(-self._units[0])
+        per_lost = as_fraction(case.parameters.in_vehicle_weight) * self._units[1]
+        weight, free = as_fraction(alpha), Fraction()
+        first = self._whole(weight * per_seated, (1 - weight) * per_lost)
+        second = self._whole(*((per_seated, free) if alpha <= 0.5 else (free, per_lost)))
         if first == (0, 0):
             first = second
         self._first = first
@@ -52,19 +53,41 @@ class Costs:
         """`None` where ties in the first cost change neither objective, as with even dwell."""
         return None if self._second is None else self._of_rides(table, self._second)
 
-    def _whole(self, per_stop: Fraction, per_unit: Fraction) -> tuple[int, int]:
+    def _whole(self, per_seated: Fraction, per_lost: Fraction) -> Prices:
         """The smallest whole prices in the same proportion."""
-        if len(self._units) < 2:
-            per_stop, per_unit = per_stop + per_unit * sum(self._units), Fraction()
-        if abs(per_stop) >= DEAREST_STOP * per_unit:
-            return (per_stop > 0) - (per_stop < 0), 0
-        ratio = (per_stop / per_unit).limit_denominator(max(FINEST_COST // self._units[-1], 100))
+        seated, lost = self._differences.T
+        if not seated.any():
+            return 0, _sign(per_lost) * bool(lost.any())
+        if not lost.any() or np.array_equal(seated, lost):
+            return _sign(per_seated + per_lost * bool(lost.any())), 0
+        if abs(per_seated) >= DEAREST_SEAT * per_lost:
+            return _sign(per_seated), 0
+        finest = max(FINEST_COST // int(np.abs(lost).max()), 100)
+        ratio = (per_seated / per_lost).limit_denominator(finest)
         return ratio.numerator, ratio.denominator
 
-    def _of_rides(self, table: LineTable, prices: tuple[int, int]) -> Integers:
-        per_stop, per_unit = prices
-        if not per_unit:
-            return per_stop * table.intermediate_stops
-        step = math.gcd(*(per_stop + per_unit * units for units in self._units))
-        lost = table.ticks_lost // self._tick_unit
-        return (per_stop * table.intermediate_stops + per_unit * lost) // step
+    def _of_rides(self, table: LineTable, prices: Prices) -> Integers:
+        """Counted from a ride without a stop on the first type of train."""
+        times, pairs = table.case.times, (table.origins, table.destinations)
+        seated = times.leg_ticks[0][pairs] - times.quickest_ticks[pairs]
+        rides = (table.ticks_seated, seated), (table.ticks_lost, seated - times.start_stop_ticks[0])
+        cost = np.zeros(table.serves.shape, dtype=np.int64)
+        for price, unit, (ticks, plain) in zip(prices, self._units, rides, strict=True):
+            if price:
+                cost += price * ((ticks - plain) // unit)
+        return cost // (int(np.gcd.reduce(self._differences @ prices)) or 1) * table.serves
+
+
+def _differences(case: Case) -> Integers:
+    """Rows of (ticks seated, ticks lost), whose sums are all that sets a pair's rides apart."""
+    times = case.times
+    on_the_way = [len(neighbours) > 1 for neighbours in case.network.neighbours]
+    start_stop, dwell = times.start_stop_ticks.tolist(), times.dwell_ticks[on_the_way].tolist()
+    stops = {(ticks, ticks + standing) for ticks in start_stop for standing in dwell}
+    boardings = {(ticks - start_stop[0], 0) for ticks in start_stop}
+    sections = {(ticks, ticks) for ticks in (times.slower_ticks - times.slower_ticks[0]).flat}
+    return np.array(sorted(stops | boardings | sections), dtype=np.int64)
+
+
+def _sign(value: Fraction) -> int:
+    return (value > 0) - (value < 0)

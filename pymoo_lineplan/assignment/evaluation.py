@@ -1,7 +1,7 @@
 """One plan, scored and explained."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,31 +9,13 @@ import numpy as np
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine, scores_of
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.bottlenecks import Bottlenecks
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    """The objectives are `None` if no assignment carries all demand.
-
-    Attributes:
-        violations: A sentence for each limit that the plan breaks.
-        empty_share: Each line's empty seat-hours over its seat-hours. Equally good assignments
-            can load single lines differently, so unlike the objectives it may vary by engine.
-    """
-
-    plan: Plan
-    empty_seat_hours: float | None
-    travel_time_hours: float | None
-    violations: tuple[str, ...]
-    empty_share: Mapping[Stops, float]
-
-    @property
-    def feasible(self) -> bool:
-        return not self.violations
+from pymoo_lineplan.model.lines import Plan, Stops
+from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
+from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
 
 def check_alpha(alpha: float | None) -> None:
@@ -43,7 +25,7 @@ def check_alpha(alpha: float | None) -> None:
 
 def evaluate(
     case: Case, plan: Mapping[Any, int], *, alpha: float | None = None, engine: str = "highs"
-) -> Evaluation:
+) -> ScoredPlan:
     """Score a plan, which maps stops (names or positions) to frequencies.
 
     Its lines need not be in the pool. With `alpha`, passengers follow the weighted rule. The
@@ -53,30 +35,38 @@ def evaluate(
     return explain(Scorer(case, alpha or 0, make_engine(engine)), case.plan(plan))
 
 
-def explain(scorer: Scorer, plan: Plan) -> Evaluation:
-    case = scorer.case
-    violations = case.limits.violations(plan, case.corridor)
+def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
+    """The case's own plans, by name, to compare a front with."""
+    return tuple(
+        replace(evaluate(case, plan, alpha=alpha), name=name) for name, plan in case.plans.items()
+    )
+
+
+def explain(scorer: Scorer, plan: Plan) -> ScoredPlan:
     table, frequencies, assignments = scorer.assign([plan])
+    (scored,) = scored_plans(scorer.case, [plan], scores_of(table, frequencies, assignments)[0])
+    violations = LimitTable(table).violations(frequencies[0])
     flows, stranded = assignments[0]
     if flows is None:
-        violations.append(_why_not_carried(table, frequencies, stranded))
-        return Evaluation(plan, None, None, tuple(violations), {})
-    empty_share = {}
-    for row, passengers in zip(np.flatnonzero(frequencies[0]).tolist(), flows, strict=True):
-        hours = np.concatenate([[0], np.cumsum(table.leg_hours(row))])
-        seated = passengers @ (hours[table.alight[row]] - hours[table.board[row]])
-        offered = case.parameters.seats * frequencies[0, row] * hours[-1]
-        empty_share[table.lines[row]] = float(1 - seated / offered)
-    empty, travel, _ = scores_of(table, frequencies, assignments)[0].tolist()
-    return Evaluation(plan, empty, travel, tuple(violations), empty_share)
+        violations.append(_why_not_carried(Bottlenecks(table), frequencies, stranded))
+    shares = {} if flows is None else _empty_shares(table, frequencies[0], flows)
+    return replace(scored, violations=tuple(violations), empty_share=shares)
 
 
-def _why_not_carried(table: LineTable, frequencies: Integers, stranded: int) -> str:
-    short = table.shortfalls(frequencies)[0]
+def _empty_shares(table: LineTable, frequencies: Integers, flows: Integers) -> dict[Stops, float]:
+    rows = np.flatnonzero(frequencies)
+    filled = (flows * (table.pair_hours + table.ticks_seated[rows] / TICKS_PER_HOUR)).sum(axis=1)
+    offered = table.case.network.directions * frequencies * table.seats * table.moving_hours
+    shares = (1 - filled / offered[rows]).tolist()
+    return {table.lines[row]: share for row, share in zip(rows, shares, strict=True)}
+
+
+def _why_not_carried(bottlenecks: Bottlenecks, frequencies: Integers, stranded: int) -> str:
+    short = bottlenecks.shortfalls(frequencies)[0]
     if not short.any():
         return f"however the passengers are assigned, at least {stranded:,} have no seat"
     worst = int(short.argmax())
     return (
-        f"{short[worst]:,.0f} of the {table.bottleneck_loads[worst]:,.0f} passengers "
-        f"{table.describe_bottleneck(worst)} have no seat"
+        f"{short[worst]:,.0f} of the {bottlenecks.loads[worst]:,.0f} passengers "
+        f"{bottlenecks.describe(worst)} have no seat"
     )

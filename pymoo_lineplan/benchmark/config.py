@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -21,11 +22,12 @@ from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.toml_files import read_toml
 from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.model.synthetic import generate_case
 from pymoo_lineplan.search.quality import Points
+from pymoo_lineplan.search.settings import Objectives
 from pymoo_lineplan.validation import Table
 
-OBJECTIVE_COLUMNS = ("empty_seat_hours", "travel_time_hours")
 MAX_SEEDS = 10_000
 MAX_REFERENCE_POINTS = 10**6
 
@@ -51,6 +53,7 @@ class Study:
     evaluations: int | None
     seconds: float | None
     alpha: float | None
+    objectives: tuple[str, ...]
     bound_seconds: float
     control: str | None
 
@@ -83,6 +86,7 @@ class _StudyFile(Table):
     evaluations: int | None = Field(None, ge=1)
     seconds: float | None = Field(None, gt=0)
     alpha: float | None = Field(None, ge=0, le=1)
+    objectives: Objectives = DEFAULT_OBJECTIVES
     bound_seconds: float = Field(60, ge=0)
     control: str | None = None
     defaults: dict[str, Any] = Field(default_factory=dict)
@@ -108,7 +112,7 @@ class _StudyFile(Table):
 
 def load_study(path: Path) -> Study:
     file = _StudyFile.parse(read_toml(path), str(path))
-    shared = file.model_dump(include={"evaluations", "seconds", "alpha"})
+    shared = file.model_dump(include={"evaluations", "seconds", "alpha", "objectives"})
     refuse_study_settings(file.defaults, f"{path}, [defaults]")
     variants = tuple(
         variant
@@ -116,7 +120,7 @@ def load_study(path: Path) -> Study:
         for variant in expand(name, table, file.defaults | shared, path)
     )
     with located(f"{path}, cases"):
-        cases = tuple(_load_entry(entry, path.parent) for entry in file.cases)
+        cases = tuple(_load_entry(entry, path.parent, file.objectives) for entry in file.cases)
     names = [variant.name for variant in variants]
     with located(str(path)):
         _refuse_repeats("case", (case.name for case in cases), "Give each a name of its own.")
@@ -141,7 +145,7 @@ def _refuse_repeats(kind: str, values: Iterable[Hashable], cure: str) -> None:
             raise InputError(f"The {kind} {value!r} comes {times} times. {cure}")
 
 
-def _load_entry(entry: _CaseEntry, folder: Path) -> StudyCase:
+def _load_entry(entry: _CaseEntry, folder: Path, objectives: tuple[str, ...]) -> StudyCase:
     if entry.case is None:
         case = generate_case(**entry.model_dump(exclude={"case", "name", "reference"}))
         pool = f"-pool{entry.pool_size}" if entry.pool_size else ""
@@ -153,17 +157,19 @@ def _load_entry(entry: _CaseEntry, folder: Path) -> StudyCase:
         name = entry.case.removesuffix("/case.toml")
     if entry.reference is None:
         return StudyCase(entry.name or name, case)
-    front = TableReader(folder).read(entry.reference, None, _parse_front)
+    front = TableReader(folder).read(
+        entry.reference, None, partial(_parse_front, objectives=objectives)
+    )
     return StudyCase(entry.name or name, case, front, entry.reference.file)
 
 
-def _parse_front(sheet: Sheet) -> Points:
+def _parse_front(sheet: Sheet, objectives: tuple[str, ...]) -> Points:
     table = find_records(
         sheet,
-        dict.fromkeys(OBJECTIVE_COLUMNS, ()),
-        [[name] for name in OBJECTIVE_COLUMNS],
+        dict.fromkeys(objectives, ()),
+        [[name] for name in objectives],
         lambda cells: any(map(is_number, cells.values())),
         MAX_REFERENCE_POINTS,
     )
-    columns = [read_column(sheet, table.columns[name], table.rows) for name in OBJECTIVE_COLUMNS]
+    columns = [read_column(sheet, table.columns[name], table.rows) for name in objectives]
     return moocore.filter_dominated(np.column_stack(columns))

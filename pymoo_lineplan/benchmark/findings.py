@@ -11,6 +11,7 @@ from pymoo_lineplan.benchmark.indicators import Indicators, indicators_for
 from pymoo_lineplan.benchmark.running import Run
 from pymoo_lineplan.benchmark.statistics import Comparison, compare
 from pymoo_lineplan.benchmark.store import Outcome
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.search.result import OperatorCount
 
 
@@ -22,6 +23,7 @@ class CaseFindings:
     indicators: Indicators
     runs: Mapping[str, Mapping[int, Outcome]]
     control: str | None
+    objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
 
     @cached_property
     def merits(self) -> dict[str, dict[int, float]]:
@@ -62,12 +64,16 @@ class Findings:
         for entry in study.cases:
             own = [run for run in runs if run.case == entry.name]
             fronts = [run.outcome.front for run in own]
-            indicators = indicators_for(entry, fronts, study.alpha, bounds.get(entry.name))
+            indicators = indicators_for(
+                entry, fronts, study.alpha, bounds.get(entry.name), len(study.objectives)
+            )
             scored: dict[str, dict[int, Outcome]] = {variant.name: {} for variant in study.variants}
             for run in own:
                 if run.outcome.status != "failed":
                     scored[run.variant][run.seed] = run.outcome
-            cases.append(CaseFindings(entry.name, indicators, scored, study.control))
+            cases.append(
+                CaseFindings(entry.name, indicators, scored, study.control, study.objectives)
+            )
         return cls(study, runs, cases)
 
     @property

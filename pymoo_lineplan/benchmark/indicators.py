@@ -17,7 +17,7 @@ DIGITS = 10
 
 @dataclass(frozen=True)
 class FrontIndicators:
-    """Two objectives. `file` names the reference front, unless it is the union of the runs."""
+    """For a front. `file` names the reference front, unless it is the union of the runs."""
 
     reference: Points
     file: str | None = None
@@ -86,13 +86,19 @@ Indicators = FrontIndicators | ValueIndicators
 
 
 def indicators_for(
-    entry: StudyCase, fronts: Sequence[Points], alpha: float | None, exact: Outcome | None
+    entry: StudyCase,
+    fronts: Sequence[Points],
+    alpha: float | None,
+    exact: Outcome | None,
+    objectives: int = 2,
 ) -> Indicators:
     if alpha is not None:
         others = [entry.reference, exact.front if exact else None]
         known = np.vstack([*fronts, *(points for points in others if points is not None)])
         return ValueIndicators(alpha, _best_value(known, alpha), exact)
-    reference = np.vstack(fronts) if entry.reference is None else entry.reference
+    reference = np.vstack([np.empty((0, objectives)), *(front for front in fronts if len(front))])
+    if entry.reference is not None:
+        reference = entry.reference
     if len(reference):
         reference = np.unique(moocore.filter_dominated(reference), axis=0)
     return FrontIndicators(reference, entry.reference_file)

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from pymoo_lineplan.benchmark.config import OBJECTIVE_COLUMNS, Study
-from pymoo_lineplan.benchmark.findings import Findings
-from pymoo_lineplan.benchmark.indicators import FrontIndicators, Indicators
+from pymoo_lineplan.benchmark.config import Study
+from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
+from pymoo_lineplan.benchmark.indicators import FrontIndicators
 from pymoo_lineplan.benchmark.markup import latex, markdown
 from pymoo_lineplan.benchmark.store import FORMAT_VERSION
 from pymoo_lineplan.benchmark.summary import Summary
@@ -27,11 +27,11 @@ def write_settings(study: Study, folder: Path) -> None:
 
 
 def write_findings(findings: Findings, summary: Summary, folder: Path) -> None:
-    scoring = [{"case": case.name} | _scoring(case.indicators) for case in findings.cases]
+    scoring = [{"case": case.name} | _scoring(case) for case in findings.cases]
     files = {
         "runs.csv": _csv(_run_rows(findings)),
         "scoring.csv": _csv(scoring),
-        "references.csv": csv_text(["case", *OBJECTIVE_COLUMNS], rows)
+        "references.csv": csv_text(["case", *findings.study.objectives], rows)
         if (rows := list(_reference_rows(findings)))
         else "",
         "summary.md": markdown(summary),
@@ -92,7 +92,8 @@ def _run_rows(findings: Findings) -> list[Row]:
     return rows
 
 
-def _scoring(indicators: Indicators) -> Row:
+def _scoring(case: CaseFindings) -> Row:
+    indicators = case.indicators
     if not isinstance(indicators, FrontIndicators):
         return {
             "alpha": indicators.alpha,
@@ -105,7 +106,7 @@ def _scoring(indicators: Indicators) -> Row:
         "reference": indicators.file or "union of all runs",
         "points": len(indicators.reference),
     }
-    for name, values in zip(OBJECTIVE_COLUMNS, indicators.reference.T.tolist(), strict=True):
+    for name, values in zip(case.objectives, indicators.reference.T.tolist(), strict=True):
         row |= {f"{name}_min": min(values, default=None), f"{name}_max": max(values, default=None)}
     return row
 

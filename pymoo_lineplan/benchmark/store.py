@@ -12,10 +12,12 @@ from zlib import error as ZlibError
 import numpy as np
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.lines import train_of
 from pymoo_lineplan.search.quality import Points
 from pymoo_lineplan.search.result import OperatorCount, Result, Snapshot
 
-FORMAT_VERSION = 1
+# Format 1 lacks only `objectives` and `trains`, which a study does not read.
+FORMAT_VERSION = 2
 
 Status = Literal["ok", "infeasible", "failed"]
 
@@ -42,6 +44,7 @@ class Outcome:
 def encode_result(result: Result) -> bytes:
     figures = {name: getattr(result, name) for name in (*_FIGURES, "history", "operators")}
     about = {"case": result.case.name, "settings": result.settings, "versions": result.versions}
+    about["objectives"] = result.objective_names
     return encode(Outcome("ok", front=result.objectives, **figures), about, **_plan_arrays(result))
 
 
@@ -59,7 +62,7 @@ def encode(outcome: Outcome, about: Mapping[str, Any] | None = None, **arrays: A
         file,
         record=np.array(json.dumps(record, default=str)),
         front=outcome.front,
-        history=np.vstack([np.empty((0, 2)), *(moment.objectives for moment in outcome.history)]),
+        history=np.vstack([outcome.front[:0], *(moment.objectives for moment in outcome.history)]),
         **arrays,
     )
     return file.getvalue()
@@ -70,12 +73,12 @@ def read_outcome(path: Path) -> Outcome | None:
     try:
         with path.open("rb") as handle, np.load(handle, allow_pickle=False) as file:
             record = json.loads(file["record"].item())
-            if record["format_version"] == FORMAT_VERSION:
+            if record["format_version"] <= FORMAT_VERSION:
                 return _outcome(record, file)
     except (OSError, EOFError, ValueError, KeyError, TypeError, BadZipFile, ZlibError):
         return None
     raise InputError(
-        f"{path} has format_version {record['format_version']}, and this release reads "
+        f"{path} has format_version {record['format_version']}, and this release reads up to "
         f"{FORMAT_VERSION}. Upgrade pymoo-lineplan, or choose another --out."
     )
 
@@ -102,7 +105,11 @@ def _plan_arrays(result: Result) -> dict[str, Any]:
         for plan, point in enumerate(result.front)
         for stops, frequency in point.plan.items()
     ]
-    lines = np.zeros((len(numbers), len(result.case.corridor)), dtype=bool)
+    lines = np.zeros((len(numbers), len(result.case.network)), dtype=bool)
     for stops, number in numbers.items():
         lines[number, stops] = True
-    return {"plans": np.array(rows, dtype=np.int32).reshape(-1, 3), "lines": lines}
+    return {
+        "plans": np.array(rows, dtype=np.int32).reshape(-1, 3),
+        "lines": lines,
+        "trains": np.array(list(map(train_of, numbers)), dtype=str),
+    }

@@ -10,6 +10,7 @@ from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
 from pymoo_lineplan.benchmark.indicators import FrontIndicators, ValueIndicators
 from pymoo_lineplan.benchmark.statistics import seeds_needed
 from pymoo_lineplan.io.wording import counted, listed
+from pymoo_lineplan.model.measures import MEASURES, in_words
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,9 @@ def _method(study: Study) -> str:
     sizes = {"case": study.cases, "variant": study.variants, "seed": study.seeds}
     limits = [counted(study.evaluations, "evaluation")] if study.evaluations else []
     limits += [f"{study.seconds:g} s"] if study.seconds else []
-    goal = "two objectives" if study.alpha is None else f"one objective at α = {study.alpha:g}"
+    goal = f"minimising {in_words(study.objectives)}"
+    if study.alpha is not None:
+        goal = f"one objective at α = {study.alpha:g}"
     return (
         f"{' × '.join(counted(len(items), noun) for noun, items in sizes.items())}, {goal}. "
         f"Each run may spend {' and '.join(limits)}."
@@ -77,7 +80,7 @@ def _section(case: CaseFindings, seeds: int) -> Section:
     indicators = case.indicators
     return Section(
         case.name,
-        _front_scoring(indicators)
+        _front_scoring(indicators, case.objectives)
         if isinstance(indicators, FrontIndicators)
         else _value_scoring(indicators),
         list(_case_warnings(case)),
@@ -109,15 +112,19 @@ def _case_warnings(case: CaseFindings) -> Iterator[str]:
         )
 
 
-def _front_scoring(indicators: FrontIndicators) -> str:
+def _front_scoring(indicators: FrontIndicators, objectives: Sequence[str]) -> str:
     if not len(indicators.reference):
         return "There is no reference front, since no run found a plan."
-    low, high = indicators.reference.min(axis=0), indicators.reference.max(axis=0)
+    spans = ", ".join(
+        f"{measure.noun} {measure.text(values.min())} to {measure.text(values.max())}"
+        for measure, values in zip(
+            map(MEASURES.__getitem__, objectives), indicators.reference.T, strict=True
+        )
+    )
     return (
         f"The reference front is {indicators.file or 'the non-dominated union of all runs'} "
-        f"({counted(len(indicators.reference), 'point')}). It is scaled to span 0 to 1: empty "
-        f"seat-hours {low[0]:,.1f} to {high[0]:,.1f}, travel time {low[1]:,.1f} to {high[1]:,.1f}. "
-        "Hypervolume is taken up to (1.1, 1.1), as a share of the reference front's."
+        f"({counted(len(indicators.reference), 'point')}). It is scaled to span 0 to 1: {spans}. "
+        "Hypervolume is taken up to 1.1 on each axis, as a share of the reference front's."
     )
 
 

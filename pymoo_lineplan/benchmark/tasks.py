@@ -3,9 +3,10 @@
 import json
 import traceback
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from hashlib import sha256
 from importlib.metadata import version
+from itertools import pairwise
 from threading import Lock
 from typing import Any
 
@@ -14,13 +15,17 @@ from pymoo_lineplan.benchmark.own_code import OwnCode
 from pymoo_lineplan.benchmark.store import Outcome, encode, encode_result
 from pymoo_lineplan.benchmark.variants import Variant
 from pymoo_lineplan.errors import NoFeasiblePlan
+from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
+from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.search.exact import solve_exact
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
 # Runs in the threads of one worker would share its modules, and each other's time.
 _ONE_RUN_AT_A_TIME = Lock()
+_NEWER_PARAMETERS = ("frequency_step", "turn_min", "fleet", "cost_per_hour")
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,11 @@ class CaseTasks:
 
     def search(self, variant: Variant, seed: int) -> Task:
         label = f"{self._entry.name}, {variant.name}, seed {seed}"
-        decisive = [variant.decisive_settings, seed, variant.code.digest]
+        decisive = [
+            _as_in_format_1(variant.decisive_settings, self._entry.case),
+            seed,
+            variant.code.digest,
+        ]
         return self._task(label, decisive, {**variant.settings, "seed": seed}, variant.code)
 
     def bound(self, study: Study) -> Task:
@@ -109,15 +118,38 @@ def _decisive_versions() -> dict[str, str]:
 
 
 def _content(case: Case) -> list[Any]:
-    """All of a case but its names for itself and its lines, and its notes."""
+    """All of a case but its names for itself and its lines, and its notes.
+
+    What format 1 did not know counts only where it is used, so that its stored runs are found.
+    """
+    data, network = case_to_data(case), case.network
+    parameters, defaults = case.parameters.model_dump(), Parameters.model_fields
+    newer = {
+        key: value
+        for key in _NEWER_PARAMETERS
+        if (value := parameters.pop(key)) != defaults[key].default
+    }
+    newer |= {key: data[key] for key in ("trains", "both_directions") if data[key]}
+    newer |= {key: bounds for key, bounds in data["local_limits"].items() if bounds}
+    if network.sections != tuple(pairwise(range(len(network)))):
+        newer["sections"] = network.sections
     return [
-        asdict(case.corridor),
-        case.demand.tolist(),
-        case.parameters.model_dump(),
-        case.pool,
-        asdict(case.rules),
-        [list(plan.items()) for plan in case.plans.values()],
+        {key: data[key] for key in ("stations", "run_min", "dwell_min", "terminals")},
+        data["demand"],
+        parameters | newer,
+        data["pool"],
+        data["rules"],
+        list(data["plans"].values()),
     ]
+
+
+def _as_in_format_1(settings: dict[str, Any], case: Case) -> dict[str, Any]:
+    """Without the newer settings that change nothing here, for the same reason."""
+    if tuple(settings["objectives"]) == DEFAULT_OBJECTIVES:
+        del settings["objectives"]
+    if (mutation := settings["mutation"]) and mutation["name"] == "moves" and len(case.trains) < 2:
+        settings["mutation"] = {key: value for key, value in mutation.items() if key != "retype"}
+    return settings
 
 
 def _digest(data: Any) -> str:

@@ -16,7 +16,7 @@ from pymoo_lineplan.search.settings import Settings
 MAX_GRID_POINTS = 1000
 
 _COMPONENTS = ("algorithm", *OPERATORS)
-_STUDY_SETTINGS = ("evaluations", "seconds", "alpha", "seed", "seeds", "cases")
+_STUDY_SETTINGS = ("evaluations", "seconds", "alpha", "objectives", "seed", "seeds", "cases")
 _SPEED_SETTINGS = {"engine", "jobs"}
 
 

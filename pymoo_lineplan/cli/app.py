@@ -4,12 +4,15 @@ import gc
 import io
 import os
 import sys
+import warnings
+from collections.abc import Callable
+from typing import Any
 
 import typer
 
 from pymoo_lineplan.cli import bench, check, evaluate, exact, init, names, report, run
 from pymoo_lineplan.cli.terminal import say
-from pymoo_lineplan.errors import InputError, NoFeasiblePlan
+from pymoo_lineplan.errors import InputError, InputWarning, NoFeasiblePlan
 from pymoo_lineplan.search.process import collect_garbage_seldom
 
 BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
@@ -35,6 +38,14 @@ for command in (
 app.command("list")(names.list_names)
 
 
+def _plain_if_ours(usual: Callable[..., str]) -> Callable[..., str]:
+    def worded(message: Any, category: type[Warning], *place: Any, **more: Any) -> str:
+        is_ours = category is InputWarning
+        return f"Warning: {message}\n" if is_ours else usual(message, category, *place, **more)
+
+    return worded
+
+
 def main() -> None:
     # Our matrices are small: more BLAS threads only spin, and starve parallel runs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -42,6 +53,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    warnings.formatwarning = _plain_if_ours(warnings.formatwarning)
     try:
         app(prog_name="lineplan")
     except InputError as error:

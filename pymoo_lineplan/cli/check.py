@@ -27,27 +27,35 @@ def check(
 
 
 def _show(summary: dict[str, Any]) -> None:
-    busiest, parameters = summary["busiest_section"], summary["parameters"]
-    lines = "lines to choose from" if summary["has_pool"] else "stop patterns that the rules allow"
+    busiest, types = summary["busiest_section"], summary["trains"]
+    lines = "lines to choose from" if summary["has_pool"] else "lines that the rules allow"
+    ways = "both directions" if summary["both_directions"] else "one direction"
     print(summary["name"])
     print(
-        f"{len(summary['stations'])} stations, {summary['passengers']:,} passengers, "
+        f"{len(summary['stations'])} stations, {summary['passengers']:,} passengers in {ways}, "
         f"{summary['pool_size']:,} {lines}\n"
     )
-    header = ("Station", "Terminal", "Dwell, min", "To next, min", "Passengers to next")
-    print_table(header, _station_rows(summary), text=(0, 1))
+    print_table(("Station", "Terminal", "Dwell, min"), _station_rows(summary), text=(0, 1))
+    print()
+    header = ("From", "To", "Minutes", "Passengers", "Passengers back")
+    has_way_back = any(section["backward"] for section in summary["sections"])
+    columns = len(header) - (not has_way_back)
+    print_table(header[:columns], (row[:columns] for row in _section_rows(summary)), text=(0, 1))
+    largest = max(types.values(), key=lambda train: train["seats"] * train["max_occupancy"])
     _section(
         "Busiest section",
         [
             f"{busiest['from']} to {busiest['to']}: {busiest['passengers']:,} passengers",
-            f"{summary['trains_needed']:,} trains needed, with {parameters['seats']:,} seats "
-            f"filled to at most {parameters['max_occupancy']:.0%}",
+            f"{summary['trains_needed']:,} trains needed, with {largest['seats']:,} seats "
+            f"filled to at most {largest['max_occupancy']:.0%}",
         ],
     )
+    _section("Types of train", (_train_line(name, train) for name, train in types.items() if name))
+    _section("Limits", summary["limits"])
     _section("Plans to compare with", map(_plan_line, summary["plans"].items()))
     _section("Read and assumed", summary["notes"])
     _section("Defaults filled in", (f"{k} = {value:g}" for k, value in summary["defaults"].items()))
-    _section("No plan is feasible", summary["obstacles"])
+    _section("No plan is feasible", (text.replace("\n", "\n  ") for text in summary["obstacles"]))
 
 
 def _section(title: str, lines: Iterable[str]) -> None:
@@ -56,10 +64,18 @@ def _section(title: str, lines: Iterable[str]) -> None:
 
 
 def _station_rows(summary: dict[str, Any]) -> Iterator[Sequence[str]]:
-    sections = zip(summary["run_min"], summary["section_loads"], strict=True)
-    onward = [*((f"{minutes:.1f}", f"{load:,}") for minutes, load in sections), ("", "")]
-    for name, dwell, cells in zip(summary["stations"], summary["dwell_min"], onward, strict=True):
-        yield name, "yes" if name in summary["terminals"] else "", f"{dwell:.1f}", *cells
+    for name, dwell in zip(summary["stations"], summary["dwell_min"], strict=True):
+        yield name, "yes" if name in summary["terminals"] else "", f"{dwell:.1f}"
+
+
+def _section_rows(summary: dict[str, Any]) -> Iterator[Sequence[str]]:
+    for section, minutes in zip(summary["sections"], summary["run_min"], strict=True):
+        loads = (f"{section[way]:,}" for way in ("forward", "backward"))
+        yield section["from"], section["to"], f"{minutes:.1f}", *loads
+
+
+def _train_line(name: str, train: dict[str, Any]) -> str:
+    return f"{name}: " + ", ".join(f"{k} = {v:g}" for k, v in train.items() if v is not None)
 
 
 def _plan_line(entry: tuple[str, dict[str, Any]]) -> str:

@@ -2,13 +2,17 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pymoo_lineplan.cli import options
 from pymoo_lineplan.cli.terminal import print_table
-from pymoo_lineplan.io.wording import counted
+from pymoo_lineplan.io.wording import counted, fleet_in_words
+
+if TYPE_CHECKING:
+    from pymoo_lineplan.model.case import Case
+    from pymoo_lineplan.model.scored_plan import ScoredPlan
 
 
 def evaluate(
@@ -27,29 +31,47 @@ def evaluate(
     from pymoo_lineplan.assignment import evaluation
     from pymoo_lineplan.io.cases import load_case
     from pymoo_lineplan.io.plans import load_plan
-    from pymoo_lineplan.io.stop_lists import stops_text
 
     case = load_case(source)
     trains = load_plan(plan_file, case, number=plan)
     score = evaluation.evaluate(case, trains, alpha=alpha, engine=engine)
-    lines = [
-        (stops_text(case.corridor, stops), frequency, score.empty_share.get(stops))
-        for stops, frequency in trains.items()
-    ]
     if as_json:
-        keys = ("empty_seat_hours", "travel_time_hours", "feasible", "violations")
-        rows = [dict(zip(("stops", "frequency", "empty_share"), row, strict=True)) for row in lines]
-        answer = {key: getattr(score, key) for key in keys}
-        print(json.dumps(answer | {"trains": sum(trains.values()), "lines": rows}, indent=2))
-        return
+        print(json.dumps(_as_data(case, score), indent=2))
+    else:
+        _show(case, score)
 
-    print_table(
-        ["Frequency", "Empty seats", "Stops"],
-        ([str(n), "–" if empty is None else f"{empty:.0%}", stops] for stops, n, empty in lines),
-        text=[2],
-    )
-    print(f"\n{counted(sum(trains.values()), 'train')} on {counted(len(trains), 'line')}")
-    if score.empty_seat_hours is not None:
-        print(f"Empty seat-hours: {score.empty_seat_hours:,.3f}")
-        print(f"Travel time: {score.travel_time_hours:,.3f} h")
+
+def _as_data(case: "Case", score: "ScoredPlan") -> dict[str, Any]:
+    from pymoo_lineplan.io.stop_lists import stops_text
+    from pymoo_lineplan.model.lines import train_of
+
+    details = {key: getattr(score, key) for key in ("feasible", "violations", "binding", "trains")}
+    by_line = [
+        {
+            "stops": stops_text(case.network, line),
+            "train": train_of(line),
+            "frequency": frequency,
+            "empty_share": score.empty_share.get(line),
+        }
+        for line, frequency in score.plan.items()
+    ]
+    return score.measures | details | {"fleet": score.fleet, "by_line": by_line}
+
+
+def _show(case: "Case", score: "ScoredPlan") -> None:
+    from pymoo_lineplan.model.measures import MEASURES
+
+    def row(line: dict[str, Any]) -> list[str]:
+        empty = "–" if line["empty_share"] is None else f"{line['empty_share']:.0%}"
+        return [str(line["frequency"]), empty, *[line["train"]] * bool(case.trains), line["stops"]]
+
+    header = ["Frequency", "Empty seats", *["Train"] * bool(case.trains), "Stops"]
+    print_table(header, map(row, _as_data(case, score)["by_line"]), text=[2, 3])
+    print(f"\n{counted(score.trains, 'train')} on {counted(len(score.plan), 'line')}")
+    for name, value in score.measures.items():
+        if value is not None and name != "lines":
+            print(f"{MEASURES[name].title}: {MEASURES[name].text(value, decimals=3)}")
+    print(f"Fleet: {fleet_in_words(score.fleet)}")
+    if score.binding:
+        print("No room left under:", *score.binding, sep="\n  ")
     print("Feasible." if score.feasible else "\n  ".join(["Not feasible:", *score.violations]))

@@ -7,11 +7,12 @@ from typing import Any
 
 
 def list_names() -> None:
-    """Show every algorithm, operator, engine and built-in case, with parameters and defaults."""
+    """Show every algorithm, operator, objective, engine and built-in case, with its defaults."""
     from pymoo_lineplan.algorithms.components import parameters_of
     from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
     from pymoo_lineplan.assignment.scorer import ENGINES
     from pymoo_lineplan.io.cases import BUILT_IN_CASES
+    from pymoo_lineplan.model.measures import MEASURES
     from pymoo_lineplan.search.settings import Sweep
 
     def defaults(factory: Any) -> dict[str, Any]:
@@ -20,7 +21,8 @@ def list_names() -> None:
     print("algorithm")
     for name, entry in ALGORITHMS.items():
         _print_entry(name, entry.factory, defaults(entry.factory))
-        print(f"{'':14}objectives: {' or '.join(map(str, entry.objectives))}; ", end="")
+        counts = " or ".join("2 or more" if count > 1 else "1" for count in entry.objectives)
+        print(f"{'':14}objectives: {counts}; ", end="")
         print(f"takes {', '.join(entry.operators)}")
     sweep = Sweep.parse({}, "sweep")
     _print_entry("sweep", Sweep, dict(sweep) | {"inner": sweep.inner.name})
@@ -28,6 +30,7 @@ def list_names() -> None:
         print(f"\n{kind}")
         for name, factory in factories.items():
             _print_entry(name, factory, defaults(factory))
+    print(f"\nobjectives\n  {', '.join(MEASURES)}")
     print(f"\nengine\n  {', '.join(ENGINES)}, pulp:SOLVER")
     print(f"\ncase\n  {', '.join(BUILT_IN_CASES)}")
     print("\nName an algorithm or an operator of your own as module:Class.")

@@ -18,6 +18,13 @@ def run(
     alpha: Annotated[
         float | None, typer.Option(help="Seek one plan: the weight of empty seat-hours, 0 to 1.")
     ] = None,
+    objectives: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B,C",
+            help="Two or more measures. [default: empty_seat_hours,travel_time_hours]",
+        ),
+    ] = None,
     evaluations: Annotated[
         int | None, typer.Option(help="Stop after this many. [default: 25000, unless --seconds]")
     ] = None,
@@ -49,6 +56,7 @@ def run(
     flags = {
         "algorithm": algorithm,
         "alpha": alpha,
+        "objectives": objectives,
         "evaluations": evaluations,
         "seconds": seconds,
         "seed": seed,

@@ -1,9 +1,11 @@
 """What a run says when it ends."""
 
 from pymoo_lineplan.cli.terminal import print_table
-from pymoo_lineplan.io.wording import counted
+from pymoo_lineplan.io.wording import counted, fleet_in_words
+from pymoo_lineplan.model.measures import MEASURES
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.highlights import beside_baseline, highlights
-from pymoo_lineplan.search.result import Reference, Result, ScoredPlan
+from pymoo_lineplan.search.result import Result
 
 _SOME_PATTERNS = (
     "The bound covers only some of the patterns, so it proves nothing for the corridor."
@@ -14,20 +16,31 @@ def print_summary(result: Result) -> None:
     plans = f"{len(result.front):,} plans on the front" if len(result.front) > 1 else "one plan"
     effort = f"{counted(result.evaluations, 'evaluation')} and " if result.history else ""
     print(f"{result.case.name}: {plans}, after {effort}{result.seconds:.1f} s\n")
-    rows = [_row(label, str(k + 1), result.front[k]) for label, k in highlights(result).items()]
+    names = _measures_shown(result)
+    rows = [
+        [label, str(k + 1), *_cells(result.front[k], names)]
+        for label, k in highlights(result).items()
+    ]
     rows += [
-        _row(plan.name + " (not feasible)" * bool(plan.violations), "", plan)
+        [plan.name + " (not feasible)" * bool(plan.violations), "", *_cells(plan, names)]
         for plan in result.references
     ]
-    print_table(["", "Plan", "Empty seat-hours", "Travel time (h)", "Trains", "Lines"], rows, [0])
+    titles = (MEASURES[name].title for name in names)
+    print_table(["", "Plan", *titles, "Trains", "Lines", "Fleet"], rows, [0])
     if remarks := [*_on_objective(result), *_on_front_bound(result), *_on_baseline(result)]:
         print("", *remarks, sep="\n")
 
 
-def _row(label: str, number: str, point: ScoredPlan | Reference) -> list[str]:
-    objectives = point.empty_seat_hours, point.travel_time_hours
-    hours = ("–" if value is None else f"{value:,.1f}" for value in objectives)
-    return [label, number, *hours, str(sum(point.plan.values())), str(len(point.plan))]
+def _measures_shown(result: Result) -> list[str]:
+    """The objectives, and the cost where the case gives one. Lines have a column in any case."""
+    has_costs = any(train.cost_per_hour != 1 for train in result.case.train_types.values())
+    names = dict.fromkeys([*result.objective_names, *["cost"] * has_costs])
+    return [name for name in names if name != "lines"]
+
+
+def _cells(point: ScoredPlan, names: list[str]) -> list[str]:
+    values = (MEASURES[name].text(getattr(point, name)) for name in names)
+    return [*values, str(point.trains), str(len(point.plan)), fleet_in_words(point.fleet)]
 
 
 def _on_objective(result: Result) -> list[str]:
@@ -53,18 +66,12 @@ def _on_baseline(result: Result) -> list[str]:
     remarks = [f"{today.name}: {violation}." for violation in today.violations[:3]]
     if unlawful := sum(not result.case.allows(stops) for stops in today.plan):
         remarks.append(f"{today.name} has {counted(unlawful, 'line')} that the search may not run.")
-    if (beside := beside_baseline(result)) is None:
-        return remarks
-    offers = (
-        (beside.faster, "hours of travel time", "empty seat-hours"),
-        (beside.fuller, "empty seat-hours", "travel time"),
-    )
     return remarks + [
-        f"Against {today.name}, with no more {same}, "
+        f"Against {today.name}, with no more {offer.others}, "
         + (
-            f"plan {offer.plan_index + 1} saves {offer.hours_saved:,.1f} {saved}."
-            if offer
-            else "no plan found does better."
+            "no plan found does better."
+            if offer.plan_index is None
+            else f"plan {offer.plan_index + 1} saves {offer.saving}."
         )
-        for offer, saved, same in offers
+        for offer in beside_baseline(result)
     ]

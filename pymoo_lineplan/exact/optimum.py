@@ -5,13 +5,15 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from pymoo_lineplan.assignment.evaluation import explain
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine
 from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver, solve_model
 from pymoo_lineplan.exact.program import Program
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.line_table import TICKS_PER_HOUR, LineTable, start_stop_ticks
+from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.suggestions import candidate_lines
+from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import wait_hours
 
 CANDIDATE_LINES = 100
@@ -48,12 +50,12 @@ def find_optimum(
     scorer = Scorer(case, alpha, make_engine("highs"))
 
     def with_plan(best: Optimum, plan: Plan) -> Optimum:
-        empty, travel, stranded = scorer.score([plan])[0].tolist()
-        if stranded or (objective := alpha * empty + (1 - alpha) * travel) >= best.objective:
+        score = explain(scorer, plan)
+        if not score.feasible or (objective := score.blended(alpha)) >= best.objective:
             return best
         return best._replace(plan=plan, objective=objective)
 
-    best = Optimum(None, math.inf, _plain_bound(table, alpha))
+    best = Optimum(None, math.inf, _plain_bound(case, alpha))
     for plan in known:
         best = with_plan(best, plan)
     for whole_flows in (False, True):
@@ -71,13 +73,15 @@ def find_optimum(
     return best._replace(bound=min(best.bound, best.objective))
 
 
-def _plain_bound(table: LineTable, alpha: float) -> float:
+def _plain_bound(case: Case, alpha: float) -> float:
     """For when the solver has reached none: full trains, no stops on the way, the least wait."""
-    case, parameters, passengers = table.case, table.case.parameters, table.demand.sum()
-    seated = table.running_hours
-    if parameters.max_occupancy > 1:  # Standing passengers make (3) negative, the more the longer.
-        seated += passengers * len(case.corridor) * start_stop_ticks(case) / TICKS_PER_HOUR
+    parameters, times, passengers = case.parameters, case.times, case.demand.sum()
+    slower = times.slower_ticks * case.directed_loads.sum(axis=0) / TICKS_PER_HOUR
+    seated = riding = case.running_hours + slower.min(axis=0).sum()
+    occupancy = max(train.max_occupancy for train in case.train_types.values())
+    if occupancy > 1:  # Standing passengers make (3) negative, the more the longer.
+        stopping = passengers * len(case.network) * times.start_stop_ticks.max() / TICKS_PER_HOUR
+        seated = case.running_hours + slower.max(axis=0).sum() + stopping
     wait = wait_hours([0, case.limits.max_trains], parameters).min()
-    travel = parameters.in_vehicle_weight * table.running_hours
-    travel += parameters.waiting_weight * passengers * wait
-    return float(alpha * seated * (1 / parameters.max_occupancy - 1) + (1 - alpha) * travel)
+    travel = parameters.in_vehicle_weight * riding + parameters.waiting_weight * passengers * wait
+    return float(alpha * seated * (1 / occupancy - 1) + (1 - alpha) * travel)

@@ -1,6 +1,7 @@
 """Minimise the weighted objective over frequencies and flows: the paper's (17), in PuLP."""
 
 from collections import defaultdict
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,11 @@ import pulp
 from pymoo_lineplan.assignment.costs import Costs
 from pymoo_lineplan.assignment.program import Rides
 from pymoo_lineplan.assignment.reference import add_flows, carried, total
-from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.line_table import TICKS_PER_HOUR, LineTable, start_stop_ticks
+from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.limit_table import LimitTable
+from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import wait_hours
 
 # With more secants than this, some are left out. The bound stays valid, but may not be reached.
@@ -25,11 +29,12 @@ class Program:
     """
 
     def __init__(self, table: LineTable, alpha: float, whole_flows: bool) -> None:
-        self._table, self._limits = table, table.case.limits
+        self._table, self._limits = table, LimitTable(table)
         self.model = pulp.LpProblem("line_planning")
+        step = table.case.limits.frequency_step
         self._frequency = [
-            self.model.add_variable(f"f_{line}", 0, self._limits.max_frequency, pulp.LpInteger)
-            for line in range(len(table.lines))
+            step * self.model.add_variable(f"f_{line}", 0, most // step, pulp.LpInteger)
+            for line, most in enumerate(self._limits.most.tolist())
         ]
         self._add_limits()
 
@@ -39,42 +44,44 @@ class Program:
             self.model += passengers == demand  # (5)
 
         parameters = table.case.parameters
-        braking = start_stop_ticks(table.case) / TICKS_PER_HOUR
-        seat_hours = pulp.lpSum(
-            parameters.seats * float(table.leg_hours(line).sum()) * trains
-            for line, trains in enumerate(self._frequency)
-        )
-        filled = (table.intermediate_stops + 1) * braking
+        per_train = table.case.network.directions * table.seats * table.moving_hours
+        seat_hours = self._summed(per_train)
+        filled = table.ticks_seated / TICKS_PER_HOUR
         delayed = parameters.in_vehicle_weight * table.ticks_lost / TICKS_PER_HOUR
         objective = alpha * seat_hours + total(flow, (1 - alpha) * delayed - alpha * filled)
         if (1 - alpha) * parameters.waiting_weight > 0:
             objective += (1 - alpha) * parameters.waiting_weight * self._waiting()
         self.model.setObjective(objective)
-        self.constant = ((1 - alpha) * parameters.in_vehicle_weight - alpha) * table.running_hours
+        running = table.case.running_hours
+        self.constant = ((1 - alpha) * parameters.in_vehicle_weight - alpha) * running
 
     def plan(self) -> dict[Stops, int]:
-        trains = (round(frequency.value()) for frequency in self._frequency)
-        return {stops: n for stops, n in zip(self._table.lines, trains, strict=True) if n}
+        trains = np.array([[round(frequency.value()) for frequency in self._frequency]])
+        return self._table.plans(trains)[0]
 
     def _add_limits(self) -> None:
         limits, runs = self._limits, []
-        for line, (stops, trains) in enumerate(
-            zip(self._table.lines, self._frequency, strict=True)
-        ):
+        for line, trains in enumerate(self._frequency):
             runs.append(self.model.add_variable(f"runs_{line}", 0, 1, pulp.LpInteger))
-            self.model += trains >= limits.min_frequency * runs[line]  # (7), (16)
-            self.model += trains <= limits.max_frequency * runs[line]
-            if stops in limits.must_run:
+            self.model += trains >= int(limits.least[line]) * runs[line]  # (7), (16)
+            self.model += trains <= int(limits.most[line]) * runs[line]
+            if limits.floor[line]:
                 self.model += runs[line] >= 1
-        self.model += pulp.lpSum(self._frequency) >= limits.min_trains  # (8)
-        self.model += pulp.lpSum(self._frequency) <= limits.max_trains
-        self.model += pulp.lpSum(runs) <= limits.max_lines  # (9)
+        for constraint, use in zip(limits.constraints, limits.use.T, strict=True):
+            # Parts of a train are scaled up, or the solver's tolerance would stretch a fleet.
+            scale = 1000 if (use % 1).any() else 1
+            excess = self._summed(scale * use) - scale * constraint.bound
+            self.model += excess <= 0 if constraint.is_maximum else excess >= 0
+        self.model += pulp.lpSum(runs) <= limits.limits.max_lines  # (9)
+
+    def _summed(self, per_train: Floats) -> Any:
+        return pulp.lpSum(map(mul, per_train.tolist(), self._frequency))
 
     def _capacities(self) -> dict[int, Any]:
-        per_train = self._table.case.parameters.train_capacity
-        capacities = {line: float(per_train) * f for line, f in enumerate(self._frequency)}
-        if per_train.denominator > 1:
-            for line, seats in capacities.items():
+        capacities = {}
+        for line, per_train in enumerate(self._table.train_capacities.tolist()):
+            capacities[line] = seats = per_train * self._frequency[line]
+            if not per_train.is_integer():
                 capacities[line] = self.model.add_variable(f"seats_{line}", 0, None, pulp.LpInteger)
                 self.model += capacities[line] <= seats
         return capacities
@@ -98,7 +105,7 @@ class Program:
         """
         model, parameters = self.model, self._table.case.parameters
         critical = max(parameters.critical_frequency, 1)
-        most = min(self._limits.max_trains, len(lines) * self._limits.max_frequency)
+        most = min(self._table.case.limits.max_trains, int(self._limits.most[list(lines)].sum()))
         is_frequent = model.add_variable(f"frequent_{group}", 0, 1, pulp.LpInteger)
         above = model.add_variable(f"above_{group}", 0)
         below = pulp.lpSum(self._frequency[line] for line in lines) - above

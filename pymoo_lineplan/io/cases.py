@@ -1,5 +1,6 @@
 """A case from its case.toml and the tables that it names."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -7,24 +8,28 @@ from typing import Any
 from pydantic import Field
 
 from pymoo_lineplan.errors import InputError, suggest
-from pymoo_lineplan.io import stations
 from pymoo_lineplan.io.demand.settings import DemandSource, Label
 from pymoo_lineplan.io.demand.table import HEADING_WORDS, parse_demand
 from pymoo_lineplan.io.names import StationIndex, tidy
-from pymoo_lineplan.io.plans import parse_plan, parse_pool
+from pymoo_lineplan.io.plans import Pool, parse_plan, parse_pool
+from pymoo_lineplan.io.sections import Sections, parse_section_ends, parse_sections
+from pymoo_lineplan.io.stations import HEADINGS as STATION_HEADINGS
+from pymoo_lineplan.io.stations import parse_stations
 from pymoo_lineplan.io.stop_lists import StopsReader
 from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.toml_files import read_toml
 from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import Corridor
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.limits import LocalLimits
+from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.patterns import PatternRules
+from pymoo_lineplan.model.trains import train_types
 from pymoo_lineplan.validation import Table
 
-BUILT_IN_CASES = ("paper", "beijing-shanghai")
+BUILT_IN_CASES = ("paper", "paper-mixed", "beijing-shanghai")
 BASELINE_NAME = "Today"
 
 _BUILT_IN_FOLDER = Path(__file__).parent.parent / "cases"
@@ -47,11 +52,13 @@ class _CaseFile(Table):
     name: Label | None = None
     notes: tuple[str, ...] = ()
     stations: Source
+    sections: Source | None = None
     demand: DemandSource
     pool: Source | None = None
     baseline: _PlanSource | None = None
     plans: dict[str, _PlanSource] = Field(default_factory=dict)
     parameters: Parameters = Field(default_factory=lambda: Parameters.parse({}, "parameters"))
+    trains: dict[str, Any] = Field(default_factory=dict)
     rules: _Rules = Field(default_factory=_Rules)
 
 
@@ -87,54 +94,90 @@ def _find_case_file(source: str | Path) -> Path:
 
 
 def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
-    parse_stations = partial(stations.parse_stations, parameters=settings.parameters)
-    headings = [name for names in stations.HEADINGS.values() for name in names]
-    corridor, codes = reader.read(settings.stations, "stations", parse_stations, headings)
-    index = StationIndex(corridor.stations, _codes(settings.demand, corridor, path) or codes)
+    if settings.sections and settings.demand.direction is None:
+        both = settings.demand.model_copy(update={"direction": "both"})
+        settings = settings.model_copy(update={"demand": both})
+    with located(str(path)):
+        train_types(settings.trains, settings.parameters)
+    network, codes, limits = _track(settings, reader)
+    index = StationIndex(network.stations, _codes(settings.demand, network, path) or codes)
     demand = reader.read(
         settings.demand,
         "demand",
         partial(parse_demand, index=index, source=settings.demand),
         [*index.labels, *HEADING_WORDS],
     )
-    pool = {}
+    pool = Pool({}, {}, {})
     if settings.pool:
-        parse = partial(parse_pool, corridor=corridor)
-        pool = reader.read(settings.pool, "pool", parse, corridor.stations)
-    plans = _plans(settings, reader, corridor, path)
+        parse = partial(parse_pool, network=network, trains=list(settings.trains))
+        pool = reader.read(settings.pool, "pool", parse, [*network.stations, *settings.trains])
+    plans = _plans(settings, reader, network, path)
     with located(f"{path}, [rules]"):
-        rules = _rules(settings.rules, corridor)
+        rules = _rules(settings.rules, network)
     with located(str(path)):
         return Case(
-            corridor,
+            network,
             demand,
             settings.parameters,
-            pool=tuple(pool) or None,
+            pool=tuple(pool.names) or None,
             rules=rules,
             name=tidy(settings.name or "") or path.resolve().parent.name,
-            line_names={stops: name for stops, name in pool.items() if name},
+            line_names={line: name for line, name in pool.names.items() if name},
             plans=plans,
             baseline=BASELINE_NAME if settings.baseline else None,
             notes=(*settings.notes, *reader.notes),
+            trains=settings.trains,
+            local_limits=replace(
+                limits, line_min_frequency=pool.min_frequency, line_max_frequency=pool.max_frequency
+            ),
         )
 
 
-def _codes(demand: DemandSource, corridor: Corridor, path: Path) -> list[str] | None:
+def _track(settings: _CaseFile, reader: TableReader) -> tuple[RailNetwork, list[str], LocalLimits]:
+    """The network, its stations' codes, and the limits of its sections and stations."""
+    ends, source = None, settings.sections
+    if source:
+        # By a reader of its own, since the notes come with the second reading.
+        ends = TableReader(reader.folder).read(source, "sections", parse_section_ends)
+    parse = partial(parse_stations, parameters=settings.parameters, section_ends=ends)
+    headings = [name for names in STATION_HEADINGS.values() for name in names]
+    stations = reader.read(settings.stations, "stations", parse, headings)
+    sections = Sections((), stations.run_min, {}, {})
+    if source:
+        index = StationIndex(stations.names, stations.codes)
+        parse_track = partial(parse_sections, index=index, parameters=settings.parameters)
+        sections = reader.read(source, "sections", parse_track, index.labels)
+    with located(str(reader.folder / (source or settings.stations).file)):
+        network = RailNetwork(
+            stations.names,
+            sections.run_min,
+            stations.dwell_min,
+            stations.terminals,
+            sections.ends,
+            both_directions=settings.demand.direction == "both",
+        )
+    limits = sections.min_trains, sections.max_trains, stations.min_trains, stations.max_turns
+    return network, stations.codes, LocalLimits(*limits)
+
+
+def _codes(demand: DemandSource, network: RailNetwork, path: Path) -> list[str] | None:
     codes = demand.codes
-    if codes is not None and not len(codes) == len(set(codes)) == len(corridor):
+    if codes is not None and not len(codes) == len(set(codes)) == len(network):
         raise InputError(
             f"{path}, [demand]: codes has {len(set(codes))} different names in {len(codes)} places "
-            f"for {len(corridor)} stations. Give each station its own, in corridor order."
+            f"for {len(network)} stations. Give each station its own, in the order of their table."
         )
     return codes
 
 
 def _plans(
-    settings: _CaseFile, reader: TableReader, corridor: Corridor, path: Path
+    settings: _CaseFile, reader: TableReader, network: RailNetwork, path: Path
 ) -> dict[str, Plan]:
+    trains = list(settings.trains)
+
     def read(source: _PlanSource, section: str) -> Plan:
-        parse = partial(parse_plan, corridor=corridor, number=source.plan)
-        return reader.read(source, section, parse, corridor.stations)
+        parse = partial(parse_plan, network=network, trains=trains, number=source.plan)
+        return reader.read(source, section, parse, [*network.stations, *trains])
 
     plans = {name: read(source, f'plans."{name}"') for name, source in settings.plans.items()}
     if settings.baseline is None:
@@ -144,8 +187,8 @@ def _plans(
     return {BASELINE_NAME: read(settings.baseline, "baseline")} | plans
 
 
-def _rules(rules: _Rules, corridor: Corridor) -> PatternRules:
-    read = StopsReader(corridor)
+def _rules(rules: _Rules, network: RailNetwork) -> PatternRules:
+    read = StopsReader(network)
     by_position: dict[str, Any] = {
         "always_stop": read.stations(rules.always_stop),
         "must_run": [read(text) for text in rules.must_run],

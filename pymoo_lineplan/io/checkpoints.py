@@ -12,7 +12,8 @@ from typing import Any
 
 from pymoo_lineplan.algorithms.components import open_to_imports
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.result_format import case_to_data
+from pymoo_lineplan.io.case_format import case_to_data
+from pymoo_lineplan.io.result_format import FORMAT_VERSION
 from pymoo_lineplan.io.writing import write_atomically
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.search.result import Result, installed_versions
@@ -47,7 +48,9 @@ def load_checkpoint(path: Path, case: Case, asked: Mapping[str, Any]) -> Search:
         raise InputError(f"{path} is damaged. {_START_AGAIN}")
     if header["versions"] != _versions():
         needed = ", ".join(" ".join(package) for package in header["versions"].items())
-        raise InputError(f"{path} resumes only with {needed}. {_START_AGAIN}")
+        raise InputError(
+            f"{path} resumes only in the release that wrote it: {needed}. {_START_AGAIN}"
+        )
     if header["case"] != _digest_of(case):
         raise InputError(f"{path} is for another case, or the case has changed. {_START_AGAIN}")
     open_to_imports(header["import_from"])
@@ -79,7 +82,8 @@ def _check_agreement(path: Path, stored: Settings, asked: Mapping[str, Any]) -> 
 
 def _versions() -> dict[str, str]:
     versions = installed_versions()
-    return {package: versions[package] for package in ("pymoo-lineplan", "pymoo", "numpy")}
+    needed = {package: versions[package] for package in ("pymoo-lineplan", "pymoo", "numpy")}
+    return needed | {"format": str(FORMAT_VERSION)}
 
 
 def _digest_of(case: Case) -> str:

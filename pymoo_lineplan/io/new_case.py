@@ -19,7 +19,7 @@ _DEMAND = """\
 file = "demand.csv"
 # sheet = "Weekday"            # if several sheets hold demand
 # rows = "destination"         # if the rows of a matrix are where trips end
-# direction = "forward"        # or "backward"; by default the mean of the two
+# direction = "forward"        # or "backward", or "both"; by default the mean of the two
 # scale = 0.5                  # multiplies every figure
 # where = { month = 5 }        # chooses rows of a long table
 # codes = ["A", "B"]           # the stations' names in that file, in corridor order
@@ -41,6 +41,17 @@ _LIMITS = """\
 # max_frequency = 18           # trains per line
 # max_trains = 140             # trains in all
 # max_lines = 13               # lines in a plan
+# frequency_step = 9           # every frequency is a multiple of it
+# fleet = 20                   # trains that exist
+# turn_min = 10                # the least time at each end of a line
+# Stations may have the columns min_trains and max_turns; a pool, min_frequency and max_frequency.
+
+# Several types of train; each takes what it does not give from [parameters].
+# [trains.short]
+# [trains.long]
+# seats = 1240
+# fleet = 7
+# cost_per_hour = 1.7
 """
 
 _EXAMPLE_TABLES = {

@@ -1,99 +1,163 @@
 """Tables of lines: pools, and plans with a frequency for each line."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.names import fold
+from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.io.names import StationIndex, fold
 from pymoo_lineplan.io.stop_lists import StopsReader, stops_text
 from pymoo_lineplan.io.tables.files import TableReader
-from pymoo_lineplan.io.tables.numbers import is_number, read_column
-from pymoo_lineplan.io.tables.records import Records, find_records
+from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
+from pymoo_lineplan.io.tables.numbers import is_blank, is_number, read_column
+from pymoo_lineplan.io.tables.records import Headings, Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.wording import listed, located, quoted
 from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.model.case import MAX_POOL_LINES, Case
-from pymoo_lineplan.model.corridor import Corridor, Stops
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.lines import Plan, Stops, run_by, train_of
+from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import MAX_TRAINS
 
 MAX_PLAN_ROWS = 10**6
 
-_POOL_HEADINGS = {"stops": ("stop_pattern", "pattern"), "line": ("line_name", "name")}
-_PLAN_HEADINGS = _POOL_HEADINGS | {"frequency": ("freq", "trains"), "plan": ()}
+_LIMITS = ("min_frequency", "max_frequency")
+_LINE_HEADINGS = {"stops": ("stop_pattern", "pattern"), "line": ("line_name", "name")}
+_TRAIN_HEADINGS = {"train": ("train_type", "type")}
+_POOL_HEADINGS = {**_LINE_HEADINGS, **limit_headings(*_LIMITS)}
+_PLAN_HEADINGS = {**_LINE_HEADINGS, "frequency": ("freq", "trains"), "plan": ()}
+
+
+class Pool(NamedTuple):
+    """The lines in the table's order, each with its name or an empty one; and their own limits."""
+
+    names: dict[Stops, str]
+    min_frequency: dict[Stops, int]
+    max_frequency: dict[Stops, int]
 
 
 def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Plan:
-    """Read a table with `stops` and `frequency`. Its lines need not be in the case's pool.
+    """Read a table with `stops`, `frequency`, and `train` if the case has several types.
 
-    `number` picks one plan from a table with a `plan` column, such as a run's `plans.csv`.
+    Its lines need not be in the case's pool. `number` picks one plan from a table with a `plan`
+    column, such as a run's `plans.csv`.
     """
     source = Source.parse({"file": str(path)}, "the plan")
-    parse = partial(parse_plan, corridor=case.corridor, number=number)
-    return TableReader().read(source, None, parse, case.corridor.stations)
+    parse = partial(parse_plan, network=case.network, trains=list(case.trains), number=number)
+    return TableReader().read(source, None, parse, [*case.network.stations, *case.trains])
+
+
+def line_columns(case: Case) -> list[str]:
+    return ["line", "stops", *["train"] * bool(case.trains)]
+
+
+def line_cells(case: Case, line: Stops) -> list[str]:
+    """Under `line_columns`."""
+    cells = [case.line_name(line), stops_text(case.network, line)]
+    return cells + [train_of(line)] * bool(case.trains)
 
 
 def plan_csv(case: Case, plan: Plan) -> str:
     """A table that `load_plan` reads back."""
-    return csv_text(
-        ["line", "stops", "frequency"],
-        ((case.line_name(s), stops_text(case.corridor, s), trains) for s, trains in plan.items()),
-    )
+    rows = ([*line_cells(case, line), trains] for line, trains in plan.items())
+    return csv_text([*line_columns(case), "frequency"], rows)
 
 
 def pool_csv(case: Case, lines: Iterable[Stops]) -> str:
     """A table that a case can name as its `pool`."""
-    return csv_text(
-        ["line", "stops"], ((case.line_name(s), stops_text(case.corridor, s)) for s in lines)
+    own = case.local_limits.line_min_frequency, case.local_limits.line_max_frequency
+    limits = {name: bounds for name, bounds in zip(_LIMITS, own, strict=True) if bounds}
+    rows = (
+        [*line_cells(case, line), *(bounds.get(line) for bounds in limits.values())]
+        for line in lines
+    )
+    return csv_text([*line_columns(case), *limits], rows)
+
+
+def parse_pool(sheet: Sheet, network: RailNetwork, trains: Sequence[str]) -> Pool:
+    """A row that names no type of train stands for one line of each."""
+    table, stops = _find_lines(sheet, network, trains, _POOL_HEADINGS, [["stops"]], MAX_POOL_LINES)
+    records: dict[Stops, int] = {}
+    for record, lines in enumerate(_lines(table, stops, trains)):
+        for line in lines:
+            if (first := records.setdefault(line, record)) != record:
+                same = "stops and train" if trains else "stops"
+                back = " A line runs both ways." * network.both_directions
+                raise InputError(
+                    f"{sheet.place(table.rows[record])}: the same {same} as in row "
+                    f"{table.rows[first] + 1}. Remove one.{back}"
+                )
+    names, limits = table.texts("line"), read_limits(table, _LIMITS)
+    if len(trains) > 1 and any(n and not table.texts("train")[k] for k, n in limits[0].items()):
+        sheet.note("a row with a min_frequency and no train makes a line of each type run.")
+    return Pool(
+        {line: names[record] for line, record in records.items()},
+        *({line: own[k] for line, k in records.items() if k in own} for own in limits),
     )
 
 
-def parse_pool(sheet: Sheet, corridor: Corridor) -> dict[Stops, str]:
-    """The lines in the table's order, each with its name or an empty one."""
-    read = StopsReader(corridor)
-    table = find_records(
-        sheet, _POOL_HEADINGS, [["stops"]], partial(_is_line, read), MAX_POOL_LINES
-    )
-    lines = _lines(table, read)
-    first_rows: dict[Stops, int] = {}
-    for row, stops in zip(table.rows, lines, strict=True):
-        if first_rows.setdefault(stops, row) != row:
-            raise InputError(
-                f"{sheet.place(row)}: the same stops as in row {first_rows[stops] + 1}. Remove one."
-            )
-    return dict(zip(lines, table.texts("line"), strict=True))
-
-
-def parse_plan(sheet: Sheet, corridor: Corridor, number: int | None) -> Plan:
-    """Rows with the same stops add up."""
-    read, required = StopsReader(corridor), [["stops"], ["frequency"]]
-    table = find_records(sheet, _PLAN_HEADINGS, required, partial(_is_line, read), MAX_PLAN_ROWS)
+def parse_plan(
+    sheet: Sheet, network: RailNetwork, trains: Sequence[str], number: int | None
+) -> Plan:
+    """Rows with the same line add up."""
+    required = [["stops"], ["frequency"], *[["train"]] * (len(trains) > 1)]
+    table, stops = _find_lines(sheet, network, trains, _PLAN_HEADINGS, required, MAX_PLAN_ROWS)
     table = _one_plan(table, number)
     frequencies = read_column(sheet, table.columns["frequency"], table.rows).tolist()
     plan: dict[Stops, int] = {}
-    for record, stops in enumerate(_lines(table, read)):
-        trains = plan.get(stops, 0) + frequencies[record]
-        if not (trains <= MAX_TRAINS and trains.is_integer()):
+    for record, (line, *others) in enumerate(_lines(table, stops, trains)):
+        if others:
+            raise InputError(
+                f"{table.place(record, 'train')} is empty. Name one of {listed(trains, 20)}."
+            )
+        count = plan.get(line, 0) + frequencies[record]
+        if not (count <= MAX_TRAINS and count.is_integer()):
             raise InputError(
                 f"{table.place(record, 'frequency')}: give a whole number of trains from 0 to "
                 f"{MAX_TRAINS:,}, not {quoted(table.texts('frequency')[record])}."
             )
-        if trains:
-            plan[stops] = int(trains)
+        if count:
+            plan[line] = int(count)
     return plan
+
+
+def _find_lines(
+    sheet: Sheet,
+    network: RailNetwork,
+    trains: Sequence[str],
+    headings: Headings,
+    required: list[list[str]],
+    most: int,
+) -> tuple[Records, StopsReader]:
+    read = StopsReader(network)
+    headings = {**headings, **_TRAIN_HEADINGS} if trains else headings
+    table = find_records(sheet, headings, required, partial(_is_line, read), most)
+    if "train" in map(fold, table.unused) and not trains:
+        sheet.warn("the column 'train' is not used, since the case has no [trains].")
+    return table, read
 
 
 def _is_line(read: StopsReader, cells: Mapping[str, str]) -> bool:
     return read.resembles_stops(cells["stops"]) or is_number(cells.get("frequency", ""))
 
 
-def _lines(table: Records, read: StopsReader) -> list[Stops]:
-    lines = []
-    for record, text in enumerate(table.texts("stops")):
+def _lines(table: Records, read: StopsReader, trains: Sequence[str]) -> list[list[Stops]]:
+    """For each record its line; or, if it names no type of train, one of each type."""
+    lines, types = [], StationIndex(trains)
+    for record, (text, train) in enumerate(
+        zip(table.texts("stops"), table.texts("train"), strict=True)
+    ):
         with located(table.place(record, "stops")):
-            lines.append(read(text))
+            stops = read(text)
+        if (number := types.find(train)) is None and not is_blank(train):
+            raise InputError(
+                f"{table.place(record, 'train')}: unknown type of train {quoted(train)}. "
+                + suggest(train, trains)
+            )
+        names = trains if number is None else [trains[number]]
+        lines.append([run_by(stops, name) for name in names or [""]])
     return lines
 
 

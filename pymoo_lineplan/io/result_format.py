@@ -1,28 +1,27 @@
 """A result, with its whole case, as plain data: the content of result.json."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import Corridor, Stops
-from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.parameters import Parameters
-from pymoo_lineplan.model.patterns import PatternRules
-from pymoo_lineplan.search.result import (
-    FrontBound,
-    OperatorCount,
-    Reference,
-    Result,
-    ScoredPlan,
-    Snapshot,
+from pymoo_lineplan.io.case_format import (
+    Data,
+    by_line_from_data,
+    by_line_to_data,
+    case_from_data,
+    case_to_data,
+    frozen,
+    line_from_data,
+    line_to_data,
 )
+from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, checked_objectives
+from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
+from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot
 
-FORMAT_VERSION = 1
-
-Data = dict[str, Any]
+FORMAT_VERSION = 2
 
 _PLAIN_FIELDS = (
     "settings",
@@ -49,13 +48,16 @@ def result_to_data(result: Result) -> Data:
         "gap": result.gap,
         "front_bound": result.front_bound and asdict(result.front_bound),
         "operators": {name: count._asdict() for name, count in result.operators.items()},
+        "objective_names": result.objective_names,
         "references": [
-            vars(plan) | {"plan": list(plan.plan.items())} for plan in result.references
+            {"name": point.name, "violations": point.violations}
+            | _point_to_data(point, by_line_to_data(point.plan))
+            for point in result.references
         ],
         "case": case_to_data(result.case),
-        "lines": lines,
+        "lines": list(map(line_to_data, lines)),
         "front": [
-            vars(point) | {"plan": [(number_of[s], trains) for s, trains in point.plan.items()]}
+            _point_to_data(point, [(number_of[line], n) for line, n in point.plan.items()])
             for point in result.front
         ],
         "history": [
@@ -66,71 +68,49 @@ def result_to_data(result: Result) -> Data:
 
 
 def result_from_data(data: Data) -> Result:
-    lines: list[Stops] = [tuple(stops) for stops in data["lines"]]
+    if data["format_version"] == 1:
+        data = _from_format_1(data)
     case, bound = case_from_data(data["case"]), data["front_bound"]
+    lines = [line for stored in data["lines"] for line in case.plan({line_from_data(stored): 1})]
+    front = [{lines[k]: int(n) for k, n in point["plan"]} for point in data["front"]]
+    own = [case.plan(by_line_from_data(point["plan"])) for point in data["references"]]
+    names = checked_objectives(data["objective_names"])
     return Result(
         case=case,
-        front=tuple(
-            ScoredPlan(
-                case.plan({lines[number]: trains for number, trains in point["plan"]}),
-                float(point["empty_seat_hours"]),
-                float(point["travel_time_hours"]),
-            )
-            for point in data["front"]
-        ),
+        front=scored_plans(case, front, _measures(data["front"], must_be_scored=True)),
         references=tuple(
-            Reference(**plan | {"plan": _plan(plan["plan"]), "violations": (*plan["violations"],)})
-            for plan in data["references"]
+            replace(point, name=stored["name"], violations=tuple(stored["violations"]))
+            for point, stored in zip(
+                scored_plans(case, own, _measures(data["references"], must_be_scored=False)),
+                data["references"],
+                strict=True,
+            )
         ),
         history=tuple(
-            Snapshot(**moment | {"objectives": np.reshape(moment["objectives"], (-1, 2))})
+            Snapshot(**moment | {"objectives": np.reshape(moment["objectives"], (-1, len(names)))})
             for moment in data["history"]
         ),
         operators={name: OperatorCount(**count) for name, count in data["operators"].items()},
-        front_bound=bound and FrontBound(**{name: _frozen(value) for name, value in bound.items()}),
+        front_bound=bound and FrontBound(**{name: frozen(value) for name, value in bound.items()}),
+        objective_names=names,
         **{name: data[name] for name in _PLAIN_FIELDS},
     )
 
 
-def case_to_data(case: Case) -> Data:
-    """`parameters` has the values in force; `given` names those that the user set."""
-    limits = asdict(case.limits)
-    filled = {name: limits[name] for name, value in case.parameters if value is None}
-    return {
-        "name": case.name,
-        "notes": case.notes,
-        **asdict(case.corridor),
-        "parameters": case.parameters.model_dump() | filled,
-        "given": sorted(case.parameters.model_dump(exclude_unset=True, exclude_none=True)),
-        "rules": asdict(case.rules),
-        "demand": case.demand.tolist(),
-        "pool": case.pool,
-        "line_names": list(case.line_names.items()),
-        "plans": {name: list(plan.items()) for name, plan in case.plans.items()},
-        "baseline": case.baseline,
-    }
+def _from_format_1(data: Data) -> Data:
+    """Format 1 knew one direction of a corridor, one type of train and two objectives."""
+    track = {"sections": [], "both_directions": False, "trains": {}, "local_limits": {}}
+    return data | {"case": data["case"] | track, "objective_names": DEFAULT_OBJECTIVES}
 
 
-def case_from_data(data: Data) -> Case:
-    # The stored values stand, whatever the defaults of this release are.
-    values = Parameters.parse(data["parameters"], "parameters")
-    return Case(
-        Corridor(*(tuple(data[key]) for key in ("stations", "run_min", "dwell_min", "terminals"))),
-        np.array(data["demand"]),
-        Parameters.model_construct(set(data["given"]), **dict(values)),
-        _frozen(data["pool"]),
-        PatternRules(**data["rules"]),
-        data["name"],
-        {tuple(stops): name for stops, name in data["line_names"]},
-        {name: _plan(plan) for name, plan in data["plans"].items()},
-        data["baseline"],
-        tuple(data["notes"]),
-    )
+def _point_to_data(point: ScoredPlan, plan: list[Any]) -> Data:
+    return {"plan": plan, **point.measures, "fleet": point.fleet}
 
 
-def _plan(rows: list[Any]) -> Plan:
-    return {tuple(stops): trains for stops, trains in rows}
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+def _measures(points: list[Data], must_be_scored: bool) -> Floats:
+    """A measure that is newer than the file is NaN, and is worked out from the plan."""
+    for name in DEFAULT_OBJECTIVES:
+        if any(point[name] is None and must_be_scored for point in points):
+            raise ValueError(f"a plan of the front has no {name}")
+    rows = [[point.get(name) for name in MEASURES] for point in points]
+    return np.array(rows, dtype=float).reshape(-1, len(MEASURES))

@@ -4,13 +4,15 @@ import json
 from collections.abc import Mapping
 from functools import cache, partial
 from itertools import chain
+from operator import attrgetter
 from pathlib import Path
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.plans import pool_csv
+from pymoo_lineplan.io.plans import line_cells, pool_csv
 from pymoo_lineplan.io.result_format import FORMAT_VERSION, result_from_data, result_to_data
-from pymoo_lineplan.io.stop_lists import stops_text
 from pymoo_lineplan.io.writing import csv_text, write_atomically
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
 from pymoo_lineplan.search.result import Result
 
 RESULT_FILE = "result.json"
@@ -63,24 +65,39 @@ def _pool_file(folder: Path) -> Path:
 
 
 def _front_csv(result: Result) -> str:
+    types = list(result.case.trains)
+    first = (*DEFAULT_OBJECTIVES, "trains", "lines")
+    names = [*first, *(name for name in MEASURES if name not in first)]
+    forms = ["d" if name == "trains" or MEASURES[name].is_count else ".6f" for name in names]
     rows = (
-        f"{number},{point.empty_seat_hours:.6f},{point.travel_time_hours:.6f},"
-        f"{point.trains},{len(point.plan)}\n"
+        [
+            str(number),
+            *map(format, attrgetter(*names)(point), forms),
+            *map(str, (sum(point.fleet.values()), *(point.fleet[name] for name in types))),
+        ]
         for number, point in enumerate(result.front, 1)
     )
-    return "plan,empty_seat_hours,travel_time_hours,trains,lines\n" + "".join(rows)
+    header = csv_text(["plan", *names, "fleet", *(f"fleet_{name}" for name in types)], [])
+    return header + "".join(",".join(row) + "\n" for row in rows)
 
 
 def _plans_csv(result: Result) -> str:
     case = result.case
-    text_of = partial(stops_text, case.corridor)
-    cells = cache(lambda stops: csv_text([case.line_name(stops), text_of(stops)], []).rstrip("\n"))
+
+    @cache
+    def row_of(line: Stops) -> tuple[str, str]:
+        """Before and after the frequency: `train` comes last, where no older script looks."""
+        name, stops, *train = line_cells(case, line)
+        return csv_text([name, stops], []).rstrip("\n"), csv_text(
+            ["", *train], []
+        ) if train else "\n"
+
     rows = (
-        f"{number},{cells(stops)},{trains}\n"
+        f"{number},{row_of(line)[0]},{trains}{row_of(line)[1]}"
         for number, point in enumerate(result.front, 1)
-        for stops, trains in point.plan.items()
+        for line, trains in point.plan.items()
     )
-    return "plan,line,stops,frequency\n" + "".join(rows)
+    return f"plan,line,stops,frequency{',train' * bool(case.trains)}\n" + "".join(rows)
 
 
 def _one_key_a_line(data: Mapping[str, object]) -> str:

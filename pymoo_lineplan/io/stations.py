@@ -1,19 +1,21 @@
 """The table of stations."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import fold
+from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
 from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, read_column
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import located, quoted
-from pymoo_lineplan.model.corridor import MAX_STATIONS, Corridor
+from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 
+_LIMITS = ("min_trains", "max_turns")
 HEADINGS = {
     "station": ("station_name", "stations", "stop_name", "stop", "name", "车站", "站名"),
     "km": ("km_post", "kilometre", "kilometer", "chainage_km", "里程"),
@@ -21,38 +23,74 @@ HEADINGS = {
     "dwell_min": ("dwell", "dwell_minutes", "dwell_time_min"),
     "terminal": ("is_terminal", "terminus"),
     "code": ("station_code",),
+    **limit_headings(*_LIMITS),
 }
 _YES = frozenset({"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "wahr", "是"})
 _NO = frozenset({"no", "n", "false", "f", "0", "nein", "nee", "non", "falsch", "否"})
 
 
 class Stations(NamedTuple):
-    """`codes` are the stations' names in the demand file; empty where they have no other."""
+    """What the table says. The limits are by station, for those that have one.
 
-    corridor: Corridor
+    Attributes:
+        codes: The stations' names in the demand file; empty where they have no other.
+        run_min: From each station to the next; empty where a table of sections has the times.
+    """
+
+    names: tuple[str, ...]
     codes: list[str]
+    run_min: tuple[float, ...]
+    dwell_min: tuple[float, ...]
+    terminals: tuple[int, ...]
+    min_trains: dict[int, int]
+    max_turns: dict[int, int]
 
 
-def parse_stations(sheet: Sheet, parameters: Parameters) -> Stations:
-    table = find_records(sheet, HEADINGS, [["station"], ["km", "run_min"]], _has_time, MAX_STATIONS)
+def parse_stations(
+    sheet: Sheet, parameters: Parameters, section_ends: Collection[str] | None = None
+) -> Stations:
+    """`section_ends` are the folded names in the table of sections, if the case has one."""
+    table = _find_table(sheet, section_ends)
     names, codes = table.texts("station"), table.texts("code")
     if "" in names:
         raise InputError(f"{table.place(names.index(''), 'station')} is empty. Name the station.")
     _refuse_repeats(table, "station", names)
     _refuse_repeats(table, "code", codes)
-    if "km" in table.columns and all(map(is_blank, table.texts("run_min"))):
+    if section_ends is not None:
+        run_min = np.empty(0)
+        if table.columns.keys() & {"km", "run_min"}:
+            sheet.note("running times come from the sections, and not from this table.")
+    elif "km" in table.columns and all(map(is_blank, table.texts("run_min"))):
         run_min = _section_km(table) / parameters.speed_kmh * 60
         sheet.note(f"running times are the distances at speed_kmh = {parameters.speed_kmh:g}.")
     else:
         run_min = _given_run_min(table)
     dwell_min = np.full(len(names), np.nan)
     if "dwell_min" in table.columns:
-        dwell_min = _minutes(table, "dwell_min")
+        dwell_min = read_short(table, "dwell_min")
     dwell_min[np.isnan(dwell_min)] = parameters.dwell_min
-    terminals = _terminals(table)
+    times = tuple(run_min.tolist()), tuple(dwell_min.tolist())
+    stations = Stations(
+        tuple(names), codes, *times, _terminals(table), *read_limits(table, _LIMITS)
+    )
     with located(sheet.name):
-        times = tuple(run_min.tolist()), tuple(dwell_min.tolist())
-        return Stations(Corridor(tuple(names), *times, terminals), codes)
+        # As a corridor, so that a fault of this table is not blamed on another.
+        RailNetwork(stations.names, stations.run_min or (1,) * (len(names) - 1), stations.dwell_min)
+    return stations
+
+
+def _find_table(sheet: Sheet, section_ends: Collection[str] | None) -> Records:
+    if section_ends is None:
+        required = [["station"], ["km", "run_min"]]
+        return find_records(sheet, HEADINGS, required, _has_time, MAX_STATIONS)
+    if sheet.separator == " " and len(next(filter(None, sheet.rows))) == 1:
+        # One column of names such as "Terminal 1", which looks like two.
+        sheet.rows = [(" ".join(sheet.texts(row)),) for row in range(len(sheet.rows))]
+
+    def is_station(cells: Mapping[str, str]) -> bool:
+        return any(fold(cells.get(key, "")) in section_ends for key in ("station", "code"))
+
+    return find_records(sheet, HEADINGS, [["station"]], is_station, MAX_STATIONS)
 
 
 def _has_time(cells: Mapping[str, str]) -> bool:
@@ -68,7 +106,8 @@ def _refuse_repeats(table: Records, column: str, labels: list[str]) -> None:
             )
 
 
-def _minutes(table: Records, column: str) -> Numbers:
+def read_short(table: Records, column: str) -> Numbers:
+    """Minutes or km, of which `1.500` is more likely one and a half than 1,500."""
     return read_column(
         table.sheet, table.columns[column], table.rows, plausible=lambda x: not (x >= 1000).any()
     )
@@ -97,7 +136,7 @@ def _section_km(table: Records) -> Numbers:
 
 
 def _given_run_min(table: Records) -> Numbers:
-    minutes = _minutes(table, "run_min")
+    minutes = read_short(table, "run_min")
     for before in np.flatnonzero(~(minutes[1:] > 0)).tolist():
         raise InputError(
             f"{table.place(before + 1, 'run_min')}: give the minutes from the previous station, "
@@ -120,4 +159,4 @@ def _terminals(table: Records) -> tuple[int, ...]:
     if terminals := tuple(record for record, mark in enumerate(marks) if fold(mark) in _YES):
         return terminals
     table.sheet.note("no station is marked as a terminal, so the two ends are.")
-    return 0, len(marks) - 1
+    return ()

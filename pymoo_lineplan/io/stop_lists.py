@@ -1,6 +1,7 @@
 """A line's stops as text: `A > B > C`, or `1-3-4` where that has one meaning."""
 
 import csv
+import math
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -8,15 +9,16 @@ from functools import cache
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.io.names import StationIndex, fold, tidy
 from pymoo_lineplan.io.wording import quoted
-from pymoo_lineplan.model.corridor import MAX_STATIONS, Corridor, Stops
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 
 _ARROW = "-+>|[>＞→]"
 _SEPARATORS = (_ARROW, "[-‐–—－]", "[,;|，、]")
 
 
-def stops_text(corridor: Corridor, stops: Stops) -> str:
+def stops_text(network: RailNetwork, stops: Stops) -> str:
     """`A > B > C`. A name that holds `>` stands in double quotes."""
-    names = (corridor.stations[stop] for stop in stops)
+    names = (network.stations[stop] for stop in stops)
     return " > ".join(
         '"' + name.replace('"', '""') + '"' if re.search(r'>|^\s*"', name) else name
         for name in names
@@ -24,15 +26,15 @@ def stops_text(corridor: Corridor, stops: Stops) -> str:
 
 
 class StopsReader:
-    """Reads the stop lists of one corridor."""
+    """Reads the stop lists of one railway."""
 
-    def __init__(self, corridor: Corridor) -> None:
-        self._corridor = corridor
+    def __init__(self, network: RailNetwork) -> None:
+        self._network = network
         # Stops may be counted from 1 unless a number could also be a name.
-        numbered = not any(fold(name).isdigit() for name in corridor.stations)
-        numbers = [str(position + 1) for position in range(len(corridor))] if numbered else []
-        self._index = StationIndex(corridor.stations, numbers)
-        self._longest_name = max(map(len, corridor.stations))
+        numbered = not any(fold(name).isdigit() for name in network.stations)
+        numbers = [str(position + 1) for position in range(len(network))] if numbered else []
+        self._index = StationIndex(network.stations, numbers)
+        self._longest_name = max(map(len, network.stations))
 
     def __call__(self, text: str) -> Stops:
         text = tidy(text)
@@ -42,16 +44,16 @@ class StopsReader:
         stops = [self._index.find(name.strip()) for name in names]
         known = [stop for stop in stops if stop is not None]
         if len(known) == len(names) > 1:
-            return self._corridor.line(known)
+            return self._network.line(known)
         for separator in _SEPARATORS:
             lines = self._readings(text, separator)
             if len(lines) > 1:
-                one, other = (stops_text(self._corridor, line) for line in lines[:2])
+                one, other = (stops_text(self._network, line) for line in lines[:2])
                 raise InputError(f"{quoted(text)} may mean {one} or {other}. Write it so.")
             if lines:
                 return lines[0]
         splits = (re.split(separator, text) for separator in _SEPARATORS)
-        return self._corridor.line(self.stations(next((s for s in splits if s[1:]), [text])))
+        return self._network.line(self.stations(next((s for s in splits if s[1:]), [text])))
 
     def resembles_stops(self, text: str) -> bool:
         """Whether the text is meant as a line, right or wrong, rather than as a remark."""
@@ -63,7 +65,7 @@ class StopsReader:
         positions = []
         for name in map(tidy, names):
             if (position := self._index.find(name)) is None:
-                cure = suggest(name, self._corridor.stations)
+                cure = suggest(name, self._network.stations)
                 raise InputError(f"Unknown station {quoted(name)}. {cure}")
             positions.append(position)
         return positions
@@ -72,16 +74,20 @@ class StopsReader:
         """Up to two ways to cut the text into stations in order, where names hold the separator."""
         cuts = [match.span() for match in re.finditer(separator, text)]
 
+        places = self._network.places
+
         @cache
-        def onward(start: int, previous: int) -> list[Stops]:
+        def onward(start: int, previous: float, way: int) -> list[Stops]:
             lines: list[Stops] = []
             for end, following in (*cuts, (len(text), None)):
                 if not start < end <= start + 2 * self._longest_name + 8:
                     continue
                 stop = self._index.find(text[start:end].strip())
-                if stop is not None and stop > previous:
-                    rests = [()] if following is None else onward(following, stop)
+                if stop is not None and (place := way * places[stop]) > previous:
+                    rests = [()] if following is None else onward(following, place, way)
                     lines += [(stop, *rest) for rest in rests]
             return lines[:2]
 
-        return [line for line in onward(0, -1) if len(line) > 1]
+        ways = (1, -1)[: self._network.directions]
+        found = (line[::way] for way in ways for line in onward(0, -math.inf, way))
+        return list(dict.fromkeys(line for line in found if len(line) > 1))

@@ -1,50 +1,67 @@
 """What was read from a case, as plain data."""
 
-from dataclasses import asdict
 from typing import Any
 
+from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.diagnosis import obstacles
+from pymoo_lineplan.model.constraints import own_constraints
+from pymoo_lineplan.model.limit_table import violations_of
 
 
 def summarise(case: Case) -> dict[str, Any]:
     """The content of `lineplan check --json`."""
-    corridor, loads = case.corridor, case.section_loads
-    busiest = int(loads.argmax())
+    network, names, local = case.network, case.network.stations, case.local_limits
+    sections = [
+        {"from": names[start], "to": names[end], "forward": forward, "backward": backward}
+        for (start, end), (forward, backward) in zip(
+            network.sections, case.directed_loads.T.tolist(), strict=True
+        )
+    ]
+    busiest = sections[int(case.section_loads.argmax())]
+    start, end = ("to", "from") if busiest["backward"] > busiest["forward"] else ("from", "to")
     given = case.parameters.model_dump(exclude_unset=True)
-    derived = {
-        name: value
-        for name, value in asdict(case.limits).items()
-        if getattr(case.parameters, name, 0) is None
+    in_force = case.parameters_in_force
+    unused = {"fleet", "cost_per_hour"} if case.trains else {"fleet"}
+    own_ranges = {
+        "min_frequency": local.line_min_frequency,
+        "max_frequency": local.line_max_frequency,
     }
-    in_force = case.parameters.model_dump() | derived
     return {
         "name": case.name,
-        "stations": list(corridor.stations),
-        "terminals": [corridor.stations[terminal] for terminal in corridor.terminals],
-        "run_min": list(corridor.run_min),
-        "dwell_min": list(corridor.dwell_min),
+        "stations": list(names),
+        "terminals": [names[terminal] for terminal in network.terminals],
+        "run_min": list(network.run_min),
+        "dwell_min": list(network.dwell_min),
+        "both_directions": network.both_directions,
         "passengers": int(case.demand.sum()),
-        "section_loads": loads.tolist(),
+        "sections": sections,
+        "section_loads": case.section_loads.tolist(),
         "busiest_section": {
-            "from": corridor.stations[busiest],
-            "to": corridor.stations[busiest + 1],
-            "passengers": int(loads[busiest]),
+            "from": busiest[start],
+            "to": busiest[end],
+            "passengers": int(case.section_loads.max()),
         },
         "trains_needed": case.trains_needed,
+        "trains": {name: train.model_dump() for name, train in case.train_types.items()},
+        "limits": [each.label for each in own_constraints(case)]
+        + [
+            f"{key} = {bound} on {case.describe_line(line)}"
+            for key, bounds in own_ranges.items()
+            for line, bound in bounds.items()
+        ],
         "pool_size": case.line_count,
         "has_pool": case.pool is not None,
         "plans": {
             name: {
                 "trains": sum(plan.values()),
                 "lines": len(plan),
-                "violations": case.limits.violations(plan, corridor),
+                "violations": violations_of(case, plan),
             }
             for name, plan in case.plans.items()
         },
         "baseline": case.baseline,
         "parameters": in_force,
-        "defaults": {name: value for name, value in in_force.items() if name not in given},
+        "defaults": {k: v for k, v in in_force.items() if k not in given and k not in unused},
         "notes": list(case.notes),
         "obstacles": obstacles(case),
     }

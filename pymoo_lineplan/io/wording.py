@@ -1,6 +1,6 @@
 """Lists and counts in notes and error messages."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from pymoo_lineplan.errors import InputError
@@ -20,6 +20,11 @@ def quoted(text: str) -> str:
 def counted(count: float, noun: str) -> str:
     """Such as `1 train` or `1,200 trains`."""
     return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
+
+
+def fleet_in_words(fleet: Mapping[str, int]) -> str:
+    """Such as `17`, or `16 short, 3 long`."""
+    return ", ".join(f"{trains:,} {name}".rstrip() for name, trains in fleet.items())
 
 
 @contextmanager

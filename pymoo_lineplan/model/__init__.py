@@ -1,1 +1,1 @@
-"""Corridor, demand, lines, plans and limits: immutable, validated, and free of solvers."""
+"""Track, trains, demand, lines, limits and measures: immutable, validated, and free of solvers."""

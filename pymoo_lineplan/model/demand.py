@@ -1,22 +1,23 @@
-"""Passenger demand in the planned direction."""
+"""Passenger demand in the planned directions."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_lineplan.errors import InputError
 
-Direction = Literal["mean", "forward", "backward"]
+Direction = Literal["mean", "forward", "backward", "both"]
 
 MAX_PASSENGERS = 10**9
 
 
-def one_direction(matrix: ArrayLike, direction: Direction = "mean") -> NDArray[np.int64]:
-    """Whole passengers above the diagonal, from a square matrix whose rows are origins.
+def planned_trips(matrix: ArrayLike, direction: Direction = "mean") -> NDArray[np.int64]:
+    """Whole passengers, from a square matrix whose rows are origins.
 
-    `mean` averages the two directions, but takes a matrix with only one of them as it stands.
-    Halves round to the even number, so that averaging adds no passengers on balance.
+    One direction is put above the diagonal. `mean` averages the two, but takes a matrix with only
+    one of them as it stands. Halves round to the even number, so that averaging adds no passengers
+    on balance.
     """
     try:
         trips = np.array(matrix, dtype=float)
@@ -32,12 +33,7 @@ def one_direction(matrix: ArrayLike, direction: Direction = "mean") -> NDArray[n
         )
     forward, backward = np.triu(trips), np.triu(trips.T)
     if direction == "mean":
-        planned = (forward + backward) / (2 if forward.any() and backward.any() else 1)
-    else:
-        planned = forward if direction == "forward" else backward
-    return np.rint(planned).astype(np.int64)
-
-
-def section_loads(demand: NDArray[Any]) -> NDArray[Any]:
-    """The passengers on each section between neighbouring stations."""
-    return np.cumsum(demand.sum(axis=1) - demand.sum(axis=0))[:-1]
+        trips = (forward + backward) / (2 if forward.any() and backward.any() else 1)
+    elif direction != "both":
+        trips = forward if direction == "forward" else backward
+    return np.rint(trips).astype(np.int64)

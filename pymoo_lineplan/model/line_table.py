@@ -1,33 +1,19 @@
-"""Lines, legs and pairs as arrays: all that the assignment needs to know of a corridor."""
+"""Lines, legs and pairs as arrays: all that scoring a plan needs to know of a railway."""
 
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.waiting import wait_hours
+from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
+from pymoo_lineplan.model.lines import Plan, Stops, train_of
+from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
-# Time lost at a stop is counted in hundredths of a second, so that ties are exact.
-TICKS_PER_MINUTE = 6000
-TICKS_PER_HOUR = 60 * TICKS_PER_MINUTE
-
-
-def start_stop_ticks(case: Case) -> int:
-    """One acceleration and one deceleration."""
-    minutes = case.parameters.acceleration_min + case.parameters.deceleration_min
-    return round(minutes * TICKS_PER_MINUTE)
-
-
-def stop_ticks(case: Case) -> Integers:
-    """What a stop at each station costs those who stay on board."""
-    dwell = np.rint(np.array(case.corridor.dwell_min) * TICKS_PER_MINUTE).astype(np.int64)
-    return dwell + start_stop_ticks(case)
+if TYPE_CHECKING:
+    from pymoo_lineplan.model.case import Case
 
 
 class LineTable:
@@ -35,127 +21,172 @@ class LineTable:
 
     A *ride* is a pair on a line that serves it. Arrays of rides have a row per line and a column
     per pair. The ride takes the line's legs from `board` up to but not including `alight`; both
-    are 0 where the line does not serve the pair. A batch of plans is a matrix of frequencies with
-    a column per line.
+    are 0 where the line does not serve the pair. Where lines run out and back, the legs of the way
+    back follow those of the way out. A batch of plans is a matrix of frequencies with a column per
+    line.
+
+    Attributes:
+        types: Each line's type of train, as its place in `Case.train_types`.
+        stops: Whether each line stops at each station.
     """
 
-    def __init__(self, case: Case, lines: Sequence[Stops]) -> None:
-        self.case = case
-        self.lines = tuple(lines)
-        self.row_of = {stops: row for row, stops in enumerate(self.lines)}
+    def __init__(self, case: "Case", lines: Sequence[Stops]) -> None:
+        self.case, self.lines = case, tuple(lines)
+        self.row_of = {line: row for row, line in enumerate(self.lines)}
         self.origins, self.destinations = np.nonzero(case.demand)
         self.demand: Integers = case.demand[self.origins, self.destinations]
-        lengths = np.array([len(stops) for stops in self.lines], dtype=np.int64)
-        self.leg_counts: Integers = lengths - 1
-        self.stops = np.zeros((len(lengths), len(case.corridor)), dtype=bool)
-        rows = np.repeat(np.arange(len(lengths)), lengths)
-        self.stops[rows, np.fromiter(chain.from_iterable(self.lines), np.int64)] = True
-        self.serves = self.stops.take(self.origins, 1) & self.stops.take(self.destinations, 1)
+        numbers = {name: number for number, name in enumerate(case.train_types)}
+        self.types = np.array([numbers[train_of(line)] for line in self.lines], dtype=np.int64)
 
-    @cached_property
-    def board(self) -> NDArray[np.int16]:
-        return self._stop_numbers.take(self.origins, 1) * self.serves
-
-    @cached_property
-    def alight(self) -> NDArray[np.int16]:
-        return self._stop_numbers.take(self.destinations, 1) * self.serves
-
-    @cached_property
-    def intermediate_stops(self) -> Integers:
-        """The stops between the ends of each ride."""
-        return (self.alight - self.board - self.serves).astype(np.int64)
-
-    @cached_property
-    def ticks_lost(self) -> Integers:
-        """The time that each ride loses at those stops: the second sum of (13)."""
-        at_stop = self.stops * stop_ticks(self.case)
-        so_far = np.cumsum(at_stop, axis=1)
-        lost = (so_far - at_stop).take(self.destinations, 1) - so_far.take(self.origins, 1)
-        return lost * self.serves
-
-    @cached_property
-    def covers(self) -> NDArray[np.bool_]:
-        """Which sections each line runs over."""
-        numbers = self._stop_numbers[:, :-1]
-        return (numbers >= 0) & (numbers < self.leg_counts[:, None])
-
-    @cached_property
-    def passes(self) -> Floats:
-        """1 where a line can take passengers through a bottleneck.
-
-        The bottlenecks are the pairs (6), the sections, and boarding and alighting at each station.
-        """
-        boards, alights = self.covers & self.stops[:, :-1], self.covers & self.stops[:, 1:]
-        return np.hstack([self.serves, self.covers, boards, alights]).astype(float)
-
-    @cached_property
-    def bottleneck_loads(self) -> Floats:
-        demand = self.case.demand
-        at_stations = demand.sum(axis=1)[:-1], demand.sum(axis=0)[1:]
-        return np.concatenate([self.demand, self.case.section_loads, *at_stations]).astype(float)
-
-    def describe_bottleneck(self, index: int) -> str:
-        corridor = self.case.corridor
-        if index < len(self.demand):
-            return corridor.describe_pair(self.origins[index], self.destinations[index])
-        kind, section = divmod(index - len(self.demand), len(corridor) - 1)
-        return (
-            f"on the section {corridor.describe_pair(section, section + 1)}",
-            f"who board at {corridor.stations[section]!r}",
-            f"who alight at {corridor.stations[section + 1]!r}",
-        )[kind]
+        # A *call* is one stop of one line. The calls of all lines stand end to end.
+        lengths = np.array([len(line) for line in self.lines], dtype=np.int64)
+        self._call_rows = np.repeat(np.arange(len(lengths)), lengths)
+        self._call_stations = np.fromiter(chain.from_iterable(self.lines), np.int64)
+        self._first_calls = np.cumsum(lengths) - lengths
+        self._legs_out: Integers = lengths - 1
+        self.leg_counts: Integers = self._legs_out * case.network.directions
+        self.stops: Booleans = self._by_station(np.ones(len(self._call_rows), dtype=bool))
 
     def frequencies(self, plans: Sequence[Plan]) -> Integers:
         matrix = np.zeros((len(plans), len(self.lines)), dtype=np.int64)
         rows = np.repeat(np.arange(len(plans)), [len(plan) for plan in plans])
-        columns = [self.row_of[stops] for plan in plans for stops in plan]
+        columns = [self.row_of[line] for plan in plans for line in plan]
         matrix[rows, columns] = [trains for plan in plans for trains in plan.values()]
         return matrix
 
-    def capacities(self, frequencies: Integers) -> Integers:
-        """The whole passengers allowed on each leg of a line."""
-        per_train = self.case.parameters.train_capacity
-        return frequencies * per_train.numerator // per_train.denominator
-
-    def shortfalls(self, frequencies: Integers) -> Floats:
-        """For each plan, the passengers without a seat at each bottleneck."""
-        return np.maximum(self.bottleneck_loads - self.capacities(frequencies) @ self.passes, 0)
-
-    def leg_hours(self, row: int) -> Floats:
-        running = np.diff(self._hours_from_start[list(self.lines[row])])
-        return running + start_stop_ticks(self.case) / TICKS_PER_HOUR
+    def plans(self, frequencies: Integers) -> list[dict[Stops, int]]:
+        return [
+            {self.lines[line]: int(row[line]) for line in np.flatnonzero(row).tolist()}
+            for row in frequencies
+        ]
 
     @cached_property
-    def running_hours(self) -> float:
-        """All passengers' running time, the first sum of (13), which no plan changes."""
-        return float((self.case.section_loads * self._section_hours).sum())
+    def seats(self) -> Integers:
+        """Of one train of each line."""
+        return np.array([train.seats for train in self.case.train_types.values()])[self.types]
 
-    def objectives(self, frequencies: Integers, stops: ArrayLike, ticks: ArrayLike) -> Floats:
-        """(3) and (4) for each plan, given the total `intermediate_stops` and `ticks_lost`.
+    @cached_property
+    def train_capacities(self) -> Floats:
+        """The passengers allowed on one train of each line."""
+        return self._exact_capacities[0] / self._exact_capacities[1]
 
-        Whole numbers are summed first, so that a plan scores the same to the last bit in any
-        batch, on any engine.
-        """
-        parameters, pairs = self.case.parameters, len(self.demand)
-        braking = start_stop_ticks(self.case) / TICKS_PER_HOUR
-        trains = frequencies @ self.passes[:, : pairs + len(self._section_hours)]
-        train_hours = (trains[:, pairs:] * self._section_hours).sum(axis=1)
-        train_hours += frequencies @ self.leg_counts * braking
-        seated = self.running_hours + (self.demand.sum() + np.asarray(stops)) * braking
-        riding = self.running_hours + np.asarray(ticks) / TICKS_PER_HOUR
-        waiting = (self.demand * wait_hours(trains[:, :pairs], parameters)).sum(axis=1)
-        travel = parameters.in_vehicle_weight * riding + parameters.waiting_weight * waiting
-        # Rounded, so that plans which tie on paper tie here.
-        return np.column_stack([parameters.seats * train_hours - seated, travel]).round(6)
+    def capacities(self, frequencies: Integers) -> Integers:
+        """The whole passengers allowed on each leg of each line."""
+        return frequencies * self._exact_capacities[0] // self._exact_capacities[1]
+
+    @cached_property
+    def covers(self) -> Booleans:
+        """Whether each line runs over each section."""
+        legs = self.case.network.ways[self._previous_stations, self._call_stations]
+        return np.logical_or.reduceat(legs != 0, self._first_calls)
+
+    @cached_property
+    def ends(self) -> Booleans:
+        """Whether each line starts or ends at each station."""
+        numbers = self._call_numbers
+        return self._by_station((numbers == 0) | (numbers == self._legs_out[self._call_rows]))
+
+    @cached_property
+    def moving_ticks(self) -> Integers:
+        """What each line's legs take, one way, beyond the running times of its sections."""
+        times = self.case.times
+        slower = (self.covers * times.slower_ticks[self.types]).sum(axis=1)
+        return slower + self._legs_out * times.start_stop_ticks[self.types]
+
+    @cached_property
+    def dwell_ticks(self) -> Integers:
+        """The time for which each line stands between its ends, one way."""
+        return (self.stops & ~self.ends) @ self.case.times.dwell_ticks
+
+    @cached_property
+    def moving_hours(self) -> Floats:
+        """The time of each line's legs, one way."""
+        running = (self.covers * self.case.times.section_hours).sum(axis=1)
+        return running + self.moving_ticks / TICKS_PER_HOUR
+
+    @property
+    def journey_hours(self) -> Floats:
+        """From each line's first stop to its last."""
+        return self.moving_hours + self.dwell_ticks / TICKS_PER_HOUR
+
+    @cached_property
+    def serves(self) -> Booleans:
+        return self.stops.take(self.origins, 1) & self.stops.take(self.destinations, 1)
+
+    @cached_property
+    def board(self) -> NDArray[np.int16]:
+        return self._leg_at(self.origins)
+
+    @cached_property
+    def alight(self) -> NDArray[np.int16]:
+        return self._leg_at(self.destinations)
+
+    @cached_property
+    def ticks_seated(self) -> Integers:
+        """For how long each ride fills a seat, beyond its pair's running time."""
+        clock = self._by_station(np.cumsum(self._leg_ticks))
+        return (self._between_ends(clock) - self._quickest_ticks) * self.serves
+
+    @cached_property
+    def ticks_lost(self) -> Integers:
+        """Each ride's time on board beyond its pair's running time: the second sum of (13)."""
+        times = self.case.times
+        dwell = times.dwell_ticks[self._call_stations]
+        # Timed from the middle of each stop, in half ticks, so that it reads the same both ways.
+        clock = self._by_station(2 * np.cumsum(self._leg_ticks + dwell) - dwell)
+        at_ends = times.dwell_ticks[self.origins] + times.dwell_ticks[self.destinations]
+        on_board = (self._between_ends(clock) - (at_ends + 2 * self._quickest_ticks)) >> 1
+        return (on_board - times.start_stop_ticks[self.types, None]) * self.serves
+
+    @cached_property
+    def pair_hours(self) -> Floats:
+        """Each pair's running time, which no plan changes."""
+        used = self.case.network.ways[self.origins, self.destinations] != 0
+        return used @ self.case.times.section_hours
+
+    @cached_property
+    def _exact_capacities(self) -> Integers:
+        fractions = [train.capacity.as_integer_ratio() for train in self.case.train_types.values()]
+        return np.array(fractions)[self.types].T.copy()
+
+    @cached_property
+    def _call_numbers(self) -> Integers:
+        return np.arange(len(self._call_rows)) - self._first_calls[self._call_rows]
+
+    @cached_property
+    def _previous_stations(self) -> Integers:
+        """Where the leg to each call begins. A first call has no leg, and names its own station."""
+        return self._call_stations[np.arange(len(self._call_rows)) - (self._call_numbers > 0)]
+
+    @cached_property
+    def _leg_ticks(self) -> Integers:
+        types = self.types[self._call_rows]
+        return self.case.times.leg_ticks[types, self._previous_stations, self._call_stations]
+
+    @cached_property
+    def _quickest_ticks(self) -> Integers:
+        return self.case.times.quickest_ticks[self.origins, self.destinations]
 
     @cached_property
     def _stop_numbers(self) -> NDArray[np.int16]:
-        return np.cumsum(self.stops, axis=1, dtype=np.int16) - np.int16(1)
+        return self._by_station(self._call_numbers.astype(np.int16))
 
-    @cached_property
-    def _section_hours(self) -> Floats:
-        return np.array(self.case.corridor.run_min) / 60
+    def _leg_at(self, stations: Integers) -> NDArray[np.int16]:
+        numbers = self._stop_numbers
+        is_back = numbers.take(self.origins, 1) > numbers.take(self.destinations, 1)
+        out = numbers.take(stations, 1)
+        return np.where(is_back, self.leg_counts.astype(np.int16)[:, None] - out, out) * self.serves
 
-    @property
-    def _hours_from_start(self) -> Floats:
-        return np.concatenate([[0], np.cumsum(self._section_hours)])
+    def _between_ends(self, clock: Integers) -> Integers:
+        return np.abs(clock.take(self.destinations, 1) - clock.take(self.origins, 1))
+
+    def _by_station(self, by_call: NDArray) -> NDArray:
+        matrix = np.zeros((len(self.lines), len(self.case.network)), dtype=by_call.dtype)
+        matrix[self._call_rows, self._call_stations] = by_call
+        return matrix
+
+
+def table_of(case: "Case", plans: Sequence[Plan]) -> tuple[LineTable, Integers]:
+    """The table of these plans' lines, and their frequencies on it."""
+    table = LineTable(case, tuple(dict.fromkeys(chain.from_iterable(plans))))
+    return table, table.frequencies(plans)

@@ -11,7 +11,7 @@ MAX_TRAINS = 100_000
 
 
 class Parameters(Table):
-    """A limit left at `None` is derived from the case: see `Case.limits`."""
+    """`fleet` left at `None` is no limit. The other limits are then derived: see `Case.limits`."""
 
     seats: int = Field(620, gt=0, le=100_000)
     max_occupancy: float = Field(0.85, ge=0.001, le=10)
@@ -29,11 +29,10 @@ class Parameters(Table):
     min_trains: int | None = Field(None, ge=0, le=MAX_TRAINS)
     max_trains: int | None = Field(None, gt=0, le=MAX_TRAINS)
     max_lines: int | None = Field(None, gt=0, le=MAX_TRAINS)
-
-    @property
-    def train_capacity(self) -> Fraction:
-        """Passengers allowed per train. Exact, because 0.29 × 100 in floats rounds down to 28."""
-        return as_fraction(self.max_occupancy) * self.seats
+    frequency_step: int = Field(1, gt=0, le=MAX_TRAINS)
+    turn_min: float = Field(0, ge=0, le=1440)
+    fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)
+    cost_per_hour: float = Field(1, ge=0, le=1e12)
 
 
 @lru_cache(maxsize=256)

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, pairwise
+from random import Random
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.corridor import Corridor, Stops
+from pymoo_lineplan.model.lines import Stops, as_line, run_by, train_of
+from pymoo_lineplan.model.network import RailNetwork
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,8 @@ class PatternRules:
         min_stops: The fewest stops, both ends included. By default 3, as in the paper.
         max_stops: The most stops, both ends included.
         max_skipped: The most stations skipped in a row.
-        must_run: Lines that every plan runs. The other rules do not bind them.
+        must_run: Lines that every plan runs. The other rules do not bind them. One that names no
+            type of train may be run by any.
         extend_pool: Add the patterns that the rules allow to the case's own pool.
     """
 
@@ -44,21 +47,67 @@ class PatternRules:
         limits = (self.min_stops, self.max_stops, self.max_skipped)
         return bool(self.always_stop) or any(limit is not None for limit in limits)
 
-    def on(self, corridor: Corridor) -> "PatternRules":
+    def on(self, network: RailNetwork) -> "PatternRules":
         """The same rules with every station as a position."""
+        lines = (run_by(network.line(s), train_of(s)) for s in map(as_line, self.must_run))
         return replace(
             self,
-            always_stop=tuple(sorted(set(map(corridor.position, self.always_stop)))),
-            must_run=tuple(dict.fromkeys(map(corridor.line, self.must_run))),
+            always_stop=tuple(sorted(set(map(network.position, self.always_stop)))),
+            must_run=tuple(dict.fromkeys(lines)),
         )
 
 
 class PatternSpace:
-    """Every line between two terminals that obeys the rules: to count, list, test and reach."""
+    """Every pattern between two terminals that obeys the rules: to count, list, test and reach."""
 
-    def __init__(self, corridor: Corridor, rules: PatternRules) -> None:
-        count = len(corridor)
-        self.always_stop = frozenset(map(corridor.position, rules.always_stop))
+    def __init__(self, network: RailNetwork, rules: PatternRules) -> None:
+        self.network = network
+        self._order, self._places = network.order, network.places
+        always_stop = self._along(map(network.position, rules.always_stop))
+        self._patterns = _Patterns(len(network), self._along(network.terminals), always_stop, rules)
+
+    def __contains__(self, stops: Stops) -> bool:
+        return self._along(stops) in self._patterns
+
+    def __iter__(self) -> Iterator[Stops]:
+        return map(self._stations, self._patterns)
+
+    @property
+    def count(self) -> int:
+        return self._patterns.count
+
+    @cached_property
+    def routes(self) -> list[Stops]:
+        """For each two terminals that a pattern may join, all stations from one to the other."""
+        return [self._order[first : last + 1] for first, last in self._patterns.spans]
+
+    def nearest(self, wished: Iterable[int]) -> Stops:
+        """An allowed pattern close to the wished stops; the same stops if they are allowed."""
+        return self._stations(self._patterns.nearest(self._along(wished)))
+
+    def serving(self, one: int, other: int) -> Stops | None:
+        """A pattern with as few stops as possible that serves both, if the rules allow one."""
+        places = self._patterns.serving(*sorted(self._along((one, other))))
+        return places and self._stations(places)
+
+    def edited(self, stops: Stops, rng: Random) -> Stops:
+        """The pattern with a stop added, dropped or shifted, or between other terminals."""
+        return self._stations(self._patterns.edited(self._along(stops), rng))
+
+    def _along(self, stations: Iterable[int]) -> Stops:
+        return tuple(map(self._places.__getitem__, stations))
+
+    def _stations(self, places: Stops) -> Stops:
+        return tuple(map(self._order.__getitem__, places))
+
+
+class _Patterns:
+    """The same along a row of `count` stations, which are numbered from one end."""
+
+    def __init__(
+        self, count: int, terminals: Stops, always_stop: Stops, rules: PatternRules
+    ) -> None:
+        self.terminals, self.always_stop = terminals, always_stop
         self.max_stops = rules.max_stops or count
         self.min_stops = rules.min_stops or min(3, count, self.max_stops)
         self._longest_hop = count if rules.max_skipped is None else rules.max_skipped + 1
@@ -69,7 +118,7 @@ class PatternSpace:
         ]
         self.spans = tuple(
             (first, last)
-            for first, last in combinations(sorted(set(corridor.terminals)), 2)
+            for first, last in combinations(sorted(set(terminals)), 2)
             if max(self.min_stops, len(self._filled((first, last))))
             <= min(self.max_stops, last - first + 1)
         )
@@ -98,7 +147,6 @@ class PatternSpace:
         return total
 
     def nearest(self, wished: Iterable[int]) -> Stops:
-        """An allowed pattern close to the wished stops; the same stops if they are allowed."""
         stops = tuple(sorted(set(wished))) or self.spans[0]
         if stops in self:
             return stops
@@ -113,13 +161,27 @@ class PatternSpace:
         return self._padded(line)
 
     def serving(self, origin: int, destination: int) -> Stops | None:
-        """A pattern with as few stops as possible that serves the pair, if the rules allow one."""
         lines = [
             self._padded(self._filled(sorted({first, origin, destination, last})))
             for first, last in self.spans
             if first <= origin and destination <= last
         ]
         return min((line for line in lines if line in self), key=len, default=None)
+
+    def edited(self, stops: Stops, rng: Random) -> Stops:
+        served, first, last, lot = set(stops), stops[0], stops[-1], rng.random()
+        skipped = [station for station in range(first, last) if station not in served]
+        if lot < 0.15 or last - first < 2:
+            end = rng.choice(self.terminals)
+            if end < first or (end < last and rng.random() < 0.5):
+                return self.nearest({end, *(stop for stop in stops if stop > end)})
+            return self.nearest({end, *(stop for stop in stops if stop < end)})
+        adds, drops = lot < 0.7 or len(stops) == 2, lot >= 0.45 or not skipped
+        if adds and skipped:
+            served.add(rng.choice(skipped))
+        if drops and len(stops) > 2:
+            served.remove(rng.choice(stops[1:-1]))
+        return self.nearest(served)
 
     def _filled(self, stops: Sequence[int]) -> list[int]:
         """The stops, with the fewest others that make every hop an allowed one."""

@@ -1,9 +1,12 @@
 """Stop patterns suggested by the demand, for corridors with too many to list."""
 
+from itertools import compress
+
 import numpy as np
 
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import Stops
+from pymoo_lineplan.model.lines import Stops, run_by
 
 
 class Suggestions:
@@ -12,18 +15,23 @@ class Suggestions:
     def __init__(self, case: Case) -> None:
         if case.space is None:
             raise ValueError("A case with a closed pool has no patterns to suggest.")
-        self._space = case.space
+        self._space, self._trains = case.space, list(case.train_types)
         self._trips = case.demand + case.demand.T
-        within = np.array([case.demand[a : b + 1, a : b + 1].sum() for a, b in self._space.spans])
-        self._span_odds = np.cumsum(within + 1.0)
+        within = np.array([case.demand[np.ix_(route, route)].sum() for route in self._space.routes])
+        self._route_odds = np.cumsum(within + 1.0)
+        self._users: dict[int, Floats] = {}
 
     def draw(self, random_state: np.random.Generator) -> Stops:
         lot, eagerness, selectivity = random_state.random(3)
-        first, last = self._space.spans[self._span_odds.searchsorted(lot * self._span_odds[-1])]
-        users = self._trips[first : last + 1, first : last + 1].sum(axis=1) + 1.0
-        odds = (users / np.median(users)) ** (0.5 + selectivity) * eagerness
-        stops = np.flatnonzero(random_state.random(len(users)) < odds) + first
-        return self._space.nearest((first, *stops.tolist(), last))
+        number = int(self._route_odds.searchsorted(lot * self._route_odds[-1]))
+        route = self._space.routes[number]
+        if number not in self._users:
+            users = self._trips[np.ix_(route, route)].sum(axis=1) + 1.0
+            self._users[number] = users / np.median(users)
+        odds = self._users[number] ** (0.5 + selectivity) * eagerness
+        stops = compress(route, random_state.random(len(route)) < odds)
+        train = self._trains[random_state.integers(len(self._trains))]
+        return run_by(self._space.nearest((route[0], *stops, route[-1])), train)
 
 
 def candidate_lines(case: Case, count: int, seed: int = 0) -> tuple[Stops, ...]:

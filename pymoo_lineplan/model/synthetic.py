@@ -8,8 +8,7 @@ import numpy as np
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import MAX_STATIONS
-from pymoo_lineplan.model.demand import section_loads
+from pymoo_lineplan.model.network import MAX_STATIONS
 from pymoo_lineplan.model.suggestions import Suggestions
 
 SHAPES = ("gravity", "commuter", "ends", "uniform")
@@ -37,7 +36,8 @@ def generate_case(
     sizes = _town_sizes(shape, stations, random_state)
     decay = 0 if shape == "uniform" else 0.7
     trips = np.triu(np.outer(sizes, sizes) / (abs(km - km[:, None]) + 100.0) ** decay, 1)
-    demand = np.floor(trips * BUSIEST_SECTION / section_loads(trips).max())
+    busiest = np.cumsum(trips.sum(axis=1) - trips.sum(axis=0))[:-1].max()
+    demand = np.floor(trips * BUSIEST_SECTION / busiest)
     largest_inside = 1 + np.argsort(-sizes[1:-1], kind="stable")[: math.ceil(stations / 10)]
     case = Case.from_arrays(
         demand,

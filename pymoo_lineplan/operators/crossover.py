@@ -8,7 +8,7 @@ from pymoo.core.crossover import Crossover
 
 from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators.conventions import Draft, Probability, fast_rng
 from pymoo_lineplan.problem import LinePlanningProblem
 

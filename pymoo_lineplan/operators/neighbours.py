@@ -1,14 +1,14 @@
 """Which lines are like a given one, and where new ones come from."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from random import Random
 
 import numpy as np
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import Stops
+from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.patterns import PatternSpace
+from pymoo_lineplan.model.lines import Stops, run_by, train_of
 from pymoo_lineplan.model.suggestions import Suggestions, candidate_lines
 
 # The chance of each next-nearest listed line, as a share of the one before.
@@ -16,6 +16,8 @@ FALL_OFF = 0.8
 # Where patterns are made as the search goes, a similar line is this often one of so many that the
 # demand suggests. These longer jumps find what single edits are slow to reach.
 JUMP_SHARE, SUGGESTED_LINES = 0.5, 1000
+# Another type of train makes a line differ as much as so many stops do.
+OTHER_TRAIN = 1.25
 
 
 class Neighbours:
@@ -31,38 +33,42 @@ class Neighbours:
             return lines[int(random_state.random() * len(lines))]
         return self._suggestions.draw(random_state)
 
-    def similar(self, stops: Stops, rng: Random) -> Stops:
+    def similar(self, line: Stops, rng: Random) -> Stops:
         """Another line that differs in few stops; the same one if there is no other."""
         space = self._case.space
         if space is not None and self._suggestions is not None and rng.random() >= JUMP_SHARE:
-            return self._edited(stops, space, rng)
-        nearest = self._nearest.get(stops) or self._rank(stops)
+            return run_by(space.edited(line, rng), train_of(line))
+        nearest = self._nearest.get(line) or self._rank(line)
         return nearest[int(rng.expovariate(1 - FALL_OFF)) % len(nearest)]
 
-    def _rank(self, stops: Stops) -> list[Stops]:
-        line, listed = LineTable(self._case, [stops]), self._listed
-        distance = (listed.stops != line.stops).sum(1) + (listed.covers != line.covers).sum(1) / 2
-        order = np.argsort(distance, kind="stable")[:64].tolist()
-        nearest = [listed.lines[row] for row in order if distance[row]] or [stops]
-        if stops in listed.row_of:
-            self._nearest[stops] = nearest
-        return nearest
+    def retyped(self, line: Stops, rng: Random) -> Stops:
+        """The same stops with another type of train; or, if that may not run, a similar line."""
+        others = (run_by(line, name) for name in self._case.train_types if name != train_of(line))
+        allowed = list(filter(self._case.allows, others))
+        return rng.choice(allowed) if allowed else self.similar(line, rng)
 
-    def _edited(self, stops: Stops, space: PatternSpace, rng: Random) -> Stops:
-        """Add, drop or shift a stop, or run between other terminals."""
-        served, first, last, lot = set(stops), stops[0], stops[-1], rng.random()
-        skipped = [station for station in range(first, last) if station not in served]
-        if lot < 0.15 or last - first < 2:
-            end = rng.choice(self._case.corridor.terminals)
-            if end < first or (end < last and rng.random() < 0.5):
-                return space.nearest({end, *(stop for stop in stops if stop > end)})
-            return space.nearest({end, *(stop for stop in stops if stop < end)})
-        adds, drops = lot < 0.7 or len(stops) == 2, lot >= 0.45 or not skipped
-        if adds and skipped:
-            served.add(rng.choice(skipped))
-        if drops and len(stops) > 2:
-            served.remove(rng.choice(stops[1:-1]))
-        return space.nearest(served)
+    @cached_property
+    def spare_lines(self) -> list[Stops]:
+        """For a repair that has no list of all lines: some to meet each of the case's own limits.
+
+        A minimum gets the line with the most stops that counts towards it, and a maximum the one
+        with the most stops that does not.
+        """
+        listed, rows = self._listed, []
+        for constraint in own_constraints(self._case):
+            helps = (constraint.use(listed) > 0) != constraint.is_maximum
+            rows += [(helps * listed.leg_counts).argmax()] * bool(helps.any())
+        return [listed.lines[row] for row in rows]
+
+    def _rank(self, line: Stops) -> list[Stops]:
+        own, listed = LineTable(self._case, [line]), self._listed
+        distance = (listed.stops != own.stops).sum(1) + (listed.covers != own.covers).sum(1) / 2
+        distance += OTHER_TRAIN * (listed.types != own.types)
+        order = np.argsort(distance, kind="stable")[:64].tolist()
+        nearest = [listed.lines[row] for row in order if distance[row]] or [line]
+        if line in listed.row_of:
+            self._nearest[line] = nearest
+        return nearest
 
 
 @lru_cache(maxsize=4)

@@ -12,13 +12,14 @@ from pymoo.core.selection import Selection
 from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.operators.conventions import Count, Probability
+from pymoo_lineplan.operators.repair import repaired
 from pymoo_lineplan.operators.sampling import random_plan
 from pymoo_lineplan.operators.selection import fitness, violations
 from pymoo_lineplan.problem import LinePlanningProblem
 
 
 class LimitsSampling(Sampling):
-    """Steps 1 and 7: random plans within the limits (7) to (9), with no regard to the demand."""
+    """Steps 1 and 7: random plans within the limits, with no regard to the demand."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -31,7 +32,9 @@ class LimitsSampling(Sampling):
         random_state: np.random.Generator,
         **_: Any,
     ) -> Integers:
-        return problem.encode([random_plan(problem.case, random_state) for _ in range(n_samples)])
+        case = problem.case
+        plans = [random_plan(case, random_state) for _ in range(n_samples)]
+        return problem.encode(repaired(case, plans, random_state, capacity=False))
 
 
 class RouletteSelection(Selection):
@@ -82,6 +85,7 @@ class TwoPointMutation(Mutation):
 
     Zeros do not count as repeats, and ties are drawn by lot. A redrawn frequency under `low`
     becomes 0; `low` is capped at a third of `max_frequency`, or small cases could run no train.
+    Any other is rounded up to a multiple of `frequency_step`.
     """
 
     def __init__(self, prob: Probability = 0.5, low: Count = 5) -> None:
@@ -109,7 +113,9 @@ class TwoPointMutation(Mutation):
         low = min(self.low, problem.case.limits.max_frequency // 3)
         for points in (first, second):
             values = random_state.integers(problem.xu[points].astype(int) + 1)
-            values[(values < low) & np.isin(points, frequencies)] = 0
+            is_frequency = np.isin(points, frequencies)
+            values[(values < low) & is_frequency] = 0
+            values += is_frequency * (-values % problem.case.limits.frequency_step)
             genes[np.arange(len(genes)), points] = values
         return genes
 

@@ -50,21 +50,20 @@ def _blended_plan(case: Case, random_state: np.random.Generator) -> Draft:
 
 def random_plan(case: Case, random_state: np.random.Generator) -> Draft:
     """Random lines that share a random number of trains, within (7) to (9) if those lines can."""
-    limits, neighbours = case.limits, neighbours_in(case)
+    limits, neighbours, step = case.limits, neighbours_in(case), case.limits.frequency_step
     trains = int(
         random_state.integers(min(limits.min_trains, limits.max_trains), limits.max_trains + 1)
     )
-    most = max(min(limits.max_lines, case.line_count, trains // limits.min_frequency), 1)
+    most = max(min(limits.max_lines, case.line_count, trains // limits.usual_range.least), 1)
     fewest = min(max(math.ceil(trains / limits.max_frequency), 1), most)
     count = int(random_state.integers(fewest, most + 1))
-    lines = dict.fromkeys(limits.must_run[:most])
+    lines = dict.fromkeys(limits.must_run[: limits.effective_max_lines])
     for _ in range(10 * count):
         if len(lines) >= count:
             break
         lines[neighbours.any_line(random_state)] = None
-    frequencies = np.full(len(lines), limits.min_frequency)
-    while (left := trains - frequencies.sum()) > 0 and (frequencies < limits.max_frequency).any():
-        shares = random_state.exponential(size=len(lines)) * (frequencies < limits.max_frequency)
-        frequencies += random_state.multinomial(left, shares / shares.sum())
-        np.minimum(frequencies, limits.max_frequency, out=frequencies)
-    return dict(zip(lines, frequencies.tolist(), strict=True))
+    _, steps, room = np.array([limits.range_of(line) for line in lines]).T // step
+    while (left := trains // step - steps.sum()) > 0 and (steps < room).any():
+        shares = random_state.exponential(size=len(lines)) * (steps < room)
+        steps = np.minimum(steps + random_state.multinomial(left, shares / shares.sum()), room)
+    return dict(zip(lines, (step * steps).tolist(), strict=True))

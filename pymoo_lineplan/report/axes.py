@@ -8,7 +8,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.report.labels import shortened
+from pymoo_lineplan.report.labels import station_labels
 from pymoo_lineplan.report.style import FONT_POINTS, is_wide, literal, new_axes
 
 POINTS_PER_INCH = 72
@@ -24,7 +24,7 @@ def text_inches(texts: Sequence[str]) -> float:
 
 def corridor_axes(case: Case, height: float, margins: float) -> Axes:
     """New axes about `height` inches tall, with room for the stations and `margins` beside."""
-    names = _names(case)
+    names = station_labels(case)
     width = max(STATION_INCHES * len(names), 5)
     names_inches = 0.3 if _fits_level(names, width) else text_inches(names)
     ax = new_axes(width + margins, height + names_inches)
@@ -36,7 +36,7 @@ def corridor_axes(case: Case, height: float, margins: float) -> Axes:
 
 def name_stations(ax: Axes, case: Case, *, above: bool = False) -> None:
     """Put the stations on the x axis: level if their names fit, or else slanted or upright."""
-    names = _names(case)
+    names = station_labels(case)
     inches = ax.bbox.width / ax.figure.dpi
     room = inches / len(names) * POINTS_PER_INCH
     style: dict[str, Any] = {"fontsize": min(FONT_POINTS, 0.8 * room), **literal()}
@@ -70,10 +70,6 @@ def add_legend(ax: Axes, entries: Sequence[tuple[Any, str]], **placing: Any) -> 
 def add_legend_above(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
     placing = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
     add_legend(ax, entries, ncols=len(entries), frameon=False, columnspacing=1.2, **placing)
-
-
-def _names(case: Case) -> list[str]:
-    return [shortened(name) for name in case.corridor.stations]
 
 
 def _fits_level(names: Sequence[str], inches: float) -> bool:

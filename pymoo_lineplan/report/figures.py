@@ -4,12 +4,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.highlights import knee
 from pymoo_lineplan.report.plan_plots import plot_loads, plot_service, plot_stops, plot_travel_time
 from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
 from pymoo_lineplan.report.series import convergence
 from pymoo_lineplan.report.style import figure_bytes
-from pymoo_lineplan.search.result import Result, ScoredPlan
+from pymoo_lineplan.search.result import Result
 
 FIGURES = ("front", "stops", "loads", "service", "travel-time", "convergence")
 

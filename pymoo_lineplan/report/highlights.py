@@ -4,59 +4,68 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_lineplan.model.measures import MEASURES, in_words
 from pymoo_lineplan.search.quality import scaled
-from pymoo_lineplan.search.result import Reference, Result
+from pymoo_lineplan.search.result import Result
 
 
 class Offer(NamedTuple):
-    """A plan, by its index in `Result.front`, and the hours that it saves in one objective."""
-
-    plan_index: int
-    hours_saved: float
-
-
-class BesideBaseline(NamedTuple):
-    """What the front offers beside today's plan. An offer is `None` if no plan saves anything.
+    """The plan that saves the most in one objective, and is no worse than today's in the others.
 
     Attributes:
-        faster: The least travel time at no more empty seat-hours.
-        fuller: The fewest empty seat-hours at no more travel time.
+        plan_index: In `Result.front`; `None` if no plan saves anything.
+        others: The other objectives, in words.
     """
 
-    baseline: Reference
-    faster: Offer | None
-    fuller: Offer | None
+    objective: str
+    plan_index: int | None
+    saved: float
+    others: str
+
+    @property
+    def saving(self) -> str:
+        """Such as `1,250.0 hours of travel time`."""
+        measure = MEASURES[self.objective]
+        return f"{measure.text(self.saved)} {measure.amount}"
 
 
 def highlights(result: Result) -> dict[str, int]:
-    """The front's two ends and its knee, as indices in `result.front` by label, each plan once."""
-    last = len(result.front) - 1
-    if last <= 0:
+    """The best plan in each objective and the knee, as indices in `result.front`, each once."""
+    if len(result.front) <= 1:
         return {"best plan": 0} if result.front else {}
-    middle = knee(result)
-    between = {"knee": middle} if 0 < middle < last else {}
-    return {"fewest empty seat-hours": 0, **between, "least travel time": last}
+    objectives = result.objectives
+    overall = scaled(objectives, objectives).sum(axis=1)
+    labels: dict[int, str] = {}
+    for name, values in zip(result.objective_names, objectives.T, strict=True):
+        if np.ptp(values):
+            labels.setdefault(int(np.lexsort([overall, values])[0]), MEASURES[name].best_label)
+    labels.setdefault(knee(result), "knee")
+    return {label: index for index, label in sorted(labels.items())}
 
 
 def knee(result: Result) -> int:
-    """The index of the plan farthest below the straight line between the front's ends."""
+    """The index of the plan with the least sum of its objectives, each scaled from 0 to 1.
+
+    With two, it lies farthest below the straight line between the front's ends.
+    """
     objectives = result.objectives
     return int(scaled(objectives, objectives).sum(axis=1).argmin())
 
 
-def beside_baseline(result: Result) -> BesideBaseline | None:
-    """`None` if the case has no plan of today, or that plan cannot carry the demand."""
-    today = result.baseline
-    if today is None or today.empty_seat_hours is None or today.travel_time_hours is None:
-        return None
+def beside_baseline(result: Result) -> list[Offer]:
+    """An offer per objective. None if the case has no plan of today that carries the demand."""
+    names, today = result.objective_names, result.baseline
+    if today is None or today.travel_time_hours is None:
+        return []
     # Rounded, so that today's plan, if it is on the front, saves nothing against itself.
-    savings = np.round((today.empty_seat_hours, today.travel_time_hours) - result.objectives, 6)
-    no_worse = np.flatnonzero((savings >= 0).all(axis=1))
-
-    def best_offer(objective: int) -> Offer | None:
-        index = max(no_worse.tolist(), key=lambda row: savings[row, objective], default=None)
-        if index is None or not savings[index, objective]:
-            return None
-        return Offer(index, float(savings[index, objective]))
-
-    return BesideBaseline(today, faster=best_offer(1), fuller=best_offer(0))
+    savings = np.round([getattr(today, name) for name in names] - result.objectives, 6)
+    savings *= (savings >= 0).all(axis=1, keepdims=True)
+    return [
+        Offer(
+            name,
+            int(saved.argmax()) if saved.any() else None,
+            float(saved.max(initial=0)),
+            in_words(other for other in names if other != name),
+        )
+        for name, saved in zip(names, savings.T, strict=True)
+    ]

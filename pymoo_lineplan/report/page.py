@@ -1,11 +1,11 @@
 """`report.html`: a page on which to choose a plan."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from pymoo_lineplan.io.summary import summarise
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.report.highlights import beside_baseline
 from pymoo_lineplan.report.page_data import page_data
 from pymoo_lineplan.report.rendering import render
@@ -20,17 +20,19 @@ def report_html(result: Result) -> str:
         case=summarise(result.case),
         rules=_rules(result.case),
         settings=dict(_flattened(result.settings)),
-        beside=beside_baseline(result),
+        offers=[offer for offer in beside_baseline(result) if offer.plan_index is not None],
+        objectives=[MEASURES[name].noun for name in result.objective_names],
+        ends=[result.case.network.stations[result.case.network.order[k]] for k in (0, -1)],
         data=page_data(result) if result.front else None,
     )
 
 
 def _rules(case: Case) -> dict[str, Any]:
     """The rules on stops that the case sets, with stations by name."""
-    corridor = case.corridor
-    rules = asdict(case.rules)
-    rules["always_stop"] = ", ".join(corridor.stations[stop] for stop in rules["always_stop"])
-    rules["must_run"] = "; ".join(map(corridor.describe, rules["must_run"]))
+    network = case.network
+    rules = dict(vars(case.rules))
+    rules["always_stop"] = ", ".join(network.stations[stop] for stop in rules["always_stop"])
+    rules["must_run"] = "; ".join(map(network.describe, rules["must_run"]))
     return {name: rule for name, rule in rules.items() if rule or type(rule) is int}
 
 

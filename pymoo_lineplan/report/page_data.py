@@ -1,56 +1,102 @@
-"""A result as the plain data that the page's scripts draw."""
+"""A result as the plain data that the page's scripts draw. They compute nothing of the model."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from pymoo_lineplan.io.plans import plan_csv
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.corridor import Stops
-from pymoo_lineplan.model.waiting import waiting_hours_of_each
+from pymoo_lineplan.model.lines import Stops, train_of
+from pymoo_lineplan.model.measures import MEASURES
+from pymoo_lineplan.model.scored_plan import ScoredPlan
+from pymoo_lineplan.report import labels
 from pymoo_lineplan.report.highlights import highlights, knee
-from pymoo_lineplan.report.labels import bound_label, in_diagram_order, line_label, shortened
-from pymoo_lineplan.report.series import convergence, passengers_by_station
-from pymoo_lineplan.search.result import Reference, Result, ScoredPlan
+from pymoo_lineplan.report.series import (
+    convergence,
+    minimums_by_station,
+    passengers_by_station,
+    profile,
+)
+from pymoo_lineplan.search.result import Result
+
+
+class _Shared(dict[Any, int]):
+    """Values that many plans have in common, each stored once and named by its number."""
+
+    def __missing__(self, value: Any) -> int:
+        return self.setdefault(value, len(self))
 
 
 def page_data(result: Result) -> dict[str, Any]:
-    """For a result with at least one plan. Each line is described once; plans refer to it."""
+    """For a result with at least one plan."""
     case, bound, progress = result.case, result.front_bound, convergence(result)
-    entries: Sequence[ScoredPlan | Reference] = (*result.front, *result.references)
-    lines = in_diagram_order({stops for entry in entries for stops in entry.plan})
-    line_indices = {stops: index for index, stops in enumerate(lines)}
-    waits = waiting_hours_of_each(case, [entry.plan for entry in entries])
-    plans = [
-        {
-            "empty": entry.empty_seat_hours,
-            "travel": entry.travel_time_hours,
-            "waiting": None if entry.travel_time_hours is None else round(waiting, 4),
-            "runs": [(line_indices[stops], trains) for stops, trains in entry.plan.items()],
+    points = (*result.front, *result.references)
+    lines = labels.in_diagram_order(case, {line for point in points for line in point.plan})
+    line_indices = {line: index for index, line in enumerate(lines)}
+    loads, limits = _Shared(), _Shared()
+
+    def described(point: ScoredPlan) -> dict[str, Any]:
+        along = profile(case, point)
+        return {
+            "values": [value and round(value, 4) for value in _values(case, point)],
+            "waiting": None if point.travel_time_hours is None else round(point.waiting_hours, 4),
+            "runs": [(line_indices[line], trains) for line, trains in point.plan.items()],
+            "loads": loads[tuple(map(tuple, along.loads))],
+            "seats": along.seats,
+            "places": along.places,
+            "stopping": along.trains,
+            "binding": [limits[label] for label in point.binding],
         }
-        for entry, waiting in zip(entries, waits, strict=True)
-    ]
+
     return {
-        "stations": [shortened(name) for name in case.corridor.stations],
-        "sectionLoads": case.section_loads.tolist(),
-        "stationPassengers": passengers_by_station(case).tolist(),
-        "seats": case.parameters.seats,
-        "maxOccupancy": case.parameters.max_occupancy,
-        "csvHeader": plan_csv(case, {}),
-        "lines": [_line(case, stops) for stops in lines],
-        "front": plans[: len(result.front)],
+        "quantities": _quantities(case),
+        "objectives": result.objective_names,
+        "front": list(map(described, result.front)),
         "references": [
-            plan | {"name": reference.name, "violations": reference.violations}
-            for plan, reference in zip(plans[len(result.front) :], result.references, strict=True)
+            described(point) | {"name": point.name, "violations": point.violations}
+            for point in result.references
         ],
+        "loads": list(loads),
+        "limits": list(limits),
+        "lines": [_line(case, line) for line in lines],
+        "stations": labels.station_labels(case),
+        "stationPassengers": passengers_by_station(case).tolist(),
+        "stationMinimums": minimums_by_station(case),
+        "directions": labels.direction_labels(case),
+        "occupancy": labels.occupancy_label(case),
+        "csvHeader": plan_csv(case, {}),
         "baseline": case.baseline,
-        "highlights": highlights(result),
+        "highlights": list(highlights(result).items()),
         "knee": knee(result),
-        "bound": bound and {"label": bound_label(bound.covers_all_lines), "corners": bound.corners},
+        "bound": bound
+        and {"label": labels.bound_label(bound.covers_all_lines), "corners": bound.corners},
         "convergence": progress and progress._asdict(),
     }
 
 
-def _line(case: Case, stops: Stops) -> dict[str, Any]:
+def _quantities(case: Case) -> list[dict[str, Any]]:
+    """What the page shows of each plan, and can put on an axis or in a filter."""
+    rows = [(name, measure.title, measure.is_count) for name, measure in MEASURES.items()]
+    rows += [("trains", "Trains", True), ("fleet", "Fleet", True)]
+    rows += [(f"fleet-{k}", f"Fleet, {name}", True) for k, name in enumerate(_several_types(case))]
+    return [dict(zip(("key", "title", "isCount"), row, strict=True)) for row in rows]
+
+
+def _values(case: Case, point: ScoredPlan) -> list[float | None]:
+    """In the order of `_quantities`."""
+    fleets = (point.fleet[name] for name in _several_types(case))
+    return [*point.measures.values(), point.trains, sum(point.fleet.values()), *fleets]
+
+
+def _several_types(case: Case) -> list[str]:
+    return list(case.trains) if len(case.trains) > 1 else []
+
+
+def _line(case: Case, line: Stops) -> dict[str, Any]:
     """`csv` is the line's row up to its frequency, so that no script has to quote names."""
-    row = plan_csv(case, {stops: 0}).partition("\n")[2]
-    return {"stops": stops, "label": line_label(case, stops), "csv": row.removesuffix("0\n")}
+    row = plan_csv(case, {line: 0}).partition("\n")[2]
+    return {
+        "stops": [case.network.places[stop] for stop in line],
+        "label": labels.line_label(case, line),
+        "train": labels.shortened(train_of(line)),
+        "type": list(case.train_types).index(train_of(line)),
+        "csv": row.removesuffix("0\n"),
+    }

@@ -1,12 +1,15 @@
 """Figures of one plan. Each draws on `ax`, or on a new figure of a size that suits the case."""
 
+from itertools import cycle
+
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.model.waiting import waiting_hours
+from pymoo_lineplan.model.lines import Plan, train_of
+from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.report.axes import (
     add_legend_above,
     corridor_axes,
@@ -14,33 +17,55 @@ from pymoo_lineplan.report.axes import (
     name_stations,
     text_inches,
 )
-from pymoo_lineplan.report.labels import in_diagram_order, line_label
-from pymoo_lineplan.report.series import passengers_by_station, seats_by_section, trains_by_station
+from pymoo_lineplan.report.labels import (
+    direction_labels,
+    in_diagram_order,
+    line_label,
+    occupancy_label,
+    shortened,
+)
+from pymoo_lineplan.report.series import (
+    Profile,
+    minimums_by_station,
+    passengers_by_station,
+    profile,
+)
 from pymoo_lineplan.report.style import (
     BLUE,
     FONT_POINTS,
+    GREEN,
+    INK,
     ORANGE,
+    PURPLE,
     RULE,
     SILVER,
     SKY,
+    SLATE,
     literal,
     new_axes,
 )
-from pymoo_lineplan.search.result import Reference, ScoredPlan
 
 LINE_INCHES = 0.24
+TRAIN_COLOURS = (BLUE, GREEN, PURPLE)
 
 
 def plot_stops(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
     """The stop diagram: stations across, a row per line, a dot per stop, and its frequency."""
     plan = case.plan(plan)
-    lines = in_diagram_order(plan)
-    labels = [line_label(case, stops) for stops in lines]
+    lines = in_diagram_order(case, plan)
+    labels = [
+        ", ".join(filter(None, (line_label(case, line), shortened(train_of(line)))))
+        for line in lines
+    ]
+    looks = dict(zip(case.train_types, zip(cycle(TRAIN_COLOURS), cycle("osD^")), strict=False))
     rows = range(len(lines))
     height = max(LINE_INCHES * len(lines) + 0.2, 1.6)
     ax = ax or corridor_axes(case, height, margins=text_inches(labels) + 0.9)
-    for row, stops in enumerate(lines):
-        ax.plot(stops, [row] * len(stops), color=BLUE, marker="o", markersize=5.5, linewidth=1.5)
+    for row, line in enumerate(lines):
+        places, (colour, marker) = [case.network.places[s] for s in line], looks[train_of(line)]
+        ax.plot(
+            places, [row] * len(line), color=colour, marker=marker, markersize=5.5, linewidth=1.5
+        )
     name_stations(ax, case, above=True)
     ax.set_yticks(rows, labels, **literal())
     ax.set_ylim(max(len(lines), 1) - 0.4, -0.6)
@@ -48,7 +73,7 @@ def plot_stops(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
     ax.grid(axis="x", color=RULE)
     frequencies = ax.secondary_yaxis("right")
     frequencies.set_yticks(rows, [str(plan[stops]) for stops in lines], fontsize=FONT_POINTS)
-    frequencies.set_ylabel(_per_period("Trains", case))
+    frequencies.set_ylabel(_per_period(_trains(case), case))
     for part in (ax, frequencies):
         part.spines[:].set_visible(False)
         part.tick_params(length=0)
@@ -58,45 +83,48 @@ def plot_stops(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
 def plot_loads(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
     """Seats against passengers on each section, and the limit that `max_occupancy` sets."""
     ax = ax or corridor_axes(case, 3, margins=1.2)
-    seats, occupancy = seats_by_section(case, case.plan(plan)), case.parameters.max_occupancy
-    loads = ax.bar(
-        range(len(seats)), case.section_loads, 1, align="edge", color=SILVER, edgecolor="white"
-    )
-    offered = ax.stairs(seats, baseline=None, color=BLUE, linewidth=1.8)
-    allowed = ax.stairs(seats * occupancy, baseline=None, color=BLUE, linewidth=0.9, linestyle="--")
+    along, entries = _profile(case, plan), []
+    sections, width = np.arange(len(along.seats)), 1 / len(along.loads)
+    for way, (loads, label) in enumerate(zip(along.loads, direction_labels(case), strict=True)):
+        left, colour = sections + way * width, (SILVER, SLATE)[way]
+        bars = ax.bar(left, loads, width, align="edge", color=colour, edgecolor="white")
+        entries.append((bars, label))
+    offered = ax.stairs(along.seats, baseline=None, color=BLUE, linewidth=1.8)
+    allowed = ax.stairs(along.places, baseline=None, color=BLUE, linewidth=0.9, linestyle="--")
     name_stations(ax, case)
     _count_upwards(ax, _per_period("Passengers or seats", case))
-    limit = f"limit: {occupancy:.0%} of seats"
-    add_legend_above(ax, [(loads, "passengers"), (offered, "seats"), (allowed, limit)])
+    add_legend_above(ax, [*entries, (offered, "seats"), (allowed, occupancy_label(case))])
     return ax
 
 
 def plot_service(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
     """The trains that stop at each station, against the passengers who board or alight there."""
     ax = ax or corridor_axes(case, 3, margins=1.6)
-    stations, trains = range(len(case.corridor)), trains_by_station(case, case.plan(plan))
+    stations, trains = range(len(case.network)), _profile(case, plan).trains
+    minimums = np.array(minimums_by_station(case), dtype=float)
     demand = ax.bar(stations, passengers_by_station(case), 0.7, color=SILVER)
     name_stations(ax, case)
     _count_upwards(ax, _per_period("Passengers", case))
     right = ax.twinx()
     (service,) = right.plot(stations, trains, "o", color=BLUE, markersize=5, clip_on=False)
-    right.set_ylim(top=1.05 * max(trains.max(), 1))
-    _count_upwards(right, _per_period("Trains", case))
+    entries = [(demand, "passengers on or off"), (service, "trains that stop")]
+    if not np.isnan(minimums).all():
+        entries.append((right.plot(stations, minimums, "_", color=INK, ms=11)[0], "min_trains"))
+    right.set_ylim(top=1.05 * np.nanmax([*trains, *minimums, 1]))
+    _count_upwards(right, _per_period(_trains(case), case))
     right.grid(False)
     right.spines[["top", "left", "bottom"]].set_visible(False)
     right.tick_params(labelsize=FONT_POINTS)
-    add_legend_above(ax, [(demand, "passengers on or off"), (service, "trains that stop")])
+    add_legend_above(ax, entries)
     return ax
 
 
-def plot_travel_time(
-    case: Case, scored_plan: ScoredPlan | Reference, ax: Axes | None = None
-) -> Axes:
+def plot_travel_time(case: Case, scored_plan: ScoredPlan, ax: Axes | None = None) -> Axes:
     """Travel time split into riding and waiting, for a plan of a result or one from `evaluate`."""
     if (total := scored_plan.travel_time_hours) is None:
         raise InputError("The plan cannot carry the demand, so it has no travel time to draw.")
     ax = ax or new_axes(height=1.7)
-    waiting = waiting_hours(case, scored_plan.plan)
+    waiting = scored_plan.waiting_hours
     hours = [total - waiting, waiting]
     bars = ax.barh(["Riding", "Waiting"], hours, 0.65, color=[SKY, ORANGE])
     labels = [f"{part:,.0f} h, {part / (total or 1):.0%}" for part in hours]
@@ -106,6 +134,14 @@ def plot_travel_time(
     ax.locator_params(axis="x", nbins=5)
     group_thousands(ax.xaxis)
     return ax
+
+
+def _profile(case: Case, plan: Plan) -> Profile:
+    return profile(case, *scored_plans(case, [case.plan(plan)]))
+
+
+def _trains(case: Case) -> str:
+    return "Trains each way" if case.network.both_directions else "Trains"
 
 
 def _per_period(what: str, case: Case) -> str:

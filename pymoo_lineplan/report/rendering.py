@@ -10,7 +10,19 @@ from markupsafe import Markup
 from pymoo_lineplan.report import style
 
 _STATIC = Path(__file__).parent / "static"
-_COLOURS = ("BLUE", "ORANGE", "GREEN", "RED", "SKY", "PURPLE", "INK", "GREY", "SILVER", "RULE")
+_COLOURS = (
+    "BLUE",
+    "ORANGE",
+    "GREEN",
+    "RED",
+    "SKY",
+    "PURPLE",
+    "INK",
+    "GREY",
+    "SLATE",
+    "SILVER",
+    "RULE",
+)
 
 
 def render(template_name: str, **context: Any) -> str:

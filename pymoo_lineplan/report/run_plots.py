@@ -1,45 +1,68 @@
 """Figures of a whole run. Each draws on `ax`, or on a new figure."""
 
+from collections.abc import Sequence
 from itertools import cycle
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, checked_objectives
 from pymoo_lineplan.report.axes import add_legend, group_thousands
 from pymoo_lineplan.report.highlights import highlights
 from pymoo_lineplan.report.labels import bound_label, shortened
 from pymoo_lineplan.report.series import convergence
-from pymoo_lineplan.report.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RULE, SKY, new_axes
+from pymoo_lineplan.report.style import (
+    BLUE,
+    FONT_POINTS,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RULE,
+    SKY,
+    new_axes,
+)
 from pymoo_lineplan.search.result import FrontBound, Result
 
-_HIGHLIGHT_MARKERS = {"fewest empty seat-hours": "<", "least travel time": ">"}
 _LANDMARK: dict[str, Any] = {"markersize": 8, "markeredgecolor": "white", "markeredgewidth": 0.6}
 
 
-def plot_front(result: Result, ax: Axes | None = None) -> Axes:
-    """The front with its ends and its knee, the case's own plans, and the bound if there is one."""
-    ax = ax or new_axes()
-    objectives = result.objectives
+def plot_front(
+    result: Result, ax: Axes | None = None, *, measures: Sequence[str] | None = None
+) -> Axes:
+    """The front with its ends and its knee, the case's own plans, and the bound if there is one.
+
+    Args:
+        measures: The two on the axes. By default, the first two objectives. A further objective
+            colours the plans.
+    """
+    names = checked_objectives(result.objective_names[:2] if measures is None else measures)
+    if len(names) != 2:
+        raise InputError(f"A figure has two axes. Name two measures, not {len(names)}.")
+    ax, at = ax or new_axes(), attrgetter(*names)
     entries = []
-    if len(objectives) > 1:
-        (cloud,) = ax.plot(*objectives.T, "o", color=SKY, markersize=3, markeredgewidth=0)
-        entries.append((cloud, f"{len(objectives):,} plans"))
+    if len(result.front) > 1:
+        entries.append((_draw_cloud(ax, result, names), f"{len(result.front):,} plans"))
+    markers = cycle("<>^*X")
     for role, index in highlights(result).items():
-        marker = _HIGHLIGHT_MARKERS.get(role, "o")
-        (mark,) = ax.plot(*objectives[index], marker, color=INK, zorder=3, **_LANDMARK)
+        marker = next(markers) if role.startswith(("fewest", "least")) else "o"
+        (mark,) = ax.plot(*at(result.front[index]), marker, color=INK, zorder=3, **_LANDMARK)
         entries.append((mark, f"Plan {index + 1}, {role}"))
     looks = zip(cycle("DsPv"), cycle((ORANGE, GREEN, PURPLE)))
     for plan, (marker, colour) in zip(result.references, looks, strict=False):
-        if plan.empty_seat_hours is not None and plan.travel_time_hours is not None:
-            point = plan.empty_seat_hours, plan.travel_time_hours
-            (mark,) = ax.plot(*point, marker, color=colour, **_LANDMARK)
+        if None not in at(plan):
+            (mark,) = ax.plot(*at(plan), marker, color=colour, **_LANDMARK)
             entries.append((mark, shortened(plan.name) + " (not feasible)" * bool(plan.violations)))
-    if bound := result.front_bound:
+    if (bound := result.front_bound) and names == DEFAULT_OBJECTIVES:
         entries.append((_draw_bound(ax, bound), bound_label(bound.covers_all_lines)))
-    ax.set(xlabel="Empty seat-hours", ylabel="Travel time (h)")
-    ax.locator_params(nbins=6)
+    ax.set(xlabel=MEASURES[names[0]].title, ylabel=MEASURES[names[1]].title)
+    ax.locator_params("x", nbins=6, integer=MEASURES[names[0]].is_count)
+    ax.locator_params("y", nbins=6, integer=MEASURES[names[1]].is_count)
     group_thousands(ax.xaxis, ax.yaxis)
     if entries:
         add_legend(ax, entries, loc="best", edgecolor=RULE)
@@ -63,6 +86,21 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.tick_params(which="minor", labelbottom=False)
     group_thousands(ax.xaxis, ax.yaxis)
     return ax
+
+
+def _draw_cloud(ax: Axes, result: Result, axes: Sequence[str]) -> Any:
+    points = np.array(list(map(attrgetter(*axes), result.front))).T
+    columns = zip(result.objective_names, result.objectives.T, strict=True)
+    further = [(name, values) for name, values in columns if name not in axes and np.ptp(values)]
+    if not further:
+        return ax.plot(*points, "o", color=SKY, markersize=3, markeredgewidth=0)[0]
+    name, values = further[0]
+    cloud = ax.scatter(points[0], points[1], c=values, s=9, cmap="viridis", linewidths=0, zorder=2)
+    ticks = MaxNLocator(6, integer=MEASURES[name].is_count)
+    bar = ax.figure.colorbar(cloud, ax=ax, label=MEASURES[name].title, ticks=ticks, aspect=30)
+    bar.ax.tick_params(labelsize=FONT_POINTS)
+    group_thousands(bar.ax.yaxis)
+    return cloud
 
 
 def _draw_bound(ax: Axes, bound: FrontBound) -> Any:

@@ -1,12 +1,13 @@
 """The numbers behind the charts, for the page and the figures alike."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.quality import hypervolume_share
 from pymoo_lineplan.search.result import Result
 
@@ -19,23 +20,49 @@ class Convergence(NamedTuple):
     values: list[float]
 
 
-def seats_by_section(case: Case, plan: Plan) -> NDArray[np.int64]:
-    trains = np.zeros(len(case.corridor) - 1, dtype=np.int64)
-    for stops, frequency in plan.items():
-        trains[stops[0] : stops[-1]] += frequency
-    return trains * case.parameters.seats
+class Profile(NamedTuple):
+    """A plan along the corridor, in the order of `RailNetwork.order`.
+
+    Attributes:
+        loads: By section, with a row for each direction planned; the first runs left to right.
+        seats, places: By section: the seats, and the passengers allowed, in each direction.
+        trains: By station: those that stop.
+    """
+
+    loads: list[list[int]]
+    seats: list[int]
+    places: list[int]
+    trains: list[int]
 
 
-def trains_by_station(case: Case, plan: Plan) -> NDArray[np.int64]:
-    trains = np.zeros(len(case.corridor), dtype=np.int64)
-    for stops, frequency in plan.items():
-        trains[list(stops)] += frequency
-    return trains
+def profile(case: Case, point: ScoredPlan) -> Profile:
+    network = case.network
+    sections = [network.neighbours[start][end] for start, end in pairwise(network.order)]
+    is_turned = [
+        network.sections[k][0] != start for k, start in zip(sections, network.order, strict=False)
+    ]
+    return Profile(
+        [
+            [
+                point.section_loads[way ^ turned][k]
+                for k, turned in zip(sections, is_turned, strict=True)
+            ]
+            for way in range(network.directions)
+        ],
+        [point.section_seats[k] for k in sections],
+        [point.section_places[k] for k in sections],
+        [point.station_trains[station] for station in network.order],
+    )
 
 
 def passengers_by_station(case: Case) -> NDArray[np.int64]:
-    """Those who board plus those who alight."""
-    return case.demand.sum(axis=0) + case.demand.sum(axis=1)
+    """Those who board plus those who alight, along the corridor."""
+    return (case.demand.sum(axis=0) + case.demand.sum(axis=1))[list(case.network.order)]
+
+
+def minimums_by_station(case: Case) -> list[int | None]:
+    """The fewest trains that may stop, along the corridor."""
+    return [case.local_limits.station_min_trains.get(k) for k in case.network.order]
 
 
 def convergence(result: Result) -> Convergence | None:

@@ -23,7 +23,7 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = PALETTE = (
     "#56b4e9",
     "#cc79a7",
 )
-INK, GREY, SILVER, RULE = "#1c2430", "#5d6877", "#c6ccd5", "#dfe3e8"
+INK, GREY, SLATE, SILVER, RULE = "#1c2430", "#5d6877", "#98a2b0", "#c6ccd5", "#dfe3e8"
 
 FONT_POINTS = 9
 PNG_DOTS_PER_INCH = 150

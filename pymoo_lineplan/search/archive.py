@@ -1,49 +1,95 @@
 """The plans worth keeping, of all that a run meets."""
 
-from bisect import bisect_right
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.model.limits import Plan
-from pymoo_lineplan.search.result import ScoredPlan
+from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
+from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, columns_of
+
+# Bounds the memory of comparing each new plan with each kept one.
+ROWS_AT_ONCE = 256
+
+Decoder = Callable[[Integers], Sequence[Plan]]
 
 
 class Archive:
     """Every non-dominated plan, or with `alpha` the best one. Of equal plans, the first stays."""
 
-    def __init__(self, alpha: float | None = None) -> None:
-        self._alpha = alpha
-        self._empty: list[float] = []
-        self._travel: list[float] = []
-        self._plans: list[Plan] = []
+    def __init__(
+        self, alpha: float | None = None, objectives: Sequence[str] = DEFAULT_OBJECTIVES
+    ) -> None:
+        self._alpha, self._columns = alpha, columns_of(objectives)
+        self._measures = np.empty((0, len(MEASURES)))
+        self._plans = np.empty(0, dtype=object)
 
     def __len__(self) -> int:
         return len(self._plans)
 
-    def admits(self, empty: float, travel: float) -> bool:
-        if self._alpha is not None and self._plans:
-            change = self._alpha * (empty - self._empty[0])
-            change += (1 - self._alpha) * (travel - self._travel[0])
-            return (change, empty + travel) < (0, self._empty[0] + self._travel[0])
-        before = bisect_right(self._empty, empty)
-        return not before or travel < self._travel[before - 1]
+    def offer(self, measures: Floats, plans_at: Decoder) -> Booleans:
+        """Meet these plans in turn. Returns whether each joined, if only until a later one came.
 
-    def add(self, empty: float, travel: float, plan: Plan) -> None:
-        """Add a plan that the archive `admits`, and drop those that it beats."""
-        start, end = 0, len(self._plans)
-        if self._alpha is None:
-            start = end = bisect_right(self._empty, empty)
-            start -= start > 0 and self._empty[start - 1] == empty
-            while end < len(self._plans) and self._travel[end] >= travel:
-                end += 1
-        self._empty[start:end], self._travel[start:end] = [empty], [travel]
-        self._plans[start:end] = [plan]
+        `plans_at` is asked for the plans of the rows that are kept.
+        """
+        joined = np.zeros(len(measures), dtype=bool)
+        for start in range(0, len(measures), ROWS_AT_ONCE):
+            new = measures[start : start + ROWS_AT_ONCE, self._columns]
+            old = self._measures[:, self._columns]
+            sift = _non_dominated if self._alpha is None else self._best
+            rows, new_stays, old_stays = sift(new, old)
+            joined[start + rows] = True
+            if len(rows := start + rows[new_stays]):
+                self._measures = np.vstack([self._measures[old_stays], measures[rows]])
+                self._plans = np.append(self._plans[old_stays], np.fromiter(plans_at(rows), object))
+        return joined
+
+    @property
+    def measures(self) -> Floats:
+        """A row for each of `plans`."""
+        return self._measures[self._order]
 
     @property
     def objectives(self) -> Floats:
-        return np.column_stack([self._empty, self._travel])
+        return self.measures[:, self._columns]
 
     @property
-    def front(self) -> tuple[ScoredPlan, ...]:
-        return tuple(map(ScoredPlan, self._plans, self._empty, self._travel))
+    def plans(self) -> list[Plan]:
+        """By their first objective, then by their second, and so on."""
+        return self._plans[self._order].tolist()
+
+    @property
+    def _order(self) -> Integers:
+        return np.lexsort(self._measures[:, self._columns[::-1]].T)
+
+    def _best(self, new: Floats, old: Floats) -> tuple[Integers, Booleans, Booleans]:
+        """Among ties in the weighted sum, the plain sum decides."""
+        alpha, best, rows = self._alpha or 0.0, old[0].tolist() if len(old) else None, []
+        for row, (empty, travel) in enumerate(new.tolist()):
+            change = alpha * (empty - best[0]) + (1 - alpha) * (travel - best[1]) if best else -1
+            if change < 0 or (best and change == 0 and empty + travel < sum(best)):
+                best = [empty, travel]
+                rows.append(row)
+        is_last = np.arange(len(rows)) == len(rows) - 1
+        return np.array(rows, dtype=np.int64), is_last, np.zeros(len(old), dtype=bool)
+
+
+def _non_dominated(new: Floats, old: Floats) -> tuple[Integers, Booleans, Booleans]:
+    """The new rows that no earlier one covers, which of these stay, and which old ones do."""
+    rows = np.flatnonzero(_uncovered(_covers(old, new)))
+    among = _covers(new[rows], new[rows])
+    joins = _uncovered(np.triu(among, 1))
+    later = np.tril(among, -1)[np.ix_(joins, joins)]
+    return rows[joins], _uncovered(later), _uncovered(_covers(new[rows], old))
+
+
+def _uncovered(covers: Booleans) -> Booleans:
+    return ~np.logical_or.reduce(covers, axis=0)
+
+
+def _covers(some: Floats, others: Floats) -> Booleans:
+    """Whether each of `some` is at least as good as each of `others`, in every objective."""
+    covers = np.ones((len(some), len(others)), dtype=bool)
+    for ours, theirs in zip(some.T, others.T, strict=True):
+        covers &= ours[:, None] <= theirs
+    return covers

@@ -8,7 +8,7 @@ import numpy as np
 from pymoo_lineplan.exact.optimum import find_optimum
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.search.quality import REFERENCE_POINT, hypervolume, scaled
+from pymoo_lineplan.search.quality import REFERENCE_LEVEL, hypervolume, scaled
 from pymoo_lineplan.search.result import FrontBound
 
 
@@ -52,7 +52,7 @@ def corners_of(bounds: dict[float, float]) -> Floats:
 
 
 def _area_above(corners: Floats) -> float:
-    right, top = REFERENCE_POINT
+    right = top = REFERENCE_LEVEL
     across = np.linspace(corners[0, 0], right, 100_001)
     height = np.maximum(top - np.interp(across, corners[:, 0], corners[:, 1]), 0)
     return float(np.trapezoid(height, across))

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
-from pymoo_lineplan.assignment.evaluation import check_alpha, evaluate
+from pymoo_lineplan.assignment.evaluation import check_alpha, evaluate, score_references
 from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver
+from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words
+from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.optimum import find_optimum
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.diagnosis import obstacles
+from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.search.budget import Clock, never
-from pymoo_lineplan.search.references import score_references
-from pymoo_lineplan.search.result import Result, ScoredPlan, StopReason
+from pymoo_lineplan.search.recorder import Recorder
+from pymoo_lineplan.search.result import Result, StopReason
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
@@ -44,7 +47,7 @@ def solve_exact(
 
     clock = Clock()
     fallback = _short_search(case, alpha, seconds, should_stop)
-    known = tuple(point.plan for point in fallback.front) if fallback else ()
+    known = tuple(fallback.front.plans)
     left = seconds and seconds - clock.elapsed
     optimum = find_optimum(case, alpha, left, solver, should_stop, known)
 
@@ -52,13 +55,9 @@ def solve_exact(
     if should_stop() and not optimum.gap_is_closed:
         stopped = "interrupted"
     elif optimum.plan is None:
-        raise NoFeasiblePlan(_why_no_plan(case, is_proven=optimum.bound == math.inf))
-    front = []
-    if optimum.plan is not None:
-        score = evaluate(case, optimum.plan, alpha=alpha)
-        front.append(
-            ScoredPlan(score.plan, score.empty_seat_hours or 0, score.travel_time_hours or 0)
-        )
+        nearest = fallback.least_violation[1]
+        raise NoFeasiblePlan(_why_no_plan(case, optimum.bound == math.inf, nearest))
+    front = [] if optimum.plan is None else [evaluate(case, optimum.plan, alpha=alpha)]
     return Result(
         case=case,
         settings={
@@ -68,7 +67,7 @@ def solve_exact(
             "solver": solver,
         },
         front=tuple(front),
-        evaluations=len(front) + (fallback.evaluations if fallback else 0),
+        evaluations=len(front) + fallback.n_eval,
         seconds=clock.elapsed,
         stopped=stopped,
         alpha=alpha,
@@ -81,7 +80,7 @@ def solve_exact(
 
 def _short_search(
     case: Case, alpha: float, seconds: float | None, should_stop: Callable[[], bool]
-) -> Result | None:
+) -> Recorder:
     """A plan to return if the solver is stopped first, on an engine that starts at once."""
     values = {
         "alpha": alpha,
@@ -89,18 +88,15 @@ def _short_search(
         "evaluations": FALLBACK_EVALUATIONS,
         "seconds": seconds and seconds * FALLBACK_SHARE_OF_TIME,
     }
-    try:
-        return Search(case, Settings.of(values)).finish(must_stop=should_stop)
-    except NoFeasiblePlan:
-        return None
+    search = Search(case, Settings.of(values))
+    with suppress(NoFeasiblePlan):
+        search.finish(must_stop=should_stop)
+    return search.recorder
 
 
-def _why_no_plan(case: Case, is_proven: bool) -> str:
-    if not is_proven:
-        return "The solver found no feasible plan in the time. Raise seconds."
-    limits = case.limits
-    scope = "" if case.lists_every_line else " on the patterns tried"
-    return (
-        f"No plan{scope} carries all demand within max_trains = {limits.max_trains}, max_lines = "
-        f"{limits.max_lines} and max_frequency = {limits.max_frequency}. Raise one of them."
-    )
+def _why_no_plan(case: Case, is_proven: bool, nearest: Plan | None) -> str:
+    verdict, cure = "The solver found no feasible plan in the time.", "Raise seconds."
+    if is_proven:
+        scope = "" if case.lists_every_line else " on the patterns tried"
+        verdict, cure = f"No plan{scope} carries all demand within the limits.", "Loosen a limit."
+    return "\n".join([verdict, *nearest_plan_in_words(case, nearest), cure])

@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
 
-REFERENCE_POINT = (1.1, 1.1)
+REFERENCE_LEVEL = 1.1
+# With more objectives than this that vary, the exact volume of a large front would take minutes.
+MAX_EXACT_OBJECTIVES = 4
 
 
 def scaled(points: Points, reference: Points) -> Points:
@@ -16,10 +18,21 @@ def scaled(points: Points, reference: Points) -> Points:
 
 
 def hypervolume(points: Points, reference: Points) -> float:
-    """The scaled area that the points dominate, up to (1.1, 1.1). No points give 0."""
+    """The scaled volume that the points dominate, up to 1.1 on each axis. No points give 0."""
     if not len(points):
         return 0.0
-    return float(moocore.hypervolume(scaled(points, reference), ref=REFERENCE_POINT))
+    points = scaled(points, reference)
+    # An objective in which all points agree only multiplies the volume.
+    varies = np.ptp(points, axis=0) > 0
+    varies[:2] = True
+    factor = np.maximum(REFERENCE_LEVEL - points[0, ~varies], 0).prod()
+    volume = moocore.hypervolume if varies.sum() <= MAX_EXACT_OBJECTIVES else _approximate_volume
+    return float(factor * volume(points[:, varies], ref=[REFERENCE_LEVEL] * int(varies.sum())))
+
+
+def _approximate_volume(points: Points, ref: list[float]) -> float:
+    """From a fixed set of directions, so that it repeats."""
+    return moocore.hv_approx(points, ref=ref, nsamples=2**15, method="Rphi-FWE+")
 
 
 def hypervolume_share(points: Points, reference: Points) -> float:

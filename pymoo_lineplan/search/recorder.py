@@ -83,19 +83,19 @@ class Recorder(Evaluator):
 
     def _evaluate(self, problem: LinePlanningProblem, chunk: list[Any]) -> None:
         genes = np.array([individual.X for individual in chunk])
-        F, G, objectives = problem.evaluate(genes, return_values_of=["F", "G", "objectives"])
+        F, G, measures = problem.evaluate(genes, return_values_of=["F", "G", "measures"])
         violation = np.maximum(G, 0).sum(axis=1, keepdims=True)
         self.n_eval += len(chunk)
         if violation.min() < self.least_violation[0]:
             self.least_violation = violation.min(), problem.decode(genes[violation.argmin()])[0]
-        rows = zip(chunk, F, G, violation, objectives.tolist(), strict=True)
-        for individual, *values, point in rows:
+        is_feasible, joined = violation[:, 0] == 0, np.zeros(len(chunk), dtype=bool)
+        lawful = genes[is_feasible]
+        for archive in self.archives:
+            is_new = archive.offer(measures[is_feasible], lambda rows: problem.decode(lawful[rows]))
+            joined[is_feasible] |= is_new & (archive is self.front)
+        outcomes = zip(is_feasible.tolist(), joined.tolist(), strict=True)
+        for individual, *values, outcome in zip(chunk, F, G, violation, outcomes, strict=True):
             # Set directly: pymoo's own way of setting them costs more than most assignments.
             individual.F, individual.G, individual.CV = values
             individual.evaluated.update(("F", "G", "H"))
-            feasible, joined = not individual.CV[0], False
-            for archive in self.archives if feasible else ():
-                if archive.admits(*point):
-                    archive.add(point[0], point[1], problem.decode(individual.X)[0])
-                    joined = joined or archive is self.front
-            self._outcomes[individual.data.get(MADE_BY, 0), feasible, joined] += 1
+            self._outcomes[individual.data.get(MADE_BY, 0), *outcome] += 1

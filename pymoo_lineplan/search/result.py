@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
+from operator import attrgetter
 from platform import python_version
 from typing import Any, Literal, NamedTuple
 
@@ -10,40 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 
 StopReason = Literal["evaluations", "seconds", "converged", "exhausted", "solved", "interrupted"]
-
-
-@dataclass(frozen=True)
-class ScoredPlan:
-    """A plan that carries all demand, and its objectives."""
-
-    plan: Plan
-    empty_seat_hours: float
-    travel_time_hours: float
-
-    @property
-    def trains(self) -> int:
-        return sum(self.plan.values())
-
-
-@dataclass(frozen=True)
-class Reference:
-    """One of the case's own plans. Its objectives are `None` if it cannot carry the demand."""
-
-    name: str
-    plan: Plan
-    empty_seat_hours: float | None
-    travel_time_hours: float | None
-    violations: tuple[str, ...]
 
 
 class Snapshot(NamedTuple):
     """The state of a run after so many evaluations.
 
-    `objectives` has a row (empty seat-hours, travel time) for each plan of the front so far,
-    or for the best plan with one objective. It has no row while no plan is feasible.
+    `objectives` is as in `Result`, for the front so far. It has no row while no plan is feasible.
     """
 
     evaluations: int
@@ -89,7 +66,7 @@ class Result:
 
     Attributes:
         settings: Every setting in force, defaults included, as plain data.
-        front: The non-dominated plans by rising empty seat-hours; with `alpha`, the best plan.
+        front: The non-dominated plans by their first objective; with `alpha`, the best plan.
             Files and reports number them from 1.
         references: The case's own plans, scored under the same rule as the front.
         history: Snapshots at growing intervals, the last of them at the end.
@@ -107,7 +84,7 @@ class Result:
     stopped: StopReason
     seed: int | None = None
     alpha: float | None = None
-    references: tuple[Reference, ...] = ()
+    references: tuple[ScoredPlan, ...] = ()
     history: tuple[Snapshot, ...] = ()
     operators: Mapping[str, OperatorCount] = field(default_factory=dict)
     front_bound: FrontBound | None = None
@@ -115,15 +92,16 @@ class Result:
     proven: bool | None = None
     covers_all_lines: bool | None = None
     versions: Mapping[str, str] = field(default_factory=installed_versions)
+    objective_names: tuple[str, ...] = DEFAULT_OBJECTIVES
 
     def __repr__(self) -> str:
         return f"<Result for {self.case.name!r}: {len(self.front):,} plans, {self.stopped}>"
 
     @property
     def objectives(self) -> NDArray[np.float64]:
-        """A row per plan of the front: empty seat-hours, travel time."""
-        rows = [(point.empty_seat_hours, point.travel_time_hours) for point in self.front]
-        return np.array(rows, dtype=float).reshape(-1, 2)
+        """A row per plan of the front, and a column for each of `objective_names`."""
+        rows = list(map(attrgetter(*self.objective_names), self.front))
+        return np.array(rows, dtype=float).reshape(-1, len(self.objective_names))
 
     @property
     def objective(self) -> float | None:
@@ -140,6 +118,6 @@ class Result:
         return max(self.objective - self.bound, 0) / max(abs(self.objective), 1e-9)
 
     @property
-    def baseline(self) -> Reference | None:
+    def baseline(self) -> ScoredPlan | None:
         """Today's service, if the case has one."""
         return next((plan for plan in self.references if plan.name == self.case.baseline), None)

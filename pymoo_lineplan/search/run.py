@@ -8,16 +8,17 @@ from typing import Any, cast
 import numpy as np
 
 from pymoo_lineplan.algorithms.registry import AlgorithmConfig
-from pymoo_lineplan.assignment.evaluation import evaluate
+from pymoo_lineplan.assignment.evaluation import score_references
+from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words
+from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.diagnosis import obstacles
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.scored_plan import scored_plans
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
 from pymoo_lineplan.search.recorder import Recorder
-from pymoo_lineplan.search.references import score_references
 from pymoo_lineplan.search.result import OperatorCount, Result, StopReason
 from pymoo_lineplan.search.settings import Settings
 from pymoo_lineplan.search.sweep import AlphaSweep
@@ -41,10 +42,14 @@ class Search:
             raise NoFeasiblePlan("\n".join(reasons))
         self.case, self.settings = case, settings
         budget = Budget(settings.evaluation_budget, settings.seconds)
-        self.recorder = Recorder(budget, Archive(settings.alpha))
+        self.recorder = Recorder(budget, Archive(settings.alpha, settings.objectives))
         self._budget = budget
         self.problem = LinePlanningProblem(
-            case, settings.alpha, engine=settings.engine, jobs=settings.jobs
+            case,
+            settings.alpha,
+            objectives=settings.objectives,
+            engine=settings.engine,
+            jobs=settings.jobs,
         )
         self._given_seeds = self._own_plans() if settings.start_from_plans else []
         self._algorithm: Any = None
@@ -161,7 +166,7 @@ class Search:
         return Result(
             case=self.case,
             settings=self.settings.in_full(),
-            front=recorder.front.front,
+            front=scored_plans(self.case, recorder.front.plans, recorder.front.measures),
             evaluations=last.evaluations,
             seconds=last.seconds,
             stopped=stopped,
@@ -170,14 +175,13 @@ class Search:
             references=score_references(self.case, self.settings.alpha),
             history=(*earlier, last),
             operators=self.operator_counts(),
+            objective_names=self.settings.objectives,
         )
 
     def _why_none_was_found(self) -> str:
-        message = f"No feasible plan was found in {self.recorder.n_eval:,} evaluations."
-        if (nearest := self.recorder.least_violation[1]) is not None:
-            faults = evaluate(self.case, nearest).violations
-            message += f" In the nearest plan, {'; '.join(faults[:3])}." if faults else ""
-        return (
-            f"{message} Raise the budget, or max_trains, max_lines or max_frequency. "
-            "`lineplan exact` can tell whether any plan exists."
-        )
+        sentences = [
+            f"No feasible plan was found in {self.recorder.n_eval:,} evaluations.",
+            *nearest_plan_in_words(self.case, self.recorder.least_violation[1]),
+            "Loosen a limit, or raise the budget. `lineplan exact` can tell if any plan exists.",
+        ]
+        return "\n".join(sentences)

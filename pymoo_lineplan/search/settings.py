@@ -2,17 +2,24 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from pymoo_lineplan.algorithms.components import Component
 from pymoo_lineplan.algorithms.registry import OPERATORS, AlgorithmConfig
 from pymoo_lineplan.assignment.scorer import check_engine
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.measures import (
+    DEFAULT_OBJECTIVES,
+    checked_objectives,
+    require_default_objectives,
+)
 from pymoo_lineplan.validation import Table
 
 DEFAULT_EVALUATIONS = 25_000
+
+Objectives = Annotated[tuple[str, ...], BeforeValidator(checked_objectives)]
 
 
 class Sweep(Table):
@@ -28,6 +35,7 @@ class Settings(Table):
 
     algorithm: Component | None = None
     alpha: float | None = Field(None, ge=0, le=1)
+    objectives: Objectives = DEFAULT_OBJECTIVES
     evaluations: int | None = Field(None, ge=1)
     seconds: float | None = Field(None, gt=0)
     seed: int = Field(1, ge=0)
@@ -80,7 +88,7 @@ class Settings(Table):
             # A budget replaces the paper's own stops, unless they are asked for.
             stops: dict[str, Any] = {"generations": None, "patience": None}
             algorithm = Component(**stops | algorithm.model_dump())
-        objectives = 1 if self.sweep or self.alpha is not None else 2
+        objectives = 1 if self.sweep or self.alpha is not None else len(self.objectives)
         return AlgorithmConfig.of(algorithm, chosen, objectives, self.import_from)
 
     @property
@@ -91,6 +99,9 @@ class Settings(Table):
 
     def in_full(self) -> dict[str, Any]:
         """Plain data with every default filled in, which gives the same run if read again."""
+        weighted = {"alpha": self.alpha is not None, "the sweep": self.sweep, "bound": self.bound}
+        for user in filter(weighted.__getitem__, weighted):
+            require_default_objectives(self.objectives, user)
         values = self.model_dump(mode="json") | {"evaluations": self.evaluation_budget}
         if self.config:
             values["algorithm"] = self.config.algorithm.model_dump()

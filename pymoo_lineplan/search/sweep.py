@@ -7,7 +7,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 
 from pymoo_lineplan.algorithms.registry import AlgorithmConfig
-from pymoo_lineplan.model.limits import Plan
+from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Halt
@@ -55,7 +55,7 @@ class AlphaSweep:
         except Halt as halt:
             if halt.reason == "interrupted":
                 raise
-        self._finish([point.plan for point in self._best.front if not self._keeps_all])
+        self._finish([] if self._keeps_all else self._best.plans)
 
     def _start(self, config: AlgorithmConfig) -> Algorithm:
         recorder, outer, alpha = self._recorder, self._problem, self._alphas[0]

@@ -98,7 +98,7 @@ def test_the_sweep_over_the_exact_solver_gives_the_optima(paper):
         ({"algorithm": "moead", "selection": "roulette"}, "would ignore selection"),
         ({"algorithm": "random", "mutation": "moves"}, "would ignore mutation"),
         ({"algorithm": {"name": "paper-ga", "elite": 50}, "alpha": 0}, "room for offspring"),
-        ({"algorithm": {"name": "sweep", "inner": "spea2"}}, "two objectives"),
+        ({"algorithm": {"name": "sweep", "inner": "spea2"}}, "two objectives or more"),
         ({"algorithm": {"name": "sweep", "inner": "exact"}, "mutation": "moves"}, "no operators"),
         ({"mutation": {"name": "moves", "prob": 2}}, "prob = 2"),
         ({"algorithm": "sweep", "evaluations": 5}, "Raise evaluations"),

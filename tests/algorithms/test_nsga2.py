@@ -9,17 +9,18 @@ from pymoo_lineplan.algorithms import mating
 from pymoo_lineplan.algorithms.nsga2 import RankThenCrowding
 
 
-@given(st.integers(0, 999), st.floats(0, 1))
-def test_the_survivors_are_those_of_pymoos_own_survival(seed, feasible_share):
+@given(st.integers(0, 999), st.floats(0, 1), st.integers(2, 4))
+def test_the_survivors_are_those_of_pymoos_own_survival(seed, feasible_share, count):
     rng = np.random.default_rng(seed)
-    F = rng.random((80, 2)) * (0.3, 300) + np.outer(rng.random(80), (1, -1000))
+    F = rng.random((80, count)) * (0.3, 300, 7, 1)[:count]
+    F[:, :2] += np.outer(rng.random(80), (1, -1000))
     pop = Population.new("F", F, "G", rng.random((80, 1)) - feasible_share)
     ours, theirs = (
-        survival.do(Problem(n_obj=2, n_ieq_constr=1), pop, n_survive=30, seed=1)
+        survival.do(Problem(n_obj=count, n_ieq_constr=1), pop, n_survive=30, seed=1)
         for survival in (RankThenCrowding(), RankAndCrowding())
     )
-    # The two ends of a front tie, so one place may go either way.
-    assert len(set(ours) - set(theirs)) <= (1 if np.isinf(ours[-1].data["crowding"]) else 0)
+    # The ends of a front tie, so their places may go either way.
+    assert len(set(ours) - set(theirs)) <= (count - 1 if np.isinf(ours[-1].data["crowding"]) else 0)
 
 
 def test_the_memory_of_seen_plans_is_bounded(monkeypatch):

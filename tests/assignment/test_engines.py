@@ -1,23 +1,27 @@
+from importlib.resources import files
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, solve
+from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, load_plan, solve
 from pymoo_lineplan.assignment import scorer
 from pymoo_lineplan.assignment.kernel import engine as kernel
 from pymoo_lineplan.assignment.scorer import ENGINES, Scorer, make_engine
 from tests.oracles import brute_force, random_case
+from tests.railways import random_railway
 
 
 def scores(case, plans, engine, alpha=0):
-    return Scorer(case, alpha, make_engine(engine)).score(plans)
+    """A row per plan: its measures, and last the passengers who are short of a seat."""
+    return np.column_stack(Scorer(case, alpha, make_engine(engine)).score(plans))
 
 
-def tight_plans(case, count, seed):
+def tight_plans(case, count, seed, spare=1.25):
     """Random plans with barely enough trains, which are the hard ones."""
     rng = np.random.default_rng(seed)
-    trains = rng.integers(case.trains_needed, int(1.25 * case.trains_needed) + 3, count)
+    trains = rng.integers(case.trains_needed, int(spare * case.trains_needed) + 3, count)
     shares = rng.dirichlet([4] + [1] * (len(case.lines) - 1), count)
     return LinePlanningProblem(case).decode(rng.multinomial(trains, shares))
 
@@ -46,6 +50,30 @@ def test_the_weighted_rule_fills_more_seats(paper, engine):
     assert score.empty_seat_hours == pytest.approx(18693.357, abs=1e-3)
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_plan_with_two_types_scores_as_known(mixed, engine):
+    plan = load_plan(files("pymoo_lineplan") / "cases/paper-mixed/plan.csv", mixed)
+    score = evaluate(mixed, plan, engine=engine)
+    assert list(score.measures.values())[:3] == pytest.approx(
+        [21446.11, 85974.61, 130.92], abs=0.005
+    )
+    assert (round(score.cost), score.lines, score.changes) == (434_188, 8, 0)
+    assert (score.fleet, score.feasible) == ({"short": 16, "long": 3}, True)
+
+
+@pytest.mark.parametrize(("seed", "alpha"), list(enumerate([0, 0, 0, 0, 0.5, 0.6, 0.37, 1])))
+def test_the_engines_agree_with_two_types_and_times_of_many_digits(seed, alpha):
+    railway = random_railway(seed, stations=6, lines=8, most_demand=300, seats=(101, 187))
+    railway.sections = {ends: minutes * 60 / 137 for ends, minutes in railway.sections.items()}
+    railway.trains["long"]["run_factor"] = 1.037
+    railway.parameters |= {"max_frequency": 99}
+    plans = tight_plans(case := railway.as_case(), 60, seed, spare=2.2)
+    reference = scores(case, plans, "pulp", alpha)
+    assert 5 < np.count_nonzero(reference[:, -1] == 0) < 60
+    for engine in ("fast", "highs"):
+        np.testing.assert_array_equal(scores(case, plans, engine, alpha), reference)
+
+
 @settings(max_examples=120)
 @given(
     st.integers(0, 10_000),
@@ -70,7 +98,7 @@ def test_the_engines_agree_on_random_plans(seed, alpha):
     case = random_case(seed, 6 + seed % 3, 8, 300, seats=101)
     plans = tight_plans(case, 200, seed)
     reference = scores(case, plans, "pulp", alpha)
-    assert 20 < np.count_nonzero(reference[:, 2] == 0) < 200
+    assert 20 < np.count_nonzero(reference[:, -1] == 0) < 200
     for engine in ("fast", "highs"):
         np.testing.assert_array_equal(scores(case, plans, engine, alpha), reference)
 
@@ -101,20 +129,20 @@ def large():
 def test_fractional_relaxations_are_made_whole(large, monkeypatch):
     case, plans = large
     engine = kernel.KernelEngine()
-    answers = Scorer(case, 0, engine).score(plans)
+    answers = Scorer(case, 0, engine).score(plans).measures
     assert engine.fallbacks <= 1, "rounding drift in the kernel's values sends plans to HiGHS"
 
     # Forbidden to branch, the kernel must hand each fractional plan to HiGHS.
     monkeypatch.setattr(kernel, "MAX_NODES", 1)
     engine = kernel.KernelEngine()
-    np.testing.assert_array_equal(Scorer(case, 0, engine).score(plans), answers)
+    np.testing.assert_array_equal(Scorer(case, 0, engine).score(plans).measures, answers)
     assert engine.fallbacks > 1
 
 
 def test_threads_change_no_score(large):
     case, plans = large
     threaded = Scorer(case, 0, make_engine("fast", jobs=2)).score(plans)
-    np.testing.assert_array_equal(threaded, scores(case, plans, "fast"))
+    np.testing.assert_array_equal(np.column_stack(threaded), scores(case, plans, "fast"))
 
 
 @pytest.mark.parametrize("engine", ["fast", "highs"])
@@ -122,7 +150,7 @@ def test_a_score_does_not_depend_on_what_came_before(engine):
     case = random_case(5, 7, 8, 300, seats=101)
     plans = tight_plans(case, 60, 0)
     one_by_one = Scorer(case, 0.5, make_engine(engine))
-    backwards = [one_by_one.score([plan])[0] for plan in reversed(plans)]
+    backwards = [np.column_stack(one_by_one.score([plan]))[0] for plan in reversed(plans)]
     np.testing.assert_array_equal(backwards[::-1], scores(case, plans, engine, 0.5))
 
 

@@ -1,16 +1,22 @@
 """What is stored, what is made again, and how faults are recorded."""
 
+import csv
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
+import moocore
 import numpy as np
 import pytest
 
 from pymoo_lineplan import evaluate, generate_case, solve, solve_exact
+from pymoo_lineplan.benchmark import tasks
 from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import perform
 from pymoo_lineplan.errors import InputError
 
+STORED = Path(__file__).parent / "stored/format-1"
 OWN = "[variants.a]\n[variants.own]\nmutation = 'mine:Own'\n"
 OWN_RUNS = ["small, own, seed 1", "small, own, seed 2"]
 
@@ -19,7 +25,7 @@ def test_a_stored_run_is_plain_data_that_repeats_and_holds_its_plans(config, ben
     case = generate_case(4)
     with np.load(bench.folder / bench(config()).column("file")[1], allow_pickle=False) as file:
         record = json.loads(file["record"].item())
-        assert (record["format_version"], record["settings"]["seed"]) == (1, 2)
+        assert (record["format_version"], record["settings"]["seed"]) == (2, 2)
         assert file["front"].tolist() == solve(case, **record["settings"]).objectives.tolist()
         first = {
             tuple(np.flatnonzero(file["lines"][line])): frequency
@@ -56,8 +62,8 @@ def test_a_damaged_run_is_made_again(config, bench):
 
 
 def test_a_run_in_a_later_format_is_refused_not_overwritten(config, bench):
-    np.savez(bench.folder / bench(config()).column("file")[0], record='{"format_version": 2}')
-    with pytest.raises(InputError, match="format_version 2"):
+    np.savez(bench.folder / bench(config()).column("file")[0], record='{"format_version": 3}')
+    with pytest.raises(InputError, match="format_version 3"):
         bench(config())
 
 
@@ -135,3 +141,32 @@ def test_a_bound_on_only_some_lines_is_not_called_the_optimum(config, bench):
 
     summary = bench(config(alpha=0.5), workers).text("summary.md")
     assert "not proven" in summary and "does not cover all lines" in summary
+
+
+def test_runs_stored_in_format_1_are_found_and_read(bench, tmp_path, monkeypatch):
+    """The files stand for users' studies: never write them again."""
+    monkeypatch.setattr(
+        tasks, "_decisive_versions", lambda: {"pymoo-lineplan": "0.1.0", "pymoo": "0.6.2"}
+    )
+    shutil.copytree(STORED / "runs", bench.folder / "runs")
+    assert bench(STORED / "study.toml").made == []
+    before = csv.DictReader((STORED / "runs.csv").read_text().splitlines())
+    assert bench.rows() == list(before)
+
+
+def test_a_study_in_three_objectives_is_scored_in_three(config, bench, tmp_path):
+    names = ["lines", "cost", "travel_time_hours"]
+    bench(config(cases="['paper-mixed']", objectives=names))
+    with np.load(bench.folder / bench.column("file")[0]) as file:
+        front = file["front"]
+        assert set(file["trains"]) == {"short", "long"}
+    union = np.array([[float(row[name]) for name in names] for row in bench.rows("references.csv")])
+    low, span = union.min(axis=0), np.ptp(union, axis=0)
+    volume = moocore.hypervolume((front - low) / span, ref=[1.1] * 3)
+    assert float(bench.column("hypervolume")[0]) == pytest.approx(volume)
+
+    shares = bench.column("hypervolume_share")
+    shutil.copy(bench.folder / "references.csv", tmp_path)
+    given = "[{ case = 'paper-mixed', reference = 'references.csv' }]"
+    assert bench(config(cases=given, objectives=names)).column("hypervolume_share") == shares
+    assert len(bench(config(cases="['paper-mixed']")).made) == 2

@@ -1,3 +1,4 @@
+import csv
 import json
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import pytest
 
 import pymoo_lineplan
 from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
+from pymoo_lineplan.model.measures import MEASURES
 
 PAPER = Path(pymoo_lineplan.__file__).parent / "cases/paper"
 QUICK = ("--evaluations", 200, "--engine", "highs")
@@ -29,7 +31,7 @@ def test_run_writes_its_files_and_never_over_a_finished_result(lineplan, tmp_pat
     assert "knee" in done.stdout
     assert "report.html" in done.stdout
     stored = json.loads((first / "result.json").read_text())
-    assert (stored["format_version"], stored["evaluations"], stored["seed"]) == (1, 200, 1)
+    assert (stored["format_version"], stored["evaluations"], stored["seed"]) == (2, 200, 1)
 
     assert "--overwrite" in lineplan("run", "paper", *QUICK, "--out", first, status=2).stderr
     assert "finished" in lineplan("run", "paper", "--out", first, "--resume").stderr
@@ -111,3 +113,30 @@ def test_help_imports_nothing_heavy():
     script = "import sys, pymoo_lineplan.cli.app; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numpy", "pymoo", "matplotlib", "numba", "pulp", "scipy"} & set(modules)
+
+
+def test_a_railway_with_types_from_the_run_to_the_score_of_one_of_its_plans(lineplan, tmp_path):
+    objectives = ("--objectives", "cost,travel_time_hours,lines")
+    summary = lineplan("run", "paper-mixed", *QUICK, *objectives, "--out", "out").stdout
+    assert all(words in summary for words in ("least cost", "Fleet", " short, "))
+    row = next(csv.DictReader((tmp_path / "out/front.csv").read_text().splitlines()))
+    score = json.loads(
+        lineplan("evaluate", "paper-mixed", "out/plans.csv", "--plan", 1, "--json").stdout
+    )
+    for name in MEASURES:
+        assert score[name] == float(row[name])
+    assert score["fleet"] == {name: int(row[f"fleet_{name}"]) for name in ("short", "long")}
+    assert len(score["by_line"]) == score["lines"]
+
+
+def test_a_column_that_limits_nothing_is_a_warning_on_standard_error(lineplan, tmp_path):
+    write_case(tmp_path)
+    stations = tmp_path / "stations.csv"
+    stations.write_text(stations.read_text().replace("km", "km,min_train"))
+    assert lineplan("check", ".").stderr.startswith("Warning: stations.csv: the column 'min_train'")
+
+
+def test_a_finished_run_on_default_parameters_is_known_again(lineplan, tmp_path):
+    write_case(tmp_path)
+    lineplan("run", ".", *QUICK, "--out", "out")
+    assert "has finished" in lineplan("run", ".", "--out", "out", "--resume").stderr

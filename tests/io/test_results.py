@@ -74,7 +74,7 @@ def test_nothing_is_overwritten_unasked_and_never_a_cases_own_pool(result, tmp_p
         ("", "damaged"),
         ("[]", "damaged"),
         ('{"format_version": 1}', "lacks"),
-        ('{"format_version": 2}', "Upgrade"),
+        ('{"format_version": 3}', "Upgrade"),
     ],
 )
 def test_a_file_that_is_no_result_is_named(tmp_path, content, message):
@@ -83,11 +83,21 @@ def test_a_file_that_is_no_result_is_named(tmp_path, content, message):
         load_result(tmp_path)
 
 
+def holds(new, old):
+    """Whether the new data has all of the old, and at most further keys."""
+    if isinstance(old, dict):
+        return all(holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
 def test_a_result_stored_in_format_1_opens_whole():
     """The file stands for users' results: never write it again."""
     stored = json.loads((STORED / "result-format-1.json").read_text(encoding="utf-8"))
     result = load_result(STORED / "result-format-1.json")
-    assert json.loads(json.dumps(result_to_data(result))) == stored
+    assert holds(json.loads(json.dumps(result_to_data(result))), stored | {"format_version": 2})
+    assert result.front[0].measures == evaluate(result.case, result.front[0].plan).measures
     assert (
         evaluate(result.case, result.front[0].plan).empty_seat_hours
         == result.front[0].empty_seat_hours

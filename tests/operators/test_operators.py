@@ -9,7 +9,9 @@ from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 from pymoo_lineplan import LinePlanningProblem, PatternRules, evaluate, operators, solve
-from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.bottlenecks import Bottlenecks
+from pymoo_lineplan.model.limit_table import violations_of
+from pymoo_lineplan.model.line_table import table_of
 from tests.oracles import obeys, random_case
 
 
@@ -23,8 +25,8 @@ def sampled(problem, count=40):
 
 
 def lacks_seats(case, plan):
-    table = LineTable(case, list(plan))
-    return table.shortfalls(table.frequencies([plan])).any()
+    table, frequencies = table_of(case, [plan])
+    return Bottlenecks(table).shortfalls(frequencies).any()
 
 
 def scored(F, violations):
@@ -39,7 +41,7 @@ def test_covering_samples_mostly_have_seats_for_every_pair(problem):
 def test_the_papers_samples_are_within_its_limits(problem):
     case = problem.case
     for plan in problem.decode(operators.LimitsSampling().do(problem, 100, seed=1).get("X")):
-        assert not case.limits.violations(plan, case.corridor)
+        assert not violations_of(case, plan)
 
 
 @settings(max_examples=30)
@@ -54,7 +56,7 @@ def test_repair_brings_any_genes_within_the_limits(seed, min_frequency, max_line
     )
     repaired = operators.PlanRepair().do(problem, Population.new("X", genes), random_state=rng)
     for plan in problem.decode(repaired.get("X")):
-        assert not case.limits.violations(plan, case.corridor)
+        assert not violations_of(case, plan)
 
 
 def test_repair_adds_missing_seats_and_leaves_a_good_plan_alone(paper):

@@ -1,11 +1,12 @@
 """Results to draw, made once."""
 
 from dataclasses import replace
+from importlib.resources import files
 
 import pytest
 
-from pymoo_lineplan import load_case, solve
-from pymoo_lineplan.search.result import FrontBound, Reference
+from pymoo_lineplan import evaluate, load_case, load_plan, solve
+from pymoo_lineplan.search.result import FrontBound
 
 AWKWARD_STATIONS = (
     "A</script><b>&B",
@@ -22,6 +23,21 @@ AWKWARD_STATIONS = (
 @pytest.fixture(scope="session")
 def front_result():
     return solve(load_case("paper"), evaluations=500, engine="highs")
+
+
+@pytest.fixture(scope="session")
+def wide_result(mixed):
+    """Three objectives, two types and unequal directions. Today's plan needs a train too many."""
+    today = load_plan(files("pymoo_lineplan") / "cases/paper-mixed/plan.csv", mixed)
+    case = replace(
+        mixed,
+        corridor=replace(mixed.network, both_directions=True),
+        demand=mixed.demand + mixed.demand.T // 2,
+        trains=mixed.trains | {"short": mixed.trains["short"] | {"fleet": 15}},
+        plans={"Today": today},
+        baseline="Today",
+    )
+    return solve(case, objectives=["cost", "travel_time_hours", "lines"], evaluations=1500)
 
 
 @pytest.fixture(scope="session")
@@ -50,14 +66,13 @@ def awkward_result(front_result):
     Today's plan is 1,000 hours worse than plan 3 in both objectives. The other carries no one.
     """
     case, third = front_result.case, front_result.front[2]
-    today = Reference(
-        "_$today$</script>",
-        third.plan,
-        third.empty_seat_hours + 1000,
-        third.travel_time_hours + 1000,
-        violations=(),
+    today = replace(
+        third,
+        name="_$today$</script>",
+        empty_seat_hours=third.empty_seat_hours + 1000,
+        travel_time_hours=third.travel_time_hours + 1000,
     )
-    idle = Reference("idle", {}, None, None, violations=("No line runs",))
+    idle = replace(evaluate(case, {}), name="idle", violations=("No line runs",))
     case = replace(
         case,
         name="<i>$y$</i>",

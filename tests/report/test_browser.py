@@ -13,10 +13,8 @@ import pytest
 
 from pymoo_lineplan import evaluate, load_plan, load_result, save_result
 from pymoo_lineplan.io.plans import plan_csv
-from pymoo_lineplan.model.waiting import waiting_hours
 from pymoo_lineplan.report import report_html
 from pymoo_lineplan.report.highlights import beside_baseline, knee
-from pymoo_lineplan.report.series import seats_by_section, trains_by_station
 
 WIDE, PHONE = 1360, 360
 SHOWN_PRECISION = 0.051
@@ -94,12 +92,9 @@ def test_a_clicked_plan_has_the_figures_of_front_csv_and_downloads_as_scored(
     click_plan(page, index)
 
     assert page.inner_text("#chosen") == f"Plan {row['plan']}"
-    waiting = waiting_hours(case, result.front[index].plan)
+    waiting = result.front[index].waiting_hours
     expected = {
-        "empty": row["empty_seat_hours"],
-        "travel": row["travel_time_hours"],
-        "trains": row["trains"],
-        "lines": row["lines"],
+        **{key: value for key, value in row.items() if key != "plan"},
         "waiting": waiting,
         "riding": float(row["travel_time_hours"]) - waiting,
     }
@@ -117,7 +112,7 @@ def test_a_clicked_plan_has_the_figures_of_front_csv_and_downloads_as_scored(
     assert score.travel_time_hours == pytest.approx(float(row["travel_time_hours"]))
 
 
-def test_the_charts_agree_with_the_figures_drawn_in_python(open_report, front_result):
+def test_the_charts_agree_with_the_plan(open_report, front_result):
     page = open_report(front_result)
     case, plan = front_result.case, front_result.front[knee(front_result)].plan
 
@@ -125,8 +120,12 @@ def test_the_charts_agree_with_the_figures_drawn_in_python(open_report, front_re
         tooltips = page.locator(f"{selector} title").all_text_contents()
         return [as_number(text.rpartition(", ")[2]) for text in tooltips]
 
-    assert last_numbers("#loads .demand") == seats_by_section(case, plan).tolist()
-    assert last_numbers("#service .dot") == trains_by_station(case, plan).tolist()
+    assert last_numbers("#loads .demand") == [
+        620 * sum(n for s, n in plan.items() if s[0] <= k < s[-1]) for k in range(7)
+    ]
+    assert last_numbers("#service .dot") == [
+        sum(n for s, n in plan.items() if k in s) for k in range(8)
+    ]
     rows = page.locator("#stops .row").all()
     drawn = {tuple(row.locator("text").all_text_contents()) for row in rows}
     assert drawn == {(str(trains), case.line_name(stops)) for stops, trains in plan.items()}
@@ -173,9 +172,9 @@ def test_two_plans_side_by_side_show_what_changed(open_report, front_result):
 def test_the_page_opens_beside_todays_plan_and_leads_to_a_better_one(open_report, awkward_result):
     page = open_report(awkward_result)
     page.click("#beside-baseline button >> nth=0")
-    offer = beside_baseline(awkward_result).faster
+    offer = beside_baseline(awkward_result)[0]
     assert chosen_index(page) == offer.plan_index
-    assert figures(page, "travel")[2] == pytest.approx(-offer.hours_saved, abs=SHOWN_PRECISION)
+    assert figures(page, offer.objective)[2] == pytest.approx(-offer.saved, abs=SHOWN_PRECISION)
 
 
 def test_a_plan_that_cannot_carry_the_demand_says_so(open_report, awkward_result):
@@ -183,7 +182,7 @@ def test_a_plan_that_cannot_carry_the_demand_says_so(open_report, awkward_result
     page.select_option("#compared", "")
     page.click("#landmarks >> text=idle")
     assert page.inner_text("#violations") == "idle is not feasible: No line runs."
-    assert page.inner_text("#figure-travel td") == "–"
+    assert page.inner_text("#figure-travel_time_hours td") == "–"
 
 
 def test_names_show_as_typed(open_report, awkward_result):
@@ -195,8 +194,9 @@ def test_names_show_as_typed(open_report, awkward_result):
 
 
 @pytest.mark.parametrize("width", [WIDE, PHONE])
-def test_nothing_is_cut_off(open_report, awkward_result, width):
-    page = open_report(awkward_result, width)
+@pytest.mark.parametrize("result", ["awkward_result", "wide_result"])
+def test_nothing_is_cut_off(open_report, request, result, width):
+    page = open_report(request.getfixturevalue(result), width)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     cut_off = page.locator("svg text").evaluate_all(
         """(labels) => labels.filter((label) => {
@@ -213,3 +213,51 @@ def test_a_single_plan_has_its_charts_and_nothing_to_choose(open_report, exact_r
     page = open_report(replace(exact_result, references=()))
     assert page.locator("#stops .row").count() == len(exact_result.front[0].plan)
     assert page.is_hidden("#choice")
+
+
+def test_a_plan_shows_its_fleet_its_loads_each_way_and_the_limits_that_bind(
+    open_report, wide_result
+):
+    page, case = open_report(wide_result), wide_result.case
+    point, today = wide_result.front[chosen_index(page)], wide_result.baseline
+    assert figures(page, "fleet-0")[:2] == [point.fleet["short"], 16]
+    assert figures(page, "cost")[:2] == pytest.approx([point.cost, today.cost], abs=SHOWN_PRECISION)
+    assert "over fleet = 15 by 1" in page.inner_text("#violations")
+    assert page.locator("#binding li").all_inner_texts() == [*point.binding, *today.binding]
+    bars = page.locator("#loads .scroll .demand title").all_text_contents()
+    assert [
+        as_number(bar.partition(": ")[2]) for bar in bars
+    ] == case.directed_loads.ravel().tolist()
+    assert [bars[0][:5], bars[7][:5]] == ["1 > 2", "2 > 1"]
+    assert {"short", "long"} < set(page.locator("#stops text").all_text_contents())
+
+    with page.expect_download() as download:
+        page.click("#download")
+    assert load_plan(download.value.path(), case) == point.plan
+
+
+def test_any_two_measures_are_the_axes_and_the_others_filter(open_report, wide_result):
+    page, front = open_report(wide_result), wide_result.front
+    page.select_option("#across", "empty_seat_hours")
+    page.select_option("#up", "train_hours")
+    assert {"Empty seat-hours", "Train-hours"} < set(
+        page.locator("#front text").all_text_contents()
+    )
+    assert page.is_hidden("#train_hours-filter")
+    assert page.is_hidden("#weight")
+
+    page.fill("#lines-typed", "8")
+    page.press("#lines-typed", "Enter")
+    page.click("#cost-today")
+    passing = [p for p in front if p.lines <= 8 and p.cost <= wide_result.baseline.cost]
+    assert 1 < len(passing) < len(front)
+    assert page.inner_text("#passing").startswith(f"{len(passing)} of")
+    for key, best in (("Home", min), ("End", max)):
+        page.press("#front", key)
+        assert front[chosen_index(page)] == best(passing, key=lambda p: p.empty_seat_hours)
+
+    page.fill("#lines-typed", "0")
+    page.press("#lines-typed", "Enter")
+    assert page.inner_text("#passing").startswith("0 of")
+    page.click("#clear")
+    assert page.inner_text("#passing").startswith(f"{len(front)} of")

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
-from pymoo_lineplan.search.result import Reference, ScoredPlan
 
 BENT = [(0, 1000), (1, 800), (2, 100), (6, 50), (10, 0)]
 
@@ -17,7 +17,7 @@ def result_of(front_result):
         if today is None:
             return replace(front_result, front=front)
         case = replace(front_result.case, plans={"today": {}}, baseline="today")
-        references = (Reference("today", {}, *today, ()),)
+        references = (ScoredPlan({}, *today, name="today"),)
         return replace(front_result, front=front, case=case, references=references)
 
     return make
@@ -53,9 +53,10 @@ def test_no_plan_is_pointed_out_twice(result_of, points, expected):
 )
 def test_an_offer_saves_in_one_objective_and_loses_in_none(result_of, today, faster, fuller):
     beside = beside_baseline(result_of(BENT, today))
-    assert (beside.faster, beside.fuller) == (faster, fuller)
+    offers = [None if o.plan_index is None else (o.plan_index, o.saved) for o in beside]
+    assert offers == [fuller, faster]
 
 
 @pytest.mark.parametrize("today", [None, (None, None)])
 def test_nothing_is_offered_without_a_scored_plan_of_today(result_of, today):
-    assert beside_baseline(result_of(BENT, today)) is None
+    assert beside_baseline(result_of(BENT, today)) == []

@@ -10,7 +10,6 @@ import pytest
 
 from pymoo_lineplan import PatternRules
 from pymoo_lineplan.report import report_html
-from pymoo_lineplan.search.result import ScoredPlan
 
 
 def words_of(result):
@@ -52,9 +51,12 @@ def test_the_page_records_the_assumptions_rules_and_settings(front_result):
 
 
 def test_three_thousand_plans_stay_far_under_five_megabytes(front_result):
-    plan = max((point.plan for point in front_result.front), key=len)
-    front = tuple(ScoredPlan(plan, 2e4 + k / 7, 9e4 - k / 7) for k in range(3000))
-    assert len(report_html(replace(front_result, front=front)).encode()) < 1e6
+    point = max(front_result.front, key=lambda point: len(point.plan))
+    front = tuple(
+        replace(point, empty_seat_hours=2e4 + k / 7, travel_time_hours=9e4 - k / 7)
+        for k in range(3000)
+    )
+    assert len(report_html(replace(front_result, front=front)).encode()) < 1.5e6
 
 
 def test_the_page_does_not_wait_for_matplotlib():

@@ -144,3 +144,20 @@ def test_only_figures_that_apply_are_listed(exact_result):
 def test_a_figure_that_cannot_be_drawn_says_why(exact_result, arguments, message):
     with pytest.raises(InputError, match=message):
         figure_file(exact_result, *arguments)
+
+
+def test_the_front_takes_any_two_measures_and_colours_by_a_further_objective(wide_result):
+    ax = report.plot_front(wide_result, measures=["train_hours", "cost"])
+    (cloud,) = ax.collections
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Train-hours", "Cost")
+    assert cloud.get_offsets().tolist() == [[p.train_hours, p.cost] for p in wide_result.front]
+    assert cloud.get_array().tolist() == [p.travel_time_hours for p in wide_result.front]
+
+
+def test_loads_run_along_the_corridor_however_its_tables_are_ordered():
+    demand = [[0, 1, 2], [10, 0, 20], [100, 200, 0]]
+    case = Case.from_arrays(demand, stations=[*"BAC"], sections=[("C", "B"), ("A", "B")], km=[5, 5])
+    ax = report.plot_loads(case, {("A", "B"): 1, ("C", "A"): 2})
+    assert [label.get_text() for label in ax.get_xticklabels()] == [*"ABC"]
+    assert [bars.datavalues.tolist() for bars in ax.containers] == [[30, 22], [201, 300]]
+    assert ax.patches[-2].get_data().values.tolist() == [3 * 620, 2 * 620]

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from operator import le
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pymoo_lineplan import InputError, evaluate, solve
+from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Clock
 from pymoo_lineplan.search.quality import hypervolume, hypervolume_share
@@ -17,15 +19,26 @@ from tests.oracles import every_feasible_plan, non_dominated, tiny_case
 BEST_KNOWN = Path(__file__).parents[2] / "experiments/best-known/paper.csv"
 
 
-@given(st.lists(st.tuples(st.integers(0, 8), st.integers(0, 8)), min_size=1))
-def test_the_archive_keeps_exactly_the_non_dominated(points):
-    front, best = Archive(), Archive(alpha=1)
-    for archive in (front, best):
-        for point in points:
-            if archive.admits(*point):
-                archive.add(*point, {})
+@given(
+    st.lists(st.tuples(*[st.integers(0, 5)] * len(MEASURES)), min_size=1, max_size=40),
+    st.lists(st.sampled_from(list(MEASURES)), min_size=2, max_size=4, unique=True),
+    st.integers(1, 40),
+)
+def test_the_archive_keeps_exactly_the_first_of_each_non_dominated_point(rows, names, at_once):
+    front, best, joined = Archive(objectives=names), Archive(alpha=1), []
+    for start in range(0, len(rows), at_once):
+        batch = np.array(rows[start : start + at_once], dtype=float)
+        best.offer(batch, list)
+        joined += front.offer(batch, lambda kept, start=start: (start + kept).tolist()).tolist()
+
+    points = [tuple(row[list(MEASURES).index(name)] for name in names) for row in rows]
     assert list(map(tuple, front.objectives)) == non_dominated(points)
-    assert list(map(tuple, best.objectives)) == [min(points)]
+    assert front.plans == [points.index(point) for point in non_dominated(points)]
+    assert joined == [
+        not any(all(map(le, earlier, point)) for earlier in points[:k])
+        for k, point in enumerate(points)
+    ]
+    assert list(map(tuple, best.objectives)) == [min(row[:2] for row in rows)]
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -14,7 +14,7 @@ from pymoo_lineplan.assignment.kernel.solve import solve
 from pymoo_lineplan.assignment.kernel.warm_start import Flags
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
 from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.model.corridor import MAX_STATIONS
+from pymoo_lineplan.model.network import MAX_STATIONS
 
 BASES_KEPT = 1024
 SKETCH_SIZE = 127
@@ -100,7 +100,7 @@ def _attempt(rides: Rides, service: Service, start: _Basis) -> tuple[Assignment 
     basis = _Basis(
         rides.line_ids[service.rows], np.zeros((lines, len(rides.demand)), dtype=np.uint8)
     )
-    if lines * MAX_STATIONS > MAX_LEGS and rides.leg_counts[service.rows].sum() > MAX_LEGS:
+    if 2 * lines * MAX_STATIONS > MAX_LEGS and rides.leg_counts[service.rows].sum() > MAX_LEGS:
         return None, basis
     flows = np.zeros((lines, len(rides.demand)), dtype=np.int64)
     tie_cost = _NO_TIE_COST if rides.tie_cost is None else rides.tie_cost

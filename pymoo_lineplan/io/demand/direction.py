@@ -1,4 +1,4 @@
-"""From trips in both directions to whole passengers in the planned one."""
+"""From trips in both directions to whole passengers in the planned ones."""
 
 from difflib import get_close_matches
 
@@ -12,13 +12,13 @@ from pymoo_lineplan.io.names import StationIndex
 from pymoo_lineplan.io.tables.numbers import Numbers
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import counted, listed
-from pymoo_lineplan.model.demand import MAX_PASSENGERS, one_direction
+from pymoo_lineplan.model.demand import MAX_PASSENGERS, planned_trips
 
 
 def planned_demand(
     sheet: Sheet, trips: Trips, index: StationIndex, source: DemandSource
 ) -> NDArray[np.int64]:
-    """Scale, fold into one direction and round, with a note of each step."""
+    """Scale, fold if one direction is planned, and round, with a note of each step."""
     if not (trips.matrix[~np.eye(len(index), dtype=bool)] > 0).any():
         raise InputError(f"{sheet.name} has no passengers between two stations. Fill them in.")
     if trips.doubt and source.direction in ("forward", "backward"):
@@ -32,8 +32,12 @@ def planned_demand(
         sheet.note(f"every figure is multiplied by scale = {source.scale:g}.")
     matrix = np.nan_to_num(trips.matrix) * source.scale
     _note_left_out(sheet, trips, index, source.scale)
-    planned = _folded(sheet, trips, np.triu(matrix, 1), np.triu(matrix.T, 1), index, source)
-    demand = one_direction(planned)
+    if source.direction == "both":
+        planned = matrix - np.diag(np.diag(matrix))
+        _note_both_directions(sheet, trips, index)
+    else:
+        planned = _folded(sheet, trips, np.triu(matrix, 1), np.triu(matrix.T, 1), index, source)
+    demand = planned_trips(planned, "both")
     if not demand.any():
         raise InputError(
             f"{sheet.name}: no whole passenger is left in the planned direction. "
@@ -81,6 +85,24 @@ def _folded(
             f"{other!r}; it counts as 0."
         )
     return planned
+
+
+def _note_both_directions(sheet: Sheet, trips: Trips, index: StationIndex) -> None:
+    sheet.note("both directions are planned, each with its own passengers.")
+    if trips.doubt:
+        sheet.note(f"{trips.doubt} That would swap the two directions, and change no measure.")
+    travelled = (trips.matrix > 0) & ~np.eye(len(index), dtype=bool)
+    if travelled.sum() > 2 and not (travelled & travelled.T).any():
+        sheet.warn(
+            "each pair has passengers one way only, and is taken so: none of them travels back. "
+            'If they do, fill in the other half, or set direction = "mean" under [demand].'
+        )
+    elif len(blanks := np.argwhere(np.isnan(trips.matrix) & ~np.eye(len(index), dtype=bool))):
+        origin, destination = (index.names[end] for end in blanks[0])
+        sheet.note(
+            f"a figure is missing for {counted(len(blanks), 'pair')}, such as from {origin!r} to "
+            f"{destination!r}; it counts as 0."
+        )
 
 
 def _doubt_about_halving(

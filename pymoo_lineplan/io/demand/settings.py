@@ -25,7 +25,9 @@ class DemandSource(Source):
     """`rows` is for a matrix; `origin` to `repeats` are for a long table."""
 
     scale: float = Field(1, gt=0, le=1e12)
-    direction: Annotated[Literal["mean", "forward", "backward", "sum"], _ANY_CASE] | None = None
+    direction: (
+        Annotated[Literal["mean", "forward", "backward", "sum", "both"], _ANY_CASE] | None
+    ) = None
     codes: list[Label] | None = None
     rows: Annotated[Literal["origin", "destination"], _ANY_CASE] | None = None
     origin: Label | None = None

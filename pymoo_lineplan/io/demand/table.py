@@ -23,7 +23,7 @@ _FOR_LONG_TABLES = ("origin", "destination", "passengers", "where", "repeats")
 
 
 def parse_demand(sheet: Sheet, index: StationIndex, source: DemandSource) -> NDArray[np.int64]:
-    """Whole passengers in the planned direction, above the diagonal."""
+    """Whole passengers in the planned directions. One direction is above the diagonal."""
     return planned_demand(sheet, _read_trips(sheet, index, source), index, source)
 
 

@@ -15,7 +15,8 @@ from pymoo_lineplan.io.gtfs.places import Place, Places
 from pymoo_lineplan.io.gtfs.timing import Run, Timing, fit_timing
 from pymoo_lineplan.io.gtfs.trains import Call, Timetable, Train
 from pymoo_lineplan.io.wording import counted, listed, located
-from pymoo_lineplan.model.corridor import MAX_STATIONS, Corridor, Stops
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Request:
 class Service:
     """`stop_loss_min` is acceleration plus deceleration, which `corridor.run_min` is without."""
 
-    corridor: Corridor
+    corridor: RailNetwork
     stop_ids: list[str]
     plan: dict[Stops, int]
     stop_loss_min: float
@@ -156,7 +157,7 @@ def _service(order: list[Place], trains: list[Train], notes: list[str]) -> Servi
         plan[run.stops] += run.times
     timing = fit_timing(runs, [one.km_to(other) for one, other in pairwise(order)])
     namesakes = Counter(place.name for place in order)
-    corridor = Corridor(
+    corridor = RailNetwork(
         tuple(p.name if namesakes[p.name] == 1 else f"{p.name} ({p.id})" for p in order),
         tuple(timing.run_min),
         tuple(timing.dwell_min),

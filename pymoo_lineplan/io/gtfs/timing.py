@@ -14,7 +14,7 @@ import numpy as np
 
 from pymoo_lineplan.io.gtfs.trains import Call
 from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.model.corridor import Stops
+from pymoo_lineplan.model.lines import Stops
 
 ASSUMED_STOP_LOSS_MIN = 1.0
 SHORTEST_RUN_MIN = 0.1

@@ -18,11 +18,12 @@ _REMARK = re.compile(r"[#*`]|.*[:：]|.* [a-z]\S*.* [a-z]")
 
 @dataclass(frozen=True)
 class Records:
-    """Where each known column is, and which rows hold data."""
+    """Where each known column is, which rows hold data, and the other columns' headings."""
 
     sheet: Sheet
     columns: Mapping[str, int]
     rows: Sequence[int]
+    unused: Sequence[str] = ()
 
     def texts(self, name: str) -> list[str]:
         """A column's cells; empty ones if the table lacks it."""
@@ -83,7 +84,7 @@ def find_records(
         sheet.note(f"rows left out as notes or totals: {listed(skipped)}.")
     if unused := [text for k, text in enumerate(heading) if text and k not in columns.values()]:
         sheet.note(f"columns not used: {listed(unused)}.")
-    return Records(sheet, columns, rows)
+    return Records(sheet, columns, rows, unused)
 
 
 def _find_header(

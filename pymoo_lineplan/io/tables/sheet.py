@@ -1,9 +1,10 @@
 """A grid of cells from any format, which knows how to name a place in itself."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, InputWarning
 from pymoo_lineplan.io.names import tidy
 from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.writing import unguarded
@@ -59,6 +60,11 @@ class Sheet:
 
     def note(self, sentence: str) -> None:
         self.notes.append(f"{self.name}: {sentence}")
+
+    def warn(self, sentence: str) -> None:
+        """A note that every command shows, since the plans would be wrong without a word."""
+        self.note(sentence)
+        warnings.warn(self.notes[-1], InputWarning, stacklevel=2)
 
     def advice(self, setting: str) -> str:
         return advice(self.section, setting)

@@ -21,8 +21,8 @@ CAPTIONS = {
     "seconds": "Quality against time: median and quartiles, between snapshots.",
     "boxes": "Final quality: a dot for each run, a box between the quartiles, and the median.",
     "attainment": (
-        "Attainment surfaces: what most runs reach (thick), between what any run and what every "
-        "run reaches (thin). The reference front is black."
+        "Attainment surfaces in the first two objectives: what most runs reach (thick), between "
+        "what any run and what every run reaches (thin). The reference front is black."
     ),
     "operators": "The share of each operator's offspring that was feasible, and new to the front.",
 }

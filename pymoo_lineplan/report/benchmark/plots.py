@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pymoo_lineplan.benchmark.findings import CaseFindings
 from pymoo_lineplan.benchmark.indicators import Indicators
 from pymoo_lineplan.benchmark.store import Outcome
+from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.report.benchmark.labels import (
     LINE_INCHES,
     WIDTH,
@@ -112,7 +113,11 @@ def boxes(case: CaseFindings) -> Figure:
 
 
 def attainment(case: CaseFindings, reference: Points) -> Figure:
-    """A panel per variant: what its best run, half of its runs and all of them reach."""
+    """A panel per variant: what its best run, half of its runs and all of them reach.
+
+    With more than two objectives, it shows the first two.
+    """
+    reference = np.unique(moocore.filter_dominated(reference[:, :2]), axis=0)
     columns = min(len(case.runs), 2 if len(case.runs) == 4 else 3)
     rows = math.ceil(len(case.runs) / columns)
     labels = [wrapped(name, 5.2 / columns) for name in case.runs]
@@ -121,7 +126,7 @@ def attainment(case: CaseFindings, reference: Points) -> Figure:
     for number, (label, runs) in enumerate(zip(labels, case.runs.values(), strict=True)):
         ax = style_axes(figure.add_subplot(rows, columns, number + 1, sharex=first, sharey=first))
         first = first or ax
-        colour, fronts = look(number)["color"], [run.front for run in runs.values()]
+        colour, fronts = look(number)["color"], [run.front[:, :2] for run in runs.values()]
         ax.step(*reference.T, where="post", color=INK, linewidth=0.7, zorder=3)
         for level, width in ((1, 0.6), (len(fronts) // 2 + 1, 1.8), (len(fronts), 0.6)):
             surface = attained(fronts, level)
@@ -132,8 +137,8 @@ def attainment(case: CaseFindings, reference: Points) -> Figure:
         ax.tick_params(labelleft=not number % columns, labelbottom=number + columns >= len(labels))
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter(EngFormatter(sep=""))
-    figure.supxlabel("Empty seat-hours", **text_style())
-    figure.supylabel("Travel time, hours", **text_style())
+    figure.supxlabel(MEASURES[case.objectives[0]].title, **text_style())
+    figure.supylabel(MEASURES[case.objectives[1]].title, **text_style())
     return figure
 
 

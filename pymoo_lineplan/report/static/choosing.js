@@ -1,20 +1,16 @@
 // What the reader has chosen, the controls that change it, and the drawing of it all.
 
-const FILTERS = ["trains", "lines"];
 const ALPHAS = Array.from({ length: 101 }, (_, k) => k / 100);
 
 const state = {
   chosen: front[data.knee],
-  compared: references.find((plan) => plan.name === data.baseline),
+  compared: today,
   /** The α that picked the chosen plan, if the slider did. */
   alpha: null,
 };
 let frontChart;
 
-const passingPlans = () =>
-  front.filter((plan) => FILTERS.every((key) => plan[key] <= byId(key).valueAsNumber));
-
-const weighted = (alpha) => (plan) => alpha * plan.empty + (1 - alpha) * plan.travel;
+const weighted = (alpha) => (plan) => alpha * plan[EMPTY] + (1 - alpha) * plan[TRAVEL];
 
 /** Not every plan is the best at some α, so this is the α at which it falls short least. */
 function nearestAlpha(plan, rivals) {
@@ -27,8 +23,11 @@ function nearestAlpha(plan, rivals) {
 
 /** The passing plan so many places on, or the last one that way. */
 function neighbour(places, passing = passingPlans()) {
-  const { index } = state.chosen;
-  const ahead = passing.filter((plan) => (plan.index - index) * places > 0);
+  const { chosen } = state;
+  const [across, up] = view.axes;
+  const lead = (plan) =>
+    plan[across] - chosen[across] || plan[up] - chosen[up] || plan.index - chosen.index;
+  const ahead = passing.filter((plan) => lead(plan) * places > 0);
   if (places < 0) ahead.reverse();
   return ahead[Math.min(Math.abs(places), ahead.length) - 1];
 }
@@ -49,9 +48,13 @@ function chooseByAlpha(alpha) {
 
 function applyFilters() {
   const { chosen, alpha } = state;
-  if (alpha !== null) return chooseByAlpha(alpha);
-  const distance = (plan) => Math.abs(plan.index - chosen.index);
-  choose(isOnFront(chosen) ? itemWithLeast(passingPlans(), distance) : chosen);
+  if (alpha !== null && isDefaultPair(view.axes)) return chooseByAlpha(alpha);
+  const passing = passingPlans();
+  if (!isOnFront(chosen) || passing.includes(chosen)) return choose(chosen);
+  const spans = view.axes.map((key) => spanOf(front.map((plan) => plan[key])) || 1);
+  const distance = (plan) =>
+    Math.hypot(...view.axes.map((key, k) => (plan[key] - chosen[key]) / spans[k]));
+  choose(itemWithLeast(unbeaten(passing), distance));
 }
 
 function download() {
@@ -70,13 +73,11 @@ function showControls(passing) {
   byId("next").disabled = !neighbour(1, passing);
   byId("keep").disabled = chosen === compared;
 
+  byId("weight").hidden = !isDefaultPair(view.axes);
   const hasAlpha = isOnFront(chosen) && passing.length > 0;
   if (hasAlpha) byId("alpha").value = alpha ?? nearestAlpha(chosen, passing);
   const alphaText = (alpha === null ? "≈" : "") + number(byId("alpha").valueAsNumber, 2);
   byId("alpha-shown").value = hasAlpha ? alphaText : number(null);
-  for (const key of FILTERS) byId(`${key}-shown`).value = byId(key).value;
-  byId("passing").textContent =
-    `${number(passing.length)} of ${number(front.length)} plans are within these limits.`;
 
   const offered = new Set([...landmarks.map(({ plan }) => plan), compared].filter(Boolean));
   const option = (plan) =>
@@ -91,9 +92,12 @@ function draw() {
   // Widths are read before anything changes, so that the browser lays the page out only once.
   const [frontWidth, width] = ["front", "stops"].map((id) => byId(id).clientWidth);
   showControls(passing);
+  showFilters(passing);
+  showLandmarkValues(byId("landmarks"));
   if (frontWidth) frontChart = showFront(byId("front"), frontWidth, passing, shown);
   showViolations(byId("violations"), shown);
   showFigures(byId("figures"), shown);
+  showBinding(byId("binding"), shown);
   showStops(byId("stops"), width, shown);
   showLoads(byId("loads"), width, shown);
   showService(byId("service"), width, shown);
@@ -126,7 +130,6 @@ function listen() {
   on("next", "click", () => choose(neighbour(1)));
   on("number", "change", ({ target }) => choose(front[target.valueAsNumber - 1]));
   on("alpha", "input", ({ target }) => chooseByAlpha(target.valueAsNumber));
-  for (const key of FILTERS) on(key, "input", applyFilters);
   on("compared", "change", ({ target }) => compareWith(plans[target.value]));
   on("keep", "click", () => compareWith(state.chosen));
   on("download", "click", download);
@@ -140,11 +143,8 @@ function drawToFit() {
   if (data.convergence) showConvergence(byId("convergence"), byId("convergence").clientWidth);
 }
 
-for (const key of FILTERS) {
-  const counts = front.map((plan) => plan[key]);
-  const [min, max] = [least(counts), greatest(counts)];
-  Object.assign(byId(key), { min, max, value: max, disabled: min === max });
-}
+setUpAxes(applyFilters);
+setUpFilters(applyFilters);
 showLandmarks(byId("landmarks"));
 listen();
 drawToFit();

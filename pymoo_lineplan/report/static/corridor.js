@@ -63,6 +63,14 @@ function frequencyColumns(shown) {
   ];
 }
 
+/** Types of train take turns at circles, squares and diamonds. */
+const stopMark = (x, y, type) =>
+  [
+    () => svg("circle", { cx: x, cy: y, r: 4.5, class: "dot" }),
+    () => box(x - 4.5, y - 4.5, 9, 9, "dot"),
+    () => svg("path", { d: `M${x},${y - 6}l6,6-6,6-6-6Z`, class: "dot" }),
+  ][type % 3]();
+
 function showStops(place, width, shown) {
   const lines = [...new Set(shown.flatMap(({ plan }) => [...plan.runs.keys()]))];
   lines.sort((first, second) => first - second);
@@ -71,7 +79,9 @@ function showStops(place, width, shown) {
   // The frequencies come first, so that they stay in sight on a narrow screen.
   const columnWidths = columns.map(([title, text]) => 1.15 * widthOf(title, text) + 6);
   const columnX = (column) => sum(columnWidths.slice(0, column + 1));
-  const labelX = sum(columnWidths) + 12;
+  const trainX = sum(columnWidths) + 12;
+  const hasTypes = data.lines.some(({ train }) => train);
+  const labelX = trainX + (hasTypes ? widthOf("Type", (line) => data.lines[line].train) + 12 : 0);
   const labelsEnd = labelX + widthOf("Line", (line) => data.lines[line].label) + 6;
   // Where room is short, the stops matter more than the names, which the tooltips still give.
   const hasLabels = labelsEnd + data.stations.length * MIN_STATION_WIDTH <= width;
@@ -80,7 +90,7 @@ function showStops(place, width, shown) {
   const height = top + lines.length * ROW_HEIGHT + 2;
 
   const row = (line, position) => {
-    const { stops, label: name } = data.lines[line];
+    const { stops, label: name, train, type } = data.lines[line];
     const y = top + (position + 0.5) * ROW_HEIGHT;
     const { side } = shown.find(({ plan }) => plan.runs.has(line));
     return svg(
@@ -88,9 +98,10 @@ function showStops(place, width, shown) {
       { class: `row ${side}` },
       tooltip(`${name}: ${stops.map((stop) => data.stations[stop]).join(" > ")}`),
       columns.map(([, text], k) => label(columnX(k), y, text(line), "end", { class: "strong" })),
+      hasTypes && label(trainX, y, train, "start"),
       hasLabels && label(labelX, y, name, "start", { class: "quiet" }),
       path([[stations.x(stops[0]), y], [stations.x(stops.at(-1)), y]], "line"),
-      stops.map((stop) => svg("circle", { cx: stations.x(stop), cy: y, r: 4.5, class: "dot" })),
+      stops.map((stop) => stopMark(stations.x(stop), y, type)),
     );
   };
   const shading = (line, position) =>
@@ -111,6 +122,7 @@ function showStops(place, width, shown) {
       data.stations.map((_, k) => path([[stations.x(k), top], [stations.x(k), height]], "grid")),
       stations.names(top),
       columns.map(([title], k) => label(columnX(k), top - 11, title, "end", { class: "quiet" })),
+      hasTypes && label(trainX, top - 11, "Type", "start", { class: "quiet" }),
       hasLabels && label(labelX, top - 11, "Line", "start", { class: "quiet" }),
       lines.map(row),
     ),
@@ -139,27 +151,29 @@ function corridorPlot(description, width, leftAxis, rightAxis) {
 const ofSide = (text, side, shown) => (shown.length > 1 ? `${text}, ${side.toUpperCase()}` : text);
 
 function showLoads(place, width, shown) {
-  const seats = shown.map(({ plan }) => seatsBySection(plan));
-  const allowed = seats[0].map((count) => count * data.maxOccupancy);
-  const axis = countAxis("Passengers or seats", [...seats, allowed, data.sectionLoads].flat());
+  const seats = shown.map(({ plan }) => plan.seats);
+  const { loads, places: allowed } = shown[0].plan;
+  const axis = countAxis("Passengers or seats", [...seats, allowed, ...loads].flat());
   const { x, y, step, finish } = corridorPlot("Seats and load on each section", width, axis);
   const stairs = (values, className) =>
     path(values.flatMap((value, k) => [[x(k), y(value)], [x(k + 1), y(value)]]), className);
-  const bar = (load, k) => {
-    const section = `${data.stations[k]} > ${data.stations[k + 1]}`;
+  const classOf = (way) => (way ? "demand back" : "demand");
+  const barWidth = (step - 1) / loads.length;
+  const bar = (way) => (load, k) => {
+    const section = `${data.stations[k + way]} > ${data.stations[k + 1 - way]}`;
     const text = `${section}: ${number(load)} passengers, ${number(seats[0][k])} seats`;
-    return box(x(k) + 0.5, y(load), step - 1, y(0) - y(load), "demand", tooltip(text));
+    const left = x(k) + 0.5 + way * barWidth;
+    return box(left, y(load), barWidth, y(0) - y(load), classOf(way), tooltip(text));
   };
-  const limit = `${number(100 * data.maxOccupancy)}% of seats`;
   show(
     place,
     legend([
-      ["area", "demand", "passengers"],
+      ...data.directions.map((text, way) => ["area", classOf(way), text]),
       ...shown.map(({ side }) => ["line", `line ${side}`, ofSide("seats", side, shown)]),
-      ["line", "line a limit", `limit: ${ofSide(limit, "a", shown)}`],
+      ["line", "line a limit", ofSide(data.occupancy, "a", shown)],
     ]),
     finish(
-      data.sectionLoads.map(bar),
+      loads.map((row, way) => row.map(bar(way))),
       stairs(allowed, "line a limit"),
       shown.map(({ side }, k) => stairs(seats[k], `line ${side}`)),
     ),
@@ -167,12 +181,13 @@ function showLoads(place, width, shown) {
 }
 
 function showService(place, width, shown) {
-  const trains = shown.map(({ plan }) => trainsByStation(plan));
+  const trains = shown.map(({ plan }) => plan.stopping);
+  const minimums = data.stationMinimums;
   const { x, y, rightY, step, finish } = corridorPlot(
     "Passengers and stopping trains at each station",
     width,
     countAxis("Passengers", data.stationPassengers),
-    countAxis("Trains", trains.flat()),
+    countAxis("Trains", [...trains, minimums].flat()),
   );
   const facts = (k) =>
     tooltip(
@@ -181,6 +196,8 @@ function showService(place, width, shown) {
     );
   const bar = (count, k) =>
     box(x(k) - 0.35 * step, y(count), 0.7 * step, y(0) - y(count), "demand", facts(k));
+  const floor = (count, k) =>
+    count && path([-0.4, 0.4].map((side) => [x(k) + side * step, rightY(count)]), "minimum");
   // B's dots are larger and lie behind, so that both show where the plans agree.
   const dots = ({ side }, which) =>
     trains[which].map((count, k) => {
@@ -192,7 +209,8 @@ function showService(place, width, shown) {
     legend([
       ["area", "demand", "passengers who board or alight"],
       ...shown.map(({ side }) => ["dot", `dot ${side}`, ofSide("trains that stop", side, shown)]),
+      ...(minimums.some(Boolean) ? [["line", "minimum", "min_trains"]] : []),
     ]),
-    finish(data.stationPassengers.map(bar), shown.map(dots).reverse()),
+    finish(data.stationPassengers.map(bar), minimums.map(floor), shown.map(dots).reverse()),
   );
 }

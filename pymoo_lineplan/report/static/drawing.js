@@ -32,6 +32,7 @@ function signed(value, decimals = 0) {
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const greatest = (values) => values.reduce((most, value) => Math.max(most, value), -Infinity);
 const least = (values) => -greatest(values.map((value) => -value));
+const spanOf = (values) => greatest(values) - least(values);
 
 function itemWithLeast(items, cost) {
   const costs = items.map(cost);
@@ -99,10 +100,10 @@ function linearAxis(title, low, high, count, finest = 0) {
 }
 
 /** An axis that holds these values, with a margin at both ends. */
-function axisAround(title, values, count) {
+function axisAround(title, values, count, finest = 0) {
   const [low, high] = [least(values), greatest(values)];
   const margin = 0.06 * (high - low || Math.abs(high) || 1);
-  return linearAxis(title, low - margin, high + margin, count);
+  return linearAxis(title, low - margin, high + margin, count, finest);
 }
 
 const countAxis = (title, values) => linearAxis(title, 0, 1.06 * greatest([1, ...values]), 5, 1);

@@ -7,18 +7,17 @@ const REFERENCE_SHAPES = [
   "M-6-5H6L0 6Z",
 ];
 const REFERENCE_COLOURS = ["orange", "green", "purple"];
-const HIGHLIGHT_SHAPES = {
-  "fewest empty seat-hours": "M-6 0 5-6V6Z",
-  "least travel time": "M6 0-5-6V6Z",
-};
+const BEST_SHAPES = ["M-6 0 5-6V6Z", "M6 0-5-6V6Z", "M0-6 6 5H-6Z", "M-6-6H0V0H6V6H0V0H-6Z"];
 const DISC = "M-4.5 0a4.5 4.5 0 1 0 9 0a4.5 4.5 0 1 0-9 0";
+
+const bests = data.highlights.map(([role]) => role).filter((role) => /^(fewest|least)/.test(role));
 
 /** The plans that have a mark of their own. */
 const landmarks = [
-  ...Object.entries(data.highlights).map(([role, index]) => ({
+  ...data.highlights.map(([role, index]) => ({
     plan: front[index],
     text: `${front[index].name}, ${role}`,
-    shape: HIGHLIGHT_SHAPES[role] ?? DISC,
+    shape: bests.includes(role) ? BEST_SHAPES[bests.indexOf(role) % BEST_SHAPES.length] : DISC,
     colour: "ink",
   })),
   ...references.map((plan, k) => ({
@@ -45,25 +44,37 @@ function showLandmarks(place) {
       "tr",
       {},
       html("th", {}, html("span", {}, swatch(landmarkAt(landmark, 7, 7)), button)),
-      [plan.empty, plan.travel].map((hours) => html("td", { class: "number" }, number(hours))),
+      view.axes.map(() => html("td", { class: "number" })),
     );
   };
   show(place, landmarks.map(row));
 }
 
+/** The table's two columns follow the chart's axes. */
+function showLandmarkValues(place) {
+  view.axes.forEach((key, axis) => {
+    place.parentElement.tHead.rows[0].cells[axis + 1].textContent = quantityOf[key].title;
+    landmarks.forEach(({ plan }, row) => {
+      place.rows[row].cells[axis + 1].textContent = number(plan[key]);
+    });
+  });
+}
+
 /** Draws the front. Returns the means to find the plan under the pointer, and to point at one. */
 function showFront(place, width, passing, shown) {
-  const corners = data.bound?.corners ?? [];
-  const points = [...plans.filter(isScored).map((plan) => [plan.empty, plan.travel]), ...corners];
+  const [across, up] = view.axes;
+  const bound = isDefaultPair(view.axes) && data.bound;
+  const corners = bound ? bound.corners : [];
+  const isPlaced = (plan) => plan[across] !== null && plan[up] !== null;
+  const points = [...plans.filter(isPlaced).map((plan) => [plan[across], plan[up]]), ...corners];
+  const axis = (which, ticks) => {
+    const { title, isCount } = quantityOf[view.axes[which]];
+    return axisAround(title, points.map((point) => point[which]), ticks, Number(isCount));
+  };
   const height = Math.min(Math.max(0.8 * width, 280), 400);
-  const { x, y, marks, area } = plane(
-    axisAround("Empty seat-hours", points.map(([empty]) => empty), width / 70),
-    axisAround("Travel time (h)", points.map(([, travel]) => travel), 7),
-    width,
-    height,
-  );
+  const { x, y, marks, area } = plane(axis(0, width / 70), axis(1, 7), width, height);
   // Tenths of a pixel keep the cloud's path short, and so quick to write and to parse.
-  const at = (plan) => [x(plan.empty), y(plan.travel)].map((pixel) => Math.round(10 * pixel) / 10);
+  const at = (plan) => [x(plan[across]), y(plan[up])].map((pixel) => Math.round(10 * pixel) / 10);
   const cloud = (some, className) =>
     svg("path", { class: className, d: some.map((plan) => `M${at(plan)}h0`).join("") });
 
@@ -77,34 +88,41 @@ function showFront(place, width, passing, shown) {
       label(textX, Math.max(cy - direction * 14, 7), text, "middle", { class: "halo" }),
     ];
   };
-  const ringed = shown.filter(({ plan }) => isScored(plan));
-  const outer = itemWithLeast(ringed, ({ plan }) => y(plan.travel) - x(plan.empty));
+  const ringed = shown.filter(({ plan }) => isPlaced(plan));
+  const outer = itemWithLeast(ringed, ({ plan }) => y(plan[up]) - x(plan[across]));
   const boundary = corners.map(([empty, travel]) => [x(empty), y(travel)]);
+  const best = unbeaten(passing);
   const pointer = svg("g");
   const drawing = chart(
-    "Travel time against empty seat-hours",
+    `${quantityOf[up].title} against ${quantityOf[across].title}`,
     width,
     height,
     marks,
-    data.bound &&
+    bound &&
       path([[boundary[0][0], area.top], ...boundary, [area.right, boundary.at(-1)[1]]], "bound"),
     passing.length < front.length && cloud(front, "cloud filtered-out"),
-    cloud(passing, "cloud"),
-    landmarks.map((mark) => isScored(mark.plan) && landmarkAt(mark, ...at(mark.plan))).reverse(),
+    best.length < passing.length && cloud(passing, "cloud beaten"),
+    cloud(best, "cloud"),
+    landmarks.map((mark) => isPlaced(mark.plan) && landmarkAt(mark, ...at(mark.plan))).reverse(),
     ringed.map(({ plan, side }) =>
       ring(plan, side, shown.length > 1 ? side.toUpperCase() : "", side === outer.side ? 1 : -1),
     ),
     pointer,
   );
-  show(place, drawing, data.bound && legend([["line", "bound", data.bound.label]]));
+  const keys = [
+    best.length < passing.length && ["dot", "key", "best on these two axes"],
+    best.length < passing.length && ["dot", "key beaten", "other plans within the limits"],
+    bound && ["line", "bound", bound.label],
+  ].filter(Boolean);
+  show(place, drawing, keys.length > 0 && legend(keys));
 
-  const candidates = [...passing, ...references.filter(isScored)];
+  const candidates = [...passing, ...references.filter(isPlaced)];
   return {
     planNear(event) {
       const { left, top } = drawing.getBoundingClientRect();
       const [eventX, eventY] = [event.clientX - left, event.clientY - top];
       return itemWithLeast(candidates, (plan) =>
-        Math.hypot(x(plan.empty) - eventX, y(plan.travel) - eventY),
+        Math.hypot(x(plan[across]) - eventX, y(plan[up]) - eventY),
       );
     },
     pointAt: (plan) => show(pointer, plan && ring(plan, "", plan.name)),

@@ -1,36 +1,38 @@
-// The result that page_data.py wrote, and what follows from a plan's lines.
+// The result that page_data.py wrote.
 
 const data = JSON.parse(byId("data").textContent);
 
+const EMPTY = "empty_seat_hours";
+const TRAVEL = "travel_time_hours";
+
+/** The measures, the trains and the fleet. A plan has its value of each under the `key`. */
+const quantities = data.quantities;
+const quantityOf = Object.fromEntries(quantities.map((quantity) => [quantity.key, quantity]));
+
 /** `runs` maps a line's index in `data.lines` to its frequency. */
-const plans = [...data.front, ...data.references].map((plan, index) => ({
-  name: `Plan ${index + 1}`,
-  violations: [],
-  ...plan,
-  index,
-  runs: new Map(plan.runs),
-  trains: sum(plan.runs.map(([, frequency]) => frequency)),
-  lines: plan.runs.length,
-  riding: plan.travel === null ? null : plan.travel - plan.waiting,
-}));
+const plans = [...data.front, ...data.references].map((plan, index) => {
+  const values = Object.fromEntries(quantities.map(({ key }, k) => [key, plan.values[k]]));
+  return {
+    name: `Plan ${index + 1}`,
+    violations: [],
+    ...plan,
+    ...values,
+    index,
+    runs: new Map(plan.runs),
+    loads: data.loads[plan.loads],
+    binding: plan.binding.map((limit) => data.limits[limit]),
+    riding: plan.waiting === null ? null : values[TRAVEL] - plan.waiting,
+  };
+});
 const front = plans.slice(0, data.front.length);
 const references = plans.slice(front.length);
+const today = references.find((plan) => plan.name === data.baseline);
 
 const isOnFront = (plan) => plan.index < front.length;
-const isScored = (plan) => plan.travel !== null;
+const isScored = (plan) => plan[TRAVEL] !== null;
 
-function trainsWhere(plan, holds) {
-  return sum([...plan.runs].map(([line, trains]) => (holds(data.lines[line].stops) ? trains : 0)));
-}
-
-const seatsBySection = (plan) =>
-  data.sectionLoads.map(
-    (_, section) =>
-      data.seats * trainsWhere(plan, (stops) => stops[0] <= section && section < stops.at(-1)),
-  );
-
-const trainsByStation = (plan) =>
-  data.stations.map((_, station) => trainsWhere(plan, (stops) => stops.includes(station)));
+/** Whether these axes are those of α and of the bound. */
+const isDefaultPair = ([across, up]) => across === EMPTY && up === TRAVEL;
 
 const planCsv = (plan) =>
   data.csvHeader +

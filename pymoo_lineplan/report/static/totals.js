@@ -1,13 +1,15 @@
-// A plan's totals: the table of figures, the limits that it breaks, and its travel time.
+// A plan's totals: its figures, the limits that it breaks or meets, and its travel time.
 
-const FIGURES = [
-  ["empty", "Empty seat-hours", 1],
-  ["travel", "Travel time (h)", 1],
-  ["riding", "Riding", 1],
-  ["waiting", "Waiting", 1],
-  ["trains", "Trains", 0],
-  ["lines", "Lines", 0],
+const PARTS_OF_TRAVEL = [
+  { key: "riding", title: "Riding", isPart: true },
+  { key: "waiting", title: "Waiting", isPart: true },
 ];
+const FIGURES = quantities.flatMap((quantity) => [
+  { ...quantity, isPart: quantity.key.startsWith("fleet-") },
+  ...(quantity.key === TRAVEL ? PARTS_OF_TRAVEL : []),
+]);
+
+const badge = (side) => html("span", { class: `badge ${side}` }, side.toUpperCase());
 
 function changeCell(a, b, decimals) {
   if (a === null || b === null) return html("td", { class: "number" }, number(null));
@@ -18,13 +20,13 @@ function changeCell(a, b, decimals) {
 
 function showFigures(place, shown) {
   const isPair = shown.length > 1;
-  const badge = (side) => html("span", { class: `badge ${side}` }, side.toUpperCase());
   const heading = ({ plan, side }) => html("th", { class: "number" }, badge(side), plan.name);
-  const row = ([key, title, decimals]) => {
+  const row = ({ key, title, isCount, isPart }) => {
+    const decimals = isCount ? 0 : 1;
     const values = shown.map(({ plan }) => plan[key]);
     return html(
       "tr",
-      { id: `figure-${key}` },
+      { id: `figure-${key}`, class: isPart ? "part" : "" },
       html("th", { scope: "row" }, title),
       values.map((value) => html("td", { class: "number" }, number(value, decimals))),
       isPair && changeCell(...values, decimals),
@@ -47,15 +49,28 @@ function showViolations(place, shown) {
   show(place, shown.map(warning));
 }
 
+function showBinding(place, shown) {
+  const list = ({ plan, side }) =>
+    html(
+      "div",
+      {},
+      shown.length > 1 && html("p", {}, badge(side), plan.name),
+      plan.binding.length > 0
+        ? html("ul", {}, plan.binding.map((limit) => html("li", {}, limit)))
+        : html("p", { class: "note" }, "None."),
+    );
+  show(place, shown.map(list));
+}
+
 function showTravelTime(place, width, shown) {
   const scored = shown.filter(({ plan }) => isScored(plan));
   const left = shown.length > 1 ? 18 : 0;
-  const perHour = (width - left) / (greatest(scored.map(({ plan }) => plan.travel)) || 1);
+  const perHour = (width - left) / (greatest(scored.map(({ plan }) => plan[TRAVEL])) || 1);
   const bar = ({ plan, side }, position) => {
     const y = 2 + 28 * position;
     const part = (key, start) => {
       const length = Math.max(plan[key] * perHour, 0);
-      const share = `${number((100 * plan[key]) / (plan.travel || 1))}%`;
+      const share = `${number((100 * plan[key]) / (plan[TRAVEL] || 1))}%`;
       const fullText = `${number(plan[key])} h, ${share}`;
       const text = [fullText, share].find((words) => textWidth(words) + 8 < length);
       return [

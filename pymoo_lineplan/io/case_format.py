@@ -1,0 +1,84 @@
+"""A case as plain data, as result.json holds it."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.limits import LocalLimits
+from pymoo_lineplan.model.lines import Stops, run_by, train_of
+from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.patterns import PatternRules
+
+Data = dict[str, Any]
+
+
+def case_to_data(case: Case) -> Data:
+    """`parameters` has the values in force; `given` names those that the user set."""
+    rules = vars(case.rules) | {"must_run": list(map(line_to_data, case.rules.must_run))}
+    return {
+        "name": case.name,
+        "notes": case.notes,
+        **asdict(case.network),
+        "parameters": case.parameters_in_force,
+        "given": sorted(case.parameters.model_dump(exclude_unset=True, exclude_none=True)),
+        "trains": {name: case.train_types[name].model_dump() for name in case.trains},
+        "local_limits": {
+            name: by_line_to_data(bounds) if name.startswith("line") else list(bounds.items())
+            for name, bounds in vars(case.local_limits).items()
+        },
+        "rules": rules,
+        "demand": case.demand.tolist(),
+        "pool": case.pool and list(map(line_to_data, case.pool)),
+        "line_names": by_line_to_data(case.line_names),
+        "plans": {name: by_line_to_data(plan) for name, plan in case.plans.items()},
+        "baseline": case.baseline,
+    }
+
+
+def case_from_data(data: Data) -> Case:
+    # The stored values stand, whatever the defaults of this release are.
+    values = Parameters.parse(data["parameters"], "parameters")
+    must_run = list(map(line_from_data, data["rules"]["must_run"]))
+    local: Data = {
+        name: by_line_from_data(rows) if name.startswith("line") else dict(rows)
+        for name, rows in data["local_limits"].items()
+    }
+    return Case(
+        RailNetwork(*(frozen(data[part.name]) for part in fields(RailNetwork))),
+        np.array(data["demand"]),
+        Parameters.model_construct(set(data["given"]), **dict(values)),
+        data["pool"] and tuple(map(line_from_data, data["pool"])),
+        PatternRules(**data["rules"] | {"must_run": must_run}),
+        data["name"],
+        by_line_from_data(data["line_names"]),
+        {name: by_line_from_data(plan) for name, plan in data["plans"].items()},
+        data["baseline"],
+        tuple(data["notes"]),
+        data["trains"],
+        LocalLimits(**local),
+    )
+
+
+def line_to_data(line: Any) -> Any:
+    """Its stops; or, if it names its train, a table of `stops` and `train`."""
+    return {"stops": list(line), "train": train_of(line)} if train_of(line) else list(line)
+
+
+def line_from_data(data: Any) -> Stops:
+    return run_by(data["stops"], data["train"]) if isinstance(data, dict) else tuple(data)
+
+
+def by_line_to_data(values: Mapping[Stops, Any]) -> list[Any]:
+    return [(line_to_data(line), value) for line, value in values.items()]
+
+
+def by_line_from_data(rows: list[Any]) -> dict[Stops, Any]:
+    return {line_from_data(line): value for line, value in rows}
+
+
+def frozen(value: Any) -> Any:
+    return tuple(map(frozen, value)) if isinstance(value, list) else value

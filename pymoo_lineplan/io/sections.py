@@ -1,0 +1,106 @@
+"""The table of sections."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.io.names import StationIndex, fold
+from pymoo_lineplan.io.stations import HEADINGS as STATION_HEADINGS
+from pymoo_lineplan.io.stations import read_short
+from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
+from pymoo_lineplan.io.tables.numbers import Numbers, is_number
+from pymoo_lineplan.io.tables.records import Records, find_records
+from pymoo_lineplan.io.tables.sheet import Sheet
+from pymoo_lineplan.io.wording import quoted
+from pymoo_lineplan.model.parameters import Parameters
+
+MAX_SECTIONS = 1000
+
+_LIMITS = ("min_trains", "max_trains")
+_HEADINGS = {
+    "from": ("from_station", "from_stop", "origin", "start", "von", "起点"),
+    "to": ("to_station", "to_stop", "destination", "end", "nach", "终点"),
+    "km": ("length_km", "distance_km", "kilometres", "kilometers"),
+    "run_min": STATION_HEADINGS["run_min"],
+    **limit_headings(*_LIMITS),
+}
+
+
+class Sections(NamedTuple):
+    """What the table says. The limits are by section, for those that have one."""
+
+    ends: tuple[tuple[int, int], ...]
+    run_min: tuple[float, ...]
+    min_trains: dict[int, int]
+    max_trains: dict[int, int]
+
+
+def parse_section_ends(sheet: Sheet) -> set[str]:
+    """The folded names of their stations, by which a station is told from a remark."""
+    table = _find_table(sheet)
+    return set(map(fold, (*table.texts("from"), *table.texts("to")))) - {""}
+
+
+def parse_sections(sheet: Sheet, index: StationIndex, parameters: Parameters) -> Sections:
+    table = _find_table(sheet)
+    ends = tuple(zip(*(_stations(table, end, index) for end in ("from", "to")), strict=True))
+    first_rows: dict[frozenset[int], int] = {}
+    for row, (start, end) in zip(table.rows, ends, strict=True):
+        if start == end:
+            raise InputError(
+                f"{sheet.place(row)}: the section joins {index.names[start]!r} to itself. "
+                "Name its two stations."
+            )
+        if (first := first_rows.setdefault(frozenset((start, end)), row)) != row:
+            raise InputError(
+                f"{sheet.place(row)}: the section between {index.names[start]!r} and "
+                f"{index.names[end]!r} stands in row {first + 1} too. Remove one: a section is for "
+                "both directions."
+            )
+    run_min = tuple(_run_min(table, parameters).tolist())
+    return Sections(ends, run_min, *read_limits(table, _LIMITS))
+
+
+def _find_table(sheet: Sheet) -> Records:
+    required = [["from"], ["to"], ["km", "run_min"]]
+    return find_records(sheet, _HEADINGS, required, _is_section, MAX_SECTIONS)
+
+
+def _is_section(cells: Mapping[str, str]) -> bool:
+    has_time = is_number(cells.get("km", "")) or is_number(cells.get("run_min", ""))
+    return has_time or bool(cells["from"] and cells["to"])
+
+
+def _stations(table: Records, column: str, index: StationIndex) -> list[int]:
+    """By name; or by code, which in the demand file comes first, but here second."""
+    by_name, positions = StationIndex(index.names), []
+    for record, name in enumerate(table.texts(column)):
+        if (position := by_name.find(name)) is None and (position := index.find(name)) is None:
+            fault = f"the station {quoted(name)} is not in the table of stations. Add it there"
+            cure = f"{fault}, or correct the name. {suggest(name, index.names)}"
+            raise InputError(
+                f"{table.place(record, column)}: {cure if name else 'name a station.'}"
+            )
+        positions.append(position)
+    return positions
+
+
+def _run_min(table: Records, parameters: Parameters) -> Numbers:
+    """A section's own time if it has one, and else that of its length."""
+    minutes, km = (
+        read_short(table, name) if name in table.columns else np.full(len(table.rows), np.nan)
+        for name in ("run_min", "km")
+    )
+    by_km = np.isnan(minutes)
+    minutes[by_km] = km[by_km] / parameters.speed_kmh * 60
+    for record in np.flatnonzero(~(minutes > 0)).tolist():
+        column = "km" if by_km[record] and "km" in table.columns else "run_min"
+        raise InputError(f"{table.place(record, column)}: give the section's {column}, above 0.")
+    if by_km.any():
+        which = "running times are" if by_km.all() else "where run_min is blank, running times are"
+        table.sheet.note(f"{which} the distances at speed_kmh = {parameters.speed_kmh:g}.")
+    elif "km" in table.columns:
+        table.sheet.note("running times come from run_min; km is not used.")
+    return minutes

@@ -1,0 +1,83 @@
+"""Some plans side by side, and the sums from which their measures follow."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.constraints import fleet_use, summed
+from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.times import TICKS_PER_HOUR
+from pymoo_lineplan.model.waiting import wait_hours
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Each array has a row per plan.
+
+    Whole numbers are summed over the lines first, so that a plan scores the same to the last bit
+    in any batch, on any engine.
+
+    Attributes:
+        ticks_seated, ticks_lost: Those of `LineTable`, over all of a plan's passengers; NaN if
+            they have not been assigned.
+    """
+
+    table: LineTable
+    frequencies: Integers
+    ticks_seated: Floats | float = np.nan
+    ticks_lost: Floats | float = np.nan
+
+    @cached_property
+    def seats_by_section(self) -> Floats:
+        """In one direction."""
+        return (self.frequencies * self.table.seats) @ self._covers
+
+    @property
+    def places_by_section(self) -> Floats:
+        """The passengers allowed, in one direction."""
+        return self.table.capacities(self.frequencies) @ self._covers
+
+    @property
+    def trains_by_station(self) -> Floats:
+        """Those that stop, in one direction."""
+        return self.frequencies @ self.table.stops.astype(float)
+
+    @property
+    def seat_hours(self) -> Floats:
+        """Those offered. A train that stands at a station offers none."""
+        ticks = (self.frequencies * self.table.seats) @ self.table.moving_ticks
+        return self._hours(self.seats_by_section, ticks)
+
+    @cached_property
+    def train_hours_by_type(self) -> Floats:
+        table, hours = self.table, []
+        for train in range(len(table.case.train_types)):
+            trains = self.frequencies * (table.types == train)
+            ticks = trains @ (table.moving_ticks + table.dwell_ticks)
+            hours.append(self._hours(trains @ self._covers, ticks))
+        return np.column_stack(hours)
+
+    @property
+    def fleet_by_type(self) -> Integers:
+        """The trains needed."""
+        types = range(len(self.table.case.train_types))
+        use = np.column_stack([fleet_use(self.table, train) for train in types])
+        return np.ceil(summed(self.frequencies, use)).astype(np.int64)
+
+    @cached_property
+    def waiting_hours(self) -> Floats:
+        """The part of travel time (4) that is waiting, with its weight."""
+        table, parameters = self.table, self.table.case.parameters
+        waits = wait_hours(self.frequencies @ table.serves.astype(float), parameters)
+        return parameters.waiting_weight * (table.demand * waits).sum(axis=1)
+
+    @cached_property
+    def _covers(self) -> Floats:
+        return self.table.covers.astype(float)
+
+    def _hours(self, by_section: Floats, ticks: Integers) -> Floats:
+        case = self.table.case
+        one_way = (by_section * case.times.section_hours).sum(axis=1) + ticks / TICKS_PER_HOUR
+        return case.network.directions * one_way

@@ -1,0 +1,74 @@
+"""Lines and plans."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+from zlib import crc32
+
+Stops = tuple[int, ...]
+"""A line: the positions of the stations where it stops, counted from 0, in the order of its run.
+
+In a case with train types it is a `Line`, which is such a tuple too.
+"""
+
+Plan = Mapping[Stops, int]
+"""The trains per period of each line that runs."""
+
+
+class Line(tuple[Any, ...]):
+    """A tuple of stops that also names its type of train, as in `Line((0, 2, 7), "long")`.
+
+    Lines with the same stops and different trains are different keys of a plan. A plain tuple is
+    the line with no named train.
+    """
+
+    train: str
+    _hash: int
+
+    def __new__(cls, stops: Iterable[int | str], train: str = "") -> Self:
+        line = super().__new__(cls, stops)
+        line.train = train
+        # Unlike `hash`, a checksum of the name is the same in every process.
+        line._hash = tuple.__hash__(line) ^ crc32(str(train).encode(errors="replace"))
+        return line
+
+    @property
+    def stops(self) -> Stops:
+        return tuple(self)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and self.train == train_of(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __lt__(self, other: tuple[Any, ...]) -> bool:
+        return (tuple(self), self.train) < (tuple(other), train_of(other))
+
+    def __reduce__(self) -> tuple[type["Line"], tuple[Stops, str]]:
+        return Line, (self.stops, self.train)
+
+    def __repr__(self) -> str:
+        return f"Line({self.stops}, {self.train!r})"
+
+
+def train_of(line: object) -> str:
+    """The name of the line's type of train, which is empty in a case without types."""
+    return getattr(line, "train", "")
+
+
+def run_by(stops: Iterable[int], train: str) -> Stops:
+    """The line with these stops and this type of train."""
+    return Line(stops, train) if train else tuple(stops)
+
+
+def as_line(given: Iterable[Any]) -> Stops:
+    """A `Line` or a tuple of stops, from either of those or from a pair (stops, train)."""
+    if isinstance(given, Line):
+        return given
+    parts = tuple(given)
+    if len(parts) == 2 and isinstance(parts[0], tuple | list) and isinstance(parts[1], str):
+        return Line(*parts)
+    return parts

@@ -1,0 +1,135 @@
+"""A plan with everything that is reported of it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.batch import Batch
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.limit_table import LimitTable
+from pymoo_lineplan.model.line_table import table_of
+from pymoo_lineplan.model.lines import Plan, Stops
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, measured
+
+# Bounds the memory that laying out a large front takes.
+PLANS_AT_ONCE = 200
+
+
+def _detail(default: Any = tuple) -> Any:
+    return field(default_factory=default, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class ScoredPlan:
+    """A plan of a front, one of a case's own plans, or what `evaluate` returns.
+
+    Every measure is an attribute, such as `cost`. Those that need an assignment are `None` if
+    none carries all demand; a plan that only breaks a limit has them all.
+
+    Attributes:
+        violations: A sentence for each limit that the plan breaks.
+        name: That of one of the case's own plans.
+        fleet: The trains needed, by type.
+        binding: The limits that the plan meets with no room to spare.
+        waiting_hours: The part of travel time that is waiting, with its weight.
+        section_loads: The passengers on each section: a row forward and a row backward.
+        section_seats, section_places: The seats on each section, and the passengers allowed, in
+            one direction.
+        station_trains: The trains that stop at each station, in one direction.
+        empty_share: From `evaluate`: each line's empty seat-hours over its seat-hours. Equally
+            good assignments can load single lines differently, so it may vary by engine.
+    """
+
+    plan: Plan
+    empty_seat_hours: float | None
+    travel_time_hours: float | None
+    violations: tuple[str, ...] = ()
+    name: str = ""
+    other_measures: Mapping[str, float | None] = field(default_factory=dict)
+    fleet: Mapping[str, int] = field(default_factory=dict)
+    binding: tuple[str, ...] = _detail()
+    waiting_hours: float = _detail(float)
+    section_loads: tuple[tuple[int, ...], ...] = _detail()
+    section_seats: tuple[int, ...] = _detail()
+    section_places: tuple[int, ...] = _detail()
+    station_trains: tuple[int, ...] = _detail()
+    empty_share: Mapping[Stops, float] = _detail(dict)
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["other_measures"][name]
+        except KeyError:
+            raise AttributeError(f"A scored plan has no attribute {name!r}") from None
+
+    @property
+    def measures(self) -> dict[str, float | None]:
+        """All of them, by name."""
+        return {name: getattr(self, name) for name in MEASURES}
+
+    @property
+    def trains(self) -> int:
+        return sum(self.plan.values())
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    def blended(self, alpha: float) -> float:
+        """α × empty seat-hours + (1 − α) × travel time; infinite if there is no assignment."""
+        if self.empty_seat_hours is None or self.travel_time_hours is None:
+            return math.inf
+        return alpha * self.empty_seat_hours + (1 - alpha) * self.travel_time_hours
+
+
+def scored_plans(
+    case: Case, plans: Sequence[Plan], known: Floats | None = None
+) -> tuple[ScoredPlan, ...]:
+    """The plans with their details, but not their violations.
+
+    Args:
+        known: A row of measures per plan. What is NaN there is filled in, if it needs no
+            assignment.
+    """
+    if known is None:
+        known = np.full((len(plans), len(MEASURES)), np.nan)
+    parts = (slice(start, start + PLANS_AT_ONCE) for start in range(0, len(plans), PLANS_AT_ONCE))
+    return tuple(point for part in parts for point in _scored(case, plans[part], known[part]))
+
+
+def _scored(case: Case, plans: Sequence[Plan], known: Floats) -> Iterator[ScoredPlan]:
+    batch = Batch(*table_of(case, plans))
+    values = np.where(np.isnan(known), measured(batch), known).tolist()
+    binding = LimitTable(batch.table).binding(batch.frequencies)
+    loads = tuple(map(tuple, case.directed_loads.tolist()))
+    fleets, seats, places, stopping = (
+        array.astype(np.int64).tolist()
+        for array in (
+            batch.fleet_by_type,
+            batch.seats_by_section,
+            batch.places_by_section,
+            batch.trains_by_station,
+        )
+    )
+    for k, plan in enumerate(plans):
+        measures = {
+            name: None if math.isnan(value) else int(value) if measure.is_count else value
+            for (name, measure), value in zip(MEASURES.items(), values[k], strict=True)
+        }
+        empty, travel = map(measures.pop, DEFAULT_OBJECTIVES)
+        yield ScoredPlan(
+            plan,
+            empty,
+            travel,
+            other_measures=measures,
+            fleet=dict(zip(case.train_types, fleets[k], strict=True)),
+            binding=tuple(binding[k]),
+            waiting_hours=float(batch.waiting_hours[k]),
+            section_loads=loads,
+            section_seats=tuple(seats[k]),
+            section_places=tuple(places[k]),
+            station_trains=tuple(stopping[k]),
+        )

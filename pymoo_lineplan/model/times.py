@@ -1,0 +1,38 @@
+"""A case's times as whole numbers, so that ties are exact and sums have no order."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.trains import TrainType
+
+# A tick is a hundredth of a second.
+TICKS_PER_MINUTE = 6000
+TICKS_PER_HOUR = 60 * TICKS_PER_MINUTE
+
+
+def ticks(minutes: ArrayLike) -> Integers:
+    return np.rint(np.multiply(minutes, TICKS_PER_MINUTE)).astype(np.int64)
+
+
+class Times:
+    """The sections' own running times enter the measures unrounded, and all else in ticks.
+
+    Attributes:
+        section_hours: By section, for a `run_factor` of 1.
+        start_stop_ticks: By type: one acceleration and one deceleration.
+        slower_ticks: By type and section: what its `run_factor` adds.
+        quickest_ticks: From each station to each, for a `run_factor` of 1 and without a stop.
+        leg_ticks: By type, from each station to each as its next stop.
+    """
+
+    def __init__(self, network: RailNetwork, trains: list[TrainType]) -> None:
+        self.section_hours: Floats = np.array(network.run_min) / 60
+        self.dwell_ticks = ticks(network.dwell_min)
+        self.start_stop_ticks = ticks([t.acceleration_min + t.deceleration_min for t in trains])
+        self.slower_ticks = ticks(np.outer([t.run_factor - 1 for t in trains], network.run_min))
+        section_ticks, used = np.maximum(ticks(network.run_min), 1), network.ways != 0
+        self.quickest_ticks: Integers = np.einsum("ijs,s->ij", used, section_ticks)
+        running = np.einsum("ijs,ts->tij", used, section_ticks + self.slower_ticks)
+        self.leg_ticks: Integers = running + self.start_stop_ticks[:, None, None]

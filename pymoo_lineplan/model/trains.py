@@ -1,0 +1,65 @@
+"""Types of train."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from pydantic import Field
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters, as_fraction
+from pymoo_lineplan.validation import Table
+
+MAX_TRAIN_TYPES = 20
+
+_INHERITED = ("seats", "max_occupancy", "acceleration_min", "deceleration_min")
+_WITHOUT_TYPES = ("fleet", "cost_per_hour")
+
+
+class TrainType(Table):
+    """One table `[trains.NAME]`.
+
+    Attributes:
+        run_factor: Multiplies the running times.
+        fleet: The trains of this type that exist; `None` for no limit.
+    """
+
+    seats: int = Field(gt=0, le=100_000)
+    max_occupancy: float = Field(ge=0.001, le=10)
+    acceleration_min: float = Field(ge=0, le=1440)
+    deceleration_min: float = Field(ge=0, le=1440)
+    run_factor: float = Field(1.0, ge=0.1, le=10)
+    fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)
+    cost_per_hour: float = Field(1.0, ge=0, le=1e12)
+
+    @property
+    def capacity(self) -> Fraction:
+        """Passengers allowed per train. Exact, because 0.29 × 100 in floats rounds down to 28."""
+        return as_fraction(self.max_occupancy) * self.seats
+
+
+def train_types(
+    given: Mapping[str, Mapping[str, Any]], parameters: Parameters
+) -> dict[str, TrainType]:
+    """The types by name, filled in from `parameters`. With none given, one with an empty name."""
+    inherited = parameters.model_dump(include=set(_INHERITED))
+    if not given:
+        return {"": TrainType(**inherited, **parameters.model_dump(include=set(_WITHOUT_TYPES)))}
+    if len(given) > MAX_TRAIN_TYPES:
+        raise InputError(f"There are {len(given)} types of train. Keep to {MAX_TRAIN_TYPES}.")
+    for key in _WITHOUT_TYPES:
+        if getattr(parameters, key) != Parameters.model_fields[key].default:
+            raise InputError(
+                f"With types of train, each has its own {key}. "
+                f"Move it from [parameters] to [trains.{next(iter(given))}], or to another type."
+            )
+    for name, values in given.items():
+        if not isinstance(name, str) or not name.strip() or not isinstance(values, Mapping):
+            raise InputError(
+                f"Give each type of train a name and a table of its own, such as [trains.long]: "
+                f"{name!r} has none."
+            )
+    return {
+        name: TrainType.parse({**inherited, **values}, f"[trains.{name}]")
+        for name, values in given.items()
+    }

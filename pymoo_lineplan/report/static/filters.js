@@ -1,0 +1,91 @@
+// The two quantities on the axes, and an upper limit on each of the others.
+
+const view = {
+  axes: data.objectives.slice(0, 2),
+  /** By key. One that is missing, or on an axis, lets every plan pass. */
+  ceilings: {},
+};
+
+/** Only a quantity in which the plans differ can tell them apart. */
+const filters = quantities
+  .map((quantity) => {
+    const values = front.map((plan) => plan[quantity.key]);
+    return { ...quantity, min: Math.ceil(least(values)), max: Math.ceil(greatest(values)) };
+  })
+  .filter(({ key }) => front.some((plan) => plan[key] !== front[0][key]));
+
+const isFiltering = (key) => key in view.ceilings && !view.axes.includes(key);
+
+/** From left to right on the chart. */
+function passingPlans() {
+  const keys = Object.keys(view.ceilings).filter(isFiltering);
+  const [across, up] = view.axes;
+  return front
+    .filter((plan) => keys.every((key) => plan[key] <= view.ceilings[key]))
+    .sort((a, b) => a[across] - b[across] || a[up] - b[up]);
+}
+
+/** Of plans from left to right, those that none of them beats on both axes. */
+function unbeaten(passing) {
+  let lowest = Infinity;
+  return passing.filter((plan) => {
+    const isLower = plan[view.axes[1]] < lowest;
+    if (isLower) lowest = plan[view.axes[1]];
+    return isLower;
+  });
+}
+
+function setUpAxes(onChange) {
+  ["across", "up"].forEach((id, axis) => {
+    show(byId(id), quantities.map(({ key, title }) => new Option(title, key)));
+    byId(id).addEventListener("change", ({ target }) => {
+      if (view.axes[1 - axis] === target.value) view.axes.reverse();
+      view.axes[axis] = target.value;
+      onChange();
+    });
+  });
+}
+
+function setUpFilters(onChange) {
+  const row = ({ key, title, min, max }) => {
+    const limitTo = (value) => {
+      if (Number.isNaN(value)) delete view.ceilings[key];
+      else view.ceilings[key] = value;
+      onChange();
+    };
+    const slider = html("input", { id: key, type: "range", min, max });
+    const typed = html("input", {
+      id: `${key}-typed`,
+      type: "number",
+      step: "any",
+      placeholder: "any",
+      "aria-label": `${title}, at most`,
+    });
+    slider.addEventListener("input", ({ target: { valueAsNumber: value } }) =>
+      limitTo(value < max ? value : NaN),
+    );
+    typed.addEventListener("change", () => limitTo(typed.valueAsNumber));
+    const hint = { id: `${key}-today`, class: "link", title: `No more than ${today?.name}` };
+    const asToday = today && today[key] !== null && html("button", hint, "today");
+    if (asToday) asToday.addEventListener("click", () => limitTo(today[key]));
+    const parts = [html("label", { for: key }, title), slider, typed, asToday || html("span")];
+    return html("div", { id: `${key}-filter`, class: "filter" }, parts);
+  };
+  show(byId("filters"), filters.map(row));
+  byId("clear").addEventListener("click", () => {
+    view.ceilings = {};
+    onChange();
+  });
+}
+
+function showFilters(passing) {
+  [byId("across").value, byId("up").value] = view.axes;
+  for (const { key, max } of filters) {
+    byId(`${key}-filter`).hidden = view.axes.includes(key);
+    byId(key).value = view.ceilings[key] ?? max;
+    byId(`${key}-typed`).value = view.ceilings[key] ?? "";
+  }
+  byId("passing").textContent =
+    `${number(passing.length)} of ${number(front.length)} plans are within these limits.`;
+  byId("clear").hidden = !filters.some(({ key }) => isFiltering(key));
+}
