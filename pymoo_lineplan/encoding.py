@@ -81,7 +81,8 @@ class FrequencyEncoding:
 class SlotEncoding:
     """For patterns too many to list: `max_lines` slots, each a frequency and a 0/1 per station.
 
-    With several types of train, each slot ends with the number of its type. Stops that break the
+    Off a corridor the stops are numbered 1, 2, … in place of 1, since their order is open. With
+    several types of train, each slot ends with the number of its type. Stops that break the
     rules stand for the nearest pattern that obeys them, so that any operator yields lawful lines.
     Slots with the same line add up.
     """
@@ -89,7 +90,9 @@ class SlotEncoding:
     def __init__(self, case: Case) -> None:
         self._case, self._trains = case, list(case.train_types)
         train_gene = [len(self._trains) - 1] if len(self._trains) > 1 else []
-        slot = np.array([case.limits.max_frequency] + [1] * len(case.network) + train_gene)
+        self._last_number = 1 if case.network.is_corridor else len(case.network)
+        stop_genes = [self._last_number] * len(case.network)
+        slot = np.array([case.limits.max_frequency, *stop_genes, *train_gene])
         self._shape = (case.limits.effective_max_lines, len(slot))
         self.upper = np.tile(slot, self._shape[0])
         self.is_frequency = np.arange(len(self.upper)) % len(slot) == 0
@@ -132,7 +135,8 @@ class SlotEncoding:
     def _read(self, flags: bytes) -> Stops:
         case = self._case
         train = self._trains[flags[-1] if len(self._trains) > 1 else 0]
-        line = run_by(case.network.in_order(compress(range(len(case.network)), flags)), train)
+        stops = case.network.in_order(compress(range(len(case.network)), flags))
+        line = run_by(sorted(stops, key=flags.__getitem__), train)
         if case.space is not None and not case.allows(line):
             line = run_by(case.space.nearest(line), train)
         self._line_of[flags] = line
@@ -143,8 +147,8 @@ class SlotEncoding:
             raise _not_allowed(self._case, line)
         flags = bytearray(self._shape[1] - 1)
         flags[-1] = self._trains.index(train_of(line))
-        for stop in line:
-            flags[stop] = 1
+        for number, stop in enumerate(line, 1):
+            flags[stop] = min(number, self._last_number)
         self._flags_of[line] = bytes(flags)
         self._line_of[bytes(flags)] = line
         return bytes(flags)

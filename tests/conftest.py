@@ -24,6 +24,11 @@ def mixed():
 
 
 @pytest.fixture(scope="session")
+def dutch():
+    return load_case("dutch-intercity")
+
+
+@pytest.fixture(scope="session")
 def open_ended():
     """A corridor with too many patterns to list."""
     case = generate_case(12, seed=3)

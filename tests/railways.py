@@ -5,6 +5,8 @@ Nothing here reads a `Case`: `as_case` and `write` only hand the same data to th
 
 import json
 import math
+import os
+from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise, product
@@ -14,6 +16,7 @@ import numpy as np
 from pymoo_lineplan import Case, Line
 from tests.oracles import exact
 
+ROUNDS = int(os.environ.get("LINEPLAN_ROUNDS", 1))
 KINDS_OF_LIMIT = (
     "section_min_trains",
     "section_max_trains",
@@ -38,6 +41,11 @@ class Railway:
     parameters: dict
     both: bool = True
     limits: dict = field(default_factory=dict)
+    no_interchange: tuple = ()
+
+    @property
+    def interchanges(self):
+        return [k for k in range(len(self.dwell)) if k not in self.no_interchange]
 
     def as_case(self):
         return Case.from_arrays(
@@ -48,6 +56,7 @@ class Railway:
             direction="both" if self.both else "forward",
             trains=self.trains,
             pool=self.pool,
+            interchanges=self.interchanges,
             **self.parameters | self.limits,
         )
 
@@ -66,7 +75,9 @@ class Railway:
         sections = [(names[a], names[b], minutes) for (a, b), minutes in self.sections.items()]
         lines = [(" > ".join(names[stop] for stop in line), line.train) for line in self.pool]
         trips = [(names[a], names[b], n) for (a, b), n in np.ndenumerate(self.demand)]
-        table("stations", "station", ["station", "dwell_min"], zip(names, self.dwell, strict=True))
+        marks = ["no" * (k in self.no_interchange) for k in range(len(names))]
+        stations = zip(names, self.dwell, marks, strict=True)
+        table("stations", "station", ["station", "dwell_min", "interchange"], stations)
         table("sections", "section", ["from", "to", "run_min"], sections)
         table("pool", "line", ["stops", "train"], lines)
         table("demand", "none", ["origin", "destination", "passengers"], trips)
@@ -165,13 +176,46 @@ class Railway:
             return 2 * exact(given["low_frequency_wait_min"])
         return 2 * exact(given["period_hours"]) * 60 / (2 * trains)
 
+    def ride_cost(self, plan, origin, destination):
+        rides = list(self.rides(plan, origin, destination)) if origin != destination else []
+        trains = sum(plan[line] for line, _, _ in rides)
+        return min(minutes for _, _, minutes in rides) + self.wait(trains) if rides else math.inf
+
+    def all_chains(self, plan):
+        """For each trip, every chain as (its cost, its changes, their stations), the best first."""
+        cost = {pair: self.ride_cost(plan, *pair) for pair, _ in np.ndenumerate(self.demand)}
+        change, most = (self.parameters.get(key, 0) for key in ("change_min", "max_changes"))
+        vias = [via for n in range(most + 1) for via in product(self.interchanges, repeat=n)]
+
+        def listed(origin, destination):
+            for via in vias:
+                total = sum(cost[ride] for ride in pairwise((origin, *via, destination)))
+                if total < math.inf:
+                    yield total + len(via) * exact(change), len(via), via
+
+        return {pair: sorted(listed(*pair)) for pair, n in np.ndenumerate(self.demand) if n}
+
+    def riders_and_changes(self, plan):
+        """Passengers by ride and by station of change; `None` if some trip has no chain."""
+        riders, changes = Counter(), Counter()
+        for (origin, destination), chains in self.all_chains(plan).items():
+            if not chains:
+                return None
+            via, passengers = chains[0][2], int(self.demand[origin, destination])
+            for ride in pairwise((origin, *via, destination)):
+                riders[ride] += passengers
+            for station in via:
+                changes[station] += passengers
+        return riders, changes
+
     def measures(self, plan, alpha=None):
         """Those of the assignment that the rule picks, or `None` if there is none."""
-        pairs = {pair: n for pair, n in np.ndenumerate(self.demand) if n}
-        choices = {pair: list(self.rides(plan, *pair)) for pair in pairs}
-        if not all(choices.values()):
+        if (routed := self.riders_and_changes(plan)) is None:
             return None
+        pairs, changes = routed[0], routed[1].total()
+        choices = {pair: list(self.rides(plan, *pair)) for pair in pairs}
         travel = sum(n * self.wait(sum(plan[r[0]] for r in choices[p])) for p, n in pairs.items())
+        travel += changes * exact(self.parameters.get("change_min", 0))
         empty = sum(
             plan[line] * self.of_train(line, "seats") * self.leg_minutes(line, *leg)
             for line, stops in self.runs(plan)
@@ -189,7 +233,7 @@ class Railway:
             "train_hours": float(sum(hours.values()) / 60),
             "cost": float(sum(self.of_train(s, "cost_per_hour") * hours[s] for s in plan) / 60),
             "lines": len(plan),
-            "changes": 0,
+            "changes": changes,
         }
 
     def _best_seating(self, plan, passengers, alpha):
@@ -292,6 +336,50 @@ def random_railway(seed, kinds=(), stations=4, lines=4, most_demand=2, seats=(3,
         },
         both,
     )
+    if kinds:
+        _tighten(railway, kinds, rng)
+    return railway
+
+
+def random_network(seed, kinds=(), max_changes=2):
+    """A loop of four stations with a branch, and two types. Small whole times make ties common."""
+    rng = np.random.default_rng(seed)
+    railway, (*ring, end) = random_railway(4 * seed, seats=(2, 4)), rng.permutation(5).tolist()
+    sections = [*pairwise([*ring, ring[0]]), (ring[0], end)]
+    is_plain = seed % 2 == 0
+    times = rng.choice([4, 4, 8, 13] if is_plain else range(3, 30), len(sections)).tolist()
+    railway.sections = dict(zip(sections, times, strict=True))
+    railway.dwell = [0] * 5 if is_plain else rng.choice([0, 0.5, 2, 4], 5).tolist()
+    railway.demand = np.zeros((5, 5), dtype=int)
+    for trip in [(end, ring[2]), (ring[2], end), *(rng.permutation(5)[:2] for _ in range(5))]:
+        railway.demand[*trip] += 1
+    railway.no_interchange = (ring[rng.integers(1, 4)],) * int(rng.random() < 0.4)
+    railway.parameters |= {"max_changes": max_changes, "max_frequency": 2}
+    railway.parameters["change_min"] = int(rng.choice([0, 2] if is_plain else [0, 2, 10]))
+    if is_plain:
+        railway.parameters |= {"low_frequency_wait_min": 0, "acceleration_min": 0}
+        railway.trains["short"]["run_factor"] = railway.trains["long"]["run_factor"] = 1
+
+    def is_clear(start, stop, passed):
+        """Whether the leg surely runs over just these sections."""
+        around = sum(times[:4]) - 2 * sum(railway.sections[s] for s in passed if end not in s)
+        return len(passed) == 1 or (railway.leg(start, stop)[1] == tuple(passed) and around > 0)
+
+    pool = {}
+    while len(pool) < 5:
+        turned = ring[:: rng.choice([1, -1])]
+        route = np.roll(
+            turned, -(turned.index(ring[0]) if rng.random() < 0.5 else rng.integers(4))
+        ).tolist()
+        route = ([end] * (route[0] == ring[0]) + route)[: rng.integers(2, 6) if pool else 5]
+        passed = [next(s for s in sections if {*s} == {*two}) for two in pairwise(route)]
+        places = [k for k in range(len(route)) if k in (0, len(passed)) or rng.random() < 0.7]
+        stops = [route[k] for k in (places if pool else range(len(route)))]
+        is_lawful = all(is_clear(route[a], route[b], passed[a:b]) for a, b in pairwise(places))
+        if is_lawful and (pool or len(stops) == 5):
+            train = str(rng.choice(["short", "long"])) if pool else "long"
+            pool[Line(stops[:: 1 if stops[0] < stops[-1] else -1], train)] = None
+    railway.pool = list(pool)
     if kinds:
         _tighten(railway, kinds, rng)
     return railway

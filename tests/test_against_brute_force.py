@@ -1,7 +1,5 @@
 """Tiny railways with two types, unequal directions and each kind of limit."""
 
-import os
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -20,9 +18,8 @@ from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.model.measures import MEASURES
 from tests.oracles import non_dominated
-from tests.railways import KINDS_OF_LIMIT, random_railway
+from tests.railways import KINDS_OF_LIMIT, ROUNDS, random_railway
 
-ROUNDS = int(os.environ.get("LINEPLAN_ROUNDS", 1))
 KINDS = [(kind,) for kind in KINDS_OF_LIMIT] + [KINDS_OF_LIMIT]
 EACH_KIND = pytest.mark.parametrize(("seed", "kinds"), list(enumerate(KINDS * ROUNDS)))
 

@@ -67,15 +67,15 @@ class Costs:
         return ratio.numerator, ratio.denominator
 
     def _of_rides(self, table: LineTable, prices: Prices) -> Integers:
-        """Counted from a ride without a stop on the first type of train."""
-        times, pairs = table.case.times, (table.origins, table.destinations)
-        seated = times.leg_ticks[0][pairs] - times.quickest_ticks[pairs]
-        rides = (table.ticks_seated, seated), (table.ticks_lost, seated - times.start_stop_ticks[0])
-        cost = np.zeros(table.serves.shape, dtype=np.int64)
-        for price, unit, (ticks, plain) in zip(prices, self._units, rides, strict=True):
+        """For each of `table.rides`, counted from a ride without a stop on the first type."""
+        times, rides = table.case.times, table.rides
+        seated = (times.leg_ticks[0] - times.quickest_ticks).ravel()[rides.pairs]
+        parts = (rides.ticks_seated, seated), (rides.ticks_lost, seated - times.start_stop_ticks[0])
+        cost = np.zeros(len(rides.pairs), dtype=np.int64)
+        for price, unit, (ticks, plain) in zip(prices, self._units, parts, strict=True):
             if price:
                 cost += price * ((ticks - plain) // unit)
-        return cost // (int(np.gcd.reduce(self._differences @ prices)) or 1) * table.serves
+        return cost // (int(np.gcd.reduce(self._differences @ prices)) or 1)
 
 
 def _differences(case: Case) -> Integers:
@@ -86,7 +86,9 @@ def _differences(case: Case) -> Integers:
     stops = {(ticks, ticks + standing) for ticks in start_stop for standing in dwell}
     boardings = {(ticks - start_stop[0], 0) for ticks in start_stop}
     sections = {(ticks, ticks) for ticks in (times.slower_ticks - times.slower_ticks[0]).flat}
-    return np.array(sorted(stops | boardings | sections), dtype=np.int64)
+    on_loops = (times.section_ticks + times.slower_ticks[0])[~case.network.ways.is_bridge]
+    detours = {(ticks, ticks) for ticks in on_loops}
+    return np.array(sorted(stops | boardings | sections | detours), dtype=np.int64)
 
 
 def _sign(value: Fraction) -> int:

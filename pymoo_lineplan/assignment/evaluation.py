@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_lineplan.assignment.scorer import Scorer, make_engine, scores_of
+from pymoo_lineplan.assignment.scorer import Scorer, make_engine
+from pymoo_lineplan.assignment.workloads import Flows
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.model.bottlenecks import Bottlenecks
+from pymoo_lineplan.model.arrays import Integers, ranges
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
+from pymoo_lineplan.model.measures import measured
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
@@ -43,30 +44,60 @@ def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
 
 
 def explain(scorer: Scorer, plan: Plan) -> ScoredPlan:
-    table, frequencies, assignments = scorer.assign([plan])
-    (scored,) = scored_plans(scorer.case, [plan], scores_of(table, frequencies, assignments)[0])
-    violations = LimitTable(table).violations(frequencies[0])
-    flows, stranded = assignments[0]
+    batch, (stranded,), (flows,) = scorer.assign([plan])
+    table, frequencies = batch.table, batch.frequencies[0]
+    (scored,) = scored_plans(scorer.case, [plan], measured(batch))
+    violations = tuple(LimitTable(table).violations(frequencies))
     if flows is None:
-        violations.append(_why_not_carried(Bottlenecks(table), frequencies, stranded))
-    shares = {} if flows is None else _empty_shares(table, frequencies[0], flows)
-    return replace(scored, violations=tuple(violations), empty_share=shares)
-
-
-def _empty_shares(table: LineTable, frequencies: Integers, flows: Integers) -> dict[Stops, float]:
-    rows = np.flatnonzero(frequencies)
-    filled = (flows * (table.pair_hours + table.ticks_seated[rows] / TICKS_PER_HOUR)).sum(axis=1)
-    offered = table.case.network.directions * frequencies * table.seats * table.moving_hours
-    shares = (1 - filled / offered[rows]).tolist()
-    return {table.lines[row]: share for row, share in zip(rows, shares, strict=True)}
-
-
-def _why_not_carried(bottlenecks: Bottlenecks, frequencies: Integers, stranded: int) -> str:
-    short = bottlenecks.shortfalls(frequencies)[0]
-    if not short.any():
-        return f"however the passengers are assigned, at least {stranded:,} have no seat"
-    worst = int(short.argmax())
-    return (
-        f"{short[worst]:,.0f} of the {bottlenecks.loads[worst]:,.0f} passengers "
-        f"{bottlenecks.describe(worst)} have no seat"
+        unseen = f"however the passengers are assigned, at least {stranded:,} have no seat"
+        return replace(
+            scored, violations=(*violations, scorer.workload.worst_shortfall(batch) or unseen)
+        )
+    shares = _empty_shares(table, frequencies, flows)
+    return replace(
+        scored,
+        violations=violations,
+        empty_share=shares,
+        section_loads=_section_loads(table, flows),
     )
+
+
+def with_true_loads(scorer: Scorer, front: tuple[ScoredPlan, ...]) -> tuple[ScoredPlan, ...]:
+    """With loops, it takes the assignment to tell which way round the passengers go."""
+    loads = (
+        flows and _section_loads(batch.table, flows)
+        for batch, _, all_flows in scorer.in_batches([point.plan for point in front])
+        for flows in all_flows
+    )
+    return tuple(
+        replace(point, section_loads=own or point.section_loads)
+        for point, own in zip(front, loads, strict=True)
+    )
+
+
+def _section_loads(table: LineTable, flows: Flows) -> tuple[tuple[int, ...], ...]:
+    network, rides = table.case.network, table.rides
+    used, passengers = flows.rides[flows.passengers > 0], flows.passengers[flows.passengers > 0]
+    legs = rides.alight[used].astype(np.int64) - rides.board[used]
+    rows, numbers = (
+        np.repeat(rides.rows[used], legs),
+        ranges(rides.board[used].astype(np.int64), legs),
+    )
+    hops = table.station_at(rows, numbers) * len(network) + table.station_at(rows, numbers + 1)
+    on_hops = np.bincount(hops, np.repeat(passengers, legs))
+    (taken,) = np.nonzero(on_hops)
+    uses = network.ways.leg_uses.reshape(-1, len(network.sections))[taken]
+    return tuple(tuple((on_hops[taken] @ (uses == way)).astype(int).tolist()) for way in (1, -1))
+
+
+def _empty_shares(table: LineTable, frequencies: Integers, flows: Flows) -> dict[Stops, float]:
+    rides, running = table.rides, np.flatnonzero(frequencies)
+    hours = (
+        table.case.times.quickest_hours.ravel()[rides.pairs] + rides.ticks_seated / TICKS_PER_HOUR
+    )
+    filled = np.bincount(
+        rides.rows[flows.rides], flows.passengers * hours[flows.rides], len(table.lines)
+    )
+    offered = table.case.network.directions * frequencies * table.seats * table.moving_hours
+    shares = (1 - filled[running] / offered[running]).tolist()
+    return {table.lines[row]: share for row, share in zip(running, shares, strict=True)}

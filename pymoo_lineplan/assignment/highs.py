@@ -1,6 +1,7 @@
 """The assignment on one HiGHS model that stays alive between plans.
 
-Only the leg limits change from plan to plan, so the last basis stays dual feasible.
+Where only the leg limits change from plan to plan, the last basis stays dual feasible. Where the
+rides depend on the plan, each gets a model of its own.
 """
 
 from collections.abc import Sequence
@@ -20,12 +21,11 @@ class HighsEngine:
     def __init__(self) -> None:
         self._model: _Model | None = None
 
-    def assign(self, rides: Rides, services: Sequence[Service]) -> list[Assignment]:
-        return [self._model_for(rides, service).assign(rides, service) for service in services]
+    def assign(self, services: Sequence[Service]) -> list[Assignment]:
+        return [self._model_for(each.rides, each).assign(each.rides, each) for each in services]
 
     def _model_for(self, rides: Rides, service: Service) -> "_Model":
-        needed = rides.line_ids[service.rows].tolist()
-        if self._model is None or not all(line in self._model.place_of for line in needed):
+        if self._model is None or not self._model.fits(rides, service):
             is_small = np.count_nonzero(rides.alight) <= MAX_RIDES_WITH_IDLE_LINES
             self._model = _Model(rides, np.arange(len(rides.cost)) if is_small else service.rows)
         return self._model
@@ -35,6 +35,7 @@ class _Model:
     """A row per leg, then a row per pair (5); a column per ride."""
 
     def __init__(self, rides: Rides, rows: Integers) -> None:
+        self._rides = rides
         self.place_of = {line: place for place, line in enumerate(rides.line_ids[rows].tolist())}
         self._leg_counts = rides.leg_counts[rows]
         self._legs = np.arange(self._leg_counts.sum(), dtype=np.int32)
@@ -59,6 +60,10 @@ class _Model:
         bounds = np.zeros(len(self._cost)), self._demand[self._pairs]
         matrix = len(index), starts[:-1], index, np.ones(len(index))
         self._highs.addCols(len(self._cost), self._cost, *bounds, *matrix)
+
+    def fits(self, rides: Rides, service: Service) -> bool:
+        lines = rides.line_ids[service.rows].tolist()
+        return rides is self._rides and all(line in self.place_of for line in lines)
 
     def assign(self, rides: Rides, service: Service) -> Assignment:
         places = [self.place_of[line] for line in rides.line_ids[service.rows].tolist()]

@@ -13,7 +13,11 @@ from pymoo_lineplan.model.line_table import LineTable
 
 
 class Rides(NamedTuple):
-    """A `LineTable` without its geometry, and each ride's cost. An id names a line for good."""
+    """Lines, legs, pairs and costs, with no geometry. An id names a line or a pair for good.
+
+    The matrices have a row per line and a column per pair. `board` and `alight` are as in
+    `RideList`, and both 0 where the line does not serve the pair.
+    """
 
     line_ids: Integers
     leg_counts: Integers
@@ -22,23 +26,32 @@ class Rides(NamedTuple):
     alight: NDArray[np.int16]
     cost: Integers
     tie_cost: Integers | None
+    pair_ids: Integers
 
     @classmethod
     def of(cls, table: LineTable, costs: Costs) -> "Rides":
+        """For passengers who ride from their origin to their destination."""
+        tie_cost = costs.tie_break(table)
         return cls(
-            np.array([hash(stops) for stops in table.lines], dtype=np.int64),
+            line_ids_of(table),
             table.leg_counts,
             table.demand,
-            table.board,
-            table.alight,
-            costs.first(table),
-            costs.tie_break(table),
+            table.by_pair(table.rides.board),
+            table.by_pair(table.rides.alight),
+            table.by_pair(costs.first(table)),
+            None if tie_cost is None else table.by_pair(tie_cost),
+            np.flatnonzero(table.case.demand),
         )
+
+
+def line_ids_of(table: LineTable) -> Integers:
+    return np.array([hash(line) for line in table.lines], dtype=np.int64)
 
 
 class Service(NamedTuple):
     """A plan: the rows of the lines that run, and the passengers allowed on each leg of each."""
 
+    rides: Rides
     rows: Integers
     capacities: Integers
 
@@ -60,5 +73,5 @@ class Assignment(NamedTuple):
 
 
 class Engine(Protocol):
-    def assign(self, rides: Rides, services: Sequence[Service]) -> list[Assignment]:
+    def assign(self, services: Sequence[Service]) -> list[Assignment]:
         """The integer optimum for each service."""

@@ -45,8 +45,8 @@ class ReferenceEngine:
     def __init__(self, solver: str = DEFAULT_SOLVER) -> None:
         self._solver = make_solver(solver)
 
-    def assign(self, rides: Rides, services: Sequence[Service]) -> list[Assignment]:
-        return [self._assign(rides, service) for service in services]
+    def assign(self, services: Sequence[Service]) -> list[Assignment]:
+        return [self._assign(service.rides, service) for service in services]
 
     def _assign(self, rides: Rides, service: Service) -> Assignment:
         capacity = dict(zip(service.rows.tolist(), service.capacities.tolist(), strict=True))

@@ -1,18 +1,17 @@
 """Plans in, measures out: the screen, the cache and the choice of engine."""
 
 from collections import OrderedDict
-from collections.abc import Sequence
-from itertools import chain, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from pymoo_lineplan.assignment.costs import Costs
-from pymoo_lineplan.assignment.program import Assignment, Engine, Rides, Service
+from pymoo_lineplan.assignment.program import Engine
+from pymoo_lineplan.assignment.workloads import Assigned, FixedWorkload, RoutedWorkload, Workload
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.batch import Batch
-from pymoo_lineplan.model.bottlenecks import Bottlenecks
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
@@ -73,13 +72,13 @@ class Scorer:
 
     def score(self, plans: Sequence[Plan]) -> Scores:
         keys = [frozenset(plan.items()) for plan in plans]
-        new = list({k: p for k, p in zip(keys, plans, strict=True) if k not in self._cache}.items())
-        lines = max((len(plan) for _, plan in new), default=1) or 1
-        size = max(MAX_BATCH_CELLS // (lines * len(self._table.demand)), 1)
-        for start in range(0, len(new), size):
-            batch = dict(new[start : start + size])
-            rows = np.column_stack(scores_of(*self.assign(list(batch.values()))))
-            self._cache.update(zip(batch, rows.tolist(), strict=True))
+        new = {key: plan for key, plan in zip(keys, plans, strict=True) if key not in self._cache}
+        rows = (
+            row
+            for batch, stranded, _ in self.in_batches(list(new.values()))
+            for row in np.column_stack([measured(batch), stranded]).tolist()
+        )
+        self._cache.update(zip(new, rows, strict=True))
         for key in keys:
             self._cache.move_to_end(key)
         scores = np.array([self._cache[key] for key in keys], float).reshape(-1, len(MEASURES) + 1)
@@ -87,42 +86,24 @@ class Scorer:
             self._cache.popitem(last=False)
         return Scores(scores[:, :-1], scores[:, -1].astype(np.int64))
 
-    def assign(self, plans: Sequence[Plan]) -> tuple[LineTable, Integers, list[Assignment]]:
-        """The table that holds the plans' lines, their frequencies on it, and their flows."""
-        lines = dict.fromkeys(chain.from_iterable(plans))
-        if not lines.keys() <= self._table.row_of.keys():
+    def assign(self, plans: Sequence[Plan]) -> Assigned:
+        """On `workload`'s table, which afterwards holds the plans' lines."""
+        lines, table = dict.fromkeys(chain.from_iterable(plans)), self.workload.table
+        if not lines.keys() <= table.row_of.keys():
             # Few lines are worth keeping for the next batch; many only slow it down.
-            kept = self._table.lines if len(self._table.lines) < 128 else ()
-            self._load(tuple(dict.fromkeys((*kept, *lines))))
-        frequencies = self._table.frequencies(plans)
-        short = self._bottlenecks.shortfalls(frequencies).sum(axis=1).astype(int)
-        assignments = [Assignment(None, passengers) for passengers in short.tolist()]
-        if len(hopeful := np.flatnonzero(short == 0)):
-            answers = self.engine.assign(self._rides, self._services(frequencies[hopeful]))
-            for index, assignment in zip(hopeful.tolist(), answers, strict=True):
-                assignments[index] = assignment
-        return self._table, frequencies, assignments
+            most = 128 if self.case.has_fixed_loads else 512
+            self._load(tuple(dict.fromkeys((*table.lines * (len(table.lines) < most), *lines))))
+        return self.workload.assign(self.workload.table.frequencies(plans), self.engine)
 
-    def _services(self, frequencies: Integers) -> list[Service]:
-        plans, rows = np.nonzero(frequencies)
-        rows, capacities = rows.copy(), self._table.capacities(frequencies)[plans, rows]
-        edges = np.searchsorted(plans, np.arange(len(frequencies) + 1)).tolist()
-        return [Service(rows[start:end], capacities[start:end]) for start, end in pairwise(edges)]
+    def in_batches(self, plans: Sequence[Plan]) -> Iterator[Assigned]:
+        lines = max(map(len, plans), default=1) or 1
+        cells = lines * int(np.count_nonzero(self.case.demand))
+        size = max(
+            MAX_BATCH_CELLS // (cells if self.case.has_fixed_loads else 8 * self.case.demand.size),
+            1,
+        )
+        return (self.assign(plans[start : start + size]) for start in range(0, len(plans), size))
 
     def _load(self, lines: Sequence[Stops]) -> None:
-        self._table = LineTable(self.case, lines)
-        self._bottlenecks = Bottlenecks(self._table)
-        self._rides = Rides.of(self._table, self._costs)
-
-
-def scores_of(table: LineTable, frequencies: Integers, assignments: list[Assignment]) -> Scores:
-    stranded = np.array([assignment.stranded for assignment in assignments])
-    ticks = np.full((2, len(assignments)), np.nan)
-    if carried := [flows for flows, _ in assignments if flows is not None]:
-        flows, rows = np.concatenate(carried), np.nonzero(frequencies[stranded == 0])[1]
-        starts = np.cumsum([0, *map(len, carried[:-1])])
-        ticks[:, stranded == 0] = [
-            np.add.reduceat(np.einsum("ij,ij->i", flows, per_ride[rows]), starts)
-            for per_ride in (table.ticks_seated, table.ticks_lost)
-        ]
-    return Scores(measured(Batch(table, frequencies, *ticks)), stranded)
+        kind = FixedWorkload if self.case.has_fixed_loads else RoutedWorkload
+        self.workload: Workload = kind(LineTable(self.case, lines), self._costs)

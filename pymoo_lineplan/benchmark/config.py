@@ -66,6 +66,7 @@ class _CaseEntry(Table):
     shape: str = "gravity"
     seed: int = 0
     pool_size: int | None = None
+    loops: int | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -76,7 +77,9 @@ class _CaseEntry(Table):
     def _loaded_or_generated(self) -> Self:
         generating = self.model_fields_set - {"case", "name", "reference"}
         if generating if self.case is not None else self.stations is None:
-            raise ValueError("give either case, or stations with any of shape, seed and pool_size")
+            raise ValueError(
+                "give either case, or stations with any of shape, seed, pool_size and loops"
+            )
         return self
 
 
@@ -150,6 +153,7 @@ def _load_entry(entry: _CaseEntry, folder: Path, objectives: tuple[str, ...]) ->
         case = generate_case(**entry.model_dump(exclude={"case", "name", "reference"}))
         pool = f"-pool{entry.pool_size}" if entry.pool_size else ""
         name = f"synthetic-{entry.shape}{entry.stations}-seed{entry.seed}{pool}"
+        name += "" if entry.loops is None else f"-loops{entry.loops}"
     else:
         path = folder / entry.case
         is_built_in = entry.case in BUILT_IN_CASES and not (path / "case.toml").is_file()

@@ -16,7 +16,7 @@ from pymoo_lineplan.model.lines import train_of
 from pymoo_lineplan.search.quality import Points
 from pymoo_lineplan.search.result import OperatorCount, Result, Snapshot
 
-# Format 1 lacks only `objectives` and `trains`, which a study does not read.
+# Format 1 lacks only `objectives`, `order` and `trains`, which a study does not read.
 FORMAT_VERSION = 2
 
 Status = Literal["ok", "infeasible", "failed"]
@@ -105,11 +105,12 @@ def _plan_arrays(result: Result) -> dict[str, Any]:
         for plan, point in enumerate(result.front)
         for stops, frequency in point.plan.items()
     ]
-    lines = np.zeros((len(numbers), len(result.case.network)), dtype=bool)
+    order = np.zeros((len(numbers), len(result.case.network)), dtype=np.uint8)
     for stops, number in numbers.items():
-        lines[number, stops] = True
+        order[number, stops] = np.arange(len(stops)) + 1
     return {
         "plans": np.array(rows, dtype=np.int32).reshape(-1, 3),
-        "lines": lines,
+        "lines": order > 0,
+        "order": order,
         "trains": np.array(list(map(train_of, numbers)), dtype=str),
     }

@@ -25,7 +25,14 @@ from pymoo_lineplan.search.settings import Settings
 
 # Runs in the threads of one worker would share its modules, and each other's time.
 _ONE_RUN_AT_A_TIME = Lock()
-_NEWER_PARAMETERS = ("frequency_step", "turn_min", "fleet", "cost_per_hour")
+_NEWER_PARAMETERS = (
+    "frequency_step",
+    "turn_min",
+    "fleet",
+    "cost_per_hour",
+    "max_changes",
+    "change_min",
+)
 
 
 @dataclass(frozen=True)
@@ -129,8 +136,11 @@ def _content(case: Case) -> list[Any]:
         for key in _NEWER_PARAMETERS
         if (value := parameters.pop(key)) != defaults[key].default
     }
-    newer |= {key: data[key] for key in ("trains", "both_directions") if data[key]}
+    newer |= {
+        key: data[key] for key in ("trains", "both_directions", "no_interchange") if data[key]
+    }
     newer |= {key: bounds for key, bounds in data["local_limits"].items() if bounds}
+    rules = {k: v for k, v in data["rules"].items() if k != "max_detour" or network.has_loops}
     if network.sections != tuple(pairwise(range(len(network)))):
         newer["sections"] = network.sections
     return [
@@ -138,7 +148,7 @@ def _content(case: Case) -> list[Any]:
         data["demand"],
         parameters | newer,
         data["pool"],
-        data["rules"],
+        rules,
         list(data["plans"].values()),
     ]
 
@@ -147,8 +157,10 @@ def _as_in_format_1(settings: dict[str, Any], case: Case) -> dict[str, Any]:
     """Without the newer settings that change nothing here, for the same reason."""
     if tuple(settings["objectives"]) == DEFAULT_OBJECTIVES:
         del settings["objectives"]
-    if (mutation := settings["mutation"]) and mutation["name"] == "moves" and len(case.trains) < 2:
-        settings["mutation"] = {key: value for key, value in mutation.items() if key != "retype"}
+    if (mutation := settings["mutation"]) and mutation["name"] == "moves":
+        idle = ["retype"] * (len(case.trains) < 2)
+        idle += ["cut", "join"] * (case.network.is_corridor and not case.parameters.max_changes)
+        settings["mutation"] = {key: value for key, value in mutation.items() if key not in idle}
     return settings
 
 

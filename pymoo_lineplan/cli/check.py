@@ -33,7 +33,7 @@ def _show(summary: dict[str, Any]) -> None:
     print(summary["name"])
     print(
         f"{len(summary['stations'])} stations, {summary['passengers']:,} passengers in {ways}, "
-        f"{summary['pool_size']:,} {lines}\n"
+        f"{'' if summary['pool_size_is_exact'] else 'over '}{summary['pool_size']:,} {lines}\n"
     )
     print_table(("Station", "Terminal", "Dwell, min"), _station_rows(summary), text=(0, 1))
     print()
@@ -41,6 +41,10 @@ def _show(summary: dict[str, Any]) -> None:
     has_way_back = any(section["backward"] for section in summary["sections"])
     columns = len(header) - (not has_way_back)
     print_table(header[:columns], (row[:columns] for row in _section_rows(summary)), text=(0, 1))
+    if not summary["is_corridor"]:
+        print(
+            "These are the passengers if all go the quickest way. A plan may lead them otherwise."
+        )
     largest = max(types.values(), key=lambda train: train["seats"] * train["max_occupancy"])
     _section(
         "Busiest section",

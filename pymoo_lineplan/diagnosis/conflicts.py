@@ -52,6 +52,8 @@ class _Row(NamedTuple):
 
 def conflicts(case: Case) -> Iterator[str]:
     """Each with its limits, their places, and how far any one of them would have to move."""
+    if case.network.has_loops and not case.lists_every_line:
+        return  # The routes are then too many to list as well.
     routes = [] if case.space is None or case.lists_every_line else case.space.routes
     stand_ins = [(route, train) for route in routes for train in case.train_types]
     if (len(case.lines) + len(stand_ins)) * np.count_nonzero(case.demand) > MAX_CELLS:
@@ -78,7 +80,7 @@ def _limit_rows(stopping: LineTable, express: LineTable) -> Iterator[_Row]:
         f"max_frequency = {case.limits.max_frequency}", highest, case.limits.max_frequency, True
     )
     # A `min_trains` that the seats imply would only hide the section which needs them.
-    for each in constraints_of(case)[case.limits.min_trains <= case.trains_needed :]:
+    for each in constraints_of(case)[case.limits.min_trains <= case.fewest_trains :]:
         use = np.append(each.use(express if each.is_maximum else stopping), 0.0)
         yield _Row(each.label, use, each.bound, each.is_maximum)
     own_min, own_max = case.local_limits.line_min_frequency, case.local_limits.line_max_frequency
@@ -106,7 +108,7 @@ class _Program:
         highs.addVars(count, np.zeros(count), np.full(count, np.inf))
         for line in range(len(case.lines)):
             highs.addRow(-np.inf, 0, 2, np.array([line, count - 1]), np.array([1.0, -1.0]))
-        for section in np.argsort(-case.section_loads, kind="stable").tolist():
+        for section in np.argsort(-case.unavoidable_loads.max(axis=0), kind="stable").tolist():
             self._add_seats(len(bottlenecks.table.demand) + section)
 
     def add(self, row: _Row) -> None:

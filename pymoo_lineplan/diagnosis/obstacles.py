@@ -7,8 +7,10 @@ import numpy as np
 
 from pymoo_lineplan.diagnosis.conflicts import conflicts
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.connections import Connections
 from pymoo_lineplan.model.constraints import constraints_of
 from pymoo_lineplan.model.limits import round_up
+from pymoo_lineplan.model.line_table import LineTable
 
 PAIRS_SHOWN = 3
 
@@ -24,38 +26,37 @@ def obstacles(case: Case) -> list[str]:
 
 
 def _unserved_pairs(case: Case) -> Iterator[str]:
-    unserved = case.demand.copy()
-    for stops in case.covering_plan:
-        unserved[np.ix_(stops, stops)] = 0
+    unserved = Connections(case, LineTable(case, list(case.covering_plan)).stops).missing
     pairs = sorted(np.argwhere(unserved).tolist(), key=lambda pair: -unserved[*pair])
     cure = (
-        "Add a line that stops at both to the pool."
+        "Add a line that stops at both to the pool"
         if case.space is None
-        else "Mark a terminal at or beyond each of them, or loosen the rules on stops."
+        else "Mark a terminal at or beyond each of them, or loosen the rules on stops"
     )
+    most, within = case.parameters.max_changes, ""
+    if most or not case.network.is_corridor:
+        within, cure = f" within max_changes = {most}", f"{cure}, or raise max_changes"
     for pair in pairs[:PAIRS_SHOWN]:
         where = case.network.describe_pair(*pair)
-        yield f"No line serves the {unserved[*pair]:,} passengers {where}. {cure}"
+        yield f"No line serves the {unserved[*pair]:,} passengers {where}{within}. {cure}."
     if len(pairs) > PAIRS_SHOWN:
         yield f"{len(pairs) - PAIRS_SHOWN} more pairs have no line."
 
 
 def _too_few_trains(case: Case) -> Iterator[str]:
     limits, most_each = case.limits, case.limits.usual_range.most
-    lines = min(limits.max_lines, case.line_count)
+    lines = min(limits.max_lines, case.line_count) if case.lists_every_line else limits.max_lines
     most = lines * most_each
     allowed = f"{lines} lines at max_frequency = {limits.max_frequency} make {most} trains"
-    busiest = int(case.section_loads.argmax())
-    section = case.network.describe_section(busiest, bool(case.directed_loads[:, busiest].argmax()))
-    need = (
-        f"T{section[1:]} needs {case.trains_needed} trains for its "
-        f"{case.section_loads[busiest]:,} passengers"
-    )
+    loads = case.unavoidable_loads
+    busiest = int(loads.max(axis=0).argmax())
+    section = case.network.describe_section(busiest, bool(loads[:, busiest].argmax()))
+    need = f"T{section[1:]} needs {case.fewest_trains} trains for its {loads.max():,} passengers"
     minimums = (each for each in constraints_of(case) if not each.is_maximum)
     highest = max(minimums, key=lambda each: each.bound)
-    if (short := case.trains_needed - limits.max_trains) > 0:
+    if (short := case.fewest_trains - limits.max_trains) > 0:
         yield f"{need}, but max_trains = {limits.max_trains}. Raise it by {short}, or raise seats."
-    elif most_each and case.trains_needed > most:
+    elif most_each and case.fewest_trains > most:
         yield f"{need}, but {allowed}. Raise max_frequency, max_lines or seats."
     elif (over := limits.min_trains - limits.max_trains) > 0:
         maximum = f"max_trains = {limits.max_trains}"

@@ -12,6 +12,7 @@ from pymoo_lineplan.exact.program import Program
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.measures import longest_journey
 from pymoo_lineplan.model.suggestions import candidate_lines
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import wait_hours
@@ -75,13 +76,16 @@ def find_optimum(
 
 def _plain_bound(case: Case, alpha: float) -> float:
     """For when the solver has reached none: full trains, no stops on the way, the least wait."""
-    parameters, times, passengers = case.parameters, case.times, case.demand.sum()
-    slower = times.slower_ticks * case.directed_loads.sum(axis=0) / TICKS_PER_HOUR
-    seated = riding = case.running_hours + slower.min(axis=0).sum()
-    occupancy = max(train.max_occupancy for train in case.train_types.values())
+    parameters, trains, passengers = case.parameters, case.train_types.values(), case.demand.sum()
+    times = case.times
+    seated = riding = (
+        case.running_hours * (1 + times.slower_ticks / TICKS_PER_HOUR / times.section_hours).min()
+    )
+    if case.network.has_loops:  # A detour is counted in ticks, and so may round to a gain.
+        seated = riding = riding - passengers * len(case.network) / TICKS_PER_HOUR
+    occupancy = max(train.max_occupancy for train in trains)
     if occupancy > 1:  # Standing passengers make (3) negative, the more the longer.
-        stopping = passengers * len(case.network) * times.start_stop_ticks.max() / TICKS_PER_HOUR
-        seated = case.running_hours + slower.max(axis=0).sum() + stopping
+        seated = passengers * longest_journey(case)
     wait = wait_hours([0, case.limits.max_trains], parameters).min()
     travel = parameters.in_vehicle_weight * riding + parameters.waiting_weight * passengers * wait
     return float(alpha * seated * (1 / occupancy - 1) + (1 - alpha) * travel)

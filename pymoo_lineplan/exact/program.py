@@ -46,8 +46,10 @@ class Program:
         parameters = table.case.parameters
         per_train = table.case.network.directions * table.seats * table.moving_hours
         seat_hours = self._summed(per_train)
-        filled = table.ticks_seated / TICKS_PER_HOUR
-        delayed = parameters.in_vehicle_weight * table.ticks_lost / TICKS_PER_HOUR
+        filled = table.by_pair(table.rides.ticks_seated) / TICKS_PER_HOUR
+        delayed = (
+            parameters.in_vehicle_weight * table.by_pair(table.rides.ticks_lost) / TICKS_PER_HOUR
+        )
         objective = alpha * seat_hours + total(flow, (1 - alpha) * delayed - alpha * filled)
         if (1 - alpha) * parameters.waiting_weight > 0:
             objective += (1 - alpha) * parameters.waiting_weight * self._waiting()

@@ -33,6 +33,7 @@ def case_to_data(case: Case) -> Data:
         "rules": rules,
         "demand": case.demand.tolist(),
         "pool": case.pool and list(map(line_to_data, case.pool)),
+        "written_backwards": list(map(line_to_data, sorted(case.written_backwards))),
         "line_names": by_line_to_data(case.line_names),
         "plans": {name: by_line_to_data(plan) for name, plan in case.plans.items()},
         "baseline": case.baseline,
@@ -60,6 +61,7 @@ def case_from_data(data: Data) -> Case:
         tuple(data["notes"]),
         data["trains"],
         LocalLimits(**local),
+        frozenset(map(line_from_data, data["written_backwards"])),
     )
 
 

@@ -25,11 +25,11 @@ from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
-from pymoo_lineplan.model.patterns import PatternRules
+from pymoo_lineplan.model.patterns import MAX_DETOUR, PatternRules
 from pymoo_lineplan.model.trains import train_types
 from pymoo_lineplan.validation import Table
 
-BUILT_IN_CASES = ("paper", "paper-mixed", "beijing-shanghai")
+BUILT_IN_CASES = ("paper", "paper-mixed", "beijing-shanghai", "dutch-intercity")
 BASELINE_NAME = "Today"
 
 _BUILT_IN_FOLDER = Path(__file__).parent.parent / "cases"
@@ -46,6 +46,7 @@ class _Rules(Table):
     max_skipped: int | None = None
     must_run: tuple[str, ...] = ()
     extend_pool: bool = False
+    max_detour: float = MAX_DETOUR
 
 
 class _CaseFile(Table):
@@ -68,7 +69,11 @@ def load_case(source: str | Path) -> Case:
     `Case.notes` has a sentence for everything that was assumed in reading the files.
     """
     path = _find_case_file(source)
-    settings = _CaseFile.parse(read_toml(path), str(path))
+    values = read_toml(path)
+    parameters, rules = values.get("parameters"), values.setdefault("rules", {})
+    if isinstance(parameters, dict) and isinstance(rules, dict) and "max_detour" in parameters:
+        rules.setdefault("max_detour", parameters.pop("max_detour"))
+    settings = _CaseFile.parse(values, str(path))
     reader = TableReader(path.parent)
     try:
         return _assemble(settings, reader, path)
@@ -107,7 +112,7 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
         partial(parse_demand, index=index, source=settings.demand),
         [*index.labels, *HEADING_WORDS],
     )
-    pool = Pool({}, {}, {})
+    pool = Pool({}, {}, {}, frozenset())
     if settings.pool:
         parse = partial(parse_pool, network=network, trains=list(settings.trains))
         pool = reader.read(settings.pool, "pool", parse, [*network.stations, *settings.trains])
@@ -127,6 +132,7 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
             baseline=BASELINE_NAME if settings.baseline else None,
             notes=(*settings.notes, *reader.notes),
             trains=settings.trains,
+            written_backwards=pool.written_backwards,
             local_limits=replace(
                 limits, line_min_frequency=pool.min_frequency, line_max_frequency=pool.max_frequency
             ),
@@ -155,6 +161,9 @@ def _track(settings: _CaseFile, reader: TableReader) -> tuple[RailNetwork, list[
             stations.terminals,
             sections.ends,
             both_directions=settings.demand.direction == "both",
+            no_interchange=stations.no_interchange,
+            coordinates=stations.coordinates,
+            section_ids=sections.ids,
         )
     limits = sections.min_trains, sections.max_trains, stations.min_trains, stations.max_turns
     return network, stations.codes, LocalLimits(*limits)

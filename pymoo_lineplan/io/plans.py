@@ -36,6 +36,7 @@ class Pool(NamedTuple):
     names: dict[Stops, str]
     min_frequency: dict[Stops, int]
     max_frequency: dict[Stops, int]
+    written_backwards: frozenset[Stops]
 
 
 def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Plan:
@@ -92,10 +93,10 @@ def parse_pool(sheet: Sheet, network: RailNetwork, trains: Sequence[str]) -> Poo
     names, limits = table.texts("line"), read_limits(table, _LIMITS)
     if len(trains) > 1 and any(n and not table.texts("train")[k] for k, n in limits[0].items()):
         sheet.note("a row with a min_frequency and no train makes a line of each type run.")
-    return Pool(
-        {line: names[record] for line, record in records.items()},
-        *({line: own[k] for line, k in records.items() if k in own} for own in limits),
-    )
+    least, most = ({line: own[k] for line, k in records.items() if k in own} for own in limits)
+    texts = table.texts("stops")
+    backwards = (line for line, k in records.items() if stops.as_written(texts[k])[0] != line[0])
+    return Pool({line: names[k] for line, k in records.items()}, least, most, frozenset(backwards))
 
 
 def parse_plan(

@@ -17,6 +17,7 @@ from pymoo_lineplan.io.case_format import (
     line_to_data,
 )
 from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, checked_objectives
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot
@@ -51,13 +52,15 @@ def result_to_data(result: Result) -> Data:
         "objective_names": result.objective_names,
         "references": [
             {"name": point.name, "violations": point.violations}
-            | _point_to_data(point, by_line_to_data(point.plan))
+            | _point_to_data(result.case, point, by_line_to_data(point.plan))
             for point in result.references
         ],
         "case": case_to_data(result.case),
         "lines": list(map(line_to_data, lines)),
         "front": [
-            _point_to_data(point, [(number_of[line], n) for line, n in point.plan.items()])
+            _point_to_data(
+                result.case, point, [(number_of[line], n) for line, n in point.plan.items()]
+            )
             for point in result.front
         ],
         "history": [
@@ -77,15 +80,8 @@ def result_from_data(data: Data) -> Result:
     names = checked_objectives(data["objective_names"])
     return Result(
         case=case,
-        front=scored_plans(case, front, _measures(data["front"], must_be_scored=True)),
-        references=tuple(
-            replace(point, name=stored["name"], violations=tuple(stored["violations"]))
-            for point, stored in zip(
-                scored_plans(case, own, _measures(data["references"], must_be_scored=False)),
-                data["references"],
-                strict=True,
-            )
-        ),
+        front=_points_from_data(case, front, data["front"], is_front=True),
+        references=_points_from_data(case, own, data["references"], is_front=False),
         history=tuple(
             Snapshot(**moment | {"objectives": np.reshape(moment["objectives"], (-1, len(names)))})
             for moment in data["history"]
@@ -99,12 +95,26 @@ def result_from_data(data: Data) -> Result:
 
 def _from_format_1(data: Data) -> Data:
     """Format 1 knew one direction of a corridor, one type of train and two objectives."""
-    track = {"sections": [], "both_directions": False, "trains": {}, "local_limits": {}}
-    return data | {"case": data["case"] | track, "objective_names": DEFAULT_OBJECTIVES}
+    lists = ("sections", "no_interchange", "coordinates", "section_ids", "written_backwards")
+    newer = dict.fromkeys(lists, ()) | {"both_directions": False, "trains": {}, "local_limits": {}}
+    return data | {"case": data["case"] | newer, "objective_names": DEFAULT_OBJECTIVES}
 
 
-def _point_to_data(point: ScoredPlan, plan: list[Any]) -> Data:
-    return {"plan": plan, **point.measures, "fleet": point.fleet}
+def _point_to_data(case: Case, point: ScoredPlan, plan: list[Any]) -> Data:
+    """Only with loops does it take a solver to find the loads again."""
+    loads = {"section_loads": point.section_loads} if case.network.has_loops else {}
+    return {"plan": plan, **point.measures, "fleet": point.fleet, **loads}
+
+
+def _points_from_data(
+    case: Case, plans: list[Any], points: list[Data], is_front: bool
+) -> tuple[ScoredPlan, ...]:
+    scored = scored_plans(case, plans, _measures(points, must_be_scored=is_front))
+    details = ("name", "violations", "section_loads")
+    return tuple(
+        replace(point, **{key: frozen(stored[key]) for key in details if key in stored})
+        for point, stored in zip(scored, points, strict=True)
+    )
 
 
 def _measures(points: list[Data], must_be_scored: bool) -> Floats:

@@ -22,6 +22,7 @@ _LIMITS = ("min_trains", "max_trains")
 _HEADINGS = {
     "from": ("from_station", "from_stop", "origin", "start", "von", "起点"),
     "to": ("to_station", "to_stop", "destination", "end", "nach", "终点"),
+    "id": ("edge_id",),
     "km": ("length_km", "distance_km", "kilometres", "kilometers"),
     "run_min": STATION_HEADINGS["run_min"],
     **limit_headings(*_LIMITS),
@@ -35,6 +36,7 @@ class Sections(NamedTuple):
     run_min: tuple[float, ...]
     min_trains: dict[int, int]
     max_trains: dict[int, int]
+    ids: tuple[int, ...] = ()
 
 
 def parse_section_ends(sheet: Sheet) -> set[str]:
@@ -60,7 +62,21 @@ def parse_sections(sheet: Sheet, index: StationIndex, parameters: Parameters) ->
                 "both directions."
             )
     run_min = tuple(_run_min(table, parameters).tolist())
-    return Sections(ends, run_min, *read_limits(table, _LIMITS))
+    min_trains, max_trains = read_limits(table, _LIMITS)
+    return Sections(ends, run_min, min_trains, max_trains, _ids(table))
+
+
+def _ids(table: Records) -> tuple[int, ...]:
+    """Only an export to LinTim uses them, and that takes whole numbers."""
+    texts = table.texts("id")
+    ids = tuple(int(text) for text in texts if text.isascii() and text.isdigit())
+    if len(set(ids)) == len(texts):
+        return ids
+    if "id" in table.columns:
+        table.sheet.note(
+            "the column id is not used: it needs a different whole number in each row."
+        )
+    return ()
 
 
 def _find_table(sheet: Sheet) -> Records:

@@ -8,7 +8,7 @@ import numpy as np
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
-from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, read_column
+from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, plain_number, read_column
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import located, quoted
@@ -23,6 +23,11 @@ HEADINGS = {
     "dwell_min": ("dwell", "dwell_minutes", "dwell_time_min"),
     "terminal": ("is_terminal", "terminus"),
     "code": ("station_code",),
+    "interchange": ("is_interchange",),
+    "x": (),
+    "y": (),
+    "lat": ("latitude", "stop_lat"),
+    "lon": ("longitude", "lng", "stop_lon"),
     **limit_headings(*_LIMITS),
 }
 _YES = frozenset({"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "wahr", "是"})
@@ -44,6 +49,8 @@ class Stations(NamedTuple):
     terminals: tuple[int, ...]
     min_trains: dict[int, int]
     max_turns: dict[int, int]
+    no_interchange: tuple[int, ...]
+    coordinates: tuple[tuple[float, float], ...]
 
 
 def parse_stations(
@@ -70,8 +77,16 @@ def parse_stations(
         dwell_min = read_short(table, "dwell_min")
     dwell_min[np.isnan(dwell_min)] = parameters.dwell_min
     times = tuple(run_min.tolist()), tuple(dwell_min.tolist())
+    min_trains, max_turns = read_limits(table, _LIMITS)
     stations = Stations(
-        tuple(names), codes, *times, _terminals(table), *read_limits(table, _LIMITS)
+        tuple(names),
+        codes,
+        *times,
+        _terminals(table),
+        min_trains,
+        max_turns,
+        no_interchange=_marked(table, "interchange", _NO),
+        coordinates=_coordinates(table),
     )
     with located(sheet.name):
         # As a corridor, so that a fault of this table is not blamed on another.
@@ -149,14 +164,42 @@ def _given_run_min(table: Records) -> Numbers:
     return minutes[1:]
 
 
-def _terminals(table: Records) -> tuple[int, ...]:
-    marks = table.texts("terminal")
+def _marked(table: Records, column: str, answers: frozenset[str]) -> tuple[int, ...]:
+    marks = table.texts(column)
     for record, mark in enumerate(marks):
         if fold(mark) not in _YES | _NO and not is_blank(mark):
-            raise InputError(
-                f"{table.place(record, 'terminal')}: write yes or no, not {quoted(mark)}."
-            )
-    if terminals := tuple(record for record, mark in enumerate(marks) if fold(mark) in _YES):
+            raise InputError(f"{table.place(record, column)}: write yes or no, not {quoted(mark)}.")
+    return tuple(record for record, mark in enumerate(marks) if fold(mark) in answers)
+
+
+def _terminals(table: Records) -> tuple[int, ...]:
+    if terminals := _marked(table, "terminal", _YES):
         return terminals
-    table.sheet.note("no station is marked as a terminal, so the two ends are.")
+    table.sheet.note("no station is marked as a terminal, so the ends of the track are.")
     return ()
+
+
+def _coordinates(table: Records) -> tuple[tuple[float, float], ...]:
+    """On a plane. They only place a drawing, so a fault in them is no reason to refuse a case."""
+    columns = next(
+        (two for two in (("lon", "lat"), ("x", "y")) if table.columns.keys() >= {*two}), ()
+    )
+    if not columns:
+        return ()
+    x, y = (np.array(list(map(_coordinate, table.texts(name)))) for name in columns)
+    is_wrong = ~np.isfinite(x + y)
+    if "lat" in columns:
+        is_wrong |= (np.abs(x) > 180) | (np.abs(y) > 90)
+        x = x * np.cos(np.radians(np.median(y)))
+    if is_wrong.any():
+        row = table.rows[int(is_wrong.argmax())] + 1
+        table.sheet.note(f"row {row} has no usable {' and '.join(columns)}, so none are used.")
+        return ()
+    return tuple(zip(x.tolist(), y.tolist(), strict=True))
+
+
+def _coordinate(text: str) -> float:
+    """A single comma is a decimal mark here, as in 52,379."""
+    return plain_number(
+        text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
+    )

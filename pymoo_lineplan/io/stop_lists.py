@@ -37,6 +37,9 @@ class StopsReader:
         self._longest_name = max(map(len, network.stations))
 
     def __call__(self, text: str) -> Stops:
+        return self._network.line(self.as_written(text))
+
+    def as_written(self, text: str) -> Stops:
         text = tidy(text)
         if not text or len(text) > 100 * MAX_STATIONS:
             raise InputError("Give the line's stops, as in A > B > C.")
@@ -44,7 +47,7 @@ class StopsReader:
         stops = [self._index.find(name.strip()) for name in names]
         known = [stop for stop in stops if stop is not None]
         if len(known) == len(names) > 1:
-            return self._network.line(known)
+            return tuple(known)
         for separator in _SEPARATORS:
             lines = self._readings(text, separator)
             if len(lines) > 1:
@@ -53,7 +56,7 @@ class StopsReader:
             if lines:
                 return lines[0]
         splits = (re.split(separator, text) for separator in _SEPARATORS)
-        return self._network.line(self.stations(next((s for s in splits if s[1:]), [text])))
+        return tuple(self.stations(next((s for s in splits if s[1:]), [text])))
 
     def resembles_stops(self, text: str) -> bool:
         """Whether the text is meant as a line, right or wrong, rather than as a remark."""
@@ -83,11 +86,12 @@ class StopsReader:
                 if not start < end <= start + 2 * self._longest_name + 8:
                     continue
                 stop = self._index.find(text[start:end].strip())
-                if stop is not None and (place := way * places[stop]) > previous:
+                if stop is not None and (place := way * places[stop]) >= previous + abs(way):
                     rests = [()] if following is None else onward(following, place, way)
                     lines += [(stop, *rest) for rest in rests]
             return lines[:2]
 
-        ways = (1, -1)[: self._network.directions]
-        found = (line[::way] for way in ways for line in onward(0, -math.inf, way))
+        # Off a corridor the stops have no order, which a way of 0 stands for.
+        ways = (1, -1)[: self._network.directions] if self._network.is_corridor else (0,)
+        found = (line for way in ways for line in onward(0, -math.inf, way))
         return list(dict.fromkeys(line for line in found if len(line) > 1))

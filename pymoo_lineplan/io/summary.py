@@ -50,6 +50,8 @@ def summarise(case: Case) -> dict[str, Any]:
             for line, bound in bounds.items()
         ],
         "pool_size": case.line_count,
+        "pool_size_is_exact": case.space is None or case.space.is_count_exact,
+        "is_corridor": network.is_corridor,
         "has_pool": case.pool is not None,
         "plans": {
             name: {

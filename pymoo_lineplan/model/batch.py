@@ -8,6 +8,7 @@ import numpy as np
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.constraints import fleet_use, summed
 from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.routing import Routing
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import wait_hours
 
@@ -20,14 +21,23 @@ class Batch:
     in any batch, on any engine.
 
     Attributes:
-        ticks_seated, ticks_lost: Those of `LineTable`, over all of a plan's passengers; NaN if
+        ticks_seated, ticks_lost: Those of `RideList`, over all of a plan's passengers; NaN if
             they have not been assigned.
+        routing: `None` where the case has fixed loads.
     """
 
     table: LineTable
     frequencies: Integers
+    routing: Routing | None
     ticks_seated: Floats | float = np.nan
     ticks_lost: Floats | float = np.nan
+
+    @classmethod
+    def of(cls, table: LineTable, frequencies: Integers) -> "Batch":
+        """Before any assignment."""
+        return cls(
+            table, frequencies, None if table.case.has_fixed_loads else Routing(table, frequencies)
+        )
 
     @cached_property
     def seats_by_section(self) -> Floats:
@@ -70,8 +80,35 @@ class Batch:
     def waiting_hours(self) -> Floats:
         """The part of travel time (4) that is waiting, with its weight."""
         table, parameters = self.table, self.table.case.parameters
+        if self.routing:
+            return parameters.waiting_weight * self.routing.over_riders(self.routing.wait_hours)
         waits = wait_hours(self.frequencies @ table.serves.astype(float), parameters)
         return parameters.waiting_weight * (table.demand * waits).sum(axis=1)
+
+    @cached_property
+    def running_hours(self) -> Floats | float:
+        """All passengers' running time, were each ride to take the quickest way."""
+        case = self.table.case
+        return (
+            self.routing.over_riders(case.times.quickest_hours)
+            if self.routing
+            else case.running_hours
+        )
+
+    @cached_property
+    def changes_by_station(self) -> Floats:
+        """NaN where some passengers have no chain."""
+        if not self.routing:
+            return np.zeros((len(self.frequencies), len(self.table.case.network)))
+        return np.where(self.routing.unconnected[:, None] > 0, np.nan, self.routing.chains.changes)
+
+    @property
+    def quickest_loads(self) -> Floats:
+        """By direction and section, were each ride to take the quickest way: on a tree, all do."""
+        case = self.table.case
+        if self.routing:
+            return case.network.ways.loads(self.routing.chains.riders)
+        return np.tile(case.directed_loads * 1.0, (len(self.frequencies), 1, 1))
 
     @cached_property
     def _covers(self) -> Floats:

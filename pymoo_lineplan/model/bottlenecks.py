@@ -12,7 +12,8 @@ from pymoo_lineplan.model.line_table import LineTable
 class Bottlenecks:
     """The pairs (6), the sections, and those who board or alight at either end of a section.
 
-    A line has the same seats both ways, so each section counts its busier direction.
+    A line has the same seats both ways, so each section counts its busier direction. A bottleneck
+    that passengers can avoid, round a loop or by changing, has no load.
 
     Attributes:
         passes: 1 where a line can take passengers through a bottleneck.
@@ -22,9 +23,10 @@ class Bottlenecks:
     def __init__(self, table: LineTable) -> None:
         self.table = table
         at_ends = (table.covers & table.stops[:, end] for end in table.case.network.section_ends)
+        direct = table.demand * (table.case.parameters.max_changes == 0)
         self.passes: Floats = np.hstack([table.serves, table.covers, *at_ends]).astype(float)
         self._by_direction = _loads_by_direction(table.case)
-        self.loads = np.concatenate([table.demand, self._by_direction.max(axis=0)]).astype(float)
+        self.loads = np.concatenate([direct, self._by_direction.max(axis=0)]).astype(float)
 
     def spare_seats(self, frequencies: Integers) -> Floats:
         """For each plan, at each bottleneck. Under 0 where seats are missing."""
@@ -54,8 +56,11 @@ def _loads_by_direction(case: Case) -> Integers:
     """On each section, then at its start, then at its end; a row forward and a row backward."""
     network, sections = case.network, np.arange(len(case.network.sections))
     rows = []
-    for sign, on_section in zip((1, -1), case.directed_loads, strict=True):
-        used = network.ways == sign
+    for sign, on_section in zip((1, -1), case.unavoidable_loads, strict=True):
+        used = network.ways.uses == sign
         at_stations = sum(np.einsum(f"ij,ijs->{end}s", case.demand, used) for end in "ij")
-        rows.append([on_section, *np.asarray(at_stations)[network.section_ends, sections]])
+        is_sure = network.ways.is_bridge & (case.parameters.max_changes == 0)
+        rows.append(
+            [on_section, *np.asarray(at_stations)[network.section_ends, sections] * is_sure]
+        )
     return np.reshape(rows, (2, -1))

@@ -16,8 +16,9 @@ from pymoo_lineplan.model.demand import Direction, planned_trips
 from pymoo_lineplan.model.limits import Limits, LocalLimits
 from pymoo_lineplan.model.lines import Plan, Stops, as_line, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.network_patterns import NetworkSpace
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
-from pymoo_lineplan.model.patterns import PatternRules, PatternSpace
+from pymoo_lineplan.model.patterns import PatternRules, PatternSpace, with_max_detour
 from pymoo_lineplan.model.times import Times
 from pymoo_lineplan.model.trains import TrainType, train_types
 
@@ -39,6 +40,7 @@ class Case:
         baseline: The name in `plans` of today's service.
         notes: What was assumed in making the case, a sentence each.
         trains: What the user gave for each type of train. `train_types` has it filled in.
+        written_backwards: The lines that the pool's file lists from their other end.
     """
 
     corridor: RailNetwork
@@ -53,6 +55,7 @@ class Case:
     notes: tuple[str, ...] = ()
     trains: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     local_limits: LocalLimits = field(default_factory=LocalLimits)
+    written_backwards: frozenset[Stops] = frozenset()
 
     def __post_init__(self) -> None:
         checked = {
@@ -89,6 +92,8 @@ class Case:
         sections: Iterable[Sequence[int | str]] | None = None,
         direction: Direction | None = None,
         trains: Mapping[str, Mapping[str, Any]] | None = None,
+        interchanges: Iterable[int | str] | None = None,
+        coordinates: ArrayLike | None = None,
         **parameters: Any,
     ) -> "Case":
         """Build a case in memory.
@@ -103,6 +108,8 @@ class Case:
             sections: The two stations of each. By default each station is joined to the next.
             direction: `both` with `sections`, and `mean` without.
             trains: For each type's name, the keys of `[trains.NAME]`.
+            interchanges: Where passengers may change trains. By default, everywhere.
+            coordinates: An x and a y for each station, by which the network is drawn.
             parameters: Those of the model, of which `dwell_min` may be one time per station; and
                 the fields of `LocalLimits`, each a value per section, station or line of `pool`,
                 with `None` for no limit.
@@ -111,9 +118,12 @@ class Case:
         passengers = planned_trips(demand, direction)
         bounds = from_arrays.take_local_limits(parameters)
         dwell = from_arrays.take_dwell_times(parameters)
+        rules = with_max_detour(rules or PatternRules(), parameters)
         values = Parameters.parse(parameters, "Case.from_arrays")
         names = tuple(map(str, range(1, len(passengers) + 1) if stations is None else stations))
-        track = from_arrays.Track(km, run_min, sections, dwell, terminals)
+        track = from_arrays.Track(
+            km, run_min, sections, dwell, terminals, interchanges, coordinates
+        )
         network = from_arrays.network_of(names, track, values, direction == "both")
         lines = None if pool is None else tuple(map(as_line, pool))
         return cls(
@@ -121,7 +131,7 @@ class Case:
             passengers,
             values,
             lines,
-            rules or PatternRules(),
+            rules,
             name,
             trains=trains or {},
             local_limits=from_arrays.local_limits_of(bounds, network, lines or ()),
@@ -144,11 +154,13 @@ class Case:
         return Times(self.network, list(self.train_types.values()))
 
     @cached_property
-    def space(self) -> PatternSpace | None:
+    def space(self) -> PatternSpace | NetworkSpace | None:
         """The patterns that the rules allow; `None` where only the pool may run."""
         if self.pool is not None and not self.rules.extend_pool:
             return None
-        return PatternSpace(self.network, self.rules)
+        return (PatternSpace if self.network.is_corridor else NetworkSpace)(
+            self.network, self.rules
+        )
 
     @property
     def lists_every_line(self) -> bool:
@@ -165,7 +177,7 @@ class Case:
 
     @property
     def line_count(self) -> int:
-        """How many different lines a plan may choose from."""
+        """How many different lines a plan may choose from; more, if the space stops counting."""
         if self.space is None:
             return len(self.lines)
         beyond = sum(line not in self.space for line in self.lines)
@@ -185,8 +197,21 @@ class Case:
 
     @cached_property
     def directed_loads(self) -> Integers:
-        """The passengers on each section, with a row for forward and a row for backward."""
-        return self.network.loads(self.demand)
+        """The passengers on each section, were all to go the quickest way.
+
+        The first row is forward, and the second backward.
+        """
+        return self.network.ways.loads(self.demand)
+
+    @property
+    def unavoidable_loads(self) -> Integers:
+        """The `directed_loads` of the sections that no plan can lead its passengers round."""
+        return self.directed_loads * self.network.ways.is_bridge
+
+    @property
+    def has_fixed_loads(self) -> bool:
+        """Whether all plans load the sections alike, as they do without loops and changes."""
+        return not (self.network.has_loops or self.parameters.max_changes)
 
     @property
     def section_loads(self) -> Integers:
@@ -208,10 +233,15 @@ class Case:
         """The trains that the busiest section needs, if all are of the largest type."""
         return math.ceil(int(self.section_loads.max()) / self.largest_capacity)
 
+    @property
+    def fewest_trains(self) -> int:
+        """That any plan needs. On a network with loops, it may be under `trains_needed`."""
+        return math.ceil(int(self.unavoidable_loads.max()) / self.largest_capacity)
+
     @cached_property
     def covering_plan(self) -> Plan:
         """A plan on few lines that carries everyone whom a line can serve, limits aside."""
-        return covering.covering_plan(self)
+        return (covering.covering_plan if self.has_fixed_loads else covering.connecting_plan)(self)
 
     @cached_property
     def limits(self) -> Limits:

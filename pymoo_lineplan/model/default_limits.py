@@ -29,7 +29,7 @@ def fill_limits(case: "Case") -> Limits:
     least = max(parameters.min_frequency, 1)
     witness, is_lawful = _witness(case, least)
     plans = [witness, *(list(plan.values()) for plan in case.plans.values())]
-    min_trains = case.trains_needed if parameters.min_trains is None else parameters.min_trains
+    min_trains = case.fewest_trains if parameters.min_trains is None else parameters.min_trains
     smallest = min(train.capacity for train in case.train_types.values())
     on_one_line = round_up(max(math.ceil(int(case.section_loads.max()) / smallest), least), step)
     roomy = max(

@@ -1,7 +1,7 @@
 """The arguments of `Case.from_arrays`, checked and turned into the parts of a case."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import fields
 from numbers import Real
 from typing import Any, NamedTuple, get_args
 
@@ -22,6 +22,8 @@ class Track(NamedTuple):
     sections: Iterable[Sequence[int | str]] | None
     dwell_min: tuple[float, ...] | None
     terminals: Iterable[int | str]
+    interchanges: Iterable[int | str] | None
+    coordinates: ArrayLike | None
 
 
 def planned_direction(direction: Direction | None, has_sections: bool) -> Direction:
@@ -58,14 +60,31 @@ def network_of(
     if track.km is not None:
         km = np.asarray(track.km, dtype=float)
         run_min = (km if sections else np.diff(km)) / parameters.speed_kmh * 60
-    network = RailNetwork(
+    everywhere = set(range(len(names)))
+    interchanges = (
+        everywhere if track.interchanges is None else _positions(names, track.interchanges)
+    )
+    return RailNetwork(
         names,
         tuple(np.asarray(run_min, dtype=float).ravel().tolist()),
         (parameters.dwell_min,) * len(names) if track.dwell_min is None else track.dwell_min,
-        sections=tuple(sections),
-        both_directions=both_directions,
+        tuple(sorted(_positions(names, track.terminals))),
+        tuple(sections),
+        both_directions,
+        tuple(sorted(everywhere - interchanges)),
+        () if track.coordinates is None else _points(track.coordinates, len(names)),
     )
-    return replace(network, terminals=tuple(sorted(set(map(network.position, track.terminals)))))
+
+
+def _positions(names: tuple[str, ...], stations: Iterable[int | str]) -> set[int]:
+    return {position_among(names, station) for station in stations}
+
+
+def _points(coordinates: ArrayLike, count: int) -> tuple[tuple[float, float], ...]:
+    points = np.asarray(coordinates, dtype=float)
+    if points.shape != (count, 2) or not np.isfinite(points).all():
+        raise InputError(f"Case.from_arrays: coordinates needs an x and a y for {count} stations.")
+    return tuple((x, y) for x, y in points.tolist())
 
 
 def local_limits_of(

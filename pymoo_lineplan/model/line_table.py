@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
+from pymoo_lineplan.model.arrays import Booleans, Floats, Integers, ranges
 from pymoo_lineplan.model.lines import Plan, Stops, train_of
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
@@ -16,14 +16,32 @@ if TYPE_CHECKING:
     from pymoo_lineplan.model.case import Case
 
 
+class RideList(NamedTuple):
+    """Every ride on a table's lines, with demand or not. Those of one line stand together.
+
+    Attributes:
+        starts: Where each line's rides begin, and last where all end.
+        pairs: Each ride's origin × the number of stations + its destination.
+        board, alight: It takes its line's legs from `board` up to but not including `alight`.
+        ticks_seated: For how long it fills a seat, beyond its pair's quickest running time.
+        ticks_lost: Its time on board beyond that: on a corridor, the second sum of (13).
+    """
+
+    starts: Integers
+    rows: Integers
+    pairs: Integers
+    board: NDArray[np.int16]
+    alight: NDArray[np.int16]
+    ticks_seated: Integers
+    ticks_lost: Integers
+
+
 class LineTable:
     """Some lines of a case, and the pairs of stations that have demand.
 
-    A *ride* is a pair on a line that serves it. Arrays of rides have a row per line and a column
-    per pair. The ride takes the line's legs from `board` up to but not including `alight`; both
-    are 0 where the line does not serve the pair. Where lines run out and back, the legs of the way
-    back follow those of the way out. A batch of plans is a matrix of frequencies with a column per
-    line.
+    A *ride* is a pair of stations on a line that serves it. Where lines run out and back, the legs
+    of the way back follow those of the way out. A batch of plans is a matrix of frequencies with a
+    column per line.
 
     Attributes:
         types: Each line's type of train, as its place in `Case.train_types`.
@@ -77,7 +95,7 @@ class LineTable:
     @cached_property
     def covers(self) -> Booleans:
         """Whether each line runs over each section."""
-        legs = self.case.network.ways[self._previous_stations, self._call_stations]
+        legs = self.case.network.ways.leg_uses[self._previous_stations, self._call_stations]
         return np.logical_or.reduceat(legs != 0, self._first_calls)
 
     @cached_property
@@ -114,35 +132,59 @@ class LineTable:
         return self.stops.take(self.origins, 1) & self.stops.take(self.destinations, 1)
 
     @cached_property
-    def board(self) -> NDArray[np.int16]:
-        return self._leg_at(self.origins)
+    def rides(self) -> RideList:
+        times, (one, other) = self.case.times, self._ride_calls
+        rows, stations = self._call_rows[one], self._call_stations
+        types, dwell = self.types[self._call_rows], times.dwell_ticks[stations]
+        moving = np.cumsum(times.leg_ticks[types, self._previous_stations, stations])
+        standing = np.cumsum(dwell)
+        first, last = np.minimum(one, other), np.maximum(one, other)
+        pairs = stations[one] * len(self.case.network) + stations[other]
+        seated = moving[last] - moving[first] - times.quickest_ticks.ravel()[pairs]
+        lost = seated + standing[last - 1] - standing[first] - times.start_stop_ticks[types[one]]
+        board, alight = (
+            np.where(one < other, number, self.leg_counts[rows] - number).astype(np.int16)
+            for number in (self._call_numbers[one], self._call_numbers[other])
+        )
+        starts = np.searchsorted(rows, np.arange(len(self.lines) + 1))
+        return RideList(starts, rows, pairs, board, alight, seated, lost)
 
     @cached_property
-    def alight(self) -> NDArray[np.int16]:
-        return self._leg_at(self.destinations)
+    def detours(self) -> Booleans:
+        """Whether each of `rides` leaves the network's quickest way between its ends."""
+        (quickest, legs), (one, other) = self.case.network.ways.marks, self._ride_calls
+        so_far = np.cumsum(legs[self._previous_stations, self._call_stations])
+        return np.abs(so_far[other] - so_far[one]) != quickest.ravel()[self.rides.pairs]
+
+    def station_at(self, rows: Integers, legs: Integers) -> Integers:
+        """Where each of these legs of these lines begins."""
+        out = self._legs_out[rows]
+        return self._call_stations[self._first_calls[rows] + out - np.abs(out - legs)]
+
+    def by_pair(self, by_ride: NDArray[Any]) -> NDArray[Any]:
+        """A row per line and a column per pair with demand; 0 where there is no such ride."""
+        matrix = np.zeros(len(self.lines) * len(self.demand), dtype=by_ride.dtype)
+        rides, cells = self._rides_with_demand
+        matrix[cells] = by_ride[rides]
+        return matrix.reshape(len(self.lines), len(self.demand))
 
     @cached_property
-    def ticks_seated(self) -> Integers:
-        """For how long each ride fills a seat, beyond its pair's running time."""
-        clock = self._by_station(np.cumsum(self._leg_ticks))
-        return (self._between_ends(clock) - self._quickest_ticks) * self.serves
+    def _rides_with_demand(self) -> tuple[Integers, Integers]:
+        columns = np.full(self.case.demand.shape, -1)
+        columns[self.origins, self.destinations] = np.arange(len(self.demand))
+        of_ride = columns.ravel()[self.rides.pairs]
+        rides = np.flatnonzero(of_ride >= 0)
+        return rides, self.rides.rows[rides] * len(self.demand) + of_ride[rides]
 
     @cached_property
-    def ticks_lost(self) -> Integers:
-        """Each ride's time on board beyond its pair's running time: the second sum of (13)."""
-        times = self.case.times
-        dwell = times.dwell_ticks[self._call_stations]
-        # Timed from the middle of each stop, in half ticks, so that it reads the same both ways.
-        clock = self._by_station(2 * np.cumsum(self._leg_ticks + dwell) - dwell)
-        at_ends = times.dwell_ticks[self.origins] + times.dwell_ticks[self.destinations]
-        on_board = (self._between_ends(clock) - (at_ends + 2 * self._quickest_ticks)) >> 1
-        return (on_board - times.start_stop_ticks[self.types, None]) * self.serves
-
-    @cached_property
-    def pair_hours(self) -> Floats:
-        """Each pair's running time, which no plan changes."""
-        used = self.case.network.ways[self.origins, self.destinations] != 0
-        return used @ self.case.times.section_hours
+    def _ride_calls(self) -> tuple[Integers, Integers]:
+        """The call at which each ride begins, and the one at which it ends."""
+        calls = np.arange(len(self._call_rows))
+        onward = self._legs_out[self._call_rows] - self._call_numbers
+        one, other = np.repeat(calls, onward), ranges(calls + 1, onward)
+        if not self.case.network.both_directions:
+            return one, other
+        return np.column_stack([one, other]).ravel(), np.column_stack([other, one]).ravel()
 
     @cached_property
     def _exact_capacities(self) -> Integers:
@@ -157,28 +199,6 @@ class LineTable:
     def _previous_stations(self) -> Integers:
         """Where the leg to each call begins. A first call has no leg, and names its own station."""
         return self._call_stations[np.arange(len(self._call_rows)) - (self._call_numbers > 0)]
-
-    @cached_property
-    def _leg_ticks(self) -> Integers:
-        types = self.types[self._call_rows]
-        return self.case.times.leg_ticks[types, self._previous_stations, self._call_stations]
-
-    @cached_property
-    def _quickest_ticks(self) -> Integers:
-        return self.case.times.quickest_ticks[self.origins, self.destinations]
-
-    @cached_property
-    def _stop_numbers(self) -> NDArray[np.int16]:
-        return self._by_station(self._call_numbers.astype(np.int16))
-
-    def _leg_at(self, stations: Integers) -> NDArray[np.int16]:
-        numbers = self._stop_numbers
-        is_back = numbers.take(self.origins, 1) > numbers.take(self.destinations, 1)
-        out = numbers.take(stations, 1)
-        return np.where(is_back, self.leg_counts.astype(np.int16)[:, None] - out, out) * self.serves
-
-    def _between_ends(self, clock: Integers) -> Integers:
-        return np.abs(clock.take(self.destinations, 1) - clock.take(self.origins, 1))
 
     def _by_station(self, by_call: NDArray) -> NDArray:
         matrix = np.zeros((len(self.lines), len(self.case.network)), dtype=by_call.dtype)

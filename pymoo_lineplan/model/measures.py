@@ -55,15 +55,20 @@ class Measure:
 
 def _empty_seat_hours(batch: Batch) -> Floats:
     """The paper's (3)."""
-    filled = batch.table.case.running_hours + batch.ticks_seated / TICKS_PER_HOUR
+    filled = batch.running_hours + batch.ticks_seated / TICKS_PER_HOUR
     return batch.seat_hours - filled
 
 
 def _travel_time_hours(batch: Batch) -> Floats:
-    """The paper's (4)."""
-    case = batch.table.case
-    riding = case.running_hours + batch.ticks_lost / TICKS_PER_HOUR
-    return case.parameters.in_vehicle_weight * riding + batch.waiting_hours
+    """The paper's (4), and the time of changing."""
+    parameters = batch.table.case.parameters
+    riding = batch.running_hours + batch.ticks_lost / TICKS_PER_HOUR
+    changing = _changes(batch) * parameters.change_min / 60
+    return parameters.in_vehicle_weight * riding + batch.waiting_hours + changing
+
+
+def _changes(batch: Batch) -> Floats:
+    return batch.changes_by_station.sum(axis=1)
 
 
 def _cost(batch: Batch) -> Floats:
@@ -71,7 +76,7 @@ def _cost(batch: Batch) -> Floats:
     return (batch.train_hours_by_type * rates).sum(axis=1)
 
 
-def _longest_journey(case: Case) -> float:
+def longest_journey(case: Case) -> float:
     """In hours: over every section, stopping everywhere, on the slowest type."""
     times = case.times
     ticks = times.slower_ticks.sum(axis=1) + len(times.section_hours) * times.start_stop_ticks
@@ -79,7 +84,7 @@ def _longest_journey(case: Case) -> float:
 
 
 def _most_train_hours(case: Case) -> float:
-    return case.network.directions * case.limits.max_trains * _longest_journey(case)
+    return case.network.directions * case.limits.max_trains * longest_journey(case)
 
 
 def _per_train_hour(rate: str) -> Callable[[Case], float]:
@@ -91,8 +96,8 @@ def _per_train_hour(rate: str) -> Callable[[Case], float]:
 def _most_travel_time(case: Case) -> float:
     parameters = case.parameters
     wait = wait_hours([0, max(parameters.critical_frequency, 1)], parameters).max()
-    trip = parameters.in_vehicle_weight * _longest_journey(case) + parameters.waiting_weight * wait
-    return case.demand.sum() * trip
+    ride = parameters.in_vehicle_weight * longest_journey(case) + parameters.waiting_weight * wait
+    return case.demand.sum() * (ride + parameters.max_changes * (ride + parameters.change_min / 60))
 
 
 MEASURES = {
@@ -116,12 +121,11 @@ MEASURES = {
         lambda case: case.limits.max_lines,
         is_count=True,
     ),
-    # Every passenger rides one train.
     "changes": Measure(
         "Changes",
         "changes",
-        lambda batch: np.zeros(len(batch.frequencies)),
-        lambda case: 0,
+        _changes,
+        lambda case: case.demand.sum() * case.parameters.max_changes,
         is_count=True,
     ),
 }

@@ -9,11 +9,11 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.lines import Stops, train_of
+from pymoo_lineplan.model.ways import TIE_MINUTES, Ways
 
 MAX_STATIONS = 200
 
@@ -24,11 +24,15 @@ class RailNetwork:
 
     Attributes:
         run_min: A time per section, without acceleration and deceleration.
-        terminals: Where a line may start and end. By default, the stations with one section.
+        terminals: Where a line may start and end. By default, the stations with one section;
+            and every station if there is none such.
         sections: The two stations of each section; it runs *forward* from the first. By default
             each station is joined to the next.
         both_directions: Whether every line runs out and back. If not, trains run in the order of
-            the stations.
+            the stations, which must form a corridor.
+        no_interchange: The stations where nobody may change trains.
+        coordinates: An x and a y for each station, if known. Only drawings use them.
+        section_ids: The sections' numbers in another program's files, if they have any.
     """
 
     stations: tuple[str, ...]
@@ -37,6 +41,9 @@ class RailNetwork:
     terminals: tuple[int, ...] = ()
     sections: tuple[tuple[int, int], ...] = ()
     both_directions: bool = False
+    no_interchange: tuple[int, ...] = ()
+    coordinates: tuple[tuple[float, float], ...] = ()
+    section_ids: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         self._check_stations()
@@ -46,7 +53,7 @@ class RailNetwork:
         self._check_sections()
         if not self.terminals:
             ends = (station for station, others in enumerate(self.neighbours) if len(others) == 1)
-            object.__setattr__(self, "terminals", tuple(ends))
+            object.__setattr__(self, "terminals", tuple(ends) or tuple(range(len(self))))
 
     def __len__(self) -> int:
         return len(self.stations)
@@ -66,13 +73,21 @@ class RailNetwork:
             neighbours[start][end] = neighbours[end][start] = section
         return neighbours
 
+    @property
+    def has_loops(self) -> bool:
+        return len(self.sections) >= len(self)
+
+    @cached_property
+    def is_corridor(self) -> bool:
+        return not self.has_loops and max(map(len, self.neighbours)) <= 2
+
     @cached_property
     def order(self) -> tuple[int, ...]:
-        """The stations from end to end, beginning at the end that is listed first."""
-        path = [next(station for station, others in enumerate(self.neighbours) if len(others) == 1)]
-        while onward := self.neighbours[path[-1]].keys() - path[-2:]:
-            path += onward
-        return tuple(path)
+        """A corridor's stations from the end that is listed first; a network's as listed."""
+        if not self.is_corridor:
+            return tuple(range(len(self)))
+        first, last = (k for k, others in enumerate(self.neighbours) if len(others) == 1)
+        return self.ways.stations(first, last)
 
     @cached_property
     def places(self) -> tuple[int, ...]:
@@ -80,16 +95,12 @@ class RailNetwork:
         return tuple(np.argsort(self.order).tolist())
 
     @cached_property
-    def ways(self) -> NDArray[np.int8]:
-        """By origin, destination and section: 1 if the way runs forward over it, −1 if backward."""
-        places = np.array(self.places)
-        start, end = places[np.array(self.sections)].T
-        is_beyond = (places[:, None] >= np.maximum(start, end)) * np.sign(end - start)
-        return is_beyond.astype(np.int8)[None, :, :] - is_beyond.astype(np.int8)[:, None, :]
+    def ways(self) -> Ways:
+        return Ways(len(self), self.sections, self.run_min)
 
-    def loads(self, trips: NDArray[Any]) -> NDArray[Any]:
-        """The passengers on each section, with a row for forward and a row for backward."""
-        return np.array([np.einsum("ij,ijs->s", trips, self.ways == sign) for sign in (1, -1)])
+    @cached_property
+    def interchanges(self) -> Integers:
+        return np.setdiff1d(np.arange(len(self)), self.no_interchange)
 
     def position(self, station: int | str) -> int:
         """Where a station stands in `stations`, given its name or its position."""
@@ -98,14 +109,35 @@ class RailNetwork:
     def line(self, stations: Iterable[int | str]) -> Stops:
         """The checked stops of a line. One that runs out and back always starts at the same end."""
         given = tuple(map(self.position, stations))
-        stops = self.in_order(given)
-        if len(stops) < 2 or (
-            given != stops and not (self.both_directions and given[::-1] == stops)
-        ):
-            raise InputError(
-                f"The line {self.describe(given)!r} needs two or more stops, in corridor order."
-            )
+        stops = self.oriented(given) if self.both_directions and given else given
+        if len(stops) < 2 or (self.is_corridor and stops != self.in_order(stops)):
+            order = ", in corridor order" * self.is_corridor
+            raise InputError(f"The line {self.describe(given)!r} needs two or more stops{order}.")
+        if not self.is_corridor and (fault := self._fault_of(given)):
+            raise InputError(f"The line {self.describe(given)!r} {fault}")
         return stops
+
+    def oriented(self, stops: Stops) -> Stops:
+        """The stops, from the end that comes first in `order`."""
+        return stops if self.places[stops[0]] <= self.places[stops[-1]] else stops[::-1]
+
+    def leg(self, start: int, end: int) -> Stops | None:
+        """The stations from one stop to the next; `None` if two ways are equally quick."""
+        if end in self.neighbours[start]:
+            return start, end
+        return None if self.ways.is_tied[start, end] else self.ways.stations(start, end)
+
+    def route(self, stops: Stops) -> Stops | None:
+        """All stations that a line passes; `None` if a leg is in doubt, or it passes one twice."""
+        route = [stops[0]]
+        for start, end in pairwise(stops):
+            if start == end or (leg := self.leg(start, end)) is None:
+                return None
+            route += leg[1:]
+        return tuple(route) if len(set(route)) == len(route) else None
+
+    def sections_along(self, route: Stops) -> list[int]:
+        return [self.neighbours[start][end] for start, end in pairwise(route)]
 
     def in_order(self, stations: Iterable[int]) -> Stops:
         """These stations, each once, in their order along the corridor."""
@@ -128,15 +160,41 @@ class RailNetwork:
         """`sections` as a row of starts and a row of ends."""
         return np.array(self.sections).T
 
+    def _fault_of(self, stops: Stops) -> str | None:
+        if self.route(stops):
+            return None
+        passed = [stops[0]]
+        for start, end in pairwise(stops):
+            if (leg := self.leg(start, end)) is None:
+                minutes = self.ways.minutes
+                on_any = np.flatnonzero(
+                    minutes[start] + minutes[end] <= minutes[start, end] + TIE_MINUTES
+                )
+                other = min(
+                    set(on_any.tolist()) - set(self.ways.stations(start, end)), default=None
+                )
+                example = "" if other is None else f", such as {self.stations[other]!r}"
+                return (
+                    f"has two equally quick ways {self.describe_pair(start, end)}. "
+                    f"Add a stop that decides{example}."
+                )
+            passed += leg[1:] or leg
+        twice = Counter(passed).most_common(1)[0][0]
+        return (
+            f"passes {self.stations[twice]!r} twice. Put its stops in order, or make it two lines."
+        )
+
     def _check_stations(self) -> None:
         count = len(self)
         if not 2 <= count <= MAX_STATIONS:
-            raise InputError(f"A corridor has 2 to {MAX_STATIONS} stations, not {count}.")
+            raise InputError(f"A railway has 2 to {MAX_STATIONS} stations, not {count}.")
         for name, times in Counter(self.stations).items():
             if times > 1 or not name.strip():
                 raise InputError(f"Give each station a name of its own: {name!r} is not one.")
-        if not all(0 <= terminal < count for terminal in self.terminals):
-            raise InputError(f"Terminals are station positions from 0 to {count - 1}.")
+        if not all(0 <= terminal < count for terminal in (*self.terminals, *self.no_interchange)):
+            raise InputError(
+                f"Terminals and interchanges are station positions from 0 to {count - 1}."
+            )
 
     def _check_times(self) -> None:
         count, sections = len(self), len(self.sections)
@@ -161,25 +219,17 @@ class RailNetwork:
                 raise InputError(f"A section joins {self.stations[start]!r} to itself. Remove it.")
             if self.neighbours[start][end] != section:
                 raise InputError(f"There is {self.describe_section(section)} twice. Remove one.")
-        reached = [0]
-        for station in reached:
-            reached += [other for other in self.neighbours[station] if other not in reached]
-        if cut_off := sorted(set(range(len(self))) - set(reached)):
+        if len(cut_off := np.flatnonzero(np.isinf(self.ways.minutes[0]))):
             raise InputError(
-                f"No track leads {self.describe_pair(0, cut_off[0])}. "
-                "Add the missing section, or remove the stations that it cuts off."
+                f"No track leads {self.describe_pair(0, cut_off[0])}: the network is in pieces. "
+                "Add the missing section, or plan each piece as a case of its own."
             )
-        fork = max(range(len(self)), key=lambda station: len(self.neighbours[station]))
-        if len(self.neighbours[fork]) > 2 or len(self.sections) >= len(self):
-            shape = "branch" if len(self.neighbours[fork]) > 2 else "form a loop"
+        if not self.both_directions and not (
+            self.is_corridor and self.order == tuple(range(len(self)))
+        ):
             raise InputError(
-                f"The sections {shape} at {self.stations[fork]!r}, and only a single corridor can "
-                "be planned. Keep the sections of one corridor."
-            )
-        if not self.both_directions and self.order != tuple(range(len(self))):
-            raise InputError(
-                "To plan one direction, the sections must join the stations in the order of their "
-                'table. Reorder the stations, or set direction = "both".'
+                "To plan one direction, the sections must form one corridor, in the order of the "
+                'table of stations. Change them, or set direction = "both".'
             )
 
 

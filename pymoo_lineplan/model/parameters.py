@@ -8,6 +8,7 @@ from pydantic import Field
 from pymoo_lineplan.validation import Table
 
 MAX_TRAINS = 100_000
+MAX_CHANGES = 10
 
 
 class Parameters(Table):
@@ -29,6 +30,8 @@ class Parameters(Table):
     min_trains: int | None = Field(None, ge=0, le=MAX_TRAINS)
     max_trains: int | None = Field(None, gt=0, le=MAX_TRAINS)
     max_lines: int | None = Field(None, gt=0, le=MAX_TRAINS)
+    max_changes: int = Field(0, ge=0, le=MAX_CHANGES)
+    change_min: float = Field(10, ge=0, le=1440)
     frequency_step: int = Field(1, gt=0, le=MAX_TRAINS)
     turn_min: float = Field(0, ge=0, le=1440)
     fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)

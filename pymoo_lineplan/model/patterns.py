@@ -1,14 +1,17 @@
-"""The stop patterns that a set of rules allows on a corridor."""
+"""The stop patterns that a set of rules allows."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, pairwise
 from random import Random
+from typing import Any
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.lines import Stops, as_line, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
+
+MAX_DETOUR = 1.2
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class PatternRules:
         must_run: Lines that every plan runs. The other rules do not bind them. One that names no
             type of train may be run by any.
         extend_pool: Add the patterns that the rules allow to the case's own pool.
+        max_detour: On a network, a line takes at most so many times the quickest way's time.
     """
 
     always_stop: Sequence[int | str] = ()
@@ -31,8 +35,11 @@ class PatternRules:
     max_skipped: int | None = None
     must_run: Sequence[Sequence[int | str]] = ()
     extend_pool: bool = False
+    max_detour: float = MAX_DETOUR
 
     def __post_init__(self) -> None:
+        if not (isinstance(self.max_detour, int | float) and 1 <= self.max_detour <= 100):
+            raise InputError(f"max_detour = {self.max_detour!r}: give a number from 1 to 100.")
         for name, least in (("min_stops", 2), ("max_stops", 2), ("max_skipped", 0)):
             value = getattr(self, name)
             if value is not None and (value != int(value) or value < least):
@@ -57,8 +64,15 @@ class PatternRules:
         )
 
 
+def with_max_detour(rules: PatternRules, parameters: dict[str, Any]) -> PatternRules:
+    """The rule may also stand among the parameters, from which it is then removed."""
+    return replace(rules, max_detour=parameters.pop("max_detour", rules.max_detour))
+
+
 class PatternSpace:
-    """Every pattern between two terminals that obeys the rules: to count, list, test and reach."""
+    """On a corridor, every pattern that obeys the rules: to count, list, test and reach."""
+
+    is_count_exact = True
 
     def __init__(self, network: RailNetwork, rules: PatternRules) -> None:
         self.network = network
@@ -89,6 +103,15 @@ class PatternSpace:
         """A pattern with as few stops as possible that serves both, if the rules allow one."""
         places = self._patterns.serving(*sorted(self._along((one, other))))
         return places and self._stations(places)
+
+    def along(self, route: Stops, wished: Iterable[int]) -> Stops | None:
+        """An allowed pattern on one of `routes`, close to the wished stops."""
+        return self.nearest((route[0], *wished, route[-1]))
+
+    def with_stop(self, stops: Stops, station: int) -> Stops | None:
+        """The pattern with one more stop, if that is allowed."""
+        longer = self.network.in_order((*stops, station))
+        return longer if longer in self else None
 
     def edited(self, stops: Stops, rng: Random) -> Stops:
         """The pattern with a stop added, dropped or shifted, or between other terminals."""

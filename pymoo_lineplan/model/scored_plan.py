@@ -35,8 +35,10 @@ class ScoredPlan:
         name: That of one of the case's own plans.
         fleet: The trains needed, by type.
         binding: The limits that the plan meets with no room to spare.
-        waiting_hours: The part of travel time that is waiting, with its weight.
-        section_loads: The passengers on each section: a row forward and a row backward.
+        waiting_hours, changing_hours: The parts of travel time that are not riding, as weighted.
+        section_loads: The passengers on each section: a row forward and a row backward. Where two
+            lines take a pair equally fast over different track, they may vary by engine.
+        station_changes: The passengers who change trains at each station.
         section_seats, section_places: The seats on each section, and the passengers allowed, in
             one direction.
         station_trains: The trains that stop at each station, in one direction.
@@ -53,6 +55,8 @@ class ScoredPlan:
     fleet: Mapping[str, int] = field(default_factory=dict)
     binding: tuple[str, ...] = _detail()
     waiting_hours: float = _detail(float)
+    changing_hours: float = _detail(float)
+    station_changes: tuple[int, ...] = _detail()
     section_loads: tuple[tuple[int, ...], ...] = _detail()
     section_seats: tuple[int, ...] = _detail()
     section_places: tuple[int, ...] = _detail()
@@ -90,6 +94,8 @@ def scored_plans(
 ) -> tuple[ScoredPlan, ...]:
     """The plans with their details, but not their violations.
 
+    Their loads are those of the quickest ways. With loops, only an assignment gives the true ones.
+
     Args:
         known: A row of measures per plan. What is NaN there is filled in, if it needs no
             assignment.
@@ -101,17 +107,18 @@ def scored_plans(
 
 
 def _scored(case: Case, plans: Sequence[Plan], known: Floats) -> Iterator[ScoredPlan]:
-    batch = Batch(*table_of(case, plans))
+    batch = Batch.of(*table_of(case, plans))
     values = np.where(np.isnan(known), measured(batch), known).tolist()
     binding = LimitTable(batch.table).binding(batch.frequencies)
-    loads = tuple(map(tuple, case.directed_loads.tolist()))
-    fleets, seats, places, stopping = (
+    fleets, seats, places, stopping, loads, changing = (
         array.astype(np.int64).tolist()
         for array in (
             batch.fleet_by_type,
             batch.seats_by_section,
             batch.places_by_section,
             batch.trains_by_station,
+            batch.quickest_loads,
+            np.nan_to_num(batch.changes_by_station),
         )
     )
     for k, plan in enumerate(plans):
@@ -128,7 +135,9 @@ def _scored(case: Case, plans: Sequence[Plan], known: Floats) -> Iterator[Scored
             fleet=dict(zip(case.train_types, fleets[k], strict=True)),
             binding=tuple(binding[k]),
             waiting_hours=float(batch.waiting_hours[k]),
-            section_loads=loads,
+            changing_hours=sum(changing[k]) * case.parameters.change_min / 60,
+            station_changes=tuple(changing[k]),
+            section_loads=tuple(map(tuple, loads[k])),
             section_seats=tuple(seats[k]),
             section_places=tuple(places[k]),
             station_trains=tuple(stopping[k]),

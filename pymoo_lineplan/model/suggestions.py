@@ -1,4 +1,4 @@
-"""Stop patterns suggested by the demand, for corridors with too many to list."""
+"""Stop patterns suggested by the demand, for railways with too many to list."""
 
 from itertools import compress
 
@@ -7,6 +7,8 @@ import numpy as np
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Stops, run_by
+
+STOPPING_SHARE = 0.6
 
 
 class Suggestions:
@@ -29,9 +31,11 @@ class Suggestions:
             users = self._trips[np.ix_(route, route)].sum(axis=1) + 1.0
             self._users[number] = users / np.median(users)
         odds = self._users[number] ** (0.5 + selectivity) * eagerness
+        # A network has many routes to choose from, so most of its suggestions skip no stop.
+        odds += not self._space.network.is_corridor and selectivity < STOPPING_SHARE
         stops = compress(route, random_state.random(len(route)) < odds)
         train = self._trains[random_state.integers(len(self._trains))]
-        return run_by(self._space.nearest((route[0], *stops, route[-1])), train)
+        return run_by(self._space.along(route, stops) or self._space.nearest(route), train)
 
 
 def candidate_lines(case: Case, count: int, seed: int = 0) -> tuple[Stops, ...]:

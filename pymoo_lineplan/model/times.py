@@ -20,10 +20,10 @@ class Times:
     """The sections' own running times enter the measures unrounded, and all else in ticks.
 
     Attributes:
-        section_hours: By section, for a `run_factor` of 1.
+        section_hours, section_ticks: By section, for a `run_factor` of 1.
         start_stop_ticks: By type: one acceleration and one deceleration.
         slower_ticks: By type and section: what its `run_factor` adds.
-        quickest_ticks: From each station to each, for a `run_factor` of 1 and without a stop.
+        quickest_hours, quickest_ticks: From each station to each, at a `run_factor` of 1.
         leg_ticks: By type, from each station to each as its next stop.
     """
 
@@ -32,7 +32,9 @@ class Times:
         self.dwell_ticks = ticks(network.dwell_min)
         self.start_stop_ticks = ticks([t.acceleration_min + t.deceleration_min for t in trains])
         self.slower_ticks = ticks(np.outer([t.run_factor - 1 for t in trains], network.run_min))
-        section_ticks, used = np.maximum(ticks(network.run_min), 1), network.ways != 0
-        self.quickest_ticks: Integers = np.einsum("ijs,s->ij", used, section_ticks)
-        running = np.einsum("ijs,ts->tij", used, section_ticks + self.slower_ticks)
+        self.section_ticks = np.maximum(ticks(network.run_min), 1)
+        quickest, legs = network.ways.uses != 0, network.ways.leg_uses != 0
+        self.quickest_hours: Floats = np.einsum("ijs,s->ij", quickest, self.section_hours)
+        self.quickest_ticks: Integers = np.einsum("ijs,s->ij", quickest, self.section_ticks)
+        running = np.einsum("ijs,ts->tij", legs, self.section_ticks + self.slower_ticks)
         self.leg_ticks: Integers = running + self.start_stop_ticks[:, None, None]

@@ -33,6 +33,8 @@ def _rules(case: Case) -> dict[str, Any]:
     rules = dict(vars(case.rules))
     rules["always_stop"] = ", ".join(network.stations[stop] for stop in rules["always_stop"])
     rules["must_run"] = "; ".join(map(network.describe, rules["must_run"]))
+    if network.is_corridor or case.space is None:
+        del rules["max_detour"]
     return {name: rule for name, rule in rules.items() if rule or type(rule) is int}
 
 

@@ -9,12 +9,14 @@ from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report import labels
 from pymoo_lineplan.report.highlights import highlights, knee
+from pymoo_lineplan.report.network.layout import LARGEST_CHANGES, WIDEST_LOAD, NetworkMap
 from pymoo_lineplan.report.series import (
     convergence,
     minimums_by_station,
     passengers_by_station,
     profile,
 )
+from pymoo_lineplan.report.style import LINE_COLOURS, OCCUPANCY_STEPS
 from pymoo_lineplan.search.result import Result
 
 
@@ -31,11 +33,18 @@ def page_data(result: Result) -> dict[str, Any]:
     points = (*result.front, *result.references)
     lines = labels.in_diagram_order(case, {line for point in points for line in point.plan})
     line_indices = {line: index for index, line in enumerate(lines)}
-    loads, limits = _Shared(), _Shared()
+    loads, limits, network = _Shared(), _Shared(), case.network
+    layout = None if network.is_corridor else NetworkMap(network, (each.plan for each in points))
 
     def described(point: ScoredPlan) -> dict[str, Any]:
-        along = profile(case, point)
-        return {
+        along, more = profile(case, point), dict[str, Any]()
+        if case.parameters.max_changes:
+            more = {"changing": round(point.changing_hours, 4), "changers": along.changes}
+        if layout:
+            more["colours"] = layout.colours(
+                list(point.plan), map(line_indices.__getitem__, point.plan)
+            )
+        return more | {
             "values": [value and round(value, 4) for value in _values(case, point)],
             "waiting": None if point.travel_time_hours is None else round(point.waiting_hours, 4),
             "runs": [(line_indices[line], trains) for line, trains in point.plan.items()],
@@ -57,6 +66,8 @@ def page_data(result: Result) -> dict[str, Any]:
         "loads": list(loads),
         "limits": list(limits),
         "lines": [_line(case, line) for line in lines],
+        "map": layout and _map(layout, lines),
+        "hasChanges": case.parameters.max_changes > 0,
         "stations": labels.station_labels(case),
         "stationPassengers": passengers_by_station(case).tolist(),
         "stationMinimums": minimums_by_station(case),
@@ -69,6 +80,20 @@ def page_data(result: Result) -> dict[str, Any]:
         "bound": bound
         and {"label": labels.bound_label(bound.covers_all_lines), "corners": bound.corners},
         "convergence": progress and progress._asdict(),
+    }
+
+
+def _map(layout: NetworkMap, lines: list[Stops]) -> dict[str, Any]:
+    shapes = ("size", "points", "radii", "names", "leaders")
+    return {name: getattr(layout, name).round(1).tolist() for name in shapes} | {
+        "lane": layout.lane,
+        "sections": layout.network.sections,
+        "outwards": layout.outwards,
+        "routes": list(map(layout.route, lines)),
+        "widestLoad": WIDEST_LOAD,
+        "largestChanges": LARGEST_CHANGES,
+        "colours": LINE_COLOURS,
+        "occupancySteps": OCCUPANCY_STEPS,
     }
 
 
@@ -96,6 +121,7 @@ def _line(case: Case, line: Stops) -> dict[str, Any]:
     return {
         "stops": [case.network.places[stop] for stop in line],
         "label": labels.line_label(case, line),
+        "isNamed": line in case.line_names,
         "train": labels.shortened(train_of(line)),
         "type": list(case.train_types).index(train_of(line)),
         "csv": row.removesuffix("0\n"),

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from pymoo_lineplan.assignment.evaluation import evaluate
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan, train_of
@@ -24,6 +25,7 @@ from pymoo_lineplan.report.labels import (
     occupancy_label,
     shortened,
 )
+from pymoo_lineplan.report.network.plots import plot_lines_on_map, plot_loads_on_map
 from pymoo_lineplan.report.series import (
     Profile,
     minimums_by_station,
@@ -50,8 +52,13 @@ TRAIN_COLOURS = (BLUE, GREEN, PURPLE)
 
 
 def plot_stops(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
-    """The stop diagram: stations across, a row per line, a dot per stop, and its frequency."""
+    """The stop diagram: stations across, a row per line, a dot per stop, and its frequency.
+
+    A network gets a map of its lines.
+    """
     plan = case.plan(plan)
+    if not case.network.is_corridor:
+        return plot_lines_on_map(case, plan, _per_period(_trains(case), case), ax)
     lines = in_diagram_order(case, plan)
     labels = [
         ", ".join(filter(None, (line_label(case, line), shortened(train_of(line)))))
@@ -81,7 +88,12 @@ def plot_stops(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def plot_loads(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
-    """Seats against passengers on each section, and the limit that `max_occupancy` sets."""
+    """Seats against passengers on each section, and the limit that `max_occupancy` sets.
+
+    A network gets a map of its loads, its occupancy and its changes of train.
+    """
+    if not case.network.is_corridor:
+        return plot_loads_on_map(case, evaluate(case, plan), ax)
     ax = ax or corridor_axes(case, 3, margins=1.2)
     along, entries = _profile(case, plan), []
     sections, width = np.arange(len(along.seats)), 1 / len(along.loads)
@@ -120,16 +132,19 @@ def plot_service(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def plot_travel_time(case: Case, scored_plan: ScoredPlan, ax: Axes | None = None) -> Axes:
-    """Travel time split into riding and waiting, for a plan of a result or one from `evaluate`."""
+    """Travel time in its parts, for a plan of a result or one from `evaluate`."""
     if (total := scored_plan.travel_time_hours) is None:
         raise InputError("The plan cannot carry the demand, so it has no travel time to draw.")
     ax = ax or new_axes(height=1.7)
-    waiting = scored_plan.waiting_hours
-    hours = [total - waiting, waiting]
-    bars = ax.barh(["Riding", "Waiting"], hours, 0.65, color=[SKY, ORANGE])
+    parts = {"Waiting": scored_plan.waiting_hours}
+    if case.parameters.max_changes:
+        parts["Changing"] = scored_plan.changing_hours
+    hours = [total - sum(parts.values()), *parts.values()]
+    bars = ax.barh(["Riding", *parts], hours, 0.65, color=[SKY, ORANGE, PURPLE])
     labels = [f"{part:,.0f} h, {part / (total or 1):.0%}" for part in hours]
     ax.bar_label(bars, labels, padding=4, fontsize=FONT_POINTS)
-    ax.set(xlabel="Weighted travel time (h)", xlim=(0, 1.35 * max(hours) or 1), ylim=(1.6, -0.6))
+    ax.set(xlabel="Weighted travel time (h)", xlim=(0, 1.35 * max(hours) or 1))
+    ax.set_ylim(len(hours) - 0.4, -0.6)
     ax.grid(False, axis="y")
     ax.locator_params(axis="x", nbins=5)
     group_thousands(ax.xaxis)

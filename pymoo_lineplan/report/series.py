@@ -21,26 +21,26 @@ class Convergence(NamedTuple):
 
 
 class Profile(NamedTuple):
-    """A plan along the corridor, in the order of `RailNetwork.order`.
+    """A plan along a corridor; or on a network, in the order of its sections and stations.
 
     Attributes:
         loads: By section, with a row for each direction planned; the first runs left to right.
         seats, places: By section: the seats, and the passengers allowed, in each direction.
-        trains: By station: those that stop.
+        trains, changes: By station: the trains that stop, and the passengers who change.
     """
 
     loads: list[list[int]]
     seats: list[int]
     places: list[int]
     trains: list[int]
+    changes: list[int]
 
 
 def profile(case: Case, point: ScoredPlan) -> Profile:
     network = case.network
-    sections = [network.neighbours[start][end] for start, end in pairwise(network.order)]
-    is_turned = [
-        network.sections[k][0] != start for k, start in zip(sections, network.order, strict=False)
-    ]
+    hops = list(pairwise(network.order)) if network.is_corridor else network.sections
+    sections = [network.neighbours[start][end] for start, end in hops]
+    is_turned = [network.sections[k] != hop for k, hop in zip(sections, hops, strict=True)]
     return Profile(
         [
             [
@@ -52,6 +52,7 @@ def profile(case: Case, point: ScoredPlan) -> Profile:
         [point.section_seats[k] for k in sections],
         [point.section_places[k] for k in sections],
         [point.station_trains[station] for station in network.order],
+        [point.station_changes[station] for station in network.order],
     )
 
 

@@ -8,13 +8,15 @@ from typing import Any, cast
 import numpy as np
 
 from pymoo_lineplan.algorithms.registry import AlgorithmConfig
-from pymoo_lineplan.assignment.evaluation import score_references
+from pymoo_lineplan.assignment.evaluation import score_references, with_true_loads
+from pymoo_lineplan.assignment.scorer import Scorer, make_engine
 from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
+from pymoo_lineplan.exact.scope import refuse_changes
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan
-from pymoo_lineplan.model.scored_plan import scored_plans
+from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
@@ -40,6 +42,8 @@ class Search:
     def __init__(self, case: Case, settings: Settings) -> None:
         if reasons := obstacles(case):
             raise NoFeasiblePlan("\n".join(reasons))
+        if settings.bound or settings.exact_seeds or (settings.sweep and not settings.config):
+            refuse_changes(case)
         self.case, self.settings = case, settings
         budget = Budget(settings.evaluation_budget, settings.seconds)
         self.recorder = Recorder(budget, Archive(settings.alpha, settings.objectives))
@@ -166,7 +170,7 @@ class Search:
         return Result(
             case=self.case,
             settings=self.settings.in_full(),
-            front=scored_plans(self.case, recorder.front.plans, recorder.front.measures),
+            front=self._front(),
             evaluations=last.evaluations,
             seconds=last.seconds,
             stopped=stopped,
@@ -177,6 +181,14 @@ class Search:
             operators=self.operator_counts(),
             objective_names=self.settings.objectives,
         )
+
+    def _front(self) -> tuple[ScoredPlan, ...]:
+        archive, problem = self.recorder.front, self.problem
+        front = scored_plans(self.case, archive.plans, archive.measures)
+        if not self.case.network.has_loops:
+            return front
+        engine = make_engine(problem.engine, problem.jobs)
+        return with_true_loads(Scorer(self.case, problem.assignment_alpha, engine), front)
 
     def _why_none_was_found(self) -> str:
         sentences = [

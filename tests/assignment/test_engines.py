@@ -9,6 +9,8 @@ from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, load_
 from pymoo_lineplan.assignment import scorer
 from pymoo_lineplan.assignment.kernel import engine as kernel
 from pymoo_lineplan.assignment.scorer import ENGINES, Scorer, make_engine
+from pymoo_lineplan.search.run import Search
+from pymoo_lineplan.search.settings import Settings
 from tests.oracles import brute_force, random_case
 from tests.railways import random_railway
 
@@ -59,6 +61,27 @@ def test_the_plan_with_two_types_scores_as_known(mixed, engine):
     )
     assert (round(score.cost), score.lines, score.changes) == (434_188, 8, 0)
     assert (score.fleet, score.feasible) == ({"short": 16, "long": 3}, True)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_plan_of_the_dutch_network_scores_as_known(dutch, engine):
+    plan = load_plan(files("pymoo_lineplan") / "cases/dutch-intercity/plan.csv", dutch)
+    score = evaluate(dutch, plan, engine=engine)
+    assert list(score.measures.values())[:3] == pytest.approx(
+        [230_481.77, 362_051.45, 932.63], abs=0.005
+    )
+    assert (score.changes, score.fleet, score.feasible) == (46_384, {"": 52}, True)
+
+
+def test_on_a_network_a_warm_kernel_scores_as_a_cold_solver_does(dutch):
+    search, visited = Search(dutch, Settings.of({"evaluations": 400})), []
+    search.problem.callback = lambda genes, _: visited.extend(search.problem.decode(genes))
+    search.finish()
+    warm = Scorer(dutch, 0, make_engine("fast")).score(visited)
+    cold = Scorer(dutch, 0, make_engine("highs")).score(visited[::5])
+    np.testing.assert_array_equal(warm.measures[::5], cold.measures)
+    assert warm.stranded[::5].tolist() == cold.stranded.tolist()
+    assert np.count_nonzero(cold.stranded == 0) > 40
 
 
 @pytest.mark.parametrize(("seed", "alpha"), list(enumerate([0, 0, 0, 0, 0.5, 0.6, 0.37, 1])))
@@ -168,9 +191,9 @@ def test_the_cache_is_bounded_and_spares_the_engine(paper, monkeypatch):
     class Counting(kernel.KernelEngine):
         solved = 0
 
-        def assign(self, rides, services):
+        def assign(self, services):
             self.solved += len(services)
-            return super().assign(rides, services)
+            return super().assign(services)
 
     monkeypatch.setattr(scorer, "PLANS_CACHED", 2)
     cached = Scorer(paper, 0, Counting())

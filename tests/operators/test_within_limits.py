@@ -61,7 +61,8 @@ def test_repair_brings_most_random_genes_within_the_limits(stepped, mixed):
 
 @pytest.mark.parametrize("move", MOVES)
 def test_no_move_leaves_the_step_or_drops_a_held_line(stepped, move):
-    problem = LinePlanningProblem(stepped)
+    changes = stepped.parameters.model_copy(update={"max_changes": int(move in ("cut", "join"))})
+    problem = LinePlanningProblem(replace(stepped, parameters=changes))
     population = operators.CoveringSampling().do(problem, 50, seed=1)
     before = plans_of(problem, population)
     mutation = operators.MoveMutation(again=0.8, **dict.fromkeys(MOVES, 0) | {move: 1})

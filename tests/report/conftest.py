@@ -3,6 +3,7 @@
 from dataclasses import replace
 from importlib.resources import files
 
+import numpy as np
 import pytest
 
 from pymoo_lineplan import evaluate, load_case, load_plan, solve
@@ -84,3 +85,18 @@ def awkward_result(front_result):
     corners = ((18_500.0, 87_000.0), (55_000.0, 73_700.0))
     bound = FrontBound((0.0, 1.0), (73_700.0, 18_500.0), corners, 0.9, covers_all_lines=True)
     return replace(front_result, case=case, references=(today, idle), front_bound=bound)
+
+
+@pytest.fixture(scope="session")
+def network_result(dutch):
+    """With today's plan, some awkward names, and more passengers one way than the other."""
+    today = load_plan(files("pymoo_lineplan") / "cases/dutch-intercity/plan.csv", dutch)
+    stations = (*AWKWARD_STATIONS, *dutch.network.stations[8:])
+    case = replace(
+        dutch,
+        corridor=replace(dutch.network, stations=stations),
+        demand=dutch.demand - np.tril(dutch.demand) // 3,
+        plans={"Today": today},
+        baseline="Today",
+    )
+    return solve(case, evaluations=300)

@@ -5,9 +5,11 @@ These tests skip without Playwright or Chromium, unless LINEPLAN_REQUIRE_BROWSER
 
 import csv
 import os
+import re
 import shutil
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import combinations
 
 import pytest
 
@@ -15,9 +17,12 @@ from pymoo_lineplan import evaluate, load_plan, load_result, save_result
 from pymoo_lineplan.io.plans import plan_csv
 from pymoo_lineplan.report import report_html
 from pymoo_lineplan.report.highlights import beside_baseline, knee
+from pymoo_lineplan.report.labels import in_diagram_order
+from pymoo_lineplan.report.network.layout import NetworkMap
 
 WIDE, PHONE = 1360, 360
 SHOWN_PRECISION = 0.051
+SIDES = ("left", "right"), ("top", "bottom")
 
 
 @pytest.fixture(scope="module")
@@ -261,3 +266,50 @@ def test_any_two_measures_are_the_axes_and_the_others_filter(open_report, wide_r
     assert page.inner_text("#passing").startswith("0 of")
     page.click("#clear")
     assert page.inner_text("#passing").startswith(f"{len(front)} of")
+
+
+@pytest.mark.parametrize("width", [WIDE, PHONE])
+def test_on_a_map_no_names_overlap_and_lines_can_be_told_apart(open_report, network_result, width):
+    page, case = open_report(network_result, width), network_result.case
+    for index in (0, len(network_result.front) - 1):
+        page.fill("#number", str(index + 1))
+        page.dispatch_event("#number", "change")
+        assert page.locator("#stops .place").all_text_contents() == list(case.network.stations)
+        boxes = page.eval_on_selector_all(
+            "#stops .place", "all => all.map(name => name.getBoundingClientRect().toJSON())"
+        )
+        for a, b in combinations(boxes, 2):
+            assert any(max(a[low], b[low]) >= min(a[high], b[high]) for low, high in SIDES)
+        drawn = page.eval_on_selector_all(
+            "#stops g[data-line]",
+            "all => all.map(g => [g.getAttribute('color'), g.children[1].getAttribute('d')])",
+        )
+        plan = network_result.front[index].plan
+        assert len({colour for colour, _ in drawn}) == len(plan)
+        layout = NetworkMap(
+            case.network, [p.plan for p in (*network_result.front, *network_result.references)]
+        )
+        for (_, path), lane in zip(drawn, layout.lanes(in_diagram_order(case, plan)), strict=True):
+            corners = [float(value) for value in re.split("[L,]", path[1:])]
+            assert corners == pytest.approx(lane.ravel().tolist(), abs=0.3)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_a_network_shows_its_loads_each_way_and_its_changes(open_report, network_result):
+    page, network = open_report(network_result), network_result.case.network
+    score = evaluate(network_result.case, network_result.front[chosen_index(page)].plan)
+    for row, *loads in zip(
+        page.locator("#loads tbody tr").all(), *score.section_loads, strict=True
+    ):
+        cells = row.locator("td").all_inner_texts()
+        assert [as_number(cells[2]), as_number(cells[4])] == loads
+    assert score.section_loads[0] != score.section_loads[1]
+    most = max(score.station_changes)
+    busiest = page.locator("#changers tbody tr").first.locator("th, td").all_inner_texts()
+    assert busiest[:2] == [network.stations[score.station_changes.index(most)], f"{most:,}"]
+    parts = [figures(page, key)[0] for key in ("riding", "waiting", "changing")]
+    assert parts[2] == pytest.approx(score.changes / 6, abs=SHOWN_PRECISION)
+    assert sum(parts) == pytest.approx(score.travel_time_hours, abs=3 * SHOWN_PRECISION)
+
+    page.locator("#stops tbody tr:has(.lane)").first.hover()
+    assert page.locator("#stops g[data-line]:not(.pale)").count() == 1

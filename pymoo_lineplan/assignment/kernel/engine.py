@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,6 @@ from pymoo_lineplan.assignment.kernel.solve import solve
 from pymoo_lineplan.assignment.kernel.warm_start import Flags
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
 from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.model.network import MAX_STATIONS
 
 BASES_KEPT = 1024
 SKETCH_SIZE = 127
@@ -29,10 +27,13 @@ _NO_TIE_COST = np.zeros((0, 0), dtype=np.int64)
 
 class _Basis(NamedTuple):
     line_ids: Integers
+    pair_ids: Integers
     flags: Flags
 
 
-_COLD = _Basis(np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=np.uint8))
+_COLD = _Basis(
+    np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros((0, 0), dtype=np.uint8)
+)
 
 
 class KernelEngine:
@@ -48,19 +49,18 @@ class KernelEngine:
         self._last_used = np.zeros(BASES_KEPT, dtype=np.int64)
         self._batches = 0
 
-    def assign(self, rides: Rides, services: Sequence[Service]) -> list[Assignment]:
-        sketches = _sketch(rides, services)
+    def assign(self, services: Sequence[Service]) -> list[Assignment]:
+        sketches = _sketch(services)
         nearest = (sketches @ self._sketches.T - self._half_squares).argmax(axis=1)
         self._batches += 1
         self._last_used[nearest] = self._batches
         starts = [self._bases[slot] for slot in nearest.tolist()]
-        attempt = partial(_attempt, rides)
-        is_large = len(services[0].rows) * len(rides.demand) >= MIN_SIZE_FOR_THREADS
+        is_large = len(services[0].rows) * len(services[0].rides.demand) >= MIN_SIZE_FOR_THREADS
         mapper = self._threads.map if self._threads and is_large else map
-        attempts = list(mapper(attempt, services, starts))
+        attempts = list(mapper(_attempt, services, starts))
         self._remember(sketches, [basis for _, basis in attempts])
         return [
-            self._fall_back(rides, service) if assignment is None else assignment
+            self._fall_back(service) if assignment is None else assignment
             for service, (assignment, _) in zip(services, attempts, strict=True)
         ]
 
@@ -73,38 +73,48 @@ class KernelEngine:
         for slot, basis in zip(slots.tolist(), bases, strict=True):
             self._bases[slot] = basis
 
-    def _fall_back(self, rides: Rides, service: Service) -> Assignment:
+    def _fall_back(self, service: Service) -> Assignment:
         self.fallbacks += 1
-        return self._highs.assign(rides, [service])[0]
+        return self._highs.assign([service])[0]
 
 
 def load_kernel() -> None:
     """Compile the kernel, or read it from numba's cache, by solving the smallest program."""
     one, cell = np.ones(1, dtype=np.int64), np.ones((1, 1), dtype=np.int16)
-    rides = Rides(one, one, one, cell - cell, cell, cell.astype(np.int64), None)
-    _attempt(rides, Service(one - 1, one), _COLD)
+    rides = Rides(one, one, one, cell - cell, cell, cell.astype(np.int64), None, one)
+    _attempt(Service(rides, one - 1, one), _COLD)
 
 
-def _sketch(rides: Rides, services: Sequence[Service]) -> NDArray[np.float32]:
+def _sketch(services: Sequence[Service]) -> NDArray[np.float32]:
     """A short vector per plan, near to that of any plan with similar capacities on its lines."""
     plans = np.repeat(np.arange(len(services)), [len(service.rows) for service in services])
-    lines = rides.line_ids[np.concatenate([service.rows for service in services])]
+    lines = np.concatenate([service.rides.line_ids[service.rows] for service in services])
     sizes = np.sqrt(np.concatenate([service.capacities for service in services]))
     cells = plans * SKETCH_SIZE + lines % SKETCH_SIZE
     sketches = np.bincount(cells, sizes, len(services) * SKETCH_SIZE)
     return sketches.reshape(-1, SKETCH_SIZE).astype(np.float32)
 
 
-def _attempt(rides: Rides, service: Service, start: _Basis) -> tuple[Assignment | None, _Basis]:
-    lines = len(service.rows)
-    basis = _Basis(
-        rides.line_ids[service.rows], np.zeros((lines, len(rides.demand)), dtype=np.uint8)
-    )
-    if 2 * lines * MAX_STATIONS > MAX_LEGS and rides.leg_counts[service.rows].sum() > MAX_LEGS:
+def _attempt(service: Service, start: _Basis) -> tuple[Assignment | None, _Basis]:
+    rides, rows, capacities = service
+    shape = len(rows), len(rides.demand)
+    basis = _Basis(rides.line_ids[rows], rides.pair_ids, np.zeros(shape, dtype=np.uint8))
+    if sum(rides.leg_counts[rows].tolist()) > MAX_LEGS:
         return None, basis
-    flows = np.zeros((lines, len(rides.demand)), dtype=np.int64)
+    flows = np.zeros(shape, dtype=np.int64)
     tie_cost = _NO_TIE_COST if rides.tie_cost is None else rides.tie_cost
-    status, stranded = solve(*rides[:-1], tie_cost, *service, *start, basis.flags, flows, MAX_NODES)
+    known = start.line_ids, _flags_for(rides.pair_ids, start)
+    status, stranded = solve(
+        *rides[:6], tie_cost, rows, capacities, *known, basis.flags, flows, MAX_NODES
+    )
     if status == OPTIMAL:
         return Assignment(flows), basis
     return Assignment.impossible(stranded) if status == INFEASIBLE else None, basis
+
+
+def _flags_for(pair_ids: Integers, basis: _Basis) -> Flags:
+    """The basis's flags with a column for each of these pairs, which are in rising order."""
+    if basis.pair_ids is pair_ids or basis is _COLD:
+        return basis.flags
+    columns = np.minimum(basis.pair_ids.searchsorted(pair_ids), len(basis.pair_ids) - 1)
+    return basis.flags.take(columns, axis=1) * (basis.pair_ids[columns] == pair_ids)

@@ -98,8 +98,9 @@ function draw() {
   showViolations(byId("violations"), shown);
   showFigures(byId("figures"), shown);
   showBinding(byId("binding"), shown);
-  showStops(byId("stops"), width, shown);
-  showLoads(byId("loads"), width, shown);
+  (map ? showLinesOnMap : showStops)(byId("stops"), width, shown);
+  (map ? showLoadsOnMap : showLoads)(byId("loads"), width, shown);
+  if (data.hasChanges) showChanges(byId("changers"), shown);
   showService(byId("service"), width, shown);
   showTravelTime(byId("travel-time"), width, shown);
 }
@@ -133,6 +134,7 @@ function listen() {
   on("compared", "change", ({ target }) => compareWith(plans[target.value]));
   on("keep", "click", () => compareWith(state.chosen));
   on("download", "click", download);
+  followPointer(byId("stops"));
   for (const button of document.querySelectorAll("[data-plan]")) {
     button.addEventListener("click", () => choose(plans[button.dataset.plan]));
   }

@@ -72,8 +72,7 @@ const stopMark = (x, y, type) =>
   ][type % 3]();
 
 function showStops(place, width, shown) {
-  const lines = [...new Set(shown.flatMap(({ plan }) => [...plan.runs.keys()]))];
-  lines.sort((first, second) => first - second);
+  const lines = linesOf(shown);
   const columns = frequencyColumns(shown);
   const widthOf = (title, text) => greatest([title, ...lines.map(text)].map(textWidth));
   // The frequencies come first, so that they stay in sight on a narrow screen.
@@ -105,7 +104,7 @@ function showStops(place, width, shown) {
     );
   };
   const shading = (line, position) =>
-    new Set(shown.map(({ plan }) => plan.runs.get(line))).size > 1 &&
+    isChanged(line, shown) &&
     box(0, top + position * ROW_HEIGHT + 1, stations.right, ROW_HEIGHT - 2, "changed");
   const keys = [
     ["dot", "dot a", "runs in A"],

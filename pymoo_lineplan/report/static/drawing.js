@@ -52,6 +52,8 @@ const path = (points, className) =>
 const box = (x, y, width, height, className, ...children) =>
   svg("rect", { x, y, width, height, class: className }, children);
 
+const note = (...text) => html("p", { class: "note" }, text);
+
 const tooltip = (text) => svg("title", {}, text);
 
 /** A chart that scrolls sideways if it is wider than its place. */
@@ -68,6 +70,14 @@ function show(place, ...children) {
   place.replaceChildren();
   filled(place, {}, children);
   if (scrolled) place.querySelector(".scroll").scrollLeft = scrolled;
+}
+
+/** A column of names, then columns of figures. A long one scrolls under its header. */
+function numberTable(titles, rows) {
+  const cell = (tag) => (text, k) => html(k ? tag : "th", k ? { class: "number" } : {}, text);
+  const head = html("thead", {}, html("tr", {}, titles.map(cell("th"))));
+  const body = html("tbody", {}, rows.map((row) => html("tr", {}, row.map(cell("td")))));
+  return html("div", { class: "long", tabindex: 0 }, html("table", {}, head, body));
 }
 
 const swatch = (mark, width = 14) => svg("svg", { width, height: 14, "aria-hidden": true }, mark);

@@ -21,7 +21,8 @@ const plans = [...data.front, ...data.references].map((plan, index) => {
     runs: new Map(plan.runs),
     loads: data.loads[plan.loads],
     binding: plan.binding.map((limit) => data.limits[limit]),
-    riding: plan.waiting === null ? null : values[TRAVEL] - plan.waiting,
+    changing: plan.waiting === null ? null : (plan.changing ?? 0),
+    riding: plan.waiting === null ? null : values[TRAVEL] - plan.waiting - (plan.changing ?? 0),
   };
 });
 const front = plans.slice(0, data.front.length);
@@ -43,3 +44,9 @@ const sides = (chosen, compared) => [
   { plan: chosen, side: "a" },
   ...(compared ? [{ plan: compared, side: "b" }] : []),
 ];
+
+/** The lines that run in any of the plans on show, in the order of `data.lines`. */
+const linesOf = (shown) =>
+  [...new Set(shown.flatMap(({ plan }) => [...plan.runs.keys()]))].sort((one, other) => one - other);
+
+const isChanged = (line, shown) => new Set(shown.map(({ plan }) => plan.runs.get(line))).size > 1;

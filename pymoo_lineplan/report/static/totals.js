@@ -3,6 +3,7 @@
 const PARTS_OF_TRAVEL = [
   { key: "riding", title: "Riding", isPart: true },
   { key: "waiting", title: "Waiting", isPart: true },
+  ...(data.hasChanges ? [{ key: "changing", title: "Changing", isPart: true }] : []),
 ];
 const FIGURES = quantities.flatMap((quantity) => [
   { ...quantity, isPart: quantity.key.startsWith("fleet-") },
@@ -57,7 +58,7 @@ function showBinding(place, shown) {
       shown.length > 1 && html("p", {}, badge(side), plan.name),
       plan.binding.length > 0
         ? html("ul", {}, plan.binding.map((limit) => html("li", {}, limit)))
-        : html("p", { class: "note" }, "None."),
+        : note("None."),
     );
   show(place, shown.map(list));
 }
@@ -68,7 +69,8 @@ function showTravelTime(place, width, shown) {
   const perHour = (width - left) / (greatest(scored.map(({ plan }) => plan[TRAVEL])) || 1);
   const bar = ({ plan, side }, position) => {
     const y = 2 + 28 * position;
-    const part = (key, start) => {
+    const part = ({ key }, k) => {
+      const start = left + perHour * sum(PARTS_OF_TRAVEL.slice(0, k).map((each) => plan[each.key]));
       const length = Math.max(plan[key] * perHour, 0);
       const share = `${number((100 * plan[key]) / (plan[TRAVEL] || 1))}%`;
       const fullText = `${number(plan[key])} h, ${share}`;
@@ -80,13 +82,21 @@ function showTravelTime(place, width, shown) {
     };
     return [
       left && label(0, y + 12, side.toUpperCase(), "start", { class: "strong" }),
-      part("riding", left),
-      part("waiting", left + plan.riding * perHour),
+      PARTS_OF_TRAVEL.map(part),
     ];
   };
   show(
     place,
-    legend(["riding", "waiting"].map((key) => ["area", key, key])),
-    chart("Riding and waiting time", width, 28 * scored.length, scored.map(bar)),
+    legend(PARTS_OF_TRAVEL.map(({ key }) => ["area", key, key])),
+    chart("The parts of travel time", width, 28 * scored.length, scored.map(bar)),
   );
+}
+
+function showChanges(place, shown) {
+  const atStation = (k) => shown.map(({ plan }) => plan.changers[k]);
+  const stations = data.stations.map((_, k) => k).filter((k) => atStation(k).some(Boolean));
+  stations.sort((first, second) => atStation(second)[0] - atStation(first)[0]);
+  const rows = stations.map((k) => [data.stations[k], ...atStation(k).map((n) => number(n))]);
+  const titles = shown.map(({ side }) => ofSide("Passengers", side, shown));
+  show(place, rows.length ? numberTable(["Station", ...titles], rows) : note("Nobody changes."));
 }

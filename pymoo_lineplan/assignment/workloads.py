@@ -1,0 +1,199 @@
+"""From a batch of plans to the programs that an engine solves, and from its flows to totals."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise, starmap
+from typing import NamedTuple
+
+import numpy as np
+
+from pymoo_lineplan.assignment.costs import Costs
+from pymoo_lineplan.assignment.program import Engine, Rides, Service, line_ids_of
+from pymoo_lineplan.model.arrays import Booleans, Integers
+from pymoo_lineplan.model.batch import Batch
+from pymoo_lineplan.model.bottlenecks import Bottlenecks
+from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.routing import Routing
+
+Places = tuple[Integers, Integers | slice]
+
+
+class Flows(NamedTuple):
+    """A plan's passengers on each of some rides, which are places in `LineTable.rides`."""
+
+    rides: Integers
+    passengers: Integers
+
+
+class Assigned(NamedTuple):
+    """A batch with its totals. `flows` is `None` where some passengers are `stranded`."""
+
+    batch: Batch
+    stranded: Integers
+    flows: list[Flows | None]
+
+
+class Workload(ABC):
+    """The assignments of plans on one table of lines."""
+
+    def __init__(self, table: LineTable) -> None:
+        self.table = table
+
+    def assign(self, frequencies: Integers, engine: Engine) -> Assigned:
+        batch = Batch.of(self.table, frequencies)
+        stranded = np.ceil(self._shortfalls(batch)).astype(np.int64)
+        flows: list[Flows | None] = [None] * len(frequencies)
+        ticks = np.full((2, len(frequencies)), np.nan)
+        if len(hopeful := np.flatnonzero(stranded == 0)):
+            services, places = self._services(batch, stranded == 0)
+            answers = engine.assign(services)
+            for plan, answer, (rides, cells) in zip(hopeful.tolist(), answers, places, strict=True):
+                if answer.flows is None:
+                    stranded[plan] = answer.stranded
+                else:
+                    flows[plan] = Flows(rides, answer.flows.ravel()[cells])
+        if carried := [each for each in flows if each]:
+            rides, passengers = map(np.concatenate, zip(*carried, strict=True))
+            starts = np.cumsum([0, *(len(each.rides) for each in carried[:-1])])
+            per_ride = self.table.rides.ticks_seated, self.table.rides.ticks_lost
+            ticks[:, stranded == 0] = [
+                np.add.reduceat(passengers * t[rides], starts) for t in per_ride
+            ]
+        return Assigned(replace(batch, ticks_seated=ticks[0], ticks_lost=ticks[1]), stranded, flows)
+
+    @abstractmethod
+    def worst_shortfall(self, batch: Batch) -> str | None:
+        """In words, where the first plan is seen to fail without a solve, if it is."""
+
+    @abstractmethod
+    def _shortfalls(self, batch: Batch) -> np.ndarray:
+        """For each plan, the passengers who are seen to lack a seat without a solve."""
+
+    @abstractmethod
+    def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
+        """For each hopeful plan: its program, and its rides with their cells in its flows."""
+
+
+class FixedWorkload(Workload):
+    """Without loops or changes: all plans share one set of pairs, and so one `Rides`."""
+
+    def __init__(self, table: LineTable, costs: Costs) -> None:
+        super().__init__(table)
+        self._bottlenecks, self._rides = Bottlenecks(table), Rides.of(table, costs)
+        self._ride_numbers = table.by_pair(np.arange(len(table.rides.pairs)))
+
+    def worst_shortfall(self, batch: Batch) -> str | None:
+        short = self._bottlenecks.shortfalls(batch.frequencies)[0]
+        if not short[worst := int(short.argmax())]:
+            return None
+        return (
+            f"{short[worst]:,.0f} of the {self._bottlenecks.loads[worst]:,.0f} passengers "
+            f"{self._bottlenecks.describe(worst)} have no seat"
+        )
+
+    def _shortfalls(self, batch: Batch) -> np.ndarray:
+        return self._bottlenecks.shortfalls(batch.frequencies).sum(axis=1)
+
+    def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
+        frequencies = batch.frequencies[is_hopeful]
+        plans, rows = np.nonzero(frequencies)
+        rows, capacities = rows.copy(), self.table.capacities(frequencies)[plans, rows]
+        rides = self._ride_numbers[rows]
+        parts = list(_parts(plans, len(frequencies)))
+        services = [Service(self._rides, rows[part], capacities[part]) for part in parts]
+        return services, [(rides[part].ravel(), slice(None)) for part in parts]
+
+
+class RoutedWorkload(Workload):
+    """With loops or changes: each plan has its own pairs, those that its passengers ride."""
+
+    def __init__(self, table: LineTable, costs: Costs) -> None:
+        super().__init__(table)
+        self._line_ids = line_ids_of(table)
+        self._cost, self._tie_cost = costs.first(table), costs.tie_break(table)
+
+    def worst_shortfall(self, batch: Batch) -> str | None:
+        return _routing(batch).worst_shortfall()
+
+    def _shortfalls(self, batch: Batch) -> np.ndarray:
+        return _routing(batch).shortfalls
+
+    def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
+        routing, listed, count = _routing(batch), self.table.rides, len(is_hopeful)
+        riders = (routing.chains.riders * is_hopeful[:, None, None]).ravel()
+        offers = np.flatnonzero(riders[routing.cells])
+        rides, runs = routing.rides[offers], routing.runs[offers]
+        plans, used = routing.plans[runs], np.flatnonzero(riders)
+        pairs = used.searchsorted(routing.cells[offers])
+        plan_of_pair, pair_ids = np.divmod(used, self.table.case.demand.size)
+        demand = riders[used].astype(np.int64)
+        cost, tie_cost, has_ties = self._plainest_costs(rides, pairs, plans, count)
+        board, alight = listed.board[rides], listed.alight[rides]
+
+        services, places = [], []
+        for plan, own_runs, own_pairs, own in zip(
+            range(count),
+            *(_parts(of, count) for of in (routing.plans, plan_of_pair, plans)),
+            strict=True,
+        ):
+            if not is_hopeful[plan]:
+                continue
+            rows = routing.rows[own_runs]
+            shape = len(rows), own_pairs.stop - own_pairs.start
+            cells = (runs[own] - own_runs.start) * shape[1] + pairs[own] - own_pairs.start
+            program = Rides(
+                self._line_ids[rows],
+                self.table.leg_counts[rows],
+                demand[own_pairs],
+                _matrix(shape, cells, board[own]),
+                _matrix(shape, cells, alight[own]),
+                _matrix(shape, cells, cost[own]),
+                _matrix(shape, cells, tie_cost[own]) if has_ties[plan] else None,
+                pair_ids[own_pairs].copy(),
+            )
+            services.append(Service(program, np.arange(len(rows)), routing.capacities[own_runs]))
+            places.append((rides[own], cells))
+        return services, places
+
+    def _plainest_costs(
+        self, rides: Integers, pairs: Integers, plans: Integers, count: int
+    ) -> tuple[Integers, Integers, Booleans]:
+        """Costs, tie costs, and whether each plan needs the latter.
+
+        Loops make a case's costs fine-grained. Few plans use that, so each gets its own smallest.
+        """
+
+        def smallest(values: Integers) -> Integers:
+            least, unit = np.full(pairs.max() + 1, values.max()), np.zeros(count, dtype=np.int64)
+            np.minimum.at(least, pairs, values)
+            extra = values - least[pairs]
+            np.gcd.at(unit, plans[extra > 0], extra[extra > 0])
+            return extra // np.maximum(unit, 1)[plans]
+
+        cost = smallest(self._cost[rides])
+        if self._tie_cost is None:
+            return cost, cost, np.zeros(count, dtype=bool)
+        tie_cost, mirrored = smallest(self._tie_cost[rides]), smallest(-self._tie_cost[rides])
+        differences = (tie_cost != cost, mirrored != cost, tie_cost != 0)
+        return (
+            cost,
+            tie_cost,
+            np.all([np.bincount(plans, each, count) for each in differences], axis=0),
+        )
+
+
+def _routing(batch: Batch) -> Routing:
+    assert batch.routing is not None
+    return batch.routing
+
+
+def _parts(plans: Integers, count: int) -> Iterator[slice]:
+    """Where each plan's entries stand, in an array that is sorted by plan."""
+    return starmap(slice, pairwise(plans.searchsorted(np.arange(count + 1)).tolist()))
+
+
+def _matrix(shape: tuple[int, int], cells: Integers, values: np.ndarray) -> np.ndarray:
+    matrix = np.zeros(shape, dtype=values.dtype)
+    matrix.ravel()[cells] = values
+    return matrix

@@ -1,0 +1,44 @@
+"""Which trips a set of lines connects, and which further line would connect the most."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
+
+if TYPE_CHECKING:
+    from pymoo_lineplan.model.case import Case
+
+
+class Connections:
+    """Of lines with these stops: a row per line and a column per station.
+
+    Attributes:
+        missing: By origin and destination, the passengers who have no chain within `max_changes`.
+    """
+
+    def __init__(self, case: "Case", stops: Booleans) -> None:
+        network, served = case.network, stops.astype(np.float32)
+        ride = served.T @ served > 0
+        if not network.both_directions:
+            ride = np.triu(ride)
+        at_home = np.eye(len(network), dtype=np.float32)
+        may_change = at_home[network.interchanges].sum(axis=0)
+        # After at most so many rides: where each origin can board, and from where each
+        # destination is reached.
+        self._boarding, self._alighting = [at_home], [at_home]
+        for _ in range(case.parameters.max_changes):
+            self._boarding.append(np.sign(at_home + self._boarding[-1] @ ride * may_change))
+            self._alighting.append(np.sign(at_home + self._alighting[-1] @ ride.T * may_change))
+        self.missing: Integers = case.demand * (self._boarding[-1] @ ride == 0)
+
+    def gains(self, stops: Booleans) -> Floats:
+        """For each of these further lines, roughly the missing passengers whom it connects.
+
+        Stopping where some of them start or end counts a little, for trips that need two lines.
+        """
+        served, missing = stops.T.astype(np.float32), self.missing.astype(np.float32)
+        gains = 1e-4 * (missing.sum(axis=0) + missing.sum(axis=1)) @ served
+        for before, after in zip(self._boarding, reversed(self._alighting), strict=True):
+            gains += (np.sign(before @ served) * (missing @ np.sign(after @ served))).sum(axis=0)
+        return gains.astype(float)

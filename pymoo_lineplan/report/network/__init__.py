@@ -1,0 +1,1 @@
+"""Drawing a network: where its stations, names and lines go, for the page and the figures."""
