@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from pymoo_lineplan.cli import bench, check, evaluate, exact, init, names, report, run
+from pymoo_lineplan.cli import bench, check, evaluate, exact, export, init, names, report, run
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError, InputWarning, NoFeasiblePlan
 from pymoo_lineplan.search.process import collect_garbage_seldom
@@ -33,6 +33,7 @@ for command in (
     init.init,
     bench.bench,
     report.report,
+    export.export,
 ):
     app.command()(command)
 app.command("list")(names.list_names)

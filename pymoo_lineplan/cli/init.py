@@ -32,13 +32,23 @@ def init(
         list[str] | None,
         typer.Option(metavar="NAME", help="Read only this route, by id or name. May be repeated."),
     ] = None,
+    lintim: Annotated[
+        Path | None,
+        typer.Option(metavar="DATASET", help="A LinTim data set: the folder that holds basis/."),
+    ] = None,
 ) -> None:
-    """Write a case to edit: a small example, or a corridor and today's plan from a GTFS feed."""
+    """Write a case to edit: a small example, or one from a GTFS feed or a LinTim data set."""
+    from pymoo_lineplan.io.lintim.new_case import write_lintim_case
     from pymoo_lineplan.io.new_case import write_example_case, write_feed_case
 
-    if gtfs and start and end and date:
+    names_a_feed = gtfs or start or end or date or via or route
+    if lintim and names_a_feed:
+        raise InputError("Give either --lintim, or --gtfs with its options.")
+    if lintim:
+        messages = write_lintim_case(folder, lintim)
+    elif gtfs and start and end and date:
         messages = write_feed_case(folder, gtfs, start, end, date, via or (), route or ())
-    elif gtfs or start or end or date or via or route:
+    elif names_a_feed:
         needed = {"--gtfs": gtfs, "--from": start, "--to": end, "--date": date}
         missing = " and ".join(option for option, value in needed.items() if not value)
         raise InputError(f"To build a case from a feed, also give {missing}.")

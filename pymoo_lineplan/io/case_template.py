@@ -1,0 +1,85 @@
+"""The case.toml that `lineplan init` writes, whatever the case is made from."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.toml_files import toml_text
+from pymoo_lineplan.io.wording import listed
+from pymoo_lineplan.io.writing import write_atomically
+from pymoo_lineplan.model.parameters import Parameters
+
+_DEMAND = """\
+# A matrix or a long table of passengers per period: CSV, Excel or Parquet.
+[demand]
+file = "demand.csv"
+# sheet = "Weekday"            # if several sheets hold demand
+# rows = "destination"         # if the rows of a matrix are where trips end
+# direction = "forward"        # or "backward", or "both"; by default the mean of the two
+# scale = 0.5                  # multiplies every figure
+# where = { month = 5 }        # chooses rows of a long table
+# codes = ["A", "B"]           # the stations' names in that file, in the order of their table
+"""
+
+_PARAMETERS = {
+    "seats": "per train",
+    "max_occupancy": "passengers allowed per seat; above 1 if they may stand",
+    "speed_kmh": "turns km into running times",
+    "dwell_min": "where the stations give none",
+    "acceleration_min": "time lost in starting from a stop",
+    "deceleration_min": "time lost in slowing for a stop",
+    "period_hours": "the time that the demand and the frequencies cover",
+    "critical_frequency": "with fewer trains than this, a pair has the fixed wait",
+    "low_frequency_wait_min": "that fixed wait",
+    "max_changes": "changes of train that a trip may have",
+    "change_min": "what a change costs a passenger",
+}
+
+_LIMITS = """\
+# max_frequency = 18           # trains per line
+# max_trains = 140             # trains in all
+# max_lines = 13               # lines in a plan
+# frequency_step = 9           # every frequency is a multiple of it
+# fleet = 20                   # trains that exist
+# turn_min = 10                # the least time at each end of a line
+# Stations may have the columns min_trains and max_turns; a pool, min_frequency and max_frequency.
+
+# Several types of train; each takes what it does not give from [parameters].
+# [trains.short]
+# [trains.long]
+# seats = 1240
+# fleet = 7
+# cost_per_hour = 1.7
+"""
+
+
+def case_toml(head: list[str], given: Mapping[str, float], demand: Iterable[str] = ()) -> str:
+    """Parameters that are not given stand as comments, with their defaults."""
+    parameters = []
+    for name, meaning in _PARAMETERS.items():
+        setting = f"{name} = {given.get(name, Parameters.model_fields[name].default):.10g}"
+        parameters.append(f"{setting if name in given else f'# {setting}':<30} # {meaning}")
+    return "\n".join(
+        [
+            "# Paths are relative to this file. `lineplan check` shows what is read.",
+            *head,
+            "",
+            _DEMAND + "".join(f"{line}\n" for line in demand),
+            "[parameters]",
+            *parameters,
+            _LIMITS,
+        ]
+    )
+
+
+def notes_toml(notes: Iterable[str]) -> list[str]:
+    return ["notes = [", *(f"    {toml_text(note)}," for note in notes), "]"]
+
+
+def write_new(folder: Path, files: Mapping[str, str]) -> str:
+    """Write the files unless one of them exists. Returns what to tell the user."""
+    if taken := [name for name in files if (folder / name).exists()]:
+        raise InputError(f"{folder} already has {listed(taken)}. Name a new folder.")
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+    return f"Wrote {', '.join(files)} in {folder}."

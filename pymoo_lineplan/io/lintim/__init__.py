@@ -1,0 +1,1 @@
+"""The files of LinTim, the open toolbox for planning public transport."""

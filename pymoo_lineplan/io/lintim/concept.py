@@ -1,0 +1,65 @@
+"""A plan as LinTim's Line-Concept.lin."""
+
+from collections import Counter
+from itertools import count
+from typing import NamedTuple
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.wording import counted
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.lines import Plan, Stops
+
+
+class Concept(NamedTuple):
+    text: str
+    notes: list[str]
+
+
+def line_concept(case: Case, plan: Plan) -> Concept:
+    """Every line of the pool that skips no stop is listed, with frequency 0 if it does not run."""
+    network, frequencies = case.network, Counter[Stops]()
+    for line, trains in plan.items():
+        if skipped := [k for k in network.route(line) or () if k not in line]:
+            raise InputError(
+                f"The line {case.describe_line(line)} passes {network.stations[skipped[0]]!r} "
+                "without stopping, and LinTim's lines stop everywhere. Choose another plan; or run "
+                "again with a pool of such lines, or with max_skipped = 0 under [rules]."
+            )
+        frequencies[tuple(line)] += trains
+    stopping = (line for line in (*(case.pool or ()), *plan) if network.route(line) == tuple(line))
+    ids, new = _line_ids(case, list(stopping))
+    edge_ids = network.section_ids or range(1, len(network.sections) + 1)
+    backwards = set(map(tuple, case.written_backwards))
+    rows = (
+        f"{number}; {position}; {edge_ids[section]}; {frequencies[stops]}\n"
+        for stops, number in ids.items()
+        for position, section in enumerate(
+            network.sections_along(stops[::-1] if stops in backwards else stops), 1
+        )
+    )
+    notes = {
+        "The sections have no ids, so edges are numbered in their order.": not network.section_ids,
+        f"New ids were given to {counted(new, 'line')} that had none in the pool.": new,
+        "LinTim has one type of train, so the types are added up.": len(case.trains) > 1,
+    }
+    return Concept(
+        "# line-id; edge-order; edge-id; frequency (from lineplan export)\n" + "".join(rows),
+        [note for note, applies in notes.items() if applies],
+    )
+
+
+def _line_ids(case: Case, lines: list[Stops]) -> tuple[dict[Stops, int], int]:
+    """A line's name is its id, if that is a whole number. Also returns how many ids are new."""
+    numbers = {
+        line: int(name)
+        for line, name in case.line_names.items()
+        if name.isascii() and name.isdigit() and len(name) < 19
+    }
+    ids: dict[Stops, int] = {}
+    taken: set[int] = set()
+    for line in filter(numbers.__contains__, lines):
+        if tuple(line) not in ids and numbers[line] not in taken:
+            ids[tuple(line)] = numbers[line]
+            taken.add(numbers[line])
+    others = [stops for stops in dict.fromkeys(map(tuple, lines)) if stops not in ids]
+    return ids | dict(zip(others, count(max(numbers.values(), default=0) + 1))), len(others)

@@ -1,0 +1,179 @@
+"""A LinTim data set, read as a case."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.lintim.config import Config, read_config
+from pymoo_lineplan.io.lintim.rows import Row, by_id, number_in, read_rows
+from pymoo_lineplan.io.names import fold, tidy
+from pymoo_lineplan.io.wording import counted, listed, located
+from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.connections import Connections
+from pymoo_lineplan.model.demand import planned_trips
+from pymoo_lineplan.model.limits import LocalLimits
+from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.parameters import MAX_CHANGES, MAX_TRAINS, Parameters
+
+USUAL_CHANGES = 2
+
+_STOP = ("stop id", "short name", "long name", "x", "y")
+_EDGE = ("edge id", "left stop", "right stop", "length", "least time", "most time")
+_OD = ("origin", "destination", "number of passengers")
+_POOL = ("line id", "position", "edge id")
+_LOAD = ("edge id", "load", "least frequency", "most frequency")
+
+
+class Dataset:
+    """Attributes are what the files say, with stations and sections by position.
+
+    Attributes:
+        trips: By origin and destination; they may be fractional.
+        pool: Each line's stops in the order of its edges, with its id.
+        notes: What was assumed, a sentence each.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.basis = _basis_of(folder)
+        config = read_config(self.basis / "Config.cnf")
+        self.notes = list(config.notes)
+        stops = by_id(read_rows(self.basis / "Stop.giv", _STOP, optional=4), "stop id")
+        self._station_of = {number: station for station, (number,) in enumerate(stops)}
+        self.network = self._network(list(stops.values()), config)
+        self._section_of = {number: k for k, number in enumerate(self.network.section_ids)}
+        self.trips, self.pool, self.limits = self._trips(), self._pool(), self._limits()
+        self.parameters = config.parameters | {"max_changes": self._changes_needed(config)}
+
+    def _network(self, stops: list[Row], config: Config) -> RailNetwork:
+        path = self.basis / "Edge.giv"
+        edges = by_id(read_rows(path, _EDGE), "edge id")
+        joined: dict[frozenset[int], Row] = {}
+        sections, times = [], []
+        for row in edges.values():
+            left, right = (row.among(end, self._station_of, "Stop.giv") for end in _EDGE[1:3])
+            if left == right:
+                raise row.fault("the edge joins a stop to itself. Remove it.")
+            if (first := joined.setdefault(frozenset((left, right)), row)) is not row:
+                raise row.fault(
+                    f"the edge joins the same stops as that in line {first.line}. Keep one: "
+                    "a section is for both directions."
+                )
+            sections.append((left, right))
+            times.append(row.number("least time"))
+        if not sections:
+            raise InputError(f"{path} has no edge. Write a line for each: {'; '.join(_EDGE)}")
+        self.notes.append("Trains take each edge's least time.")
+        if instant := times.count(0):
+            self.notes.append(
+                f"That is 0 on {counted(instant, 'edge')}, and counts as half a unit."
+            )
+        places = tuple((number_in(row.fields["x"]), number_in(row.fields["y"])) for row in stops)
+        with located(f"{self.basis / 'Stop.giv'} and {path.name}"):
+            return RailNetwork(
+                _names(stops),
+                tuple((time or 0.5) / config.units_per_minute for time in times),
+                (0.0,) * len(stops),
+                sections=tuple(sections),
+                both_directions=True,
+                coordinates=places if np.isfinite(places).all() else (),
+                section_ids=tuple(number for (number,) in edges),
+            )
+
+    def _trips(self) -> Floats:
+        trips = np.zeros((len(self.network),) * 2)
+        for row in by_id(read_rows(self.basis / "OD.giv", _OD), *_OD[:2]).values():
+            pair = (row.among(end, self._station_of, "Stop.giv") for end in _OD[:2])
+            trips[*pair] = row.number(_OD[2])
+        return trips
+
+    def _pool(self) -> dict[Stops, int]:
+        path = self.basis / "Pool.giv"
+        rows: dict[int, list[Row]] = defaultdict(list)
+        if path.exists():
+            for (line, _), row in sorted(by_id(read_rows(path, _POOL), *_POOL[:2]).items()):
+                rows[line].append(row)
+        pool: dict[Stops, int] = {}
+        left_out: dict[str, list[str]] = defaultdict(list)
+        for line, stops in zip(rows, map(self._stops_along, rows.values()), strict=True):
+            if len(set(stops)) < len(stops):
+                left_out["pass a stop twice, as a circle line does"].append(str(line))
+            elif stops in pool or stops[::-1] in pool:
+                left_out["have the stops of an earlier line"].append(str(line))
+            else:
+                pool[stops] = line
+        for reason, lines in left_out.items():
+            self.notes.append(f"Left out of the pool are lines that {reason}: {listed(lines)}.")
+        if not pool:
+            self.notes.append("There is no pool, so a line may join any two stops.")
+        return pool
+
+    def _stops_along(self, rows: list[Row]) -> Stops:
+        sections = (row.among("edge id", self._section_of, "Edge.giv") for row in rows)
+        first, *others = (self.network.sections[section] for section in sections)
+        stops = list(first[::-1] if others and first[1] not in others[0] else first)
+        for row, ends in zip(rows[1:], others, strict=True):
+            if stops[-1] not in ends:
+                raise row.fault(
+                    "the edge does not begin where the line's previous edge ends. "
+                    "Correct its id or its position."
+                )
+            stops.append(sum(ends) - stops[-1])
+        return tuple(stops)
+
+    def _limits(self) -> LocalLimits:
+        if not (path := self.basis / "Load.giv").exists():
+            return LocalLimits()
+        least, most = {}, {}
+        for row in by_id(read_rows(path, _LOAD), "edge id").values():
+            section = row.among("edge id", self._section_of, "Edge.giv")
+            if trains := math.ceil(row.number("least frequency")):
+                least[section] = trains
+            if (trains := math.floor(row.number("most frequency"))) <= MAX_TRAINS:
+                most[section] = trains
+        self.notes.append(
+            "The frequencies of Load.giv are the sections' min_trains and max_trains. Its loads "
+            "are not used, since passengers choose their way by the plan."
+        )
+        return LocalLimits(least, most)
+
+    def _changes_needed(self, config: Config) -> int:
+        """LinTim sets no limit. Each further change costs time, so this allows just enough."""
+        with located(str(self.basis)):
+            values = Parameters.parse(config.parameters, "Config.cnf")
+            demand = planned_trips(self.trips, "both")
+            case = Case(self.network, demand, values, tuple(self.pool) or None)
+        stops = LineTable(case, case.pool or ()).stops
+
+        def is_enough(changes: int) -> bool:
+            allowing = replace(case, parameters=values.model_copy(update={"max_changes": changes}))
+            return not Connections(allowing, stops).missing.any()
+
+        changes = next(filter(is_enough, range(USUAL_CHANGES, MAX_CHANGES + 1)), USUAL_CHANGES)
+        self.notes.append(
+            f"LinTim allows any number of changes; here a trip has at most {changes}."
+        )
+        return changes
+
+
+def _basis_of(folder: Path) -> Path:
+    for basis in (folder / "basis", folder):
+        if (basis / "Stop.giv").exists():
+            return basis
+    raise InputError(f"{folder} has no basis/Stop.giv. Name the folder of one LinTim data set.")
+
+
+def _names(stops: list[Row]) -> tuple[str, ...]:
+    """The long name, or else the short one; with the id where that is needed to tell two apart."""
+    names = [tidy(row.fields["long name"] or row.fields["short name"]) or "Stop" for row in stops]
+    times = Counter(map(fold, names))
+    return tuple(
+        f"{name} ({row.whole('stop id')})" if times[fold(name)] > 1 else name
+        for name, row in zip(names, stops, strict=True)
+    )

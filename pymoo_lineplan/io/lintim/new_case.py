@@ -1,0 +1,76 @@
+"""The files of a case that is made from a LinTim data set."""
+
+from pathlib import Path
+
+from pymoo_lineplan.io.case_template import case_toml, notes_toml, write_new
+from pymoo_lineplan.io.lintim.dataset import Dataset
+from pymoo_lineplan.io.stop_lists import stops_text
+from pymoo_lineplan.io.toml_files import toml_text
+from pymoo_lineplan.io.wording import counted
+from pymoo_lineplan.io.writing import csv_text
+
+_RULES = ("[rules]", "max_skipped = 0", "min_stops = 2")
+
+
+def write_lintim_case(folder: Path, source: Path) -> list[str]:
+    """Returns what to tell the user."""
+    dataset = Dataset(source)
+    network, names = dataset.network, dataset.network.stations
+    home = dataset.basis.resolve()
+    name = (home.parent if home.name == "basis" else home).name
+    notes = [f"This is the LinTim data set {name}.", *dataset.notes]
+    demand = ([name, *map(_plain, row)] for name, row in zip(names, dataset.trips, strict=True))
+    tables = {
+        "stations": _stations_table(dataset),
+        "sections": _sections_table(dataset),
+        "demand": csv_text(["from / to", *names], demand),
+    }
+    if dataset.pool:
+        lines = ((line, stops_text(network, stops)) for stops, line in dataset.pool.items())
+        tables["pool"] = csv_text(["line", "stops"], lines)
+    head = [f'{table} = "{table}.csv"' for table in tables if table != "demand"]
+    settings = case_toml(
+        [f"name = {toml_text(name)}", *head, *notes_toml(notes)],
+        dataset.parameters,
+        demand=['thousands = ""'],
+    )
+    settings += "\n# For a search without a pool: LinTim's lines stop everywhere.\n"
+    settings += "".join(f"{'# ' * bool(dataset.pool)}{line}\n" for line in _RULES)
+    files = {f"{table}.csv": text for table, text in tables.items()}
+    return [
+        f"{len(names)} stations, {counted(len(network.sections), 'section')}, "
+        f"{counted(len(dataset.pool), 'line')} and {counted(dataset.trips.sum(), 'passenger')}.",
+        *dataset.notes,
+        write_new(folder, {"case.toml": settings} | files),
+    ]
+
+
+def _stations_table(dataset: Dataset) -> str:
+    network = dataset.network
+    ends = {stops[end] for stops in dataset.pool for end in (0, -1)}
+    rows = (
+        [name, "yes" if station in ends or not ends else "no", *map(_plain, place)]
+        for station, (name, place) in enumerate(
+            zip(network.stations, network.coordinates or [()] * len(network), strict=True)
+        )
+    )
+    return csv_text(["station", "terminal", *"xy" * bool(network.coordinates)], rows)
+
+
+def _sections_table(dataset: Dataset) -> str:
+    network, limits = dataset.network, dataset.limits
+    rows = (
+        [
+            network.section_ids[section],
+            *(network.stations[end] for end in ends),
+            _plain(network.run_min[section]),
+            limits.section_min_trains.get(section),
+            limits.section_max_trains.get(section),
+        ]
+        for section, ends in enumerate(network.sections)
+    )
+    return csv_text(["id", "from", "to", "run_min", "min_trains", "max_trains"], rows)
+
+
+def _plain(value: float) -> float:
+    return int(value) if value == int(value) else float(value)

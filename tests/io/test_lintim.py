@@ -1,0 +1,165 @@
+"""From LinTim's files to a case, and from a plan back. Exports are read without our readers."""
+
+from collections import Counter
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+
+from pymoo_lineplan import InputError, evaluate, load_case, load_result, solve
+from pymoo_lineplan.io.lintim.concept import line_concept
+from pymoo_lineplan.io.lintim.new_case import write_lintim_case
+
+TOY = Path(__file__).parents[3] / "shared/real/lintim-toy"
+FILES = {
+    "Stop.giv": "# id; name\n10; A; Alder, West; 0; 0\n20;B;Birch;5;0\n30;C;;5;5\n7;D;Birch;9;9\n",
+    "Edge.giv": "5; 10; 20; 1; 90; 99\n3; 30; 20; 1; 120; 150\n9;10;30;2;300;300\n4;30;7;1;60;60",
+    "OD.giv": "10;10;0\n10;7;120.125\n7;10;80\n20;30;45 # a remark\n30;20;0\n",
+    "Pool.giv": "12;2;3\n12;1;4\n12;3;5\n2;1;9\n6;1;9\n6;2;4\n",
+    "Load.giv": "4; 0; 2; 9\n9; 0; 0; 1000000\n",
+    "Config.cnf": (
+        'setting-name; setting-value\ninclude; "../../Global.cnf"\nperiod_length; 7200\n'
+        "gen_passengers_per_vehicle; 1\nptn_stop_waiting_time; 30\nean_change_penalty; 240\n"
+        'include_if_exists; "State.cnf"\ninclude_if_exists; "Absent.cnf"\n'
+    ),
+    "State.cnf": "gen_passengers_per_vehicle; 50\n",
+    "../../Global.cnf": "time_units_per_minute; 60\nperiod_length; 1\nptn_is_undirected; true\n",
+}
+
+
+@pytest.fixture
+def imported(tmp_path):
+    def imported(**changed):
+        (basis := tmp_path / "set/basis").mkdir(parents=True)
+        for name, text in FILES.items():
+            if (text := changed.get(name.partition(".")[0], text)) is not None:
+                (basis / name).write_text(text, encoding="utf-8")
+        write_lintim_case(tmp_path / "case", basis.parent)
+        return load_case(tmp_path / "case")
+
+    return imported
+
+
+def rows_of(text):
+    lines = (line.partition("#")[0].strip() for line in text.splitlines())
+    return [[field.strip() for field in line.split(";")] for line in lines if line]
+
+
+def trains_by_edge(concept):
+    trains = Counter()
+    for _, _, edge, frequency in rows_of(concept):
+        trains[edge] += int(frequency)
+    return +trains
+
+
+def test_units_includes_ids_and_limits_are_read(imported):
+    case = imported()
+    network, given = case.network, case.parameters
+    assert network.stations == ("Alder, West", "Birch (20)", "C", "Birch (7)")
+    assert (network.run_min, network.section_ids) == ((1.5, 2, 5, 1), (5, 3, 9, 4))
+    assert network.coordinates[3] == (9, 9)
+    assert (given.period_hours, given.seats, given.change_min) == (2, 50, 4)
+    assert network.dwell_min == (0.5,) * 4
+    assert case.demand[[0, 3, 1, 2], [3, 0, 2, 1]].tolist() == [120, 80, 45, 0]
+    assert case.line_names == {(0, 2): "2", (0, 2, 3): "6", (0, 1, 2, 3): "12"}
+    assert case.local_limits.section_min_trains == {3: 2}
+    assert case.local_limits.section_max_trains == {3: 9}
+    # 200 ride 5.5 minutes and 45 ride 2; all wait 15 minutes, which count double.
+    score = evaluate(case, {(0, 1, 2, 3): 4})
+    assert score.travel_time_hours == pytest.approx((200 * 5.5 + 45 * 2 + 245 * 30) / 60)
+
+
+def test_an_export_has_the_pools_own_rows(imported):
+    text, notes = line_concept(imported(), {(0, 1, 2, 3): 4, (0, 2): 1})
+    frequency = {"12": "4", "2": "1", "6": "0"}
+    assert sorted(rows_of(text)) == sorted(
+        [*r, frequency[r[0]]] for r in rows_of(FILES["Pool.giv"])
+    )
+    assert notes == []
+
+
+def test_a_line_from_outside_the_pool_gets_a_new_id(imported):
+    text, notes = line_concept(imported(), {(1, 2, 3): 5})
+    assert rows_of(text)[-2:] == [["13", "1", "3", "5"], ["13", "2", "4", "5"]]
+    assert "1 line" in notes[0]
+
+
+def test_a_plan_that_skips_a_stop_is_refused(imported):
+    with pytest.raises(InputError, match=r"passes 'C' without stopping, and LinTim's lines stop"):
+        line_concept(imported(), {(1, 3): 5})
+
+
+def test_with_only_the_three_needed_files_every_plan_can_be_exported(imported):
+    case = imported(Pool=None, Load=None, Config=None)
+    assert "times are read as minutes" in " ".join(case.notes)
+    front = solve(case, evaluations=300).front
+    assert front and all(trains_by_edge(line_concept(case, p.plan).text)["4"] for p in front)
+
+
+def test_lines_that_we_cannot_run_are_left_out_by_name(imported):
+    case = imported(Pool=FILES["Pool.giv"] + "70;1;5\n70;2;3\n70;3;9\n71;1;4\n71;2;9\n")
+    notes = " ".join(case.notes)
+    assert len(case.pool) == 3
+    assert "circle line does: '70'" in notes and "earlier line: '71'" in notes
+
+
+def test_as_many_changes_are_allowed_as_the_pool_needs(imported):
+    stops = "".join(f"{k};S{k};\n" for k in range(6))
+    edges = "".join(f"{k};{k};{k + 1};1;60;60\n" for k in range(5))
+    pool = "".join(f"{k};1;{k}\n" for k in range(5))
+    case = imported(Stop=stops, Edge=edges, Pool=pool, OD="0;5;9\n5;0;9", Load=None)
+    assert case.parameters.max_changes == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "more", "message"),
+    [
+        ("Stop", "20;E;Elm;1;1", r"Stop.giv, line 7: the same stop id as in line 3"),
+        ("Stop", "21;E;Elm;1;1", r"to 'Elm': the network is in pieces"),
+        ("Edge", "8;20;10;1;1;1", r"Edge.giv, line 5: .* same stops as that in line 1"),
+        ("Edge", "8;20;11;1;1;1", r"line 5: the right stop 11 is not in Stop.giv"),
+        ("Edge", "8;20;7;1;1", r"line 5: there are 5 fields, not 6"),
+        ("OD", "7;20;1,200", r"OD.giv, line 7: the number of passengers is '1,200'"),
+        ("OD", "7;20;-1", r"OD.giv, line 7: .* 0 or more"),
+        ("OD", "7;10;1", r"line 7: the same origin and destination as in line 3"),
+        ("Pool", "6;3;5", r"Pool.giv, line 8: the edge does not begin where"),
+        ("Load", "77;0;1;2", r"Load.giv, line 4: the edge id 77 is not in Edge.giv"),
+        ("Config", "ptn_is_undirected; false", r"Config.cnf, line 10: the network is directed"),
+        ("Config", "period_length; 0", r"Config.cnf, line 10, period_length"),
+        ("Config", "period_length = 60", r"line 10: there is no semicolon"),
+        ("State", "include; Config.cnf", r"State.cnf, line 3: Config.cnf includes itself"),
+    ],
+)
+def test_faults_name_the_file_and_the_line(imported, tmp_path, name, more, message):
+    text = next(text for file, text in FILES.items() if file.startswith(name))
+    with pytest.raises(InputError, match=message):
+        imported(**{name: f"{text}\n{more}"})
+    assert not (tmp_path / "case").exists()
+
+
+@pytest.mark.skipif(not TOY.is_dir(), reason="the published files are not here")
+def test_the_toy_runs_and_its_plan_has_the_same_trains_on_every_edge(lineplan, tmp_path):
+    told = lineplan("init", "toy", "--lintim", TOY).stderr
+    assert "8 stations, 8 sections, 8 lines and 2,622 passengers" in told
+    lineplan("run", "toy", "--evaluations", 500, "--out", "out")
+    lineplan("export", "out", "--plan", 2, "--lintim", "Line-Concept.lin")
+
+    stops, edges = (
+        rows_of((TOY / "basis" / name).read_text()) for name in ("Stop.giv", "Edge.giv")
+    )
+    name_of = {row[0]: row[2] for row in stops}
+    edge_of = {frozenset((name_of[row[1]], name_of[row[2]])): row[0] for row in edges}
+    result, expected = load_result(tmp_path / "out"), Counter()
+    for line, trains in result.front[1].plan.items():
+        for ends in pairwise(result.case.network.stations[stop] for stop in line):
+            expected[edge_of[frozenset(ends)]] += trains
+    concept = (tmp_path / "Line-Concept.lin").read_text()
+    assert trains_by_edge(concept) == expected
+    assert [row[:3] for row in rows_of(concept)] == rows_of((TOY / "basis/Pool.giv").read_text())
+
+    (tmp_path / "theirs.lin").write_text("1; 1; 1; 3")
+    assert (
+        "--overwrite"
+        in lineplan("export", "out", "--plan=1", "--lintim=theirs.lin", status=2).stderr
+    )
+    assert "no plan 0" in lineplan("export", "out", "--plan=0", "--lintim=x.lin", status=2).stderr
