@@ -9,41 +9,51 @@ from pathlib import Path
 import numpy as np
 from commands import measured_run
 
-from pymoo_lineplan import Result, evaluate, generate_case
+from pymoo_lineplan import Case, Result, evaluate, generate_case
 from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.search.quality import hypervolume_share
 
-# Name: the case, whether it keeps its pool, the seeds, the options.
+THREE_OBJECTIVES = ["--objectives", "empty_seat_hours,travel_time_hours,lines"]
+# Name: the case or the arguments that generate it, whether it keeps its pool, seeds, options.
 RUNS = {
     "paper": ("paper", True, 10, []),
     "paper-ga": ("paper", True, 10, ["--algorithm", "paper-ga", "--alpha", 0.5]),
     "paper-no-pool": ("paper", False, 5, ["--seconds", 30]),
+    "paper-three": ("paper", True, 5, THREE_OBJECTIVES),
+    "mixed": ("paper-mixed", True, 5, []),
     "large": ("beijing-shanghai", True, 3, ["--seconds", 120]),
     "large-no-pool": ("beijing-shanghai", False, 3, ["--seconds", 300]),
-    "sixty": (None, False, 1, ["--seconds", 280]),
+    "dutch": ("dutch-intercity", True, 3, ["--seconds", 120]),
+    "dutch-no-pool": ("dutch-intercity", False, 3, ["--seconds", 120]),
+    "sixty": ({"stations": 60}, False, 1, ["--seconds", 280]),
+    "network": ({"stations": 100, "loops": 10}, False, 1, ["--seconds", 280]),
 }
 RESCORED = 10
 
 
-def write_case(name: str | None, keeps_pool: bool, folder: Path) -> None:
-    if name is not None:
-        shutil.copytree(str(files("pymoo_lineplan") / "cases" / name), folder, dirs_exist_ok=True)
-        lines = (folder / "case.toml").read_text(encoding="utf-8").splitlines(keepends=True)
-        kept = (line for line in lines if keeps_pool or not line.startswith("pool"))
-        (folder / "case.toml").write_text("".join(kept), encoding="utf-8")
-        return
-    case = generate_case(60)
-    names, ends = case.corridor.stations, case.corridor.terminals
-    stations = zip(
-        names, ["", *case.corridor.run_min], ("yes" * (k in ends) for k in range(60)), strict=True
-    )
+def copy_case(name: str, keeps_pool: bool, folder: Path) -> None:
+    shutil.copytree(str(files("pymoo_lineplan") / "cases" / name), folder, dirs_exist_ok=True)
+    lines = (folder / "case.toml").read_text(encoding="utf-8").splitlines(keepends=True)
+    kept = (line for line in lines if keeps_pool or not line.startswith("pool"))
+    (folder / "case.toml").write_text("".join(kept), encoding="utf-8")
+
+
+def write_case(case: Case, folder: Path) -> None:
+    network, names = case.network, case.network.stations
+    stations = ((name, "yes" * (k in network.terminals)) for k, name in enumerate(names))
+    sections = zip(*np.array(names)[network.section_ends].tolist(), network.run_min, strict=True)
     demand = ([name, *row] for name, row in zip(names, case.demand.tolist(), strict=True))
-    (folder / "stations.csv").write_text(csv_text(["station", "run_min", "terminal"], stations))
+    (folder / "stations.csv").write_text(csv_text(["station", "terminal"], stations))
+    (folder / "sections.csv").write_text(csv_text(["from", "to", "run_min"], sections))
     (folder / "demand.csv").write_text(csv_text(["station", *names], demand))
-    limits = f"max_trains = {case.limits.max_trains}\nmax_lines = {case.limits.max_lines}"
-    (folder / "case.toml").write_text(
-        f'stations = "stations.csv"\ndemand = "demand.csv"\n[parameters]\n{limits}'
-    )
+    given = case.parameters.model_dump(exclude_unset=True, exclude_none=True)
+    settings = [
+        'stations = "stations.csv"\nsections = "sections.csv"\n[demand]\nfile = "demand.csv"',
+        f'direction = "{"both" if network.both_directions else "mean"}"\n[parameters]',
+        *(f"{key} = {value}" for key, value in given.items()),
+        f"[rules]\nmin_stops = {case.rules.min_stops or 3}",
+    ]
+    (folder / "case.toml").write_text("\n".join(settings))
 
 
 def check_on_the_reference(result: Result) -> None:
@@ -54,14 +64,14 @@ def check_on_the_reference(result: Result) -> None:
 
 
 def dominates(result: Result, point: tuple[float, float]) -> bool:
-    lead = point - result.objectives
+    lead = point - result.objectives[:, :2]
     return bool(((lead >= 0).all(axis=1) & (lead > 0).any(axis=1)).any())
 
 
-def describe(name: str | None, result: Result) -> str:
+def describe(name: str | dict, result: Result) -> str:
     if result.objective is not None:
         return f"objective {result.objective:,.1f}"
-    if name is None:
+    if isinstance(name, dict):
         return "no best-known front"
     best_known = np.loadtxt(
         Path(__file__).parent / f"best-known/{name}.csv", delimiter=",", skiprows=1
@@ -71,14 +81,19 @@ def describe(name: str | None, result: Result) -> str:
         for plan in result.references
         if dominates(result, (plan.empty_seat_hours, plan.travel_time_hours))
     ]
-    return f"share {hypervolume_share(result.objectives, best_known):.2%}, dominates {beaten}"
+    share = hypervolume_share(result.objectives[:, :2], best_known)
+    sizes = len({point.lines for point in result.front})
+    return f"share {share:.2%}, dominates {beaten}, {sizes} different numbers of lines"
 
 
 if __name__ == "__main__":
     for label in sys.argv[1:] or RUNS:
         name, keeps_pool, seeds, options = RUNS[label]
         with tempfile.TemporaryDirectory() as folder:
-            write_case(name, keeps_pool, Path(folder))
+            if isinstance(name, str):
+                copy_case(name, keeps_pool, Path(folder))
+            else:
+                write_case(generate_case(**name), Path(folder))
             for seed in range(1, seeds + 1):
                 result, seconds, megabytes = measured_run(folder, "--seed", seed, *options)
                 check_on_the_reference(result)

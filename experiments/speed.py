@@ -12,8 +12,7 @@ import os
 import sys
 import time
 from dataclasses import replace
-
-from pymoo_lineplan.model.bottlenecks import Bottlenecks
+from itertools import compress
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -23,7 +22,6 @@ from commands import measured_run
 
 from pymoo_lineplan import Case, generate_case, load_case
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine
-from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
@@ -39,9 +37,10 @@ def visited_plans(case: Case, evaluations: int) -> list[Plan]:
     search.problem.callback = lambda genes, _: batches.append(genes)
     search.finish()
     plans = {frozenset(p.items()): p for genes in batches for p in search.problem.decode(genes)}
-    table = LineTable(case, case.lines)
-    short = Bottlenecks(table).shortfalls(table.frequencies(list(plans.values()))).any(axis=1)
-    return [plan for plan, is_short in zip(plans.values(), short, strict=True) if not is_short]
+    scorer, is_hopeful = Scorer(case, 0, make_engine("fast")), []
+    for batch, _, _ in scorer.in_batches(list(plans.values())):
+        is_hopeful += (scorer.workload.shortfalls(batch) == 0).tolist()
+    return list(compress(plans.values(), is_hopeful))
 
 
 def timed_scores(case: Case, engine: str, plans: list[Plan]) -> tuple[float, np.ndarray]:
@@ -60,6 +59,7 @@ def one_evaluation() -> None:
         "Beijing–Shanghai, 23": (large, 10_000, 100),
         "the same, uneven dwell": (replace(large, corridor=uneven), 10_000, 60),
         "synthetic, 40": (generate_case(40, pool_size=150), 3000, 30),
+        "Dutch network, 23": (load_case("dutch-intercity"), 25_000, 200),
     }
     print(
         f"| Case | {BASELINE} | highs | fast | fast against the baseline |\n|---|---|---|---|---|"

@@ -42,7 +42,7 @@ class Workload(ABC):
 
     def assign(self, frequencies: Integers, engine: Engine) -> Assigned:
         batch = Batch.of(self.table, frequencies)
-        stranded = np.ceil(self._shortfalls(batch)).astype(np.int64)
+        stranded = np.ceil(self.shortfalls(batch)).astype(np.int64)
         flows: list[Flows | None] = [None] * len(frequencies)
         ticks = np.full((2, len(frequencies)), np.nan)
         if len(hopeful := np.flatnonzero(stranded == 0)):
@@ -67,7 +67,7 @@ class Workload(ABC):
         """In words, where the first plan is seen to fail without a solve, if it is."""
 
     @abstractmethod
-    def _shortfalls(self, batch: Batch) -> np.ndarray:
+    def shortfalls(self, batch: Batch) -> np.ndarray:
         """For each plan, the passengers who are seen to lack a seat without a solve."""
 
     @abstractmethod
@@ -92,7 +92,7 @@ class FixedWorkload(Workload):
             f"{self._bottlenecks.describe(worst)} have no seat"
         )
 
-    def _shortfalls(self, batch: Batch) -> np.ndarray:
+    def shortfalls(self, batch: Batch) -> np.ndarray:
         return self._bottlenecks.shortfalls(batch.frequencies).sum(axis=1)
 
     def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
@@ -116,7 +116,7 @@ class RoutedWorkload(Workload):
     def worst_shortfall(self, batch: Batch) -> str | None:
         return _routing(batch).worst_shortfall()
 
-    def _shortfalls(self, batch: Batch) -> np.ndarray:
+    def shortfalls(self, batch: Batch) -> np.ndarray:
         return _routing(batch).shortfalls
 
     def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.assignment.kernel.compilation import compiled
 from pymoo_lineplan.assignment.kernel.simplex import (
     INFEASIBLE,
     OPTIMAL,
@@ -25,6 +24,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     set_bounds,
     settle,
 )
+from pymoo_lineplan.compilation import compiled
 from pymoo_lineplan.model.arrays import Floats
 
 FIRST_DEPTH, MAX_DEPTH = 6, 60

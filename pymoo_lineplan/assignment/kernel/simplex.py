@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pymoo_lineplan.assignment.kernel.compilation import compiled, inlined, unsigned
 from pymoo_lineplan.assignment.kernel.tableau import (
     KEY,
     NONBASIC,
@@ -17,6 +16,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     reprice,
     settle,
 )
+from pymoo_lineplan.compilation import compiled, inlined, unsigned
 
 OPTIMAL, INFEASIBLE, UNDECIDED = 0, 1, 2
 TOLERANCE = 1e-6

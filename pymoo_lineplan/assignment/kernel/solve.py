@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.assignment.kernel.branching import MAX_DEPTH, Objective, make_whole
-from pymoo_lineplan.assignment.kernel.compilation import compiled, entry_point
 from pymoo_lineplan.assignment.kernel.simplex import INFEASIBLE, OPTIMAL, UNDECIDED, optimise
 from pymoo_lineplan.assignment.kernel.tableau import (
     KEY,
@@ -16,6 +15,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     set_bounds,
 )
 from pymoo_lineplan.assignment.kernel.warm_start import Flags, start_from, store
+from pymoo_lineplan.compilation import compiled, entry_point
 from pymoo_lineplan.model.arrays import Floats, Integers
 
 Legs = NDArray[np.int16]

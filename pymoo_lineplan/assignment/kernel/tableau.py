@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.assignment.kernel.compilation import compiled, inlined, unsigned
+from pymoo_lineplan.compilation import compiled, inlined, unsigned
 from pymoo_lineplan.model.arrays import Floats, Integers
 
 ZERO = 1e-9

@@ -7,7 +7,6 @@ the pairs ride that are split over several. Where the other pairs ride follows f
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_lineplan.assignment.kernel.compilation import compiled, inlined
 from pymoo_lineplan.assignment.kernel.tableau import (
     NONBASIC,
     Tableau,
@@ -20,6 +19,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     rebase,
     settle,
 )
+from pymoo_lineplan.compilation import compiled, inlined
 from pymoo_lineplan.model.arrays import Integers
 
 Flags = NDArray[np.uint8]

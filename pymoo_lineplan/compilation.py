@@ -1,4 +1,4 @@
-"""How the kernel's functions are compiled."""
+"""How the hottest loops are compiled."""
 
 from hashlib import sha256
 from pathlib import Path
@@ -26,8 +26,9 @@ unsigned: Any = np.uint64
 
 def entry_point(function: Any) -> Any:
     """Compile once, and keep the machine code on disk if there is a place for it."""
-    # numba's cache watches only the function's own file, so the name stands for all of them.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    # numba's cache watches only the function's own file, so the name stands for those beside it.
+    paths = [Path(__file__), *sorted(Path(function.__code__.co_filename).parent.glob("*.py"))]
+    sources = b"".join(path.read_bytes() for path in paths)
     function.__qualname__ += f"_{sha256(sources).hexdigest()[:12]}"
     try:
         return njit(function, cache=True, nogil=True, no_cfunc_wrapper=True)
