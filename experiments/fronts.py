@@ -51,7 +51,7 @@ def write_case(case: Case, folder: Path) -> None:
         'stations = "stations.csv"\nsections = "sections.csv"\n[demand]\nfile = "demand.csv"',
         f'direction = "{"both" if network.both_directions else "mean"}"\n[parameters]',
         *(f"{key} = {value}" for key, value in given.items()),
-        f"[rules]\nmin_stops = {case.rules.min_stops or 3}",
+        f"[rules]\nmin_stops = {case.rules.min_stops or 3}\nmax_detour = {case.rules.max_detour}",
     ]
     (folder / "case.toml").write_text("\n".join(settings))
 
