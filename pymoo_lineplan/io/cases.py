@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.io.demand.codes import demand_index
 from pymoo_lineplan.io.demand.settings import DemandSource, Label
 from pymoo_lineplan.io.demand.table import HEADING_WORDS, parse_demand
 from pymoo_lineplan.io.names import StationIndex, tidy
@@ -105,7 +106,8 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
     with located(str(path)):
         train_types(settings.trains, settings.parameters)
     network, codes, limits = _track(settings, reader)
-    index = StationIndex(network.stations, _codes(settings.demand, network, path) or codes)
+    with located(f"{path}, [demand]"):
+        index = demand_index(StationIndex(network.stations, codes), settings.demand)
     demand = reader.read(
         settings.demand,
         "demand",
@@ -167,16 +169,6 @@ def _track(settings: _CaseFile, reader: TableReader) -> tuple[RailNetwork, list[
         )
     limits = sections.min_trains, sections.max_trains, stations.min_trains, stations.max_turns
     return network, stations.codes, LocalLimits(*limits)
-
-
-def _codes(demand: DemandSource, network: RailNetwork, path: Path) -> list[str] | None:
-    codes = demand.codes
-    if codes is not None and not len(codes) == len(set(codes)) == len(network):
-        raise InputError(
-            f"{path}, [demand]: codes has {len(set(codes))} different names in {len(codes)} places "
-            f"for {len(network)} stations. Give each station its own, in the order of their table."
-        )
-    return codes
 
 
 def _plans(

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\ufeff]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
@@ -67,6 +67,15 @@ class StationIndex:
             matches = (known.get(spell(label), ()) for spell, known in self._lookups)
             self._found[label] = next((match[0] for match in matches if len(match) == 1), None)
         return self._found[label]
+
+    def find_by_name(self, label: str) -> int | None:
+        """Outside the demand file, one station's name goes before another's code."""
+        station = self._by_name.find(label)
+        return self.find(label) if station is None else station
+
+    @cached_property
+    def _by_name(self) -> "StationIndex":
+        return StationIndex(self.names)
 
 
 def _positions(labels: Iterable[str]) -> dict[str, list[int]]:

@@ -90,10 +90,9 @@ def _is_section(cells: Mapping[str, str]) -> bool:
 
 
 def _stations(table: Records, column: str, index: StationIndex) -> list[int]:
-    """By name; or by code, which in the demand file comes first, but here second."""
-    by_name, positions = StationIndex(index.names), []
+    positions = []
     for record, name in enumerate(table.texts(column)):
-        if (position := by_name.find(name)) is None and (position := index.find(name)) is None:
+        if (position := index.find_by_name(name)) is None:
             fault = f"the station {quoted(name)} is not in the table of stations. Add it there"
             cure = f"{fault}, or correct the name. {suggest(name, index.names)}"
             raise InputError(

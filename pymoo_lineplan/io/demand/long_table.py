@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.demand.long_columns import LongLayout, passenger_column
 from pymoo_lineplan.io.demand.settings import DemandSource
-from pymoo_lineplan.io.demand.trips import Trips, describe_missing
+from pymoo_lineplan.io.demand.trips import Trips
+from pymoo_lineplan.io.demand.unmatched import describe_missing
 from pymoo_lineplan.io.names import TOTALS, StationIndex, fold
 from pymoo_lineplan.io.tables.numbers import Numbers, read_column
 from pymoo_lineplan.io.tables.sheet import Cell, cell_text

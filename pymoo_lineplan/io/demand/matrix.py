@@ -9,7 +9,8 @@ import numpy as np
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.demand.settings import DemandSource
-from pymoo_lineplan.io.demand.trips import Trips, describe_missing, end_named
+from pymoo_lineplan.io.demand.trips import Trips, end_named
+from pymoo_lineplan.io.demand.unmatched import describe_missing
 from pymoo_lineplan.io.names import TOTALS, StationIndex, fold
 from pymoo_lineplan.io.tables.numbers import (
     Numbers,

@@ -3,7 +3,7 @@
 from datetime import date, time
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, field_validator
 
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.tables.source import Source
@@ -28,10 +28,19 @@ class DemandSource(Source):
     direction: (
         Annotated[Literal["mean", "forward", "backward", "sum", "both"], _ANY_CASE] | None
     ) = None
-    codes: list[Label] | None = None
+    codes: list[Label] | dict[str, Label] | None = None
     rows: Annotated[Literal["origin", "destination"], _ANY_CASE] | None = None
     origin: Label | None = None
     destination: Label | None = None
     passengers: Label | None = None
     where: dict[str, Labels] = Field(default_factory=dict)
     repeats: Annotated[Literal["sum", "mean"], _ANY_CASE] | None = None
+
+    @field_validator("codes", mode="before")
+    @classmethod
+    def _list_or_table(cls, codes: Any) -> Any:
+        """Left to itself, pydantic would complain once for each of the two forms."""
+        labels = list(codes.values()) if isinstance(codes, dict) else codes
+        if not isinstance(labels, list) or not all(isinstance(_as_text(x), str) for x in labels):
+            raise ValueError('should be a table such as { "St. Ives" = "SI" }, or a list of codes')
+        return codes

@@ -13,10 +13,10 @@ from pymoo_lineplan.io.demand.long_columns import (
 from pymoo_lineplan.io.demand.long_table import read_long_table
 from pymoo_lineplan.io.demand.matrix import find_matrix, read_bare_matrix, read_matrix
 from pymoo_lineplan.io.demand.settings import DemandSource
-from pymoo_lineplan.io.demand.trips import DESTINATION_WORDS, ORIGIN_WORDS, Trips, describe_missing
+from pymoo_lineplan.io.demand.trips import DESTINATION_WORDS, ORIGIN_WORDS, Trips
+from pymoo_lineplan.io.demand.unmatched import describe_missing, likely_stations
 from pymoo_lineplan.io.names import StationIndex
-from pymoo_lineplan.io.tables.numbers import is_number
-from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, NoSuchTable, Sheet
+from pymoo_lineplan.io.tables.sheet import NoSuchTable, Sheet
 
 HEADING_WORDS = ORIGIN_WORDS | DESTINATION_WORDS | PASSENGER_WORDS
 _FOR_LONG_TABLES = ("origin", "destination", "passengers", "where", "repeats")
@@ -56,17 +56,10 @@ def _refuse_idle_settings(
 
 
 def _describe_absence(sheet: Sheet, index: StationIndex) -> str:
-    rows = sorted(range(min(len(sheet.rows), HEADER_ROWS)), key=lambda row: -_words(sheet, row))
-    texts = dict.fromkeys(text for row in rows for text in sheet.texts(row)[:500])
-    missing = sorted(set(range(len(index))) - set(map(index.find, texts)))
-    if missing:
-        names = [text for text in texts if not is_number(text)]
-        return f"{sheet.name} does not name {describe_missing(missing, index, names)}"
+    labels = likely_stations(sheet)
+    if missing := sorted(set(range(len(index))) - set(map(index.find, labels))):
+        return f"{sheet.name} does not name {describe_missing(missing, index, labels)}"
     return (
         f"{sheet.name} has no table of demand. Give a matrix with the stations along the top and "
         "down the side, or the columns origin, destination and passengers."
     )
-
-
-def _words(sheet: Sheet, row: int) -> int:
-    return sum(bool(text) and not is_number(text) for text in sheet.texts(row)[:500])

@@ -1,12 +1,10 @@
 """What any layout of demand comes down to, and the words that they share."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
-from difflib import get_close_matches
 
-from pymoo_lineplan.io.names import StationIndex, words
+from pymoo_lineplan.io.names import words
 from pymoo_lineplan.io.tables.numbers import Numbers
-from pymoo_lineplan.io.wording import listed, quoted
 
 ORIGIN_WORDS = frozenset({
     "origin", "origins", "orig", "o", "from", "start", "entry", "entries", "source", "board",
@@ -45,25 +43,3 @@ def end_named(heading: str) -> str | None:
         if word in ORIGIN_WORDS | DESTINATION_WORDS:
             return "origin" if word in ORIGIN_WORDS else "destination"
     return None
-
-
-def describe_missing(missing: Iterable[int], stations: StationIndex, labels: Iterable[str]) -> str:
-    """The stations that the file lacks, the nearest names that it has, and the cure."""
-    spare = {text.casefold(): text for text in labels if text and stations.find(text) is None}
-    missing = list(missing)
-    described = []
-    for position in missing[:5]:
-        name, code = stations.names[position], stations.codes[position]
-        near = dict.fromkeys(
-            spare[match]
-            for label in filter(None, (code, name))
-            for match in get_close_matches(label.casefold(), spare, n=2)
-        )
-        hints = [f"code {quoted(code)}"] * bool(code) + [f"nearest: {listed(near)}"] * bool(near)
-        described.append(quoted(name) + (f" ({'; '.join(hints)})" if hints else ""))
-    more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
-    others = f" Its other names are {listed(spare.values(), 12)}." if spare else ""
-    return (
-        f"{', '.join(described)}{more}.{others} Give each station's name in this file in the "
-        "column 'code' of the stations, or add the station to the demand."
-    )
