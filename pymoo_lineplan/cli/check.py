@@ -57,8 +57,10 @@ def _show(summary: dict[str, Any]) -> None:
     _section("Types of train", (_train_line(name, train) for name, train in types.items() if name))
     _section("Limits", summary["limits"])
     _section("Plans to compare with", map(_plan_line, summary["plans"].items()))
-    _section("Read and assumed", summary["notes"])
+    warnings = summary["warnings"]
+    _section("Read and assumed", (note for note in summary["notes"] if note not in warnings))
     _section("Defaults filled in", (f"{k} = {value:g}" for k, value in summary["defaults"].items()))
+    _section("Warnings", warnings)
     _section("No plan is feasible", (text.replace("\n", "\n  ") for text in summary["obstacles"]))
 
 

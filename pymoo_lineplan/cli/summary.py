@@ -27,7 +27,8 @@ def print_summary(result: Result) -> None:
     ]
     titles = (MEASURES[name].title for name in names)
     print_table(["", "Plan", *titles, "Trains", "Lines", "Fleet"], rows, [0])
-    if remarks := [*_on_objective(result), *_on_front_bound(result), *_on_baseline(result)]:
+    topics = _on_objective, _on_front_bound, _on_baseline, _on_warnings
+    if remarks := [remark for topic in topics for remark in topic(result)]:
         print("", *remarks, sep="\n")
 
 
@@ -58,6 +59,13 @@ def _on_front_bound(result: Result) -> list[str]:
         return []
     share = f"The front has {bound.share:.1%} of the hypervolume that the bound leaves possible."
     return [share, *[_SOME_PATTERNS] * (not bound.covers_all_lines)]
+
+
+def _on_warnings(result: Result) -> list[str]:
+    """The warnings themselves came before the search, while it could still be spared."""
+    if not (warnings := result.case.warnings):
+        return []
+    return [f"The case has {counted(len(warnings), 'warning')}: see the top of the report."]
 
 
 def _on_baseline(result: Result) -> list[str]:

@@ -1,6 +1,6 @@
 """A case as plain data, as result.json holds it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -40,7 +40,7 @@ def case_to_data(case: Case) -> Data:
     }
 
 
-def case_from_data(data: Data) -> Case:
+def case_from_data(data: Data, warnings: Iterable[str] = ()) -> Case:
     # The stored values stand, whatever the defaults of this release are.
     values = Parameters.parse(data["parameters"], "parameters")
     must_run = list(map(line_from_data, data["rules"]["must_run"]))
@@ -62,6 +62,7 @@ def case_from_data(data: Data) -> Case:
         data["trains"],
         LocalLimits(**local),
         frozenset(map(line_from_data, data["written_backwards"])),
+        tuple(warnings),
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from pymoo_lineplan.errors import InputError, suggest
-from pymoo_lineplan.io.demand.codes import demand_index
+from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.settings import DemandSource, Label
 from pymoo_lineplan.io.demand.table import HEADING_WORDS, parse_demand
 from pymoo_lineplan.io.names import StationIndex, tidy
@@ -67,7 +67,8 @@ class _CaseFile(Table):
 def load_case(source: str | Path) -> Case:
     """Load a built-in case by its name, a case.toml, or the folder that holds one.
 
-    `Case.notes` has a sentence for everything that was assumed in reading the files.
+    `Case.notes` has a sentence for everything that was assumed in reading the files. Those that
+    put the plans in doubt are in `Case.warnings` too, and are issued as an `InputWarning`.
     """
     path = _find_case_file(source)
     values = read_toml(path)
@@ -77,9 +78,11 @@ def load_case(source: str | Path) -> Case:
     settings = _CaseFile.parse(values, str(path))
     reader = TableReader(path.parent)
     try:
-        return _assemble(settings, reader, path)
+        case = _assemble(settings, reader, path)
     except InputError as error:
         raise InputError("\n".join([str(error), *reader.guesses])) from None
+    reader.issue_warnings()
+    return case
 
 
 def _find_case_file(source: str | Path) -> Path:
@@ -104,14 +107,15 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
         both = settings.demand.model_copy(update={"direction": "both"})
         settings = settings.model_copy(update={"demand": both})
     with located(str(path)):
-        train_types(settings.trains, settings.parameters)
+        types = train_types(settings.trains, settings.parameters)
+    capacity = max(train.capacity for train in types.values())
     network, codes, limits = _track(settings, reader)
     with located(f"{path}, [demand]"):
-        index = demand_index(StationIndex(network.stations, codes), settings.demand)
+        index = DemandIndex(StationIndex(network.stations, codes), settings.demand)
     demand = reader.read(
         settings.demand,
         "demand",
-        partial(parse_demand, index=index, source=settings.demand),
+        partial(parse_demand, index=index, source=settings.demand, capacity=capacity),
         [*index.labels, *HEADING_WORDS],
     )
     pool = Pool({}, {}, {}, frozenset())
@@ -133,6 +137,7 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
             plans=plans,
             baseline=BASELINE_NAME if settings.baseline else None,
             notes=(*settings.notes, *reader.notes),
+            warnings=tuple(reader.warnings),
             trains=settings.trains,
             written_backwards=pool.written_backwards,
             local_limits=replace(

@@ -47,7 +47,10 @@ def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Pla
     """
     source = Source.parse({"file": str(path)}, "the plan")
     parse = partial(parse_plan, network=case.network, trains=list(case.trains), number=number)
-    return TableReader().read(source, None, parse, [*case.network.stations, *case.trains])
+    reader = TableReader()
+    plan = reader.read(source, None, parse, [*case.network.stations, *case.trains])
+    reader.issue_warnings()
+    return plan
 
 
 def line_columns(case: Case) -> list[str]:

@@ -44,6 +44,7 @@ def result_to_data(result: Result) -> Data:
     number_of = {stops: number for number, stops in enumerate(lines)}
     return {
         "format_version": FORMAT_VERSION,
+        "warnings": result.case.warnings,
         **{name: getattr(result, name) for name in _PLAIN_FIELDS},
         "objective": result.objective,
         "gap": result.gap,
@@ -73,7 +74,7 @@ def result_to_data(result: Result) -> Data:
 def result_from_data(data: Data) -> Result:
     if data["format_version"] == 1:
         data = _from_format_1(data)
-    case, bound = case_from_data(data["case"]), data["front_bound"]
+    case, bound = case_from_data(data["case"], data.get("warnings", ())), data["front_bound"]
     lines = [line for stored in data["lines"] for line in case.plan({line_from_data(stored): 1})]
     front = [{lines[k]: int(n) for k, n in point["plan"]} for point in data["front"]]
     own = [case.plan(by_line_from_data(point["plan"])) for point in data["references"]]

@@ -65,5 +65,6 @@ def summarise(case: Case) -> dict[str, Any]:
         "parameters": in_force,
         "defaults": {k: v for k, v in in_force.items() if k not in given and k not in unused},
         "notes": list(case.notes),
+        "warnings": list(case.warnings),
         "obstacles": obstacles(case),
     }

@@ -41,6 +41,7 @@ class Case:
         notes: What was assumed in making the case, a sentence each.
         trains: What the user gave for each type of train. `train_types` has it filled in.
         written_backwards: The lines that the pool's file lists from their other end.
+        warnings: Those of the notes that put the plans in doubt, such as many passengers left out.
     """
 
     corridor: RailNetwork
@@ -56,6 +57,7 @@ class Case:
     trains: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     local_limits: LocalLimits = field(default_factory=LocalLimits)
     written_backwards: frozenset[Stops] = frozenset()
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         checked = {

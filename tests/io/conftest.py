@@ -1,11 +1,13 @@
 """Small cases and feeds, written to a temporary folder."""
 
 import io
+import warnings
 from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
 
+from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.io.cases import load_case
 
 STATIONS = "station,km\nAlder,0\nBirch,50\nCedar,100\nDamson,200\n"
@@ -59,7 +61,8 @@ def pairs(load):
     """The demand that is read, as [AB, AC, AD, BC, BD, CD]."""
 
     def pairs(*args, **kwargs):
-        demand = load(*args, **kwargs).demand.tolist()
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            demand = load(*args, **kwargs).demand.tolist()
         return [passengers for k, row in enumerate(demand) for passengers in row[k + 1 :]]
 
     return pairs

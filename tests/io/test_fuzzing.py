@@ -19,7 +19,7 @@ SCRAPS = [
 ]
 LONG = "day,from,to,n\n1,Alder,Birch,5\n1,Birch,Cedar,6.5\n1,Cedar,Damson,7\n2,Elm,Alder,1\n"
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::pymoo_lineplan.errors.InputWarning")
 
 
 def damaged(content: bytes, random: Random) -> bytes:

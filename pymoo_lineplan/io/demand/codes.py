@@ -1,27 +1,72 @@
-"""What the demand file calls each station."""
+"""The stations to look for in the demand file, and what it calls each of them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
 
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.names import StationIndex, fold
+from pymoo_lineplan.io.tables.numbers import Numbers
 from pymoo_lineplan.io.wording import listed, quoted
+from pymoo_lineplan.model.arrays import Integers
 
 
-def demand_index(stations: StationIndex, source: DemandSource) -> StationIndex:
-    """The stations with the codes of `[demand]`, where it has some, in place of their own."""
+class DemandIndex(StationIndex):
+    """The case's own stations but for the `absent` ones, and then the outside ones of `through`.
+
+    Attributes:
+        of_the_case: All of the case's stations, with their codes in this file.
+        own: How many of those are looked for.
+    """
+
+    def __init__(self, stations: StationIndex, source: DemandSource) -> None:
+        self.of_the_case = StationIndex(stations.names, _codes(stations, source))
+        absent = _stations_named(source.absent, "absent", stations, self.of_the_case)
+        present = [station for station in range(len(stations)) if station not in absent]
+        joins = _joins(source.through, stations, self.of_the_case)
+        for label in joins:
+            if (own := self.of_the_case.find(label)) is not None:
+                raise InputError(
+                    f"through lists {quoted(label)} as an outside station, but it is the case's "
+                    f"{quoted(stations.names[own])}. Remove it."
+                )
+        self.own, self.outside = len(present), tuple(joins)
+        self.absent = tuple(stations.names[station] for station in absent)
+        self._counts_as = np.array([*present, *joins.values()])
+        if len(set(self._counts_as)) < 2:
+            raise InputError("absent leaves no two stations to travel between. Shorten it.")
+        super().__init__(
+            [*(stations.names[station] for station in present), *joins],
+            [*(self.of_the_case.codes[station] for station in present), *[""] * len(joins)],
+        )
+
+    @property
+    def pairs(self) -> tuple[Integers, Integers]:
+        """The two ends of each pair that is a trip on the case, in the order of its stations."""
+        starts, ends = np.nonzero(self._counts_as[:, None] < self._counts_as)
+        return starts, ends
+
+    def gathered(self, trips: Numbers) -> Numbers:
+        """From a matrix over these stations to one over the case's."""
+        matrix = np.zeros((len(self.of_the_case),) * 2)
+        np.add.at(matrix, np.ix_(self._counts_as, self._counts_as), trips)
+        return matrix
+
+
+def _codes(stations: StationIndex, source: DemandSource) -> Sequence[str]:
     codes = source.codes
     if codes is None:
-        return stations
+        return stations.codes
     if isinstance(codes, Mapping):
-        return StationIndex(stations.names, _codes_by_name(stations, codes))
+        return _codes_by_name(stations, codes)
     if not len(codes) == len(set(codes)) == len(stations):
         raise InputError(
             f"codes has {len(set(codes))} different names in {len(codes)} places for "
             f"{len(stations)} stations. Give each station its own, in the order of their table; "
             'or by name, as codes = { "Station" = "code" }.'
         )
-    return StationIndex(stations.names, codes)
+    return codes
 
 
 def _codes_by_name(stations: StationIndex, given: Mapping[str, str]) -> list[str]:
@@ -29,7 +74,7 @@ def _codes_by_name(stations: StationIndex, given: Mapping[str, str]) -> list[str
     taken = set(map(fold, given.values()))
     codes = ["" if fold(code) in taken else code for code in stations.codes]
     owners: dict[str, str] = {}
-    for station, name in _stations_named(stations, given, "codes").items():
+    for station, name in _stations_named(given, "codes", stations).items():
         code = codes[station] = given[name]
         if code and (owner := owners.setdefault(code, name)) != name:
             raise InputError(
@@ -39,19 +84,34 @@ def _codes_by_name(stations: StationIndex, given: Mapping[str, str]) -> list[str
     return codes
 
 
-def _stations_named(stations: StationIndex, keys: Collection[str], setting: str) -> dict[int, str]:
-    """The key that stands for each station."""
+def _joins(through: Mapping[str, Sequence[str]], *indexes: StationIndex) -> dict[str, int]:
+    """For each outside station, the one of the case where its passengers join and leave."""
+    joins: dict[str, int] = {}
+    seen: set[str] = set()
+    for station, name in _stations_named(through, "through", *indexes).items():
+        for label in through[name]:
+            if not (key := fold(label)) or key in seen:
+                fault = f"{quoted(label)} twice" if key else "an empty name"
+                raise InputError(f"through lists {fault}. Name each outside station once.")
+            seen.add(key)
+            joins[label] = station
+    return joins
+
+
+def _stations_named(keys: Collection[str], setting: str, *indexes: StationIndex) -> dict[int, str]:
+    """The key that stands for each station, in the first of the indexes that knows it."""
     found: dict[int, str] = {}
     unknown = []
     for key in keys:
-        if (station := stations.find_by_name(key)) is None:
+        matches = (index.find_by_name(key) for index in indexes)
+        if (station := next((match for match in matches if match is not None), None)) is None:
             unknown.append(key)
         elif (first := found.setdefault(station, key)) != key:
             raise InputError(
                 f"{setting} has {quoted(first)} and {quoted(key)}, which are one station. Keep one."
             )
     if unknown:
-        others = [name for station, name in enumerate(stations.names) if station not in found]
+        others = [name for station, name in enumerate(indexes[0].names) if station not in found]
         raise InputError(
             f"{setting} has {listed(unknown, 30)}, but the table of stations does not. "
             + suggest(unknown[0], others)

@@ -1,42 +1,55 @@
 """From trips in both directions to whole passengers in the planned ones."""
 
-from difflib import get_close_matches
+import math
+from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.demand.codes import DemandIndex
+from pymoo_lineplan.io.demand.left_out import tell_left_out
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.trips import Trips
 from pymoo_lineplan.io.names import StationIndex
 from pymoo_lineplan.io.tables.numbers import Numbers
 from pymoo_lineplan.io.tables.sheet import Sheet
-from pymoo_lineplan.io.wording import counted, listed
+from pymoo_lineplan.io.wording import counted, quoted
 from pymoo_lineplan.model.demand import MAX_PASSENGERS, planned_trips
+
+NOTABLE_IMBALANCE = 1.2
+"""The busier direction over the other. Beyond this, their mean is worth a warning."""
 
 
 def planned_demand(
-    sheet: Sheet, trips: Trips, index: StationIndex, source: DemandSource
+    sheet: Sheet, trips: Trips, index: DemandIndex, source: DemandSource, capacity: Fraction
 ) -> NDArray[np.int64]:
-    """Scale, fold if one direction is planned, and round, with a note of each step."""
-    if not (trips.matrix[~np.eye(len(index), dtype=bool)] > 0).any():
+    """Scale, fold if one direction is planned, and round, with a note of each step.
+
+    Args:
+        capacity: The passengers of one train, by which a warning counts trains.
+    """
+    with np.errstate(over="ignore"):
+        matrix = index.gathered(np.nan_to_num(trips.matrix))
+    np.fill_diagonal(matrix, 0)
+    if not (matrix > 0).any():
         raise InputError(f"{sheet.name} has no passengers between two stations. Fill them in.")
     if trips.doubt and source.direction in ("forward", "backward"):
         raise InputError(f"{sheet.name}: {trips.doubt}")
-    if np.nanmax(trips.matrix) > MAX_PASSENGERS / 2 / source.scale:
+    if max(matrix.max(), np.nanmax(trips.matrix)) > MAX_PASSENGERS / 2 / source.scale:
         raise InputError(
             f"{sheet.name}: a pair has over {MAX_PASSENGERS // 2:,} passengers. "
             f"Give the demand of one period. {sheet.advice('scale')}"
         )
     if source.scale != 1:
         sheet.note(f"every figure is multiplied by scale = {source.scale:g}.")
-    matrix = np.nan_to_num(trips.matrix) * source.scale
-    _note_left_out(sheet, trips, index, source.scale)
+    planned = matrix * source.scale
+    tell_left_out(sheet, trips, index, source.scale)
     if source.direction == "both":
-        planned = matrix - np.diag(np.diag(matrix))
         _note_both_directions(sheet, trips, index)
     else:
-        planned = _folded(sheet, trips, np.triu(matrix, 1), np.triu(matrix.T, 1), index, source)
+        planned = _folded(sheet, trips, planned, index, source, capacity)
     demand = planned_trips(planned, "both")
     if not demand.any():
         raise InputError(
@@ -51,19 +64,21 @@ def planned_demand(
 def _folded(
     sheet: Sheet,
     trips: Trips,
-    forward: Numbers,
-    backward: Numbers,
-    index: StationIndex,
+    matrix: Numbers,
+    index: DemandIndex,
     source: DemandSource,
+    capacity: Fraction,
 ) -> Numbers:
-    above = np.triu_indices(len(index), 1)
+    """`matrix` is over the case's stations; what the file gives is judged on its own."""
+    forward, backward, names = np.triu(matrix), np.triu(matrix.T), index.of_the_case.names
+    above = index.pairs
     given = ~np.isnan([trips.matrix[above], trips.matrix.T[above]])
     every_pair_once = (given.sum(axis=0) == 1).all()
     direction = source.direction or "mean"
     totals = f"{forward.sum():,.0f} forward and {backward.sum():,.0f} backward"
     if direction in ("forward", "backward"):
         is_forward = direction == "forward"
-        start, end = (index.names[0], index.names[-1])[:: 1 if is_forward else -1]
+        start, end = (names[0], names[-1])[:: 1 if is_forward else -1]
         sheet.note(f"only trips from {start!r} towards {end!r} count; there are {totals}.")
         planned, blanks = (forward, backward)[not is_forward], ~given[int(not is_forward)]
     elif direction == "sum":
@@ -77,6 +92,7 @@ def _folded(
         raise InputError(f"{sheet.name}: {doubt} ({totals}). {sheet.advice(cure)}")
     else:
         sheet.note(f"the two directions are averaged: {totals}.")
+        _warn_of_imbalance(sheet, forward, backward, names, capacity)
         planned, blanks = (forward + backward) / 2, ~given.all(axis=0)
     if blanks.any():
         one, other = (index.names[ends[blanks.argmax()]] for ends in above)
@@ -85,6 +101,29 @@ def _folded(
             f"{other!r}; it counts as 0."
         )
     return planned
+
+
+def _warn_of_imbalance(
+    sheet: Sheet, forward: Numbers, backward: Numbers, names: Sequence[str], capacity: Fraction
+) -> None:
+    boarding = np.array([way.sum(axis=1) - way.sum(axis=0) for way in (forward, backward)])
+    loads = np.rint(boarding.cumsum(axis=1)[:, :-1]).astype(np.int64)
+    mean, busier = loads.mean(axis=0), loads.max(axis=0)
+    # Where a peak runs one way, the busiest section by the mean may be another, and balanced.
+    hides_a_peak = busier.max() > mean.max() * (1 + NOTABLE_IMBALANCE) / 2
+    section = int((busier if hides_a_peak else mean).argmax())
+    (more, start), (fewer, end) = sorted(
+        zip(loads[:, section].tolist(), names[section : section + 2], strict=True), reverse=True
+    )
+    if more <= NOTABLE_IMBALANCE * fewer:
+        return
+    planned, needed = (math.ceil(Fraction(load) / capacity) for load in (mean.max(), more))
+    trains = f" The mean needs {counted(planned, 'train')}, and the busier direction {needed:,}."
+    sheet.warn(
+        f"the two directions are averaged, but differ on the busiest section: {more:,} ride from "
+        f"{quoted(start)} to {quoted(end)}, and {fewer:,} back.{trains * (needed > planned)} "
+        + sheet.advice('direction = "both"')
+    )
 
 
 def _note_both_directions(sheet: Sheet, trips: Trips, index: StationIndex) -> None:
@@ -115,21 +154,3 @@ def _doubt_about_halving(
     if fewer <= more / 3:
         return f"one direction has passengers for {more:,} pairs, and the other for only {fewer:,}"
     return None
-
-
-def _note_left_out(sheet: Sheet, trips: Trips, index: StationIndex, scale: float) -> None:
-    if trips.elsewhere:
-        sheet.note(
-            f"left out {counted(trips.passengers_elsewhere * scale, 'passenger')} to or from "
-            f"{counted(len(trips.elsewhere), 'station')} off the corridor: "
-            f"{listed(trips.elsewhere)}."
-        )
-    alike = [
-        label
-        for label in list(trips.elsewhere)[:500]
-        if not label[-1].isdigit() and get_close_matches(label, index.labels, n=1, cutoff=0.85)
-    ]
-    if alike:
-        sheet.note(f"left out, but spelled much like a station of the corridor: {listed(alike)}.")
-    if round_trips := np.nansum(np.diag(trips.matrix)) * scale:
-        sheet.note(f"left out {counted(round_trips, 'passenger')} who end where they start.")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.long_columns import LongLayout, passenger_column
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.trips import Trips
@@ -20,7 +21,7 @@ from pymoo_lineplan.model.arrays import Integers
 _DITTO = frozenset({"", "〃", '"', "''", "”", "„", "″", ",,", "ditto", "do.", "idem", "同上"})
 
 
-def read_long_table(layout: LongLayout, index: StationIndex, source: DemandSource) -> Trips:
+def read_long_table(layout: LongLayout, index: DemandIndex, source: DemandSource) -> Trips:
     sheet, count = layout.sheet, len(index)
     rows = _chosen_rows(layout, source)
     labels, ends = _ends(layout, rows, index)
@@ -60,10 +61,13 @@ def read_long_table(layout: LongLayout, index: StationIndex, source: DemandSourc
     matrix[origins[on_corridor], destinations[on_corridor]] = passengers[on_corridor]
     _refuse_slips(layout, np.asarray(rows)[given][first], np.array([origins, destinations]), matrix)
     cure = sheet.advice(f"origin = {toml_text(named[0])} and destination = {toml_text(named[1])}")
+    touches = (origins < count) != (destinations < count)
+    shares = np.bincount(np.maximum(origins, destinations), passengers * touches, len(labels))
+    others = [k for k in np.union1d(origins, destinations).tolist() if k >= count]
     return Trips(
         matrix,
-        [labels[k] for k in np.union1d(origins, destinations).tolist() if k >= count],
-        float(passengers[~on_corridor].sum()),
+        {labels[k]: float(shares[k]) for k in others},
+        float(passengers[~on_corridor & ~touches].sum()),
         doubt=None
         if layout.is_named or layout.header is None
         else f"the header does not say which column is the origin. {cure}",
@@ -147,7 +151,7 @@ def _refuse_slips(layout: LongLayout, rows: Integers, ends: Integers, matrix: Nu
         cell = slips[0][1]
         raise InputError(
             f"{layout.sheet.place(*cell)}: {quoted(layout.sheet.text(*cell))} is no station of the "
-            "corridor, and stands just where a pair is missing. Correct the name, or add the "
+            "case, and stands just where a pair is missing. Correct the name, or add the "
             "missing pair with 0 passengers."
         )
 

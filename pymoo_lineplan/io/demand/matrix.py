@@ -1,5 +1,6 @@
 """Demand as a matrix or a triangle, with stations along the top and down one side."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -8,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.trips import Trips, end_named
 from pymoo_lineplan.io.demand.unmatched import describe_missing
@@ -115,7 +117,7 @@ def _possible_sides(top: Sequence[str], index: StationIndex) -> list[int]:
     return sorted(side for side in sides if 0 <= side < len(top))
 
 
-def read_matrix(sheet: Sheet, layout: Layout, index: StationIndex, source: DemandSource) -> Trips:
+def read_matrix(sheet: Sheet, layout: Layout, index: DemandIndex, source: DemandSource) -> Trips:
     _refuse_repeats(sheet, layout, index)
     _refuse_shifted_cells(sheet, layout)
     rows, columns = _stations_of_the_file(layout)
@@ -139,18 +141,18 @@ def read_matrix(sheet: Sheet, layout: Layout, index: StationIndex, source: Deman
         doubt = f"{hint!r} suggests that rows are destinations. {cure}"
     return Trips(
         matrix.T if source.rows == "destination" else matrix,
-        [layout.rows.labels[row] for row in rows if row not in layout.rows.stations],
-        float(np.nansum(values[~inside])),
+        _outsiders(layout, rows, columns, values),
+        float(np.nansum(values[np.ix_(origins < 0, destinations < 0)])),
         is_triangle,
         doubt,
     )
 
 
-def read_bare_matrix(sheet: Sheet, index: StationIndex, source: DemandSource) -> Trips | None:
+def read_bare_matrix(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips | None:
     """A square of numbers without any label, known by its size and its empty diagonal."""
     count = len(index)
     rows = [row for row in range(min(len(sheet.rows), MAX_MATRIX_SIDE)) if any(sheet.texts(row))]
-    if len(rows) != count or any(len(sheet.rows[row]) != count for row in rows):
+    if index.outside or len(rows) != count or any(len(sheet.rows[row]) != count for row in rows):
         return None
     diagonal = [sheet.text(row, k).strip("0.,e+") for k, row in enumerate(rows)]
     cells = (cell for row in rows for cell in sheet.rows[row])
@@ -185,6 +187,23 @@ def _stations_of_the_file(layout: Layout) -> tuple[list[int], list[int]]:
         for axis in axes
     )
     return rows, columns
+
+
+def _outsiders(
+    layout: Layout, rows: Sequence[int], columns: Sequence[int], values: Numbers
+) -> dict[str, float]:
+    """Each other station's passengers to and from those sought."""
+    spellings: dict[str, str] = {}
+    passengers: dict[str, float] = defaultdict(float)
+    sides = (layout.rows, rows), (layout.columns, columns)
+    for (axis, places), (other, across), lines in zip(
+        sides, sides[::-1], (values, values.T), strict=True
+    ):
+        sums = np.nansum(lines[:, [at in other.stations for at in across]], axis=1)
+        for at, total in zip(places, sums.tolist(), strict=True):
+            if at not in axis.stations:
+                passengers[spellings.setdefault(fold(axis.labels[at]), axis.labels[at])] += total
+    return passengers
 
 
 def _is_triangle(matrix: Numbers, layout: Layout) -> bool:
@@ -253,7 +272,7 @@ def _refuse_pushed_triangle(sheet: Sheet, rows: Sequence[int], values: Numbers) 
 
 
 def _refuse_missing(
-    sheet: Sheet, layout: Layout, index: StationIndex, matrix: Numbers, is_triangle: bool
+    sheet: Sheet, layout: Layout, index: DemandIndex, matrix: Numbers, is_triangle: bool
 ) -> None:
     """A triangle may spare the row or column at its tip, which would be empty."""
     labels = [*layout.rows.labels.values(), *layout.columns.labels.values()]

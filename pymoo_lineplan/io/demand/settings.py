@@ -29,6 +29,8 @@ class DemandSource(Source):
         Annotated[Literal["mean", "forward", "backward", "sum", "both"], _ANY_CASE] | None
     ) = None
     codes: list[Label] | dict[str, Label] | None = None
+    through: dict[str, Labels] = Field(default_factory=dict)
+    absent: Labels = Field(default_factory=list)
     rows: Annotated[Literal["origin", "destination"], _ANY_CASE] | None = None
     origin: Label | None = None
     destination: Label | None = None

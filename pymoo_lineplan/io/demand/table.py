@@ -1,9 +1,12 @@
 """A sheet of demand in any layout."""
 
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.direction import planned_demand
 from pymoo_lineplan.io.demand.long_columns import (
     PASSENGER_WORDS,
@@ -15,19 +18,20 @@ from pymoo_lineplan.io.demand.matrix import find_matrix, read_bare_matrix, read_
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.trips import DESTINATION_WORDS, ORIGIN_WORDS, Trips
 from pymoo_lineplan.io.demand.unmatched import describe_missing, likely_stations
-from pymoo_lineplan.io.names import StationIndex
 from pymoo_lineplan.io.tables.sheet import NoSuchTable, Sheet
 
 HEADING_WORDS = ORIGIN_WORDS | DESTINATION_WORDS | PASSENGER_WORDS
 _FOR_LONG_TABLES = ("origin", "destination", "passengers", "where", "repeats")
 
 
-def parse_demand(sheet: Sheet, index: StationIndex, source: DemandSource) -> NDArray[np.int64]:
+def parse_demand(
+    sheet: Sheet, index: DemandIndex, source: DemandSource, capacity: Fraction
+) -> NDArray[np.int64]:
     """Whole passengers in the planned directions. One direction is above the diagonal."""
-    return planned_demand(sheet, _read_trips(sheet, index, source), index, source)
+    return planned_demand(sheet, _read_trips(sheet, index, source), index, source, capacity)
 
 
-def _read_trips(sheet: Sheet, index: StationIndex, source: DemandSource) -> Trips:
+def _read_trips(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips:
     if trips := read_bare_matrix(sheet, index, source):
         _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
         return trips
@@ -55,7 +59,7 @@ def _refuse_idle_settings(
             )
 
 
-def _describe_absence(sheet: Sheet, index: StationIndex) -> str:
+def _describe_absence(sheet: Sheet, index: DemandIndex) -> str:
     labels = likely_stations(sheet)
     if missing := sorted(set(range(len(index))) - set(map(index.find, labels))):
         return f"{sheet.name} does not name {describe_missing(missing, index, labels)}"

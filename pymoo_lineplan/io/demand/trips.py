@@ -1,7 +1,7 @@
 """What any layout of demand comes down to, and the words that they share."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from pymoo_lineplan.io.names import words
 from pymoo_lineplan.io.tables.numbers import Numbers
@@ -20,19 +20,19 @@ DESTINATION_WORDS = frozenset({
 
 @dataclass(frozen=True)
 class Trips:
-    """Passengers between the corridor's stations, before scaling and rounding.
+    """Passengers between the stations sought, before scaling and rounding.
 
     Attributes:
         matrix: Rows are origins. NaN where the file gives no figure.
-        elsewhere: The file's stations that are not on the corridor.
-        passengers_elsewhere: Those who start or end at one of them.
+        elsewhere: The file's other stations, each with its passengers to and from those sought.
+        never_touching: The passengers with both ends elsewhere.
         is_triangle: The file gives each pair once, be its order that of the corridor or not.
         doubt: Why origins and destinations may be the other way round, and the cure.
     """
 
     matrix: Numbers
-    elsewhere: Collection[str] = ()
-    passengers_elsewhere: float = 0
+    elsewhere: Mapping[str, float] = field(default_factory=dict)
+    never_touching: float = 0
     is_triangle: bool = False
     doubt: str | None = None
 

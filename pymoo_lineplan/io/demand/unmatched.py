@@ -1,11 +1,12 @@
 """The refusal of a file that lacks some of our stations: theirs and ours, side by side."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from itertools import combinations
+from itertools import combinations, islice
 
+from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.trips import end_named
-from pymoo_lineplan.io.names import TOTALS, StationIndex, fold
+from pymoo_lineplan.io.names import TOTALS, fold
 from pymoo_lineplan.io.tables.numbers import is_number
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, Sheet, advice, cell_text
 from pymoo_lineplan.io.toml_files import toml_text
@@ -16,30 +17,34 @@ _SAMPLE_ROWS, _SAMPLE_COLUMNS, _LABEL_COLUMNS = 20_000, 500, 12
 _ALIKE = 0.7  # Any lower, and a code of two letters is near to half of all names.
 
 
-def describe_missing(missing: Iterable[int], stations: StationIndex, labels: Iterable[str]) -> str:
+def describe_missing(missing: Sequence[int], index: DemandIndex, labels: Iterable[str]) -> str:
     """The stations that the file lacks, the names in it that match none, and the cure."""
     spare = {
         text.casefold(): text
         for text in labels
-        if text and fold(text) not in TOTALS and stations.find(text) is None
+        if text and fold(text) not in TOTALS and index.find(text) is None
     }
-    candidates = list(spare)[:_SAMPLE_COLUMNS]
-    described, example = [], ""
-    for position in missing:
-        name, code = stations.names[position], stations.codes[position]
-        near = dict.fromkeys(
-            spare[match]
-            for label in filter(None, (code, name))
-            for match in get_close_matches(label.casefold(), candidates, n=2, cutoff=_ALIKE)
-        )
-        hints = [f"code {quoted(code)}"] * bool(code) + [f"nearest: {listed(near)}"] * bool(near)
-        described.append(quoted(name) + (f" ({'; '.join(hints)})" if hints else ""))
-        example = example or f'codes = {{ {toml_text(name)} = "its name in this file" }}'
+    described = ", ".join(_with_hints(station, index, spare) for station in missing)
     others = f"Its unmatched names are {listed(spare.values(), MAX_STATIONS)}.\n" if spare else ""
-    return (
-        f"{', '.join(described)}.\n{others}{advice('demand', example)} "
-        "Or add what is missing to the demand."
+    if missing[0] >= index.own:
+        return f"{described}.\n{others}In through, name each outside station as this file does."
+    name = toml_text(index.names[missing[0]])
+    cure = (
+        f'codes = {{ {name} = "its name in this file" }}, or absent = [{name}] if it has no trips,'
     )
+    return f"{described}.\n{others}{advice('demand', cure)}"
+
+
+def _with_hints(station: int, index: DemandIndex, spare: Mapping[str, str]) -> str:
+    name, code = index.names[station], index.codes[station]
+    candidates = list(islice(spare, _SAMPLE_COLUMNS))
+    near = dict.fromkeys(
+        spare[match]
+        for label in filter(None, (code, name))
+        for match in get_close_matches(label.casefold(), candidates, n=2, cutoff=_ALIKE)
+    )
+    hints = [f"code {quoted(code)}"] * bool(code) + [f"nearest: {listed(near)}"] * bool(near)
+    return quoted(name) + (f" ({'; '.join(hints)})" if hints else "")
 
 
 def likely_stations(sheet: Sheet) -> list[str]:

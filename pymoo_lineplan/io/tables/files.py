@@ -6,8 +6,9 @@ from itertools import islice
 from pathlib import Path
 from sys import intern
 from typing import TypeVar
+from warnings import warn
 
-from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.errors import InputError, InputWarning, suggest
 from pymoo_lineplan.io.encodings import find_encoding
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.reading import MAX_CELLS, MAX_ROWS, check_size, read_bytes
@@ -26,11 +27,13 @@ class TableReader:
     """Reads the tables of one folder, and keeps a note of all that it assumed.
 
     Attributes:
+        warnings: Those of the notes that every command shows.
         guesses: The notes on guessed encodings, which may explain a later error.
     """
 
     folder: Path = Path()
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     guesses: list[str] = field(default_factory=list)
 
     def read(
@@ -57,7 +60,13 @@ class TableReader:
         sheet, content = _only_table(sheets, parse, str(path), section)
         # Notes go into reports, which should not show this machine's folders.
         self.notes += (note.replace(str(path), path.name, 1) for note in sheet.notes)
+        self.warnings += (note.replace(str(path), path.name, 1) for note in sheet.warnings)
         return content
+
+    def issue_warnings(self) -> None:
+        """To be called by a public function, whose caller is then named as the source."""
+        for warning in self.warnings:
+            warn(warning, InputWarning, stacklevel=3)
 
     def _text_sheet(
         self, data: bytes, name: str, source: Source, section: str | None, expected: Collection[str]

@@ -1,10 +1,9 @@
 """A grid of cells from any format, which knows how to name a place in itself."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from pymoo_lineplan.errors import InputError, InputWarning
+from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import tidy
 from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.writing import unguarded
@@ -31,6 +30,7 @@ class Sheet:
         section: The table of case.toml that has this file's settings, if there is one.
         separator: What parts the cells, in a text file.
         notes: What was assumed in reading it.
+        warnings: Those of the notes that every command shows.
     """
 
     name: str
@@ -39,6 +39,7 @@ class Sheet:
     section: str | None = None
     separator: str | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -64,7 +65,7 @@ class Sheet:
     def warn(self, sentence: str) -> None:
         """A note that every command shows, since the plans would be wrong without a word."""
         self.note(sentence)
-        warnings.warn(self.notes[-1], InputWarning, stacklevel=2)
+        self.warnings.append(self.notes[-1])
 
     def advice(self, setting: str) -> str:
         return advice(self.section, setting)

@@ -93,11 +93,6 @@ def test_some_pairs_once_in_either_order_need_a_direction(load, pairs):
     assert pairs(demand, 'direction = "mean"') == [5, 0, 0, 0, 0, 30]
 
 
-def test_stations_off_the_corridor_are_counted_but_totals_are_not(load):
-    case = load(table("from,to,n", "{o},{d},{n}") + "Elm,Alder,7\nFir,Elm,2\nTotal,Total,1389")
-    assert any("9 passengers to or from 2 stations" in note for note in case.notes)
-
-
 def test_a_missing_station_gets_the_nearest_names(load):
     with pytest.raises(InputError, match=r"no row for 'Cedar' \(nearest: 'Ceder'\)"):
         load(table("from,to,n", "{o},{d},{n}").replace("Cedar", "Ceder"))

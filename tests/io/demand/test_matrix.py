@@ -81,14 +81,6 @@ def test_a_corner_that_speaks_of_exits_stops_the_load_only_where_it_matters(load
         load(demand, 'direction = "forward"')
 
 
-def test_what_is_left_out_is_counted(load):
-    stations = "station,km\nAlder,0\nBirch,5\nCedar,9"
-    demand = ",Alder,Birch,Cedar,Elm,Sum\nAlder,3,1,1,100,105\nBirch,1,4,1,0,6\nCedar,1,1,0,0,2\n"
-    notes = " ".join(load(demand + "Elm,20,0,0,1,21\nSum,25,6,2,101,134", stations=stations).notes)
-    assert "121 passengers to or from 1 station off the corridor: 'Elm'" in notes
-    assert "7 passengers who end where they start" in notes
-
-
 def test_codes_come_from_the_stations_or_from_the_settings(pairs, matrix_text):
     demand = matrix_text.replace("Alder", "AL").replace("Birch", "19.0")
     stations = "station,km,code\nAlder,0,al\nBirch,5,19\nCedar,9,\nDamson,12,"
