@@ -12,6 +12,7 @@ from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, plain
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import located, quoted
+from pymoo_lineplan.model.arrays import Booleans
 from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 
@@ -121,10 +122,10 @@ def _refuse_repeats(table: Records, column: str, labels: list[str]) -> None:
             )
 
 
-def read_short(table: Records, column: str) -> Numbers:
+def read_short(table: Records, column: str, needed: Booleans | None = None) -> Numbers:
     """Minutes or km, of which `1.500` is more likely one and a half than 1,500."""
     return read_column(
-        table.sheet, table.columns[column], table.rows, plausible=lambda x: not (x >= 1000).any()
+        table.sheet, table.columns[column], table.rows, needed, lambda x: not (x >= 1000).any()
     )
 
 
@@ -151,7 +152,7 @@ def _section_km(table: Records) -> Numbers:
 
 
 def _given_run_min(table: Records) -> Numbers:
-    minutes = read_short(table, "run_min")
+    minutes = read_short(table, "run_min", needed=np.arange(len(table.rows)) > 0)
     for before in np.flatnonzero(~(minutes[1:] > 0)).tolist():
         raise InputError(
             f"{table.place(before + 1, 'run_min')}: give the minutes from the previous station, "

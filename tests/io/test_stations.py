@@ -25,6 +25,31 @@ def test_running_times(load, table):
     assert load(stations=table).corridor.run_min == pytest.approx((10, 10, 20))
 
 
+@pytest.mark.parametrize(
+    "units", ["name;km;min", "-;[km];[min]", "(text);(km from Alder);", "Bahnhof;in km;Minuten"]
+)
+def test_a_row_of_units_is_left_out(load, units):
+    case = load(
+        stations=stations(f"station;km;dwell_min\n{units}", "0;1", "50;1", "100;1", "200;1")
+    )
+    assert case.corridor.run_min == pytest.approx((10, 10, 20))
+    assert "left out as notes, units or totals" in " ".join(case.notes)
+
+
+@pytest.mark.parametrize(
+    ("units", "column"), [(";miles;min", "B"), (";km;s", "C"), ("-;[m];", "B")]
+)
+def test_other_units_are_not_taken_for_ours(load, units, column):
+    with pytest.raises(InputError, match=f"row 2, column {column}: the unit is"):
+        load(stations=stations(f"station;km;dwell\n{units}", "0;1", "50;1", "100;1", "200;1"))
+
+
+@pytest.mark.parametrize("first", ["Min;;M", "Alder;NaN;km", "(Alder);-;1"])
+def test_a_first_station_is_not_taken_for_units(load, first):
+    table = f"station;run_min;code\n{first}\nBirch;5;2\nCedar;6;3"
+    assert load("0,7,7\n7,0,7\n7,7,0", stations=table).corridor.run_min == (5, 6)
+
+
 def test_terminals_and_dwell_times_fall_back_on_defaults(load):
     table = stations("station;km;terminal;dwell_min", "0;YES;", "1;;0,5", "2;x;", "3;1;")
     corridor = load(stations=table).corridor

@@ -10,12 +10,16 @@ from pymoo_lineplan.errors import InputError
 
 _SEPARATORS = "\t;|,"  # The rarer in ordinary text, the more it tells.
 _SAMPLE_LINES = 200
+_TNTP = re.compile(
+    r"<(NUMBER OF ZONES|TOTAL OD FLOW|END OF METADATA)>|(^|[\r\n])[ \t]*Origin\s+\d+\s+\d+\s*:",
+    re.IGNORECASE,
+)
 _END = "\x03\x04"
 
 
 def find_separator(data: bytes, encoding: str) -> str:
     """The separator that Excel's `sep=` line names, or else the one that most lines have."""
-    sample = "".join(line[:5000] for line in islice(_lines(data, encoding), _SAMPLE_LINES))
+    sample = _sample(data, encoding)
     if declared := re.match(rf'"?sep=([{_SEPARATORS}])', sample, re.IGNORECASE):
         return declared[1]
     lines = [
@@ -55,6 +59,19 @@ def split_rows(data: bytes, encoding: str, separator: str, where: str) -> Iterat
         f'{where}, line {last_line + 1}: a cell does not end. Close its quote ("), '
         "or check that the file is a table."
     )
+
+
+def is_tntp(data: bytes, encoding: str) -> bool:
+    """Whether the file is in the format of the Transportation Networks, which is no table."""
+    return bool(_TNTP.search(_sample(data, encoding)))
+
+
+def whole_lines(data: bytes, encoding: str) -> Iterator[list[str]]:
+    return ([line] for line in _lines(data, encoding))
+
+
+def _sample(data: bytes, encoding: str) -> str:
+    return "".join(line[:5000] for line in islice(_lines(data, encoding), _SAMPLE_LINES))
 
 
 def _lines(data: bytes, encoding: str) -> io.TextIOWrapper:

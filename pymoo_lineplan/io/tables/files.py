@@ -12,10 +12,11 @@ from pymoo_lineplan.errors import InputError, InputWarning, suggest
 from pymoo_lineplan.io.encodings import find_encoding
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.reading import MAX_CELLS, MAX_ROWS, check_size, read_bytes
-from pymoo_lineplan.io.tables.binary import PARQUET_MARK, WORKBOOK_MARKS, Workbook, parquet_rows
-from pymoo_lineplan.io.tables.delimited import find_separator, split_rows
+from pymoo_lineplan.io.tables.delimited import find_separator, is_tntp, split_rows, whole_lines
+from pymoo_lineplan.io.tables.parquet import PARQUET_MARK, parquet_rows
 from pymoo_lineplan.io.tables.sheet import NoSuchTable, Row, Sheet, advice, column_number
 from pymoo_lineplan.io.tables.source import CELL_RANGE, Source
+from pymoo_lineplan.io.tables.workbooks import WORKBOOK_MARKS, Workbook
 from pymoo_lineplan.io.toml_files import toml_text
 from pymoo_lineplan.io.wording import listed
 
@@ -48,16 +49,26 @@ class TableReader:
         if not path.exists():  # A case written on Windows should load elsewhere.
             path = self.folder / source.file.replace("\\", "/")
         data = read_bytes(path)
+        hidden: list[str] = []
         if data.startswith(WORKBOOK_MARKS):
-            sheets = _workbook_sheets(Workbook(data, str(path)), str(path), source, section)
+            sheets, hidden = _workbook_sheets(Workbook(data, str(path)), str(path), source, section)
         elif source.sheet is not None:
             raise InputError(f"{path} is not a workbook. Remove sheet from [{section}].")
         elif data.startswith(PARQUET_MARK):
-            sheets = {"": Sheet(str(path), parquet_rows(data, str(path)), source, section)}
+            rows = parquet_rows(data, str(path), source.encoding)
+            sheets = {"": Sheet(str(path), rows, source, section)}
         else:
             sheets = {"": self._text_sheet(data, str(path), source, section, expected)}
         del data
-        sheet, content = _only_table(sheets, parse, str(path), section)
+        try:
+            sheet, content = _only_table(sheets, parse, str(path), section)
+        except NoSuchTable as miss:
+            if not hidden:
+                raise
+            cure = advice(section, f"sheet = {toml_text(hidden[0])}")
+            raise InputError(f"{miss}\nOr is it on the hidden {listed(hidden)}? {cure}") from None
+        if hidden:
+            sheet.note(f"hidden sheets are neither read nor counted: {listed(hidden)}.")
         # Notes go into reports, which should not show this machine's folders.
         self.notes += (note.replace(str(path), path.name, 1) for note in sheet.notes)
         self.warnings += (note.replace(str(path), path.name, 1) for note in sheet.warnings)
@@ -72,17 +83,20 @@ class TableReader:
         self, data: bytes, name: str, source: Source, section: str | None, expected: Collection[str]
     ) -> Sheet:
         encoding = find_encoding(data, name, source.encoding, expected)
-        separator = source.separator or find_separator(data, encoding.name)
+        if tntp := is_tntp(data, encoding.name):
+            separator, split = None, whole_lines(data, encoding.name)
+        else:
+            separator = source.separator or find_separator(data, encoding.name)
+            split = split_rows(data, encoding.name, separator, name)
         rows: list[Row] = []
         cells = 0
-        split = split_rows(data, encoding.name, separator, name)
         # Interning keeps a million rows that repeat a few names small.
         while batch := [tuple(map(intern, row)) for row in islice(split, 10_000)]:
             rows += batch
             cells += sum(map(len, batch))
             check_size(name, len(rows), MAX_ROWS, "rows")
             check_size(name, cells, MAX_CELLS, "cells")
-        sheet = Sheet(name, rows, source, section, separator)
+        sheet = Sheet(name, rows, source, section, separator, tntp)
         if encoding.guessed:
             cure = sheet.advice("encoding")
             sheet.note(f"not UTF-8, so read in the encoding {encoding.name}. Names wrong? {cure}")
@@ -92,20 +106,28 @@ class TableReader:
 
 def _workbook_sheets(
     book: Workbook, where: str, source: Source, section: str | None
-) -> dict[str, Sheet]:
-    names = book.visible or book.sheets
+) -> tuple[dict[str, Sheet], list[str]]:
+    """The sheets that may be meant, and the hidden ones that were passed over."""
+    names = tabs = book.visible or book.sheets
+    hidden = [name for name in book.sheets if name not in tabs]
     if (wanted := source.sheet) is not None:
         names = [name for name in book.sheets if name == wanted]
         names = names or [name for name in book.sheets if fold(name) == fold(str(wanted))]
-        if not names and isinstance(wanted, int) and wanted > 0:
-            names = book.sheets[wanted - 1 : wanted]
-        if not names:
+        if isinstance(wanted, int) and not set(names) & set(tabs) and 0 < wanted <= len(tabs):
+            names = [tabs[wanted - 1]]
+        elif names:
+            hidden = []
+        else:
+            aside = f" Hidden sheets have no number: {listed(hidden)}." if hidden else ""
             raise InputError(
-                f"{where} has no sheet {wanted!r}. {suggest(str(wanted), book.sheets)}"
+                f"{where} has no sheet {wanted!r}. {suggest(str(wanted), book.sheets)}{aside}"
             )
-    return {
+    sheets = {
         name: Sheet(f"{where}, sheet {name!r}", book.rows(name), source, section) for name in names
     }
+    for name in sheets.keys() - tabs:
+        sheets[name].note("this sheet is hidden.")
+    return sheets, hidden
 
 
 def _only_table(
@@ -135,7 +157,7 @@ def _only_table(
         return sheets[name], content
     if misses:
         raise max(misses, key=lambda miss: miss[0])[1]
-    raise InputError(f"{where} is empty. Fill in the table, or export it again.")
+    raise NoSuchTable(f"{where} is empty. Fill in the table, or export it again.")
 
 
 def _within(sheet: Sheet, cell_range: str) -> list[Row]:

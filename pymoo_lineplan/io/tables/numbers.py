@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.tables.sheet import Cell, Sheet, cell_text
+from pymoo_lineplan.io.tables.sheet import UNCALCULATED, Cell, Sheet, cell_text, uncalculated_at
 from pymoo_lineplan.io.wording import quoted
 
 Numbers = NDArray[np.float64]
@@ -87,6 +87,8 @@ def read_numbers(
         cell = cells[index]
         if is_blank(cell):
             continue
+        if cell == UNCALCULATED:
+            raise uncalculated_at(place(index))
         if values[index] < 0:
             fault = "is negative. Give 0 or more."
         elif is_number(cell):
@@ -107,6 +109,18 @@ def read_column(
     """`read_numbers` for one column."""
     cells = sheet.column(column, rows)
     return read_numbers(sheet, cells, lambda k: sheet.place(rows[k], column), needed, plausible)
+
+
+def read_block(
+    sheet: Sheet, rows: Sequence[int], columns: Sequence[int], needed: NDArray[np.bool_]
+) -> Numbers:
+    """`read_numbers` for several columns. `needed` and the result have a row for each row."""
+
+    def place(k: int) -> str:
+        return sheet.place(rows[k % len(rows)], columns[k // len(rows)])
+
+    cells = [cell for column in columns for cell in sheet.column(column, rows)]
+    return read_numbers(sheet, cells, place, needed.T.ravel()).reshape(len(columns), -1).T
 
 
 def _in_fitting_notation(

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import TOTALS, fold, words
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, NoSuchTable, Sheet
+from pymoo_lineplan.io.tables.units import is_row_of_units, refuse_other_units
 from pymoo_lineplan.io.wording import listed
 
 Headings = Mapping[str, Sequence[str]]
@@ -50,6 +52,10 @@ def find_records(
             returned, for the caller to refuse, unless it is plainly something else.
         most: The limit on records.
     """
+    if sheet.is_tntp:
+        raise InputError(
+            f"{sheet.name} is a TNTP file, which is read only as demand. Give a table."
+        )
     header, columns = _find_header(sheet, headings, required)
     key = next(name for name in required[0] if name in columns)
     heading = sheet.texts(header)
@@ -63,7 +69,12 @@ def find_records(
             after_gap = True
             continue
         is_total = fold(cells[key] or sheet.text(row, 0)).rstrip(":") in TOTALS
-        is_units = row == header + 1 and not cells[key] and not re.search(r"\d", "".join(filled))
+        is_units = not rows and (
+            is_row_of_units(sheet, row, columns)
+            or (row == header + 1 and not cells[key] and not re.search(r"\d", "".join(filled)))
+        )
+        if is_units:
+            refuse_other_units(sheet, row, columns)
         is_remark = sheet.text(row, 0).startswith("# ") or (
             bool(rows) and len(filled) == 1 and (after_gap or _REMARK.match(filled[0]))
         )
@@ -80,8 +91,10 @@ def find_records(
     if not rows:
         raise InputError(f"{sheet.place(header)}: nothing stands under the header. Add the rows.")
     sheet.refuse_split_numbers(header, rows)
+    for row, column in product(rows, columns.values()):
+        sheet.refuse_uncalculated(row, column)
     if skipped:
-        sheet.note(f"rows left out as notes or totals: {listed(skipped)}.")
+        sheet.note(f"rows left out as notes, units or totals: {listed(skipped)}.")
     if unused := [text for k, text in enumerate(heading) if text and k not in columns.values()]:
         sheet.note(f"columns not used: {listed(unused)}.")
     return Records(sheet, columns, rows, unused)

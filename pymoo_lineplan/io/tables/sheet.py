@@ -16,6 +16,9 @@ Row = Sequence[Cell]
 HEADER_ROWS = 200
 """How far down a table may begin."""
 
+UNCALCULATED = "=(a formula with no stored value)"
+"""Stands in such a cell of a workbook."""
+
 
 class NoSuchTable(InputError):
     """The sheet does not hold the table sought. Another sheet may."""
@@ -29,6 +32,7 @@ class Sheet:
         name: The file, and the sheet in it if it is a workbook.
         section: The table of case.toml that has this file's settings, if there is one.
         separator: What parts the cells, in a text file.
+        is_tntp: It is a TNTP file, and each row is a line in one cell.
         notes: What was assumed in reading it.
         warnings: Those of the notes that every command shows.
     """
@@ -38,6 +42,7 @@ class Sheet:
     source: Source
     section: str | None = None
     separator: str | None = None
+    is_tntp: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -70,6 +75,10 @@ class Sheet:
     def advice(self, setting: str) -> str:
         return advice(self.section, setting)
 
+    def refuse_uncalculated(self, row: int, column: int) -> None:
+        if self.cell(row, column) == UNCALCULATED:
+            raise uncalculated_at(self.place(row, column))
+
     def refuse_split_numbers(self, header: int, rows: Iterable[int]) -> None:
         """An unquoted `1,234` between commas would be read as 1, and shift the cells after it."""
         if self.separator != ",":
@@ -81,6 +90,13 @@ class Sheet:
                     f"{self.place(row)} has more cells than the header. If a number in it has a "
                     "comma, put that number in quotes; if not, name the last column."
                 )
+
+
+def uncalculated_at(place: str) -> InputError:
+    return InputError(
+        f"{place} holds a formula with no stored value, as scripts write them. "
+        "Open the workbook in a spreadsheet program, calculate it, and save it."
+    )
 
 
 def advice(section: str | None, setting: str) -> str:

@@ -1,0 +1,55 @@
+"""A row of units under a header."""
+
+import re
+from collections.abc import Mapping
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.names import words
+from pymoo_lineplan.io.tables.numbers import is_blank, is_number
+from pymoo_lineplan.io.tables.sheet import Sheet
+from pymoo_lineplan.io.wording import quoted
+
+_KILOMETRES = {"km", "kms", "kilometre", "kilometres", "kilometer", "kilometers", "公里", "千米"}
+_OTHER_LENGTHS = {"m", "metre", "metres", "meter", "meters", "mi", "mile", "miles", "ft", "米"}
+_MINUTES = {"min", "mins", "minute", "minutes", "minuten", "分", "分钟"}
+_OTHER_TIMES = {"s", "sec", "secs", "second", "seconds", "h", "hr", "hrs", "hour", "hours", "秒"}
+_OTHERS = {
+    "unit", "units", "einheit", "name", "names", "text", "string", "number", "count", "trains",
+    "train", "day", "period", "deg", "degrees", "bool", "boolean", "int", "integer", "float",
+}  # fmt: skip
+_UNITS = _KILOMETRES | _OTHER_LENGTHS | _MINUTES | _OTHER_TIMES | _OTHERS
+_JOINING_WORDS = {"in", "per", "a", "of", "or", "yes", "no"}
+_BRACKETED = re.compile(r"[(\[（].*[)\]）]|°")
+_SAMPLE_ROWS = 20
+
+
+def is_row_of_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> bool:
+    """It has no number; and a unit above a column of numbers, or nothing but units."""
+    cells = {column: sheet.text(row, column) for name, column in columns.items() if name != "code"}
+    texts = {column: text for column, text in cells.items() if not is_blank(text)}
+    if any(map(is_number, texts.values())):
+        return False
+    units = [column for column, text in texts.items() if _is_unit(text)]
+    below = range(row + 1, min(row + 1 + _SAMPLE_ROWS, len(sheet.rows)))
+    has_figures = any(is_number(cell) for column in units for cell in sheet.column(column, below))
+    return has_figures or len(units) == len(texts) > 1
+
+
+def refuse_other_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> None:
+    """Metres under `km`, or seconds under `dwell`, would otherwise be read as ours."""
+    for name, column in columns.items():
+        said = set(words(text := sheet.text(row, column)))
+        if name == "km":
+            ours, is_other = "km", said & _OTHER_LENGTHS and not said & _KILOMETRES
+        else:
+            ours, is_other = "minutes", name.endswith("_min") and said & _OTHER_TIMES
+        if is_other:
+            raise InputError(
+                f"{sheet.place(row, column)}: the unit is {quoted(text)}, but this column is read "
+                f"in {ours}. Convert its figures."
+            )
+
+
+def _is_unit(text: str) -> bool:
+    said = {word for word in words(text) if not word[0].isdigit()} - _JOINING_WORDS
+    return bool(_BRACKETED.fullmatch(text) or (said and said <= _UNITS))
