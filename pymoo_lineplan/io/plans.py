@@ -167,15 +167,19 @@ def _lines(table: Records, read: StopsReader, trains: Sequence[str]) -> list[lis
 
 def _one_plan(table: Records, number: int | None) -> Records:
     sheet = table.sheet
-    labels = list(map(fold, table.texts("plan")))
-    plans = list(dict.fromkeys(filter(None, labels)))
+    labels = list(map(fold, texts := table.texts("plan")))
+    plans = {label: text for label, text in zip(labels, texts, strict=True) if label}
     if number is None:
         if len(plans) <= 1:
             return table
         cure = sheet.advice("plan = N") if sheet.section else "Choose one with --plan N."
-        raise InputError(f"{sheet.name} holds {len(plans):,} plans: {listed(plans)}. {cure}")
+        raise InputError(
+            f"{sheet.name} holds {len(plans):,} plans: {listed(plans.values())}. {cure}"
+        )
     if str(number) not in plans:
-        cure = f"Choose from {listed(plans)}." if plans else "It holds one; give no number."
+        cure = (
+            f"Choose from {listed(plans.values())}." if plans else "It holds one; give no number."
+        )
         raise InputError(f"{sheet.name} has no plan {number}. {cure}")
     if "" in labels:
         raise InputError(f"{table.place(labels.index(''), 'plan')} is empty. Number the plan.")

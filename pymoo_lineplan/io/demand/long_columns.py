@@ -11,6 +11,8 @@ from pymoo_lineplan.io.names import StationIndex, fold, words
 from pymoo_lineplan.io.tables.numbers import is_number
 from pymoo_lineplan.io.tables.sheet import (
     HEADER_ROWS,
+    UNCALCULATED,
+    Cell,
     NoSuchTable,
     Sheet,
     cell_text,
@@ -109,31 +111,40 @@ def find_unnamed_ends(sheet: Sheet, index: StationIndex, source: DemandSource) -
     return layout
 
 
-def passenger_column(layout: LongLayout, rows: Sequence[int], source: DemandSource) -> int:
-    """The only column of numbers in these rows, or else the only one named like passengers."""
-    if source.passengers:
-        return layout.column(source.passengers)
+def passenger_columns(layout: LongLayout, rows: Sequence[int], source: DemandSource) -> list[int]:
+    """Those of the settings; or the only one of numbers, or the only one named like passengers."""
     sheet, headings = layout.sheet, layout.headings
-    taken = {layout.origin, layout.destination, *map(layout.column, source.where)}
+    if chosen := list(map(layout.column, source.passengers)):
+        if len(set(chosen)) < len(chosen):
+            raise InputError(
+                f"{sheet.name}: passengers in [demand] names a column twice. Name it once."
+            )
+        return chosen
+    keys = map(layout.column, (*source.where, *source.mean_over))
+    taken = {layout.origin, layout.destination, *keys}
     others = [k for k in range(len(headings)) if k not in taken and not _is_key(headings[k])]
     sample = rows[:200]
-    numeric = [k for k in others if 2 * sum(map(is_number, sheet.column(k, sample))) > len(sample)]
+    numeric = [k for k in others if 2 * sum(map(_is_figure, sheet.column(k, sample))) > len(sample)]
     named = [k for k in others if PASSENGER_WORDS.intersection(words(headings[k]))]
     choices = [k for k in named if k in numeric] or named or numeric or others
     if len(choices) == 1:
-        return choices[0]
+        return choices
     if not choices:
         raise InputError(f"{sheet.name} has no column of passengers. Add one.")
     names = [headings[k] for k in choices]
-    cure = sheet.advice(f"passengers = {toml_text(names[-1])} (or another)")
+    cure = sheet.advice(f"passengers = {toml_text(names[-1])} (or another, or a list to add up)")
     raise InputError(f"{sheet.name}: the passengers may be in any of {listed(names)}. {cure}")
+
+
+def _is_figure(cell: Cell) -> bool:
+    return is_number(cell) or cell == UNCALCULATED
 
 
 def _is_key(heading: str) -> bool:
     """Numbers under such a heading are never passengers, even if the table has no others."""
     said = set(words(heading))
     is_time = bool(said & {"year", "month", "day", "date", "hour"}) and not said & PASSENGER_WORDS
-    return is_time or bool(said & {"id", "code", "km", "miles", "distance", "fare"})
+    return is_time or bool(said & {"id", "index", "code", "km", "miles", "distance", "fare"})
 
 
 def _column_named(headings: Sequence[str], name: str) -> int | None:
@@ -162,7 +173,7 @@ def _are_ends(one: set[str], other: set[str], index: StationIndex) -> bool:
 def _first_trip(sheet: Sheet, index: StationIndex, one: int, other: int) -> int | None:
     for row in range(len(sheet.rows)):
         ends = sheet.text(row, one), sheet.text(row, other)
-        if index.count_among(ends) == 2 and any(map(is_number, sheet.rows[row])):
+        if index.count_among(ends) == 2 and any(map(_is_figure, sheet.rows[row])):
             return row
     return None
 

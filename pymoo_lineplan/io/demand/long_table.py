@@ -1,137 +1,169 @@
 """Demand as a long table: a row for each origin and destination."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.demand.codes import DemandIndex
-from pymoo_lineplan.io.demand.long_columns import LongLayout, passenger_column
+from pymoo_lineplan.io.demand.key_columns import KeyColumn, read_keys
+from pymoo_lineplan.io.demand.long_columns import LongLayout, passenger_columns
+from pymoo_lineplan.io.demand.repeats import Twins, count_periods
 from pymoo_lineplan.io.demand.settings import DemandSource
-from pymoo_lineplan.io.demand.trips import Trips
+from pymoo_lineplan.io.demand.trips import Trips, number_labels, trips_of_pairs
 from pymoo_lineplan.io.demand.unmatched import describe_missing
-from pymoo_lineplan.io.names import TOTALS, StationIndex, fold
-from pymoo_lineplan.io.tables.numbers import Numbers, read_column
-from pymoo_lineplan.io.tables.sheet import Cell, cell_text
+from pymoo_lineplan.io.names import TOTALS, fold
+from pymoo_lineplan.io.tables.numbers import Numbers, read_block
+from pymoo_lineplan.io.tables.sheet import UNCALCULATED
 from pymoo_lineplan.io.toml_files import toml_text
 from pymoo_lineplan.io.wording import counted, listed, quoted
-from pymoo_lineplan.model.arrays import Integers
-
-_DITTO = frozenset({"", "〃", '"', "''", "”", "„", "″", ",,", "ditto", "do.", "idem", "同上"})
+from pymoo_lineplan.model.arrays import Booleans, Integers
 
 
 def read_long_table(layout: LongLayout, index: DemandIndex, source: DemandSource) -> Trips:
     sheet, count = layout.sheet, len(index)
-    rows = _chosen_rows(layout, source)
-    labels, ends = _ends(layout, rows, index)
-    if missing := sorted(set(range(count)) - set(np.unique(ends).tolist())):
-        raise InputError(f"{sheet.name} has no row for {describe_missing(missing, index, labels)}")
-    inside = (ends < count).all(axis=0)
-    needed = inside & (ends[0] != ends[1])
-    trip_rows = np.asarray(rows)[needed].tolist()
-    if layout.header is not None:
-        sheet.refuse_split_numbers(layout.header, trip_rows)
-    column = passenger_column(layout, trip_rows, source)
-    values = read_column(sheet, column, rows, needed)
+    keys = read_keys(layout, source)
+    labels, all_ends = _ends(layout, keys, index)
+    records = _chosen_records(layout, keys, source)
+    rows, ends = records + layout.rows.start, all_ends[:, records]
+    _refuse_uncalculated(layout, keys, all_ends.min(axis=0) < count)
+    _tell_missing(layout, index, labels, all_ends, ends)
+    needed = (ends < count).all(axis=0) & (ends[0] != ends[1])
+    columns, values = _passengers(layout, rows, needed, source)
     _refuse_unnamed_ends(layout, rows, labels, ends, values, count)
 
     is_station = np.array([bool(label) and fold(label) not in TOTALS for label in labels])
     is_station[:count] = True
     given = is_station[ends].all(axis=0) & ~np.isnan(values)
-    keys = ends[0] * len(labels) + ends[1]
-    pairs, first, pair_of_row, times = np.unique_all(keys[given])
+    pairs, first, pair_of_row, times = np.unique_all((ends[0] * len(labels) + ends[1])[given])
     passengers = np.bincount(pair_of_row, weights=values[given]).astype(float)
-    origins, destinations = np.divmod(pairs, len(labels))
-    on_corridor = (origins < count) & (destinations < count)
-    repeated = on_corridor & (origins != destinations) & (times > 1)
-    if repeated.any() and source.repeats is None:
-        twins = np.asarray(rows)[given & (keys == pairs[repeated][0])].tolist()
-        raise InputError(_describe_repeats(layout, twins, column))
-    if source.repeats == "mean":
-        passengers = passengers / times
+    pair_ends = np.array(np.divmod(pairs, len(labels)))
+    needed_times = times * needed[given][first]
+    if source.mean_over:
+        periods = count_periods(keys, list(map(layout.column, source.mean_over)), records[given])
+        passengers /= periods
+        sheet.note(
+            f"each pair's rows are added up, and divided by the {counted(periods, 'value')} of "
+            f"{listed(source.mean_over)}."
+        )
+    elif needed_times.max(initial=0) > 1:
+        busiest = int(needed_times.argmax())
+        taken = {layout.origin, layout.destination, *columns}
+        twins = Twins(layout, rows[given][pair_of_row == busiest].tolist(), taken)
+        if source.repeats is None:
+            raise twins.refusal(*(labels[end] for end in pair_ends[:, busiest]))
+        twins.tell(source.repeats, times[needed_times > 0])
+    if source.repeats == "mean" and not source.mean_over:
+        passengers /= times
 
-    named = [layout.headings[k] for k in (layout.origin, layout.destination, column)]
-    sheet.note("a long table, from column {!r} to {!r}, with passengers in {!r}.".format(*named))
-    if repeated.any():
-        fewest, most = times[on_corridor].min(), times[on_corridor].max()
-        each = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
-        sheet.note(f"each pair has the {source.repeats} of its {each} rows.")
-    matrix = np.full((count, count), np.nan)
-    matrix[origins[on_corridor], destinations[on_corridor]] = passengers[on_corridor]
-    _refuse_slips(layout, np.asarray(rows)[given][first], np.array([origins, destinations]), matrix)
-    cure = sheet.advice(f"origin = {toml_text(named[0])} and destination = {toml_text(named[1])}")
-    touches = (origins < count) != (destinations < count)
-    shares = np.bincount(np.maximum(origins, destinations), passengers * touches, len(labels))
-    others = [k for k in np.union1d(origins, destinations).tolist() if k >= count]
-    return Trips(
-        matrix,
-        {labels[k]: float(shares[k]) for k in others},
-        float(passengers[~on_corridor & ~touches].sum()),
-        doubt=None
-        if layout.is_named or layout.header is None
-        else f"the header does not say which column is the origin. {cure}",
-    )
-
-
-def _chosen_rows(layout: LongLayout, source: DemandSource) -> Sequence[int]:
-    sheet = layout.sheet
-    rows: Sequence[int] = layout.rows
-    for name, wanted in source.where.items():
-        cells = sheet.column(layout.column(name), rows)
-        texts = {cell: cell_text(cell) for cell in dict.fromkeys(cells)}
-        keys = set(map(fold, wanted))
-        absent = keys - set(map(fold, texts.values()))
-        if absent or not keys:
-            raise InputError(
-                f"{sheet.name}: no row that is left has {name} = {listed(sorted(absent))}. "
-                f"In where, choose from {listed(filter(None, texts.values()), 12)}."
-            )
-        kept = {cell for cell, text in texts.items() if fold(text) in keys}
-        rows = [row for row, cell in zip(rows, cells, strict=True) if cell in kept]
-    if source.where:
-        sheet.note(f"the filter keeps {len(rows):,} of {counted(len(layout.rows), 'row')}.")
-    return rows
+    trips = trips_of_pairs(labels, count, pair_ends[0], pair_ends[1], passengers)
+    _refuse_slips(layout, labels, rows[given][first], pair_ends, trips.matrix)
+    return replace(trips, doubt=_doubt_about_ends(layout))
 
 
 def _ends(
-    layout: LongLayout, rows: Sequence[int], index: StationIndex
+    layout: LongLayout, keys: Mapping[int, KeyColumn], index: DemandIndex
 ) -> tuple[list[str], Integers]:
-    """All labels, the corridor's first; and each row's origin and destination among them."""
-    others: dict[str, int] = {}
-    numbers: dict[Cell, int] = {}
-    ends = []
-    for column in (layout.origin, layout.destination):
-        cells = layout.sheet.column(column, rows)
-        for cell in dict.fromkeys(cells):
-            text = cell_text(cell)
-            station = index.find(text)
-            if station is None:
-                station = others.setdefault(text, len(index) + len(others))
-            numbers[cell] = station
-        ends.append(np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)))
-    return [*index.names, *others], np.array(ends)
+    """All labels, the stations sought first; and each record's two ends among them."""
+    origin, destination = keys[layout.origin], keys[layout.destination]
+    labels, numbers = number_labels([*origin.texts, *destination.texts], index)
+    return labels, numbers[np.array([origin.codes, destination.codes + len(origin.texts)])]
+
+
+def _chosen_records(
+    layout: LongLayout, keys: Mapping[int, KeyColumn], source: DemandSource
+) -> Integers:
+    records = np.arange(len(layout.rows))
+    for name, wanted in source.where.items():
+        texts, codes = keys[layout.column(name)]
+        left = {code: fold(texts[code]) for code in np.unique(codes[records]).tolist()}
+        absent = [value for value in wanted if fold(value) not in left.values()]
+        if absent or not wanted:
+            raise InputError(
+                f"{layout.sheet.name}: no row that is left has {name} = {listed(absent) or '[]'}. "
+                f"In where, choose from {listed((texts[code] for code in left if code), 12)}."
+            )
+        values = set(map(fold, wanted))
+        records = records[np.isin(codes[records], [k for k in left if left[k] in values])]
+    if source.where:
+        layout.sheet.note(
+            f"the filter keeps {len(records):,} of {counted(len(layout.rows), 'row')}."
+        )
+    return records
+
+
+def _refuse_uncalculated(
+    layout: LongLayout, keys: Mapping[int, KeyColumn], is_ours: Booleans
+) -> None:
+    for column, key in keys.items():
+        for record in np.flatnonzero(key.has(UNCALCULATED.__eq__) & is_ours)[:1].tolist():
+            layout.sheet.refuse_uncalculated(layout.rows[record], column)
+
+
+def _tell_missing(
+    layout: LongLayout, index: DemandIndex, labels: list[str], all_ends: Integers, ends: Integers
+) -> None:
+    """A station that only the filter removes is spelled rightly, and just has no trips."""
+    lacking, filtered = (
+        np.flatnonzero(np.bincount(some.ravel(), minlength=len(index))[: len(index)] == 0).tolist()
+        for some in (all_ends, ends)
+    )
+    if lacking:
+        described = describe_missing(lacking, index, labels)
+        raise InputError(f"{layout.sheet.name} has no row for {described}")
+    if filtered:
+        names = listed(index.names[station] for station in filtered)
+        layout.sheet.warn(f"where keeps no row for {names}, so no one travels to or from there.")
+
+
+def _passengers(
+    layout: LongLayout, rows: Integers, needed: Booleans, source: DemandSource
+) -> tuple[list[int], Numbers]:
+    """Their columns, and each row's sum; NaN where it has no figure."""
+    sheet, trip_rows = layout.sheet, rows[needed].tolist()
+    if layout.header is not None:
+        sheet.refuse_split_numbers(layout.header, trip_rows)
+    columns = passenger_columns(layout, trip_rows, source)
+    values = read_block(sheet, rows.tolist(), columns, np.tile(needed[:, None], len(columns)))
+    origin, destination, *figures = (
+        repr(layout.headings[k]) for k in (layout.origin, layout.destination, *columns)
+    )
+    sheet.note(
+        f"a long table, from column {origin} to {destination}, with passengers in "
+        f"{' plus '.join(figures)}."
+    )
+    return columns, np.where(np.isnan(values).all(axis=1), np.nan, np.nansum(values, axis=1))
+
+
+def _doubt_about_ends(layout: LongLayout) -> str | None:
+    if layout.is_named or layout.header is None:
+        return None
+    origin, destination = (
+        toml_text(layout.headings[k]) for k in (layout.origin, layout.destination)
+    )
+    cure = layout.sheet.advice(f"origin = {origin} and destination = {destination}")
+    return f"the header does not say which column is the origin. {cure}"
 
 
 def _refuse_unnamed_ends(
     layout: LongLayout,
-    rows: Sequence[int],
-    labels: list[str],
+    rows: Integers,
+    labels: Sequence[str],
     ends: Integers,
     values: Numbers,
     count: int,
 ) -> None:
-    """A pivot table names each origin once, and a typist uses ditto marks: rows would be lost."""
-    is_no_name = np.array([label.casefold() in _DITTO for label in labels])
-    is_no_name[:count] = False
-    unnamed = is_no_name[ends]
+    unnamed = ends == labels.index("")
     for end, record in np.argwhere(unnamed & (ends[::-1] < count) & (values > 0))[:1].tolist():
-        place = layout.sheet.place(rows[record], (layout.origin, layout.destination)[end])
-        fault = "holds a ditto mark" if labels[ends[end, record]] else "is empty"
-        raise InputError(f"{place} {fault}. Name both stations in every row that has passengers.")
+        place = layout.sheet.place(int(rows[record]), (layout.origin, layout.destination)[end])
+        raise InputError(f"{place} is empty. Name both stations in every row that has passengers.")
 
 
-def _refuse_slips(layout: LongLayout, rows: Integers, ends: Integers, matrix: Numbers) -> None:
+def _refuse_slips(
+    layout: LongLayout, labels: Sequence[str], rows: Integers, ends: Integers, matrix: Numbers
+) -> None:
     """Unknown names whose rows would just fill the holes of a full table are misspellings."""
     count = len(matrix)
     given = ~np.isnan(matrix) | np.eye(count, dtype=bool)
@@ -146,28 +178,11 @@ def _refuse_slips(layout: LongLayout, rows: Integers, ends: Integers, matrix: Nu
             label, fits = ends[end, record], (holes.T, holes)[end][ends[1 - end, record]]
             meant, pairs, cell = strays.get(label, (fits, 0, (int(rows[record]), column)))
             strays[label] = meant & fits, pairs + 1, cell
-    slips = [(pairs, cell) for meant, pairs, cell in strays.values() if meant.any()]
-    if sum(pairs for pairs, _ in slips) >= holes.sum() / (1 if is_two_way else 2):
-        cell = slips[0][1]
+    slips = {label: pairs for label, (meant, pairs, _) in strays.items() if meant.any()}
+    if sum(slips.values()) >= holes.sum() / (1 if is_two_way else 2):
+        label = next(iter(slips))
         raise InputError(
-            f"{layout.sheet.place(*cell)}: {quoted(layout.sheet.text(*cell))} is no station of the "
-            "case, and stands just where a pair is missing. Correct the name, or add the "
+            f"{layout.sheet.place(*strays[label][2])}: {quoted(labels[label])} is no station of "
+            "the case, and stands just where a pair is missing. Correct the name, or add the "
             "missing pair with 0 passengers."
         )
-
-
-def _describe_repeats(layout: LongLayout, twins: list[int], passengers: int) -> str:
-    sheet, (first, second) = layout.sheet, twins[:2]
-    filters = [
-        f"{toml_text(heading)} = {toml_text(sheet.text(first, k))}"
-        for k, heading in enumerate(layout.headings)
-        if k not in (layout.origin, layout.destination, passengers)
-        and len(set(sheet.column(k, twins))) > 1
-    ]
-    choose = f"where = {{ {', '.join(filters[:4])} }} to choose rows, or " if filters else ""
-    cure = sheet.advice(f'{choose}repeats = "sum" or repeats = "mean"')
-    return (
-        f"{sheet.place(second)}: the pair from {sheet.text(first, layout.origin)!r} to "
-        f"{sheet.text(first, layout.destination)!r} is repeated; it stands in row {first + 1} "
-        f"too, and in {len(twins):,} rows in all. {cure}"
-    )

@@ -22,7 +22,7 @@ _ANY_CASE = BeforeValidator(lambda word: fold(word) if isinstance(word, str) els
 
 
 class DemandSource(Source):
-    """`rows` is for a matrix; `origin` to `repeats` are for a long table."""
+    """`rows` is for a matrix; `origin` to `mean_over` are for a long table."""
 
     scale: float = Field(1, gt=0, le=1e12)
     direction: (
@@ -34,9 +34,10 @@ class DemandSource(Source):
     rows: Annotated[Literal["origin", "destination"], _ANY_CASE] | None = None
     origin: Label | None = None
     destination: Label | None = None
-    passengers: Label | None = None
+    passengers: Labels = Field(default_factory=list)
     where: dict[str, Labels] = Field(default_factory=dict)
     repeats: Annotated[Literal["sum", "mean"], _ANY_CASE] | None = None
+    mean_over: Labels = Field(default_factory=list)
 
     @field_validator("codes", mode="before")
     @classmethod

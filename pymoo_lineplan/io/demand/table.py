@@ -1,11 +1,13 @@
 """A sheet of demand in any layout."""
 
+import re
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.demand.bare_matrix import find_square, read_square
 from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.direction import planned_demand
 from pymoo_lineplan.io.demand.long_columns import (
@@ -14,27 +16,53 @@ from pymoo_lineplan.io.demand.long_columns import (
     find_unnamed_ends,
 )
 from pymoo_lineplan.io.demand.long_table import read_long_table
-from pymoo_lineplan.io.demand.matrix import find_matrix, read_bare_matrix, read_matrix
+from pymoo_lineplan.io.demand.matrix import read_matrix
+from pymoo_lineplan.io.demand.matrix_layout import find_matrix
 from pymoo_lineplan.io.demand.settings import DemandSource
+from pymoo_lineplan.io.demand.tntp import read_tntp
 from pymoo_lineplan.io.demand.trips import DESTINATION_WORDS, ORIGIN_WORDS, Trips
 from pymoo_lineplan.io.demand.unmatched import describe_missing, likely_stations
+from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.tables.sheet import NoSuchTable, Sheet
+from pymoo_lineplan.io.wording import quoted
 
 HEADING_WORDS = ORIGIN_WORDS | DESTINATION_WORDS | PASSENGER_WORDS
-_FOR_LONG_TABLES = ("origin", "destination", "passengers", "where", "repeats")
+_FOR_LONG_TABLES = ("origin", "destination", "passengers", "where", "repeats", "mean_over")
+_MULTIPLES = re.compile(
+    r"(^|\bin |[(\[])(thousands?|millions?|tsd\.?|tausend)($|[)\]/]| of | per | passengers| trips)"
+    r"|(^|[(\[ ])('000|1?,?000s|[x×] ?1,?000)\b|[万千]人",
+    re.IGNORECASE,
+)
+_TOP_ROWS = 12
 
 
 def parse_demand(
     sheet: Sheet, index: DemandIndex, source: DemandSource, capacity: Fraction
 ) -> NDArray[np.int64]:
     """Whole passengers in the planned directions. One direction is above the diagonal."""
-    return planned_demand(sheet, _read_trips(sheet, index, source), index, source, capacity)
+    trips = _read_trips(sheet, index, source)
+    if "scale" not in source.model_fields_set:
+        _warn_of_multiples(sheet)
+    return planned_demand(sheet, trips, index, source, capacity)
 
 
 def _read_trips(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips:
-    if trips := read_bare_matrix(sheet, index, source):
-        _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
+    if sheet.is_tntp:
+        idle = (*_FOR_LONG_TABLES, *["rows"] * (source.rows == "destination"))
+        _refuse_idle_settings(sheet, source, "a TNTP file", idle)
+        return read_tntp(sheet, index)
+    square = find_square(sheet, index)
+    # A square with figures on its diagonal is a matrix only if it is nothing else.
+    is_sure = square and (source.rows or not square.has_diagonal(sheet))
+    if not is_sure and (trips := _read_labelled(sheet, index, source)):
         return trips
+    if square is None:
+        raise NoSuchTable(_describe_absence(sheet, index))
+    _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
+    return read_square(sheet, square, source)
+
+
+def _read_labelled(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips | None:
     long_layout = find_named_ends(sheet, index, source)
     layout = None if source.origin else find_matrix(sheet, index)
     # The title over a matrix may speak of entries and exits, as the header of a long table does.
@@ -45,7 +73,17 @@ def _read_trips(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips
         if source.rows == "destination":
             _refuse_idle_settings(sheet, source, "a long table", ("rows",))
         return read_long_table(long_layout, index, source)
-    raise NoSuchTable(_describe_absence(sheet, index))
+    return None
+
+
+def _warn_of_multiples(sheet: Sheet) -> None:
+    """A title, a heading or a unit may say that the figures count thousands."""
+    texts = (text for row in range(min(len(sheet.rows), _TOP_ROWS)) for text in sheet.texts(row))
+    if text := next(filter(_MULTIPLES.search, texts), None):
+        sheet.warn(
+            f"it says {quoted(text)}, but its figures are read as single passengers. "
+            + sheet.advice("scale, even if to 1,")
+        )
 
 
 def _refuse_idle_settings(
@@ -63,6 +101,11 @@ def _describe_absence(sheet: Sheet, index: DemandIndex) -> str:
     labels = likely_stations(sheet)
     if missing := sorted(set(range(len(index))) - set(map(index.find, labels))):
         return f"{sheet.name} does not name {describe_missing(missing, index, labels)}"
+    if any(fold(text) == "row labels" for text in labels):
+        return (
+            f"{sheet.name} is a pivot table in compact form, with origins and destinations in one "
+            "column. Show it in tabular form, which gives each its own."
+        )
     return (
         f"{sheet.name} has no table of demand. Give a matrix with the stations along the top and "
         "down the side, or the columns origin, destination and passengers."

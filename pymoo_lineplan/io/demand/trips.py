@@ -1,10 +1,13 @@
 """What any layout of demand comes down to, and the words that they share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from pymoo_lineplan.io.names import words
+import numpy as np
+
+from pymoo_lineplan.io.names import StationIndex, words
 from pymoo_lineplan.io.tables.numbers import Numbers
+from pymoo_lineplan.model.arrays import Integers
 
 ORIGIN_WORDS = frozenset({
     "origin", "origins", "orig", "o", "from", "start", "entry", "entries", "source", "board",
@@ -35,6 +38,36 @@ class Trips:
     never_touching: float = 0
     is_triangle: bool = False
     doubt: str | None = None
+
+
+def number_labels(texts: Sequence[str], index: StationIndex) -> tuple[list[str], Integers]:
+    """All labels, the stations sought first; and where each text stands among them."""
+    others: dict[str, int] = {}
+    numbers = [
+        others.setdefault(text, len(index) + len(others)) if station is None else station
+        for text, station in zip(texts, map(index.find, texts), strict=True)
+    ]
+    return [*index.names, *others], np.array(numbers, dtype=np.int64)
+
+
+def trips_of_pairs(
+    labels: Sequence[str],
+    count: int,
+    origins: Integers,
+    destinations: Integers,
+    passengers: Numbers,
+) -> Trips:
+    """From a figure for each pair of labels, of which the first `count` are the stations sought."""
+    inside = (origins < count) & (destinations < count)
+    touches = (origins < count) != (destinations < count)
+    matrix = np.full((count, count), np.nan)
+    matrix[origins[inside], destinations[inside]] = passengers[inside]
+    shares = np.bincount(
+        np.maximum(origins, destinations)[touches], passengers[touches], len(labels)
+    )
+    others = [k for k in np.union1d(origins, destinations).tolist() if k >= count]
+    elsewhere = {labels[k]: float(shares[k]) for k in others}
+    return Trips(matrix, elsewhere, float(passengers[~inside & ~touches].sum()))
 
 
 def end_named(heading: str) -> str | None:

@@ -53,6 +53,17 @@ def test_over_five_in_a_hundred_with_one_end_on_the_case_are_warned_of(load, lay
     )
 
 
+@pytest.mark.parametrize("is_transposed", [False, True])
+@pytest.mark.parametrize("place", [1, 3, 5])
+def test_a_matrix_may_have_an_outside_station_on_one_side_only(load, is_transposed, place):
+    rows = [["", *OURS], *([name, *(EVEN[name, end] for end in OURS)] for name in OURS)]
+    rows.insert(place, ["Elm", 1, 2, 3, 80])
+    rows += [["Everyone", 301, 302, 303, 380], ["Average", 60, 60, 61, 76]]
+    rows = zip(*rows, strict=True) if is_transposed else rows
+    (warning,) = load("\n".join(",".join(map(str, row)) for row in rows)).warnings
+    assert "86 passengers with one end" in warning and "1 other station: 'Elm'" in warning
+
+
 def test_a_slip_in_a_sparse_table_is_warned_of_however_few_it_loses(load):
     trips = {("Alder", "Birch"): 900, ("Cedar", "Damson"): 900, ("Alder", "Damsson"): 2}
     (warning,) = load(long_table(trips)).warnings

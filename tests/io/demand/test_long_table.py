@@ -4,7 +4,7 @@ from itertools import combinations
 
 import pytest
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, InputWarning
 
 PAIRS = [10, 20, 1200, 40, 50, 60]
 TRIPS = [
@@ -77,6 +77,62 @@ def test_repeated_pairs_are_filtered_or_combined(pairs, settings, factor):
     assert pairs(MONTHS, settings) == [factor * trips for trips in PAIRS]
 
 
+def test_listed_columns_of_passengers_are_added_up(load, pairs):
+    demand = table("from,to,am,noon,pm", "{o},{d},{n},55,{m}").replace(",10,55,30", ",,55,40")
+    assert pairs(demand, 'passengers = ["am", "pm"]') == [4 * trips for trips in PAIRS]
+    with pytest.raises(InputError, match="names a column twice"):
+        load(demand, 'passengers = ["am", "C"]')
+    with pytest.raises(InputError, match="row 3, column E: 'many'"):
+        load(demand.replace(",55,60", ",55,many"), 'passengers = ["am", "pm"]')
+
+
+# The second day lacks its quiet hour, as files without zeros do.
+HOURS = table(
+    "date,hour,from,to,n",
+    "2031-03-03,8,{o},{d},{m}",
+    "2031-03-03,9,{o},{d},{n}",
+    "2031-03-04,8,{o},{d},{m}0",
+)
+
+
+def test_the_mean_day_adds_up_its_hours(load, pairs):
+    with pytest.raises(InputError, match=r'or mean_over = \["date"\]'):
+        load(HOURS)
+    assert pairs(HOURS, 'mean_over = "date"') == [17 * trips for trips in PAIRS]
+    assert pairs(HOURS, 'mean_over = ["date", "hour"]')[2] == 34 * 1200 / 3
+    assert pairs(HOURS, 'mean_over = "date"\nwhere.hour = 8')[0] == 165
+
+
+def test_a_mean_over_dates_and_hours_at_once_is_warned_of(load):
+    with pytest.warns(InputWarning, match=r"differ in 'date', 'hour'.*mean_over = \[.date.\]"):
+        load(HOURS, 'repeats = "mean"')
+    months = HOURS.replace("date,hour", "year,month")
+    assert (
+        load(months, 'repeats = "mean"').warnings == load(HOURS, 'repeats = "sum"').warnings == ()
+    )
+
+
+@pytest.mark.parametrize("value", ["2025-08-31", "Week_Day", "007"])
+def test_a_value_that_no_row_has_is_echoed_as_typed(load, value):
+    with pytest.raises(InputError, match=f"date = '{value}'.*'2031-03-03', '2031-03-04'"):
+        load(HOURS, f'where.date = "{value}"')
+
+
+def test_a_station_that_opens_in_a_later_month_has_no_trips_and_a_warning(load):
+    demand = "\n".join(row for row in MONTHS.splitlines() if row[:2] != "01" or "Cedar" not in row)
+    with pytest.warns(InputWarning, match="keeps no row for 'Cedar'"):
+        assert load(demand, "where.month = 1").demand.sum() == 10 + 1200 + 50
+
+
+@pytest.mark.parametrize("units", [",,thousands", "-,-,['000]", "name,name,in thousands per day"])
+def test_a_unit_of_thousands_is_warned_of_until_scale_is_set(load, units):
+    demand = table(f"from,to,n\n{units}", "{o},{d},{n}")
+    with pytest.warns(InputWarning, match="read as single passengers. Set scale"):
+        load(demand)
+    assert load(demand, "scale = 1").warnings == ()
+    assert load(demand.replace(units, "Thousand Oaks,Elm,0")).warnings == ()
+
+
 def test_a_filter_value_that_no_row_has_is_a_mistake(load):
     with pytest.raises(InputError, match=r"month = '3'.*'01', '02'"):
         load(MONTHS, "where = { month = [1, 3] }")
@@ -104,7 +160,7 @@ def test_one_misspelt_row_is_not_taken_for_another_station(load, patterns):
         load(table("from,to,n", *patterns).replace("Cedar", "Ceder", 1))
 
 
-def test_a_pivot_table_that_names_each_origin_once_loses_no_rows(load):
+def test_one_empty_origin_is_a_slip_and_no_pivot_table(load):
     with pytest.raises(InputError, match="row 3, column A is empty"):
         load(table("from,to,n", "{o},{d},{n}").replace("Alder,Cedar", ",Cedar"))
 

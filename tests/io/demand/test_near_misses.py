@@ -16,7 +16,11 @@ ONE_WAY += "Birch,Cedar,4\nBirch,Damson,5\nCedar,Damson,6\n"
         (ONE_WAY + "Damson,Alder,3\n", "for only 1"),
         (HEADER + "Alder,0,1,2,3\nBirch,0,4,5\nCedar,0,6\nDamson,0\n", "pushed to the left"),
         (HEADER + "Alder,1,2,3,\nBirch,4,5,,\nCedar,6,,,\nDamson,,,,\n", "pushed to the left"),
-        (ONE_WAY.replace("Alder,Cedar", "〃,Cedar"), "row 3, column A holds a ditto mark"),
+        (ONE_WAY.replace("Alder,Birch", "〃,Birch"), "row 2, column A is empty"),
+        (
+            HEADER + "Alder,0,,1,2,3\nBirch,1,,0,4,5\nCedar,2,,4,0,6\nDamson,3,,5,6,0",
+            "F has figures but",
+        ),
     ],
 )
 def test_it_is_refused(load, demand, message):
