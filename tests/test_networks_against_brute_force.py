@@ -99,3 +99,14 @@ def test_files_arrays_and_stored_results_give_the_same_network(seed, tmp_path):
     stored = case_to_data(railway.as_case())
     assert case_to_data(load_case(railway.write(tmp_path))) | names == stored | names
     assert case_from_data(stored).network == railway.as_case().network
+
+
+def test_without_changes_no_plan_of_a_network_lies_under_the_bound():
+    railway = random_network(101, max_changes=0)
+    bound = solve(railway.as_case(), bound=3, evaluations=100).front_bound
+    points = np.array(
+        [[m[name] for name in DEFAULT_OBJECTIVES] for _, m in railway.feasible_plans()]
+    )
+    least = [(points @ (alpha, 1 - alpha)).min() for alpha in bound.alphas]
+    assert (np.array(bound.bounds) <= np.array(least) + 1e-4).all()
+    assert bound.bounds[0] == pytest.approx(least[0], abs=1e-4)

@@ -88,9 +88,8 @@ def _plans_csv(result: Result) -> str:
     def row_of(line: Stops) -> tuple[str, str]:
         """Before and after the frequency: `train` comes last, where no older script looks."""
         name, stops, *train = line_cells(case, line)
-        return csv_text([name, stops], []).rstrip("\n"), csv_text(
-            ["", *train], []
-        ) if train else "\n"
+        after = csv_text(["", *train], []) if train else "\n"
+        return csv_text([name, stops], []).rstrip("\n"), after
 
     rows = (
         f"{number},{row_of(line)[0]},{trains}{row_of(line)[1]}"

@@ -55,9 +55,8 @@ class NetworkSpace:
     @cached_property
     def routes(self) -> list[Stops]:
         """The quickest way between each two terminals, where a pattern fits it."""
-        ways = (
-            self.network.ways.stations(*ends) for ends in combinations(sorted(self._terminals), 2)
-        )
+        pairs = combinations(sorted(self._terminals), 2)
+        ways = (self.network.ways.stations(*ends) for ends in pairs)
         fitting = [route for route in ways if self.along(route, route)]
         return fitting or list(dict.fromkeys(filter(None, map(self._lawful_route, self))))
 
@@ -117,13 +116,10 @@ class NetworkSpace:
     def edited(self, stops: Stops, rng: Random) -> Stops:
         """The pattern with other stops, extended, shortened or led round; or itself."""
         route = self.network.route(stops) or stops
+        edits = self._restopped, self._restopped, self._extended, self._shortened, self._rerouted
         for _ in range(8):
-            edit = rng.choice(
-                (self._restopped, self._restopped, self._extended, self._shortened, self._rerouted)
-            )
-            if (new := edit(route[:: rng.choice((1, -1))], set(stops), rng)) and new != tuple(
-                stops
-            ):
+            new = rng.choice(edits)(route[:: rng.choice((1, -1))], set(stops), rng)
+            if new and new != tuple(stops):
                 return new
         return tuple(stops)
 
@@ -215,22 +211,11 @@ class NetworkSpace:
         yield stops if stops[-1] == last and len(stops) >= self._min_stops else ()
         if stops[-1] == last or len(stops) == self._max_stops:
             return
-        minutes, left = (
-            self.network.ways.minutes,
-            self._budget[stops[0], last] - self._minutes(route),
-        )
+        minutes = self.network.ways.minutes
+        left = self._budget[stops[0], last] - self._minutes(route)
         for stop in np.flatnonzero(minutes[stops[-1]] + minutes[last] <= left).tolist():
             leg = self.network.leg(stops[-1], stop)
-            is_open = (
-                leg
-                and stop not in route
-                and last not in leg[:-1]
-                and set(route).isdisjoint(leg[1:])
-            )
-            if (
-                leg
-                and is_open
-                and self._is_leg(leg)
-                and self._minutes(leg) + minutes[stop, last] <= left
-            ):
+            if not leg or stop in route or last in leg[:-1] or not set(route).isdisjoint(leg[1:]):
+                continue
+            if self._is_leg(leg) and self._minutes(leg) + minutes[stop, last] <= left:
                 yield from self._onward((*stops, stop), route + leg[1:], last)

@@ -111,10 +111,8 @@ class Routing:
                 f"{self.unconnected[0]:,.0f} passengers have no {connection_in_words(case)}, among "
                 f"them {case.demand[pair]:,} {case.network.describe_pair(*map(int, pair))}"
             )
-        section, short = (
-            int(self.section_spare[0].argmin()),
-            (self.run_loads - self.capacities) * (self.plans == 0),
-        )
+        section = int(self.section_spare[0].argmin())
+        short = (self.run_loads - self.capacities) * (self.plans == 0)
         if self.section_spare[0, section] < min(-short.max(), 0):
             loads = self.section_loads[0, :, section]
             return (

@@ -98,13 +98,22 @@ def _network(stations: int, loops: int, shape: str, random_state: np.random.Gene
         sections=sections,
         km=[km[section] for section in sections],
         stations=_names(stations),
-        terminals=[*ends.tolist(), *largest.tolist()],
+        terminals=_with_every_station_between(ways, {*ends.tolist(), *largest.tolist()}, sizes),
         coordinates=points,
         rules=PatternRules(min_stops=2, max_detour=1.5),
         speed_kmh=160,
         max_changes=2,
         max_lines=max(round(0.4 * stations), 8),
     )
+
+
+def _with_every_station_between(ways: Ways, terminals: set[int], sizes: Floats) -> list[int]:
+    """Add terminals until a quickest way between two passes each station, the largest first."""
+    while True:
+        passed = {k for ends in combinations(terminals, 2) for k in ways.stations(*ends)}
+        if not (missed := sorted(set(range(len(sizes))) - passed)):
+            return sorted(terminals)
+        terminals.add(max(missed, key=sizes.item))
 
 
 def _track(points: Floats, km: Floats, loops: int) -> list[tuple[int, int]]:

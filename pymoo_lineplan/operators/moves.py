@@ -65,10 +65,8 @@ class Editor:
             trains = min(trains, self._few())
         closing = (plan[one] == trains) + (plan[other] == trains)
         if self._has_room(plan, sum(stops not in plan for stops in new) - closing):
-            for stops, change in zip(
-                (one, other, *new), (-trains, -trains, trains, trains), strict=True
-            ):
-                self._change(plan, stops, change)
+            for stops, sign in zip((one, other, *new), (-1, -1, 1, 1), strict=True):
+                self._change(plan, stops, sign * trains)
         else:
             frequencies = self._clear(plan, one), self._clear(plan, other)
             for stops, trains in zip(new, frequencies, strict=True):
@@ -99,9 +97,8 @@ class Editor:
         trains = self._some_or_all(plan, line)
         self._change(plan, line, -trains)
         # One part keeps the trains. The other starts with the fewest, and the repair adds to it.
-        for part, share in zip(
-            self._rng.sample(allowed, len(allowed)), (trains, self._step), strict=False
-        ):
+        shuffled = self._rng.sample(allowed, len(allowed))
+        for part, share in zip(shuffled, (trains, self._step), strict=False):
             self._change(plan, part, trains if self._rng.random() < 0.5 else share)
 
     def join(self, plan: Draft) -> None:
@@ -116,9 +113,8 @@ class Editor:
             return
         trains = min(self._free(plan, one), self._free(plan, other))
         for line in (one, other):
-            self._change(
-                plan, line, -(trains if self._rng.random() < 0.7 else self._free(plan, line))
-            )
+            lent = trains if self._rng.random() < 0.7 else self._free(plan, line)
+            self._change(plan, line, -lent)
         self._change(plan, through, trains)
 
     def _meeting(self, plan: Draft, line: Stops, stations: Stops, at_end: bool = False) -> Stops:
@@ -130,14 +126,11 @@ class Editor:
         return self._rng.choice(others or [line])
 
     def _with_tails_exchanged(self, one: Stops, other: Stops) -> tuple[Stops, Stops]:
-        station, turned = (
-            self._rng.choice([s for s in one if s in other]),
-            other[:: self._rng.choice((1, -1))],
-        )
+        station = self._rng.choice([stop for stop in one if stop in other])
+        turned = other[:: self._rng.choice((1, -1))]
         here, there = one.index(station), turned.index(station)
-        return self._line(one[:here] + turned[there:], one), self._line(
-            turned[:there] + one[here:], other
-        )
+        first, second = one[:here] + turned[there:], turned[:there] + one[here:]
+        return self._line(first, one), self._line(second, other)
 
     def _line(self, stops: Stops, like: Stops) -> Stops:
         return run_by(self._case.network.oriented(stops), train_of(like))
@@ -167,11 +160,7 @@ class Editor:
 
     def _free(self, plan: Draft, line: Stops) -> int:
         """The trains that a line may lose."""
-        return (
-            max(plan[line] - self._own_ranges[line].floor, 0)
-            if line in self._own_ranges
-            else plan[line]
-        )
+        return max(plan[line] - self._own_ranges.get(line, self.limits.usual_range).floor, 0)
 
     def _clear(self, plan: Draft, line: Stops) -> int:
         """Take off all trains that a line may lose, and return their number."""

@@ -1,0 +1,101 @@
+"""The lines that a network allows, and the moves among them."""
+
+from itertools import pairwise, permutations
+from random import Random
+
+import numpy as np
+import pytest
+
+from pymoo_lineplan import Case, PatternRules, evaluate, generate_case, solve
+from pymoo_lineplan.operators.moves import Editor
+from tests.railways import Railway
+
+# A ring of five with a chord and a branch. No two ways take the same time.
+SECTIONS = {(0, 1): 8, (1, 2): 9, (2, 3): 11, (3, 4): 15, (4, 0): 22.5, (1, 3): 23.25, (2, 5): 7}
+TERMINALS = (0, 2, 3, 5)
+TRACK = Railway(SECTIONS, [], None, {}, [], {})
+
+
+def network(rules, **parameters):
+    demand = np.zeros((6, 6))
+    demand[0, 5] = demand[3, 0] = 100
+    track = {"sections": list(SECTIONS), "run_min": list(SECTIONS.values())}
+    return Case.from_arrays(demand, terminals=TERMINALS, rules=rules, **track, **parameters)
+
+
+def is_allowed(stops, rules):
+    legs = [TRACK.leg(*leg) for leg in pairwise(stops)]
+    sections = [section for _, passed in legs for section in passed]
+    visited = {station for section in sections for station in section}
+    return (
+        stops[0] < stops[-1]
+        and {stops[0], stops[-1]} <= set(TERMINALS)
+        and len(visited) == len(sections) + 1
+        and sum(minutes for minutes, _ in legs)
+        <= rules.max_detour * TRACK.way(stops[0], stops[-1])[0]
+        and rules.min_stops <= len(stops) <= (rules.max_stops or 6)
+        and all(stop in stops for stop in rules.always_stop if stop in visited)
+        and (rules.max_skipped is None or all(len(s) <= rules.max_skipped + 1 for _, s in legs))
+    )
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        PatternRules(min_stops=2),
+        PatternRules(min_stops=3, max_detour=1.4),
+        PatternRules(min_stops=2, max_detour=4, max_stops=4),
+        PatternRules(min_stops=2, max_detour=4, max_skipped=0),
+        PatternRules(min_stops=2, max_detour=2.5, always_stop=(1,)),
+    ],
+)
+def test_the_lines_allowed_are_those_found_by_trying_every_order_of_stops(rules):
+    space, rng = network(rules).space, Random(0)
+    orders = [stops for count in range(2, 7) for stops in permutations(range(6), count)]
+    expected = {stops for stops in orders if is_allowed(stops, rules)}
+    assert sorted(space) == sorted(expected)
+    assert {stops for stops in orders if stops in space} == expected
+
+    reached = [min(expected)]
+    for _ in range(3000):
+        reached.append(space.edited(reached[-1], rng))
+    # The rules can leave a line with no allowed neighbour.
+    assert set(reached) <= expected and len(set(reached)) > 0.8 * len(expected)
+
+
+def outcomes(move, plan):
+    case = network(PatternRules(min_stops=2), max_changes=1, max_trains=40)
+    editor, found = Editor(case, Random(0)), []
+    for _ in range(200):
+        getattr(editor, move)(draft := dict(plan))
+        assert all(map(case.allows, draft))
+        found.append(draft)
+    return found
+
+
+def test_a_line_is_cut_at_an_interchange():
+    assert {(0, 1, 2): 4, (2, 5): 4} in outcomes("cut", {(0, 1, 2, 5): 4})
+
+
+def test_two_lines_are_joined_at_their_common_end():
+    assert {(0, 1, 2, 5): 4} in outcomes("join", {(0, 1, 2): 4, (2, 5): 4})
+
+
+def test_two_lines_exchange_their_tails():
+    assert {(0, 1, 2, 3): 4, (0, 2, 5): 4} in outcomes("trade", {(0, 1, 2, 5): 4, (0, 2, 3): 4})
+
+
+@pytest.mark.parametrize(("loops", "pool_size"), [(0, None), (3, None), (2, 30)])
+def test_a_generated_network_has_its_loops_and_feasible_plans(loops, pool_size):
+    case = generate_case(14, seed=loops, pool_size=pool_size, loops=loops)
+    assert len(case.network.sections) == 13 + loops
+    for point in solve(case, evaluations=200).front[::10]:
+        again = evaluate(case, point.plan)
+        assert again.feasible and again.measures == point.measures
+
+
+@pytest.mark.parametrize("stations", [4, 9, 14])
+def test_no_generated_network_leaves_a_station_without_a_line(stations):
+    for seed in range(8):
+        case = generate_case(stations, seed=seed, loops=min(1 + seed % 4, stations - 3))
+        assert {station for route in case.space.routes for station in route} == set(range(stations))
