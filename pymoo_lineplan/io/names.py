@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from functools import cached_property, lru_cache
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\ufeff]")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _JOINT = re.compile(r"(?<=\w) ?[-_] ?(?=\w)")
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0+)?")
+_EXPONENT = re.compile(r"\d([.,]\d+)?e\+0?\d\d?", re.ASCII)
 _PLAIN_PUNCTUATION = str.maketrans("‘’`“”‐‑–—−", "'''\"\"-----")
 
 TOTALS = frozenset({
@@ -17,10 +19,18 @@ TOTALS = frozenset({
     "totale", "итого", "всего", "合计", "总计", "小计", "合計", "總計", "합계",
 })  # fmt: skip
 
+MISSING_VALUES = frozenset({"nan", "na", "n/a", "#n/a", "null", "none"})
+"""What scripts and spreadsheets write for a lost value. A station may have such a name too."""
+
+
+def visible(text: str) -> str:
+    """The text without colour codes, control characters and the like."""
+    return _INVISIBLE.sub("", text)
+
 
 def tidy(text: str) -> str:
     """The text without padding, line breaks or invisible characters."""
-    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+    return " ".join(unicodedata.normalize("NFC", visible(text)).split())
 
 
 @lru_cache(maxsize=2**14)
@@ -28,6 +38,8 @@ def fold(text: str) -> str:
     """What stays of a name whatever its case, accents, hyphens, or a spreadsheet's `19.0`."""
     bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
     key = tidy(bare).casefold().translate(_PLAIN_PUNCTUATION)
+    if _EXPONENT.fullmatch(key):
+        key = f"{Decimal(key.replace(',', '.')):f}"
     number = _WHOLE_NUMBER.fullmatch(key)
     return number[1] if number else _JOINT.sub(" ", key).removesuffix(".") or key
 

@@ -10,7 +10,7 @@ from pymoo_lineplan.io.names import StationIndex, fold
 from pymoo_lineplan.io.stop_lists import StopsReader, stops_text
 from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
-from pymoo_lineplan.io.tables.numbers import is_blank, is_number, read_column
+from pymoo_lineplan.io.tables.numbers import is_blank, is_number
 from pymoo_lineplan.io.tables.records import Headings, Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.tables.source import Source
@@ -109,7 +109,7 @@ def parse_plan(
     required = [["stops"], ["frequency"], *[["train"]] * (len(trains) > 1)]
     table, stops = _find_lines(sheet, network, trains, _PLAN_HEADINGS, required, MAX_PLAN_ROWS)
     table = _one_plan(table, number)
-    frequencies = read_column(sheet, table.columns["frequency"], table.rows).tolist()
+    frequencies = table.whole_numbers("frequency").tolist()
     plan: dict[Stops, int] = {}
     for record, (line, *others) in enumerate(_lines(table, stops, trains)):
         if others:

@@ -68,7 +68,7 @@ def parse_sections(sheet: Sheet, index: StationIndex, parameters: Parameters) ->
 
 def _ids(table: Records) -> tuple[int, ...]:
     """Only an export to LinTim uses them, and that takes whole numbers."""
-    texts = table.texts("id")
+    texts = list(map(fold, table.texts("id")))
     ids = tuple(int(text) for text in texts if text.isascii() and text.isdigit())
     if len(set(ids)) == len(texts):
         return ids

@@ -8,7 +8,7 @@ import numpy as np
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
-from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, plain_number, read_column
+from pymoo_lineplan.io.tables.numbers import Numbers, coordinates_in, is_blank, is_number
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import located, quoted
@@ -124,9 +124,7 @@ def _refuse_repeats(table: Records, column: str, labels: list[str]) -> None:
 
 def read_short(table: Records, column: str, needed: Booleans | None = None) -> Numbers:
     """Minutes or km, of which `1.500` is more likely one and a half than 1,500."""
-    return read_column(
-        table.sheet, table.columns[column], table.rows, needed, lambda x: not (x >= 1000).any()
-    )
+    return table.numbers(column, lambda values: not (values >= 1000).any(), needed)
 
 
 def _section_km(table: Records) -> Numbers:
@@ -134,7 +132,7 @@ def _section_km(table: Records) -> Numbers:
         steps = np.diff(posts)
         return bool(((steps > 0).all() or (steps < 0).all()) and (abs(steps) < 1000).all())
 
-    posts = read_column(table.sheet, table.columns["km"], table.rows, plausible=plausible)
+    posts = table.numbers("km", plausible)
     for record in np.flatnonzero(np.isnan(posts)).tolist():
         raise InputError(f"{table.place(record, 'km')} is empty. Give the station's km post.")
     steps = np.diff(posts)
@@ -187,7 +185,7 @@ def _coordinates(table: Records) -> tuple[tuple[float, float], ...]:
     )
     if not columns:
         return ()
-    x, y = (np.array(list(map(_coordinate, table.texts(name)))) for name in columns)
+    x, y = coordinates_in([text for name in columns for text in table.texts(name)]).reshape(2, -1)
     is_wrong = ~np.isfinite(x + y)
     if "lat" in columns:
         is_wrong |= (np.abs(x) > 180) | (np.abs(y) > 90)
@@ -197,10 +195,3 @@ def _coordinates(table: Records) -> tuple[tuple[float, float], ...]:
         table.sheet.note(f"row {row} has no usable {' and '.join(columns)}, so none are used.")
         return ()
     return tuple(zip(x.tolist(), y.tolist(), strict=True))
-
-
-def _coordinate(text: str) -> float:
-    """A single comma is a decimal mark here, as in 52,379."""
-    return plain_number(
-        text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
-    )

@@ -19,6 +19,10 @@ def read_toml(path: str | Path) -> dict[str, Any]:
     data = read_bytes(Path(path), MAX_TOML_BYTES)
     encoding = find_encoding(data, str(path))
     lines = re.split(r"\r\n|\r|\n", data.decode(encoding.name))
+    filled = [number for number, line in enumerate(lines) if line.strip()]
+    for number in filled[:1] + filled[-1:]:
+        if lines[number].startswith("```"):  # Copied from a page, with its fence.
+            lines[number] = ""
     if encoding.guessed:
         # A guess may do for comments, but not for the name of a file or a station.
         for number, line in enumerate(lines, 1):

@@ -19,7 +19,8 @@ def quoted(text: str) -> str:
 
 def counted(count: float, noun: str) -> str:
     """Such as `1 train` or `1,200 trains`."""
-    return f"{count:,.0f} {noun}{'' if round(count) == 1 else 's'}"
+    figure = f"{count:,.0f}"
+    return f"{figure} {noun}{'' if figure == '1' else 's'}"
 
 
 def fleet_in_words(fleet: Mapping[str, int]) -> str:

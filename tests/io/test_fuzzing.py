@@ -18,6 +18,7 @@ SCRAPS = [
     *(b"1e308", b"nan", b"9" * 30, b"Total", b"Alder", b"\n\n", b",,,", b"\xff\xfe", b"[", b"="),
 ]
 LONG = "day,from,to,n\n1,Alder,Birch,5\n1,Birch,Cedar,6.5\n1,Cedar,Damson,7\n2,Elm,Alder,1\n"
+PIVOT = "day,from,to,n\n14/3/2025,Alder,Birch,5\n,,Cedar,6\n,Elm,Damson,7\n,,Birch,1\n"
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::pymoo_lineplan.errors.InputWarning")
 
@@ -53,13 +54,22 @@ def test_the_files_of_a_case(load, tmp_path, name):
     fuzz(tmp_path / name, lambda: summarise(load_case(tmp_path)))
 
 
-@pytest.mark.parametrize("layout", ["matrix", "numbered", "long", "headless", "workbook"])
+@pytest.mark.parametrize(
+    "layout", ["matrix", "numbered", "long", "headless", "workbook", "bare", "top", "pivot", "tntp"]
+)
 def test_demand(load, tmp_path, matrix_text, workbook, layout):
     demand = {
         "matrix": (matrix_text,),
         "numbered": (",2,3,4\n1,3,2,1\n2,,4,2\n3,,,1\n", "codes = [1, 2, 3, 4]"),
         "long": (LONG, "where = { day = 1 }"),
         "headless": ("1 2 3\n2 3 4\n3 4 1\n", 'codes = [1, 2, 3, 4]\nrepeats = "mean"'),
+        "bare": ("Title\n1,5,9,7\n5,0,8,9\n6,8,0,4\n7,9,4,2\n",),
+        "top": ("Birch,Alder,Cedar,Damson\n0,5,6,7\n5,0,8,9\n6,8,0,4\n7,9,4,0\n",),
+        "pivot": (PIVOT, 'mean_over = "day"\nthrough.Alder = "Elm"\nwhere.day = 2025-03-14'),
+        "tntp": (
+            "<NUMBER OF ZONES> 5\nOrigin 1\n2 : 5; 5 : 6;\nOrigin 3\n4 : 1;",
+            "codes = [1, 2, 3, 4]",
+        ),
         "workbook": (workbook(Trips=[line.split(",") for line in matrix_text.splitlines()]),),
     }
     load(*demand[layout])

@@ -1,5 +1,6 @@
 """From LinTim's files to a case, and from a plan back. Exports are read without our readers."""
 
+import shutil
 from collections import Counter
 from itertools import pairwise
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from pymoo_lineplan import InputError, evaluate, load_case, load_result, solve
+from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.io.lintim.concept import line_concept
 from pymoo_lineplan.io.lintim.new_case import write_lintim_case
 
@@ -103,6 +105,40 @@ def test_lines_that_we_cannot_run_are_left_out_by_name(imported):
     assert "circle line does: '70'" in notes and "earlier line: '71'" in notes
 
 
+def with_fields(change):
+    """Each file, with its comments cut off and the fields of each line written anew."""
+
+    def rewritten(text):
+        return "\n".join(map(change, rows_of(text)))
+
+    return rewritten
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: f"sep=;\nOur network;;\n;;\n{text}\nTotal;99\n",
+        lambda text: f"```giv\n\x1b[32m{text}\x1b[0m\n```",
+        lambda text: text.translate(str.maketrans("1230", "１２３０")),
+        with_fields("\t".join),
+        with_fields(lambda fields: ",".join('"' + x.replace('"', '""') + '"' for x in fields)),
+        with_fields(lambda fields: ";".join([*fields, "checked"])),
+    ],
+    ids=["titles and totals", "pasted", "wide digits", "tabs", "quotes and commas", "remarks"],
+)
+def test_files_as_a_spreadsheet_or_a_page_leaves_them(imported, tmp_path, saved):
+    files = {name.partition(".")[0]: saved(text) for name, text in FILES.items()}
+    stored = case_to_data(imported(**files))
+    for folder in ("set", "case"):
+        shutil.rmtree(tmp_path / folder)
+    assert stored == case_to_data(imported())
+
+
+def test_a_quoted_name_may_hold_the_formats_marks(imported):
+    case = imported(Stop=FILES["Stop.giv"].replace("Alder, West", '"Gate #1; ""West"""'))
+    assert (case.network.stations[0], case.network.coordinates[1]) == ('Gate #1; "West"', (5, 0))
+
+
 def test_as_many_changes_are_allowed_as_the_pool_needs(imported):
     stops = "".join(f"{k};S{k};\n" for k in range(6))
     edges = "".join(f"{k};{k};{k + 1};1;60;60\n" for k in range(5))
@@ -127,6 +163,9 @@ def test_as_many_changes_are_allowed_as_the_pool_needs(imported):
         ("Config", "ptn_is_undirected; false", r"Config.cnf, line 10: the network is directed"),
         ("Config", "period_length; 0", r"Config.cnf, line 10, period_length"),
         ("Config", "period_length = 60", r"line 10: there is no semicolon"),
+        ("Config", "60; period_length", r"line 10: the key comes last"),
+        ("OD", "7;20;1;200", r"line 7: there are 4 fields, not 3"),
+        ("OD", "trips;to;#from-id", r"line 7: the header's first field comes last"),
         ("State", "include; Config.cnf", r"State.cnf, line 3: Config.cnf includes itself"),
     ],
 )

@@ -21,6 +21,11 @@ def network(load):
     return network
 
 
+def test_ids_may_be_written_with_a_point(network):
+    sections = "id,from,to,run_min\n7.0,Alder,Birch,9\n8.0,Cedar,Birch,9\n3.0,Damson,Birch,9"
+    assert network(sections).network.section_ids == (7, 8, 3)
+
+
 @pytest.mark.parametrize(
     ("sections", "pool", "message"),
     [

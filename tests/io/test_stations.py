@@ -44,10 +44,57 @@ def test_other_units_are_not_taken_for_ours(load, units, column):
         load(stations=stations(f"station;km;dwell\n{units}", "0;1", "50;1", "100;1", "200;1"))
 
 
-@pytest.mark.parametrize("first", ["Min;;M", "Alder;NaN;km", "(Alder);-;1"])
+@pytest.mark.parametrize("first", ["Min;;M", "Alder;NaN;km", "(Alder);-;1", "Alder;(start);1"])
 def test_a_first_station_is_not_taken_for_units(load, first):
     table = f"station;run_min;code\n{first}\nBirch;5;2\nCedar;6;3"
     assert load("0,7,7\n7,0,7\n7,7,0", stations=table).corridor.run_min == (5, 6)
+
+
+def test_a_row_of_dashes_is_no_station(load):
+    assert (
+        load(stations=stations("station;km;terminal\n-;-;", 0, 50, 100, 200)).demand.sum() == 1380
+    )
+
+
+def test_a_figure_may_carry_the_unit_of_its_column_and_no_other(load):
+    table = stations("station;km;dwell_min", "0 km;1 min", "50km;1,5 Min.", "100 km;", "200 km;2")
+    corridor = load(stations=table).corridor
+    assert (*corridor.run_min, *corridor.dwell_min) == pytest.approx((10, 10, 20, 1, 1.5, 2, 2))
+    with pytest.raises(InputError, match="row 2, column C: '1 s' is not a number"):
+        load(stations=table.replace("1 min", "1 s"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "turns"),
+    [
+        (("0;1,200", "1;30"), 1200),
+        (("0;1.200", "1;30"), 1200),
+        (("0;1,000", "1.5;"), 1000),
+        (("0;12,000", "1,5;"), 12),
+        (("0;1,000", "1;30"), None),
+        (("0;1.500", "1;12.000"), None),
+    ],
+)
+def test_whole_trains_or_the_other_columns_settle_a_limits_notation(load, cells, turns):
+    table = stations("station;km;max_turns", *cells, 2, 3)
+    if turns is None:
+        with pytest.raises(InputError, match=r"row 2, column C: .* may mean"):
+            load(stations=table)
+    else:
+        assert load(stations=table).local_limits.station_max_turns[0] == turns
+
+
+@pytest.mark.parametrize(
+    ("cells", "place"),
+    [
+        (("1,200;-3.5", "1,300.5;4"), (1200, -3.5)),
+        (("1,200;(3,5)", "1,300;4"), (1.2, -3.5)),
+        (("52,379;3-", "52,089;4"), (52.379, -3)),
+    ],
+)
+def test_coordinates_are_read_in_one_notation(load, cells, place):
+    table = stations("station;x;y;km", *(f"{two};{k}" for k, two in enumerate(cells * 2)))
+    assert load(stations=table).corridor.coordinates[0] == place
 
 
 def test_terminals_and_dwell_times_fall_back_on_defaults(load):

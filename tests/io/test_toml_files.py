@@ -26,3 +26,8 @@ def test_faults_name_the_line_and_the_cure(tmp_path, line, cure):
     (tmp_path / "a.toml").write_bytes(b"a = 1\n" + line + b"\n")
     with pytest.raises(InputError, match=rf"a\.toml, line 2: .*{cure}"):
         read_toml(tmp_path / "a.toml")
+
+
+def test_a_fence_copied_from_a_page_is_passed_over(tmp_path):
+    (tmp_path / "a.toml").write_text('\n```toml title="a.toml"\na = 1\n```\n')
+    assert read_toml(tmp_path / "a.toml") == {"a": 1}

@@ -1,4 +1,4 @@
-"""Demand as a square of figures whose rows have no names."""
+"""Demand as a square of figures without any names."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -11,21 +11,14 @@ from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.matrix_checks import refuse_pushed_triangle
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.trips import Trips
-from pymoo_lineplan.io.names import TOTALS, fold
 from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, is_number, plain_number, read_block
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, Sheet, column_letters
 
 
 class Square(NamedTuple):
-    """`order` has the stations of its columns, if a header names them."""
-
     rows: Sequence[int]
     columns: Sequence[int]
-    order: Sequence[int] | None = None
-
-    def has_diagonal(self, sheet: Sheet) -> bool:
-        cells = map(sheet.cell, self.rows, self.columns)
-        return any(not is_blank(cell) and plain_number(cell) != 0 for cell in cells)
+    has_empty_diagonal: bool
 
 
 def find_square(sheet: Sheet, index: DemandIndex) -> Square | None:
@@ -35,10 +28,7 @@ def find_square(sheet: Sheet, index: DemandIndex) -> Square | None:
     rows = list(islice(filled, count + HEADER_ROWS))
     if index.outside or len(rows) == count + HEADER_ROWS:
         return None
-    for k, header in enumerate(rows):
-        if square := _under_names(sheet, index, header, rows[k + 1 :]):
-            return square
-    body = [row for row in rows if _is_figures(sheet, row)]
+    body = [row for row in rows if _is_figures(sheet, row, count)]
     others = (list(filter(None, sheet.texts(row))) for row in rows if row not in body)
     if len(body) != count or not all(_is_remark(texts, index) for texts in others):
         return None
@@ -47,48 +37,48 @@ def find_square(sheet: Sheet, index: DemandIndex) -> Square | None:
         columns = range(count)
     if len(columns) != count:
         return None
-    top = [sheet.text(body[0], column) for column in columns[1:]]
+    diagonal = np.array([plain_number(cell) for cell in map(sheet.cell, body, columns)])
+    corner, *top = (sheet.text(body[0], column) for column in columns)
+    side = [sheet.text(row, columns[0]) for row in body[1:]]
+    # Any of these shows the labels of a matrix that is one station short.
     is_counting = count > 2 and (np.diff(list(map(plain_number, top))) == 1).all()
-    if is_counting or 2 * index.count_among(top) >= count - 1:
-        return None  # Numbered stations head a matrix that is one station short.
-    return Square(body, columns)
+    is_labelled = _is_word(corner) and not np.isnan(diagonal).all()
+    if (
+        is_counting
+        or is_labelled
+        or all(map(_is_word, side))
+        or 2 * index.count_among(top) >= count - 1
+    ):
+        return None
+    return Square(body, columns, not (diagonal > 0).any())
 
 
 def read_square(sheet: Sheet, square: Square, source: DemandSource) -> Trips:
-    rows, columns, order = square
+    rows, columns, has_empty_diagonal = square
     matrix = read_block(sheet, rows, columns, ~np.eye(len(rows), dtype=bool))
     refuse_pushed_triangle(sheet, rows, matrix)
     cells = f"{column_letters(columns[0])}{rows[0] + 1}:{column_letters(columns[-1])}{rows[-1] + 1}"
-    if not (source.rows or order) and square.has_diagonal(sheet) and _may_be_something_else(matrix):
+    if not (source.rows or has_empty_diagonal) and _may_be_something_else(matrix):
         cure = sheet.advice('rows = "origin"')
         raise InputError(
             f"{sheet.name}: {cells} would be a matrix without names, but it has figures on its "
             f"diagonal, and may hold ids or totals. Add the names. Or, if it is that matrix: {cure}"
         )
-    roles = f"with {source.rows or 'origin'}s as rows"
-    if order is None:
-        sheet.note(f"a matrix without names in {cells}, in the stations' order, {roles}.")
-    else:
-        sheet.note(f"a matrix in {cells}, {roles}. They have no names, and follow the columns.")
-        matrix = matrix[np.ix_(np.argsort(order), np.argsort(order))]
+    sheet.note(
+        f"a matrix without names in {cells}, in the stations' order, with "
+        f"{source.rows or 'origin'}s as rows."
+    )
     return Trips(matrix.T if source.rows == "destination" else matrix)
 
 
-def _under_names(sheet: Sheet, index: DemandIndex, header: int, below: list[int]) -> Square | None:
-    """Every station along the top, and none down the side."""
-    top = sheet.texts(header)
-    named = {k: station for k, text in enumerate(top) if (station := index.find(text)) is not None}
-    if not len(named) == len(set(named.values())) == len(index):
-        return None
-    body = [row for row in below if _is_figures(sheet, row)]
-    totals = {column for column, text in enumerate(top) if fold(text) in TOTALS}
-    if len(body) != len(index) or set(_filled_columns(sheet, body)) - totals - named.keys():
-        return None
-    return Square(body, list(named), list(named.values()))
+def _is_figures(sheet: Sheet, row: int, count: int) -> bool:
+    """A full row may have one word: a mark on the diagonal, or a slip to point out."""
+    texts = list(filter(None, sheet.texts(row)))
+    return sum(map(_is_word, texts)) <= (len(texts) == count > 2)
 
 
-def _is_figures(sheet: Sheet, row: int) -> bool:
-    return all(is_number(cell) or is_blank(cell) for cell in sheet.rows[row])
+def _is_word(text: str) -> bool:
+    return not (is_number(text) or is_blank(text))
 
 
 def _is_remark(texts: Sequence[str], index: DemandIndex) -> bool:

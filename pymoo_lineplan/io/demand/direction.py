@@ -30,8 +30,7 @@ def planned_demand(
     Args:
         capacity: The passengers of one train, by which a warning counts trains.
     """
-    with np.errstate(over="ignore"):
-        matrix = index.gathered(np.nan_to_num(trips.matrix))
+    matrix = index.gathered(np.nan_to_num(trips.matrix))
     np.fill_diagonal(matrix, 0)
     if not (matrix > 0).any():
         raise InputError(f"{sheet.name} has no passengers between two stations. Fill them in.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.trips import Trips, number_labels, trips_of_pairs
 from pymoo_lineplan.io.demand.unmatched import describe_missing
 from pymoo_lineplan.io.names import TOTALS, fold
+from pymoo_lineplan.io.tables.dates import ISO_DATE, iso_dates
 from pymoo_lineplan.io.tables.numbers import Numbers, read_block
 from pymoo_lineplan.io.tables.sheet import UNCALCULATED
 from pymoo_lineplan.io.toml_files import toml_text
@@ -23,7 +25,7 @@ from pymoo_lineplan.model.arrays import Booleans, Integers
 
 
 def read_long_table(layout: LongLayout, index: DemandIndex, source: DemandSource) -> Trips:
-    sheet, count = layout.sheet, len(index)
+    count = len(index)
     keys = read_keys(layout, source)
     labels, all_ends = _ends(layout, keys, index)
     records = _chosen_records(layout, keys, source)
@@ -40,22 +42,19 @@ def read_long_table(layout: LongLayout, index: DemandIndex, source: DemandSource
     pairs, first, pair_of_row, times = np.unique_all((ends[0] * len(labels) + ends[1])[given])
     passengers = np.bincount(pair_of_row, weights=values[given]).astype(float)
     pair_ends = np.array(np.divmod(pairs, len(labels)))
-    needed_times = times * needed[given][first]
-    if source.mean_over:
-        periods = count_periods(keys, list(map(layout.column, source.mean_over)), records[given])
-        passengers /= periods
-        sheet.note(
-            f"each pair's rows are added up, and divided by the {counted(periods, 'value')} of "
-            f"{listed(source.mean_over)}."
-        )
-    elif needed_times.max(initial=0) > 1:
-        busiest = int(needed_times.argmax())
+    times_needed = times * needed[given][first]
+    if times_needed.max(initial=0) > 1:
+        busiest = int(times_needed.argmax())
         taken = {layout.origin, layout.destination, *columns}
         twins = Twins(layout, rows[given][pair_of_row == busiest].tolist(), taken)
-        if source.repeats is None:
+        if not (source.repeats or source.mean_over):
             raise twins.refusal(*(labels[end] for end in pair_ends[:, busiest]))
-        twins.tell(source.repeats, times[needed_times > 0])
-    if source.repeats == "mean" and not source.mean_over:
+        twins.refuse_totals()
+        if source.repeats and not source.mean_over:
+            twins.tell(source.repeats, times[times_needed > 0])
+    if source.mean_over:
+        passengers /= count_periods(layout, keys, source.mean_over, records[given])
+    elif source.repeats == "mean":
         passengers /= times
 
     trips = trips_of_pairs(labels, count, pair_ends[0], pair_ends[1], passengers)
@@ -78,15 +77,20 @@ def _chosen_records(
     records = np.arange(len(layout.rows))
     for name, wanted in source.where.items():
         texts, codes = keys[layout.column(name)]
-        left = {code: fold(texts[code]) for code in np.unique(codes[records]).tolist()}
-        absent = [value for value in wanted if fold(value) not in left.values()]
-        if absent or not wanted:
+        left = {texts[code]: code for code in np.unique(codes[records]).tolist()}
+        days = iso_dates(texts) if any(map(ISO_DATE.fullmatch, wanted)) else {}
+        matches = {
+            value: [
+                left[text] for text in left if fold(text) == fold(value) or days.get(text) == value
+            ]
+            for value in wanted
+        }
+        if (absent := [value for value in wanted if not matches[value]]) or not wanted:
             raise InputError(
                 f"{layout.sheet.name}: no row that is left has {name} = {listed(absent) or '[]'}. "
-                f"In where, choose from {listed((texts[code] for code in left if code), 12)}."
+                f"In where, choose from {listed(filter(None, left), 12)}."
             )
-        values = set(map(fold, wanted))
-        records = records[np.isin(codes[records], [k for k in left if left[k] in values])]
+        records = records[np.isin(codes[records], list(chain.from_iterable(matches.values())))]
     if source.where:
         layout.sheet.note(
             f"the filter keeps {len(records):,} of {counted(len(layout.rows), 'row')}."

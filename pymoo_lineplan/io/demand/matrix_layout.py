@@ -1,10 +1,10 @@
 """Where a matrix lies: the row and the column that name its stations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
-from pymoo_lineplan.io.names import StationIndex
+from pymoo_lineplan.io.names import MISSING_VALUES, StationIndex, fold
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, Sheet
 
 MAX_MATRIX_SIDE = 5000
@@ -90,6 +90,26 @@ def find_matrix(sheet: Sheet, index: StationIndex) -> Layout | None:
         if best and best.found == 2 * len(index):
             break
     return best
+
+
+def with_lost_name(sheet: Sheet, layout: Layout, index: StationIndex) -> Layout:
+    """A label `NaN` is the station that the other side has in its place, if no other is."""
+    sides = {"rows": (layout.rows, layout.columns), "columns": (layout.columns, layout.rows)}
+    for side, (axis, other) in sides.items():
+        places = {station: at for at, station in axis.stations.items()}
+        lacking = {at: station for at, station in other.stations.items() if station not in places}
+        shifts = {places[k] - at for at, k in other.stations.items() if at not in lacking}
+        if len(lacking) == len(shifts) == 1:
+            (at, station), shift = lacking.popitem(), shifts.pop()
+            label = axis.labels.get(at + shift, "")
+            if fold(label) in MISSING_VALUES and label not in other.labels.values():
+                sheet.note(f"{label!r} among the {side} is taken for {index.names[station]!r}.")
+                texts = list(axis.texts)
+                texts[at + shift] = other.labels[at]
+                mended = Axis.along(texts, min(axis.labels), index)
+                rows, columns = (mended, other) if side == "rows" else (other, mended)
+                return replace(layout, rows=rows, columns=columns)
+    return layout
 
 
 def _possible_sides(top: Sequence[str], index: StationIndex) -> list[int]:

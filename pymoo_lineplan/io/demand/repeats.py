@@ -8,10 +8,10 @@ import numpy as np
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.demand.key_columns import KeyColumn
 from pymoo_lineplan.io.demand.long_columns import LongLayout
-from pymoo_lineplan.io.names import words
+from pymoo_lineplan.io.names import TOTALS, fold, words
 from pymoo_lineplan.io.tables.sheet import cell_text
 from pymoo_lineplan.io.toml_files import toml_text
-from pymoo_lineplan.io.wording import listed
+from pymoo_lineplan.io.wording import counted, listed, quoted
 from pymoo_lineplan.model.arrays import Integers
 
 _CALENDAR_WORDS = frozenset({"year", "quarter", "month", "week", "weekday", "day", "date"})
@@ -41,6 +41,19 @@ class Twins:
             f"in all. {cure}"
         )
 
+    def refuse_totals(self) -> None:
+        """A row for all tickets or all months, beside the rows for each, would count them twice."""
+        for name, texts in self._varying.items():
+            for row, text in zip(self._rows, texts, strict=False):
+                if fold(text) in TOTALS:
+                    cure = (
+                        f"where = {{ {toml_text(name)} = {toml_text(text)} }}, or list the others,"
+                    )
+                    raise InputError(
+                        f"{self._sheet.place(row)}: {quoted(text)} under {quoted(name)} looks like "
+                        f"the sum of this pair's other rows. {self._sheet.advice(cure)}"
+                    )
+
     def tell(self, repeats: str, times: Integers) -> None:
         each = f"{times.min():,}" + f" to {times.max():,}" * bool(np.ptp(times))
         differ = f", which differ in {listed(self._varying)}" if self._varying else ""
@@ -69,12 +82,19 @@ class Twins:
         return f"mean_over = [{', '.join(map(toml_text, names))}]"
 
 
-def count_periods(keys: Mapping[int, KeyColumn], columns: Sequence[int], records: Integers) -> int:
+def count_periods(
+    layout: LongLayout, keys: Mapping[int, KeyColumn], names: Sequence[str], records: Integers
+) -> int:
     """How many different values these columns take together."""
     periods = np.zeros(len(records), dtype=np.int64)
-    for key in map(keys.__getitem__, columns):
-        periods = np.unique_inverse(periods * len(key.texts) + key.codes[records]).inverse_indices
-    return int(periods.max(initial=0)) + 1
+    for texts, codes in (keys[layout.column(name)] for name in names):
+        periods = np.unique_inverse(periods * len(texts) + codes[records]).inverse_indices
+    count = int(periods.max(initial=0)) + 1
+    layout.sheet.note(
+        f"each pair's rows are added up, and divided by the {counted(count, 'value')} of "
+        f"{listed(names)}."
+    )
+    return count
 
 
 def _is_calendar(heading: str) -> bool:

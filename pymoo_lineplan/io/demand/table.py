@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.demand.bare_matrix import find_square, read_square
+from pymoo_lineplan.io.demand.absence import describe_absence
+from pymoo_lineplan.io.demand.bare_matrix import Square, find_square, read_square
 from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.direction import planned_demand
 from pymoo_lineplan.io.demand.long_columns import (
@@ -17,12 +18,11 @@ from pymoo_lineplan.io.demand.long_columns import (
 )
 from pymoo_lineplan.io.demand.long_table import read_long_table
 from pymoo_lineplan.io.demand.matrix import read_matrix
-from pymoo_lineplan.io.demand.matrix_layout import find_matrix
+from pymoo_lineplan.io.demand.matrix_layout import find_matrix, with_lost_name
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.tntp import read_tntp
 from pymoo_lineplan.io.demand.trips import DESTINATION_WORDS, ORIGIN_WORDS, Trips
-from pymoo_lineplan.io.demand.unmatched import describe_missing, likely_stations
-from pymoo_lineplan.io.names import fold
+from pymoo_lineplan.io.demand.unnamed_rows import find_unnamed_rows
 from pymoo_lineplan.io.tables.sheet import NoSuchTable, Sheet
 from pymoo_lineplan.io.wording import quoted
 
@@ -36,6 +36,7 @@ _MULTIPLES = re.compile(
 _TOP_ROWS = 12
 
 
+@np.errstate(over="ignore", invalid="ignore")  # Figures too large to add up are refused later.
 def parse_demand(
     sheet: Sheet, index: DemandIndex, source: DemandSource, capacity: Fraction
 ) -> NDArray[np.int64]:
@@ -51,15 +52,17 @@ def _read_trips(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips
         idle = (*_FOR_LONG_TABLES, *["rows"] * (source.rows == "destination"))
         _refuse_idle_settings(sheet, source, "a TNTP file", idle)
         return read_tntp(sheet, index)
-    square = find_square(sheet, index)
-    # A square with figures on its diagonal is a matrix only if it is nothing else.
-    is_sure = square and (source.rows or not square.has_diagonal(sheet))
+    nameless = find_square(sheet, index) or find_unnamed_rows(sheet, index)
+    # With figures on its diagonal, a matrix that lacks names is one only if it is nothing else.
+    is_sure = nameless and nameless.has_empty_diagonal
     if not is_sure and (trips := _read_labelled(sheet, index, source)):
         return trips
-    if square is None:
-        raise NoSuchTable(_describe_absence(sheet, index))
+    if nameless is None:
+        raise NoSuchTable(describe_absence(sheet, index))
     _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
-    return read_square(sheet, square, source)
+    if isinstance(nameless, Square):
+        return read_square(sheet, nameless, source)
+    return read_matrix(sheet, nameless.layout(), index, source)
 
 
 def _read_labelled(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips | None:
@@ -68,7 +71,7 @@ def _read_labelled(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Tr
     # The title over a matrix may speak of entries and exits, as the header of a long table does.
     if layout and (not long_layout or (len(index) > 2 and layout.is_whole(index))):
         _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
-        return read_matrix(sheet, layout, index, source)
+        return read_matrix(sheet, with_lost_name(sheet, layout, index), index, source)
     if long_layout := long_layout or find_unnamed_ends(sheet, index, source):
         if source.rows == "destination":
             _refuse_idle_settings(sheet, source, "a long table", ("rows",))
@@ -95,18 +98,3 @@ def _refuse_idle_settings(
                 f"{sheet.name} is {layout}, on which {setting} has no effect. "
                 f"Remove it from [{sheet.section}]."
             )
-
-
-def _describe_absence(sheet: Sheet, index: DemandIndex) -> str:
-    labels = likely_stations(sheet)
-    if missing := sorted(set(range(len(index))) - set(map(index.find, labels))):
-        return f"{sheet.name} does not name {describe_missing(missing, index, labels)}"
-    if any(fold(text) == "row labels" for text in labels):
-        return (
-            f"{sheet.name} is a pivot table in compact form, with origins and destinations in one "
-            "column. Show it in tabular form, which gives each its own."
-        )
-    return (
-        f"{sheet.name} has no table of demand. Give a matrix with the stations along the top and "
-        "down the side, or the columns origin, destination and passengers."
-    )

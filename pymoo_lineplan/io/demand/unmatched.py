@@ -6,7 +6,7 @@ from itertools import combinations, islice
 
 from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.trips import end_named
-from pymoo_lineplan.io.names import TOTALS, fold
+from pymoo_lineplan.io.names import MISSING_VALUES, TOTALS, fold
 from pymoo_lineplan.io.tables.numbers import is_number
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, Sheet, advice, cell_text
 from pymoo_lineplan.io.toml_files import toml_text
@@ -44,6 +44,8 @@ def _with_hints(station: int, index: DemandIndex, spare: Mapping[str, str]) -> s
         for match in get_close_matches(label.casefold(), candidates, n=2, cutoff=_ALIKE)
     )
     hints = [f"code {quoted(code)}"] * bool(code) + [f"nearest: {listed(near)}"] * bool(near)
+    if fold(name) in MISSING_VALUES:
+        hints.append("if a script wrote that for a lost name, correct the table of stations")
     return quoted(name) + (f" ({'; '.join(hints)})" if hints else "")
 
 

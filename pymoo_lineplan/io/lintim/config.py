@@ -1,9 +1,10 @@
 """Config.cnf, and the parameters of the model that follow from it."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
-from pymoo_lineplan.io.lintim.rows import Row, lines_of
+from pymoo_lineplan.io.lintim.rows import Row, are_words, lines_of
 from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.model.parameters import Parameters
 
@@ -13,6 +14,13 @@ _KEYS = {
     "seats": ("gen_passengers_per_vehicle", 0),
     "dwell_min": ("ptn_stop_waiting_time", 1),
     "change_min": ("ean_change_penalty", 1),
+}
+_INCLUDES = ("include", "include_if_exists")
+_USED = {
+    *_INCLUDES,
+    "time_units_per_minute",
+    "ptn_is_undirected",
+    *(key for key, _ in _KEYS.values()),
 }
 _ALWAYS = {
     "period_hours": 1.0,
@@ -64,10 +72,12 @@ def _settings(path: Path, notes: list[str], within: tuple[Path, ...]) -> dict[st
     """The last row for each key, in this file and those that it includes."""
     settings: dict[str, Row] = {}
     for number, (key, *values) in lines_of(path):
-        row = Row(path, number, {key: ";".join(values)})
-        if not values and len(key.replace("=", " ").replace(",", " ").split()) > 1:
-            raise row.fault("there is no semicolon. Write: key; value")
-        if key not in ("include", "include_if_exists"):
+        row = Row(path, number, {key: ";".join(values[:1] if are_words(values[1:]) else values)})
+        if key not in _USED and re.split(r"[\s=,:]", key)[0] in _USED:
+            raise row.fault("there is no semicolon after the key. Write: key; value")
+        if key not in _USED and values and values[-1] in _USED:
+            raise row.fault("the key comes last. Write: key; value")
+        if key not in _INCLUDES:
             settings[key] = row
         elif not (other := path.parent / row.fields[key].replace("\\", "/")).is_file():
             missing = f"{path.name} includes {other.name}, which is not there, and so is not read."

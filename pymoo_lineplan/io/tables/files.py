@@ -67,8 +67,6 @@ class TableReader:
                 raise
             cure = advice(section, f"sheet = {toml_text(hidden[0])}")
             raise InputError(f"{miss}\nOr is it on the hidden {listed(hidden)}? {cure}") from None
-        if hidden:
-            sheet.note(f"hidden sheets are neither read nor counted: {listed(hidden)}.")
         # Notes go into reports, which should not show this machine's folders.
         self.notes += (note.replace(str(path), path.name, 1) for note in sheet.notes)
         self.warnings += (note.replace(str(path), path.name, 1) for note in sheet.warnings)
@@ -111,23 +109,30 @@ def _workbook_sheets(
     names = tabs = book.visible or book.sheets
     hidden = [name for name in book.sheets if name not in tabs]
     if (wanted := source.sheet) is not None:
-        names = [name for name in book.sheets if name == wanted]
-        names = names or [name for name in book.sheets if fold(name) == fold(str(wanted))]
-        if isinstance(wanted, int) and not set(names) & set(tabs) and 0 < wanted <= len(tabs):
-            names = [tabs[wanted - 1]]
-        elif names:
-            hidden = []
-        else:
-            aside = f" Hidden sheets have no number: {listed(hidden)}." if hidden else ""
+        by_name = [name for name in book.sheets if name == wanted]
+        by_name = by_name or [name for name in book.sheets if fold(name) == fold(str(wanted))]
+        names = by_name or _numbered(tabs, wanted) or _numbered(book.sheets, wanted)
+        if not names:
             raise InputError(
-                f"{where} has no sheet {wanted!r}. {suggest(str(wanted), book.sheets)}{aside}"
+                f"{where} has no sheet {wanted!r}. {suggest(str(wanted), book.sheets)}"
             )
+        hidden = [] if by_name else [name for name in hidden if name not in names]
     sheets = {
         name: Sheet(f"{where}, sheet {name!r}", book.rows(name), source, section) for name in names
     }
-    for name in sheets.keys() - tabs:
-        sheets[name].note("this sheet is hidden.")
+    for name, sheet in sheets.items():
+        if name not in tabs:
+            (sheet.note if wanted == name else sheet.warn)("this sheet is hidden.")
+        elif hidden and wanted is not None and _numbered(book.sheets, wanted) != [name]:
+            cure = sheet.advice(f"sheet = {toml_text(name)}, which leaves no doubt,")
+            sheet.warn(f"sheet = {wanted} does not count the hidden {listed(hidden)}. {cure}")
+        elif hidden:
+            sheet.note(f"hidden sheets are not read: {listed(hidden)}.")
     return sheets, hidden
+
+
+def _numbered(names: list[str], number: str | int) -> list[str]:
+    return names[number - 1 : number] if isinstance(number, int) and number > 0 else []
 
 
 def _only_table(

@@ -8,7 +8,6 @@ import numpy as np
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import words
-from pymoo_lineplan.io.tables.numbers import read_column
 from pymoo_lineplan.io.tables.records import Headings, Records
 from pymoo_lineplan.io.wording import quoted
 from pymoo_lineplan.model.parameters import MAX_TRAINS
@@ -29,7 +28,7 @@ def read_limits(table: Records, names: Sequence[str]) -> list[dict[int, int]]:
 
 
 def _read(table: Records, name: str) -> dict[int, int]:
-    values = read_column(table.sheet, table.columns[name], table.rows)
+    values = table.whole_numbers(name)
     limits = {}
     for record in np.flatnonzero(~np.isnan(values)).tolist():
         if values[record] > MAX_TRAINS or values[record] % 1:

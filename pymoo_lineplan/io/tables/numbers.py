@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from pymoo_lineplan.io.wording import quoted
 Numbers = NDArray[np.float64]
 
 _BLANKS = frozenset({"", "-", "--", "–", "—", "−", "－", "/", "\\", ".", "·"})
+_NEGATIVE = re.compile(r"^\((.+)\)$|^(.+)-$")
 
 
 class _Notation:
@@ -68,6 +69,7 @@ def read_numbers(
     place: Callable[[int], str],
     needed: NDArray[np.bool_] | None = None,
     plausible: Callable[[Numbers], bool] = lambda values: True,
+    neighbours: Iterable[Cell] = (),
 ) -> Numbers:
     """The cells' values in the one notation that fits them all; NaN for a blank.
 
@@ -76,13 +78,14 @@ def read_numbers(
         needed: The cells that must be a blank, or a number from 0 up; by default all. The others
             still tell which notation is in use, and are NaN if they are no number.
         plausible: Decides where `1.234` could be either, if only one reading passes it.
+        neighbours: The table's other numbers, whose notation decides if that does not.
     """
     if needed is None:
         needed = np.ones(len(cells), dtype=bool)
     if sheet.source.thousands in (",", "."):
         values = (_POINT if sheet.source.thousands == "," else _COMMA).values(cells)
     else:
-        values = _in_fitting_notation(sheet, cells, place, needed, plausible)
+        values = _in_fitting_notation(sheet, cells, place, needed, plausible, neighbours)
     for index in np.flatnonzero(needed & ~(values >= 0)).tolist():
         cell = cells[index]
         if is_blank(cell):
@@ -99,16 +102,18 @@ def read_numbers(
     return values
 
 
-def read_column(
-    sheet: Sheet,
-    column: int,
-    rows: Sequence[int],
-    needed: NDArray[np.bool_] | None = None,
-    plausible: Callable[[Numbers], bool] = lambda values: True,
-) -> Numbers:
+def read_column(sheet: Sheet, column: int, rows: Sequence[int]) -> Numbers:
     """`read_numbers` for one column."""
-    cells = sheet.column(column, rows)
-    return read_numbers(sheet, cells, lambda k: sheet.place(rows[k], column), needed, plausible)
+    return read_numbers(sheet, sheet.column(column, rows), lambda k: sheet.place(rows[k], column))
+
+
+def coordinates_in(texts: Sequence[str]) -> Numbers:
+    """With their signs; NaN for what is no number. In doubt, 52,379 has decimals."""
+    cells = [_NEGATIVE.sub(r"-\1\2", text.removesuffix("°")) for text in texts]
+    readings = [notation.values(cells) for notation in _notations_that_fit(cells)]
+    if not readings:
+        return np.array(list(map(plain_number, cells)))
+    return np.where(np.abs(readings[0]) < np.abs(readings[-1]), readings[0], readings[-1])
 
 
 def read_block(
@@ -123,12 +128,17 @@ def read_block(
     return read_numbers(sheet, cells, place, needed.T.ravel()).reshape(len(columns), -1).T
 
 
+def _notations_that_fit(cells: Sequence[Cell]) -> list[_Notation]:
+    return [notation for notation in (_POINT, _COMMA) if not np.isnan(notation.values(cells)).any()]
+
+
 def _in_fitting_notation(
     sheet: Sheet,
     cells: Sequence[Cell],
     place: Callable[[int], str],
     needed: NDArray[np.bool_],
     plausible: Callable[[Numbers], bool],
+    neighbours: Iterable[Cell],
 ) -> Numbers:
     point, comma = _POINT.values(cells), _COMMA.values(cells)
     only_point, only_comma = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
@@ -139,6 +149,8 @@ def _in_fitting_notation(
         uses_comma = only_comma.sum() > only_point.sum()
     elif plausible(point) != plausible(comma):
         uses_comma = plausible(comma)
+    elif len(fitting := _notations_that_fit(list(filter(is_number, neighbours)))) == 1:
+        uses_comma = fitting == [_COMMA]
     else:
         first = either[0]
         cure = sheet.advice('thousands = "," or thousands = "." (the mark between thousands)')

@@ -3,12 +3,17 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import TOTALS, fold, words
+from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, read_numbers
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, NoSuchTable, Sheet
-from pymoo_lineplan.io.tables.units import is_row_of_units, refuse_other_units
+from pymoo_lineplan.io.tables.units import is_row_of_units, refuse_other_units, without_unit
 from pymoo_lineplan.io.wording import listed
 
 Headings = Mapping[str, Sequence[str]]
@@ -32,6 +37,27 @@ class Records:
         if name not in self.columns:
             return [""] * len(self.rows)
         return [self.sheet.text(row, self.columns[name]) for row in self.rows]
+
+    def numbers(
+        self,
+        name: str,
+        plausible: Callable[[Numbers], bool],
+        needed: NDArray[np.bool_] | None = None,
+    ) -> Numbers:
+        """`read_numbers` for a column, whose cells may end in its unit, as `12 min` does."""
+        cells = [
+            without_unit(cell, name) if isinstance(cell, str) else cell
+            for cell in self.sheet.column(self.columns[name], self.rows)
+        ]
+        others = (other for other in self.columns if other not in (name, "code", "line", "station"))
+        neighbours = (text for other in others for text in self.texts(other))
+        place = partial(self.place, name=name)
+        return read_numbers(self.sheet, cells, place, needed, plausible, neighbours)
+
+    def whole_numbers(self, name: str) -> Numbers:
+        """Beside a plain 30, `1,200` is no fraction. If all have three decimals, it may be."""
+        has_plain = any(map(str.isdigit, self.texts(name)))
+        return self.numbers(name, lambda values: has_plain and not (values % 1 > 0).any())
 
     def place(self, record: int, name: str) -> str:
         return self.sheet.place(self.rows[record], self.columns[name])
@@ -63,9 +89,9 @@ def find_records(
     skipped = []
     after_gap = False
     for row in range(header + 1, len(sheet.rows)):
-        cells = {name: sheet.text(row, column) for name, column in columns.items()}
+        cells = {name: without_unit(sheet.text(row, k), name) for name, k in columns.items()}
         filled = [text for text in cells.values() if text]
-        if not filled or sheet.texts(row) == heading:
+        if all(map(is_blank, filled)) or sheet.texts(row) == heading:
             after_gap = True
             continue
         is_total = fold(cells[key] or sheet.text(row, 0)).rstrip(":") in TOTALS

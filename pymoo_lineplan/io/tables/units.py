@@ -1,4 +1,4 @@
-"""A row of units under a header."""
+"""Units in a row under the header, or after the figures themselves."""
 
 import re
 from collections.abc import Mapping
@@ -20,6 +20,7 @@ _OTHERS = {
 _UNITS = _KILOMETRES | _OTHER_LENGTHS | _MINUTES | _OTHER_TIMES | _OTHERS
 _JOINING_WORDS = {"in", "per", "a", "of", "or", "yes", "no"}
 _BRACKETED = re.compile(r"[(\[（].*[)\]）]|°")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d)\s*([^\W\d]+)\.?\s*")
 _SAMPLE_ROWS = 20
 
 
@@ -27,12 +28,13 @@ def is_row_of_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> bool:
     """It has no number; and a unit above a column of numbers, or nothing but units."""
     cells = {column: sheet.text(row, column) for name, column in columns.items() if name != "code"}
     texts = {column: text for column, text in cells.items() if not is_blank(text)}
-    if any(map(is_number, texts.values())):
+    if any(is_number(text) or _WITH_UNIT.fullmatch(text) for text in texts.values()):
         return False
     units = [column for column, text in texts.items() if _is_unit(text)]
     below = range(row + 1, min(row + 1 + _SAMPLE_ROWS, len(sheet.rows)))
     has_figures = any(is_number(cell) for column in units for cell in sheet.column(column, below))
-    return has_figures or len(units) == len(texts) > 1
+    bracketed = [column for column, text in texts.items() if _BRACKETED.fullmatch(text)]
+    return has_figures or len({*units, *bracketed}) == len(texts) > 1
 
 
 def refuse_other_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> None:
@@ -50,6 +52,13 @@ def refuse_other_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> No
             )
 
 
+def without_unit(text: str, column: str) -> str:
+    """The figure alone, if it is followed by the unit in which this column is read."""
+    own = _KILOMETRES if column == "km" else _MINUTES if column.endswith("_min") else ()
+    found = own and _WITH_UNIT.fullmatch(text)
+    return found[1] if found and found[2].casefold() in own else text
+
+
 def _is_unit(text: str) -> bool:
     said = {word for word in words(text) if not word[0].isdigit()} - _JOINING_WORDS
-    return bool(_BRACKETED.fullmatch(text) or (said and said <= _UNITS))
+    return bool(said) and said <= _UNITS

@@ -14,7 +14,14 @@ LAYOUTS = {
     "a margin": "".join(f",,{row},\n" for row in SQUARE.split()),
     "an empty column inside": "0,10,,20,1200\n10,0,,40,50\n\n20,40,,0,60\n1200,50,,60,0",
     "a lower triangle": "0\n10,0\n20,40,0\n1200,50,60,0",
+    "marks on the diagonal": "x,10,20,1200\n10,x,40,50\n20,40,x,60\n1200,50,60,x",
     "names along the top": NAMED_ALONG_THE_TOP,
+    "those with units and remarks": "Alder,Birch,Cedar,Damson,Remarks\n-,-,-,-\n"
+    + SQUARE.replace("\n", ",seen\n"),
+    "those with an outside station": "Elm,Alder,Birch,Cedar,Damson\n0,1,1,1,1\n"
+    + "".join(f"1,{row}\n" for row in SQUARE.split()),
+    "rows that follow the stations": "Damson,Cedar,Birch,Alder\n"
+    + "\n".join(",".join(row.split(",")[::-1]) for row in SQUARE.split()),
     "an empty column of names": "".join(f",{row}\n" for row in NAMED_ALONG_THE_TOP.split()),
 }
 
@@ -43,6 +50,25 @@ def test_a_smaller_matrix_with_an_edge_is_not_taken_for_one_with_a_diagonal(load
 )
 def test_what_only_looks_like_one_is_refused(load, demand):
     with pytest.raises(InputError):
+        load(demand)
+
+
+@pytest.mark.parametrize(
+    ("demand", "message"),
+    [
+        (SQUARE.replace("40,50", "n/a,50"), "row 2, column C: 'n/a' is not a number"),
+        ("Birch,Alder,Cedar,Damson\n" + "5,6,7,8\n" * 4, "not clear whose the 4 rows"),
+        (NAMED_ALONG_THE_TOP.rpartition("\n")[0], "not clear whose the 3 rows"),
+        ("zone,501,507,503\n501,0,5,6\n507,5,0,7\n503,6,7,0", "does not name 'Alder'"),
+        (
+            "to,Alder,Birch,Cedar,Damson\n"
+            + "".join(map("{},{}\n".format, "WXYZ", SQUARE.split())),
+            "row 1 names the stations, but no column",
+        ),
+    ],
+)
+def test_the_refusal_names_the_cause(load, demand, message):
+    with pytest.raises(InputError, match=message):
         load(demand)
 
 

@@ -1,5 +1,6 @@
 """Long tables: finding their columns, and never adding up or halving in silence."""
 
+from datetime import date
 from itertools import combinations
 
 import pytest
@@ -103,6 +104,14 @@ def test_the_mean_day_adds_up_its_hours(load, pairs):
     assert pairs(HOURS, 'mean_over = "date"\nwhere.hour = 8')[0] == 165
 
 
+@pytest.mark.parametrize("setting", ['repeats = "sum"', 'mean_over = "month"'])
+def test_a_pairs_own_total_is_not_added_to_its_parts(load, setting):
+    demand = MONTHS + table("", "Total,{o},{d},{m}")
+    with pytest.raises(InputError, match="row 15: 'Total' under 'month' looks like the sum"):
+        load(demand, setting)
+    assert load(demand, f"{setting}\nwhere.month = [1, 2]").demand[0, 1] in (20, 40)
+
+
 def test_a_mean_over_dates_and_hours_at_once_is_warned_of(load):
     with pytest.warns(InputWarning, match=r"differ in 'date', 'hour'.*mean_over = \[.date.\]"):
         load(HOURS, 'repeats = "mean"')
@@ -116,6 +125,43 @@ def test_a_mean_over_dates_and_hours_at_once_is_warned_of(load):
 def test_a_value_that_no_row_has_is_echoed_as_typed(load, value):
     with pytest.raises(InputError, match=f"date = '{value}'.*'2031-03-03', '2031-03-04'"):
         load(HOURS, f'where.date = "{value}"')
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        *(
+            f"{{:{form}}}".format
+            for form in ("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y/%m/%d", "%Y%m%d")
+        ),
+        *(f"{{:{form}}}".format for form in ("%d %b %Y", '"%B %d, %Y"', "%Y-%m-%d 00:00:00")),
+        lambda day: 45658 + (day - date(2025, 1, 1)).days,
+    ],
+)
+def test_a_date_in_the_filter_finds_its_day_in_any_spelling(pairs, spell):
+    days = date(2025, 3, 4), date(2025, 4, 3), date(2025, 3, 17)
+    rows = (f"{spell(day)},{{o}},{{d}},{{n}}{'0' * k}" for k, day in enumerate(days))
+    assert pairs(table("day,from,to,n", *rows), "where.day = 2025-03-04") == PAIRS
+
+
+def test_but_not_if_day_and_month_could_be_swapped(load, pairs):
+    demand = table("day,from,to,n", "3/4/2025,{o},{d},{n}", "4/3/2025,{o},{d},{m}")
+    with pytest.raises(InputError, match="choose from '3/4/2025', '4/3/2025'"):
+        load(demand, "where.day = 2025-03-04")
+    assert pairs(demand, 'where.day = "3/4/2025"') == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("demand", "message"),
+    [
+        (table("from,to,n", ",{d},{n}"), "row 1, column A: nothing stands under 'from'"),
+        (table("to,n", "{d},{n}", "{o},{n}"), "column A: only this column names stations"),
+        ("from,to,n\n", "row 1: nothing stands under this row"),
+    ],
+)
+def test_a_table_that_lacks_a_part_is_told_which(load, demand, message):
+    with pytest.raises(InputError, match=message):
+        load(demand)
 
 
 def test_a_station_that_opens_in_a_later_month_has_no_trips_and_a_warning(load):

@@ -114,6 +114,29 @@ def test_two_matrices_on_a_sheet_need_a_range(load, pairs, matrix_text, beside):
     assert pairs(demand, f'range = "{"G1:K5" if beside else "a7:e11"}"')[2] == 7
 
 
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("before", [",", "\n"], ids=["column", "row"])
+def test_a_name_lost_to_nan_on_one_side_is_that_of_the_other(load, matrix_text, name, before):
+    case = load(matrix_text.replace(before + name, f"{before}NaN"))
+    assert case.demand.tolist() == load(matrix_text).demand.tolist()
+    assert any(f"is taken for '{name}'" in note for note in case.notes)
+
+
+def test_nan_may_also_be_a_name(load, pairs, matrix_text):
+    stations = "station,km\nAlder,0\nNaN,5\nCedar,9\nDamson,12"
+    assert pairs(matrix_text.replace("Birch", "NaN"), stations=stations) == PAIRS
+    with pytest.raises(InputError, match=r"'NaN' \(if a script wrote that for a lost name"):
+        load(matrix_text, stations=stations)
+    with pytest.raises(InputError, match="no column for 'Birch'"):
+        load(matrix_text.replace(",Birch,Cedar", ",Cedar,NaN"))
+
+
+def test_ids_may_have_exponents_as_numpy_writes_them(pairs, matrix_text):
+    for number, name in enumerate(NAMES, 9):
+        matrix_text = matrix_text.replace(name, f"{number:.18e}")
+    assert pairs(matrix_text, "codes = [9, 10, 11, 12]") == PAIRS
+
+
 def test_a_repeated_row(load, matrix_text):
     with pytest.raises(InputError, match="row 6, column A: this station comes a second time"):
         load(matrix_text + "Birch,1,0,1,1")

@@ -114,12 +114,14 @@ def behind_a_draft(workbook):
     return behind_a_draft
 
 
+@pytest.mark.filterwarnings("ignore::pymoo_lineplan.errors.InputWarning")
 @pytest.mark.parametrize(
-    ("setting", "passengers"), [("", 110), ("sheet = 1", 110), ('sheet = "Draft"', 3)]
+    ("setting", "passengers", "warnings"),
+    [("", 110, 0), ("sheet = 1", 110, 1), ("sheet = 2", 110, 0), ('sheet = "Draft"', 3, 0)],
 )
-def test_a_hidden_sheet_is_read_only_by_its_name(load, behind_a_draft, setting, passengers):
+def test_a_hidden_sheet_is_not_read_unasked(load, behind_a_draft, setting, passengers, warnings):
     case = load(behind_a_draft(Final=[HEADER, *TRIPS]), setting)
-    assert case.demand.sum() == passengers
+    assert (case.demand.sum(), len(case.warnings)) == (passengers, warnings)
     assert any("hidden" in note and "Draft" in note for note in case.notes)
 
 
