@@ -1,12 +1,14 @@
 """Errors, and formulas that were never calculated. Calamine would read both as empty cells."""
 
 import re
+from collections.abc import Iterator
 
 from pymoo_lineplan.io.tables.sheet import UNCALCULATED
 
 _TEXT = UNCALCULATED.encode()
 
 # Some writers give each element of a sheet a prefix, as in <x:c>.
+_PREFIX = re.compile(rb"<((?:\w+:)?)worksheet\b")
 _FORMULA_CELL = re.compile(
     rb"<(?P<prefix>(?:\w+:)?)c\b(?P<attributes>[^<>]*)>\s*"
     rb"<(?P=prefix)f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?P=prefix)f>)\s*"
@@ -20,21 +22,28 @@ _OPEN_DOCUMENT_VALUE = re.compile(rb' (?:office|calcext):(?:value-type|string-va
 def excel_faults_as_text(xml: bytes, is_to_be_calculated: bool) -> bytes:
     """`is_to_be_calculated` if the workbook asks to be, as those that scripts write do."""
     xml = xml.replace(b' t="e"', b' t="str"')
-    if not any(mark in xml for mark in (b"<f", b":f>", b":f ")):
-        return xml
     # XlsxWriter stores 0 for every formula.
-    values = {cell["value"] or b"0" for cell in _FORMULA_CELL.finditer(xml)}
-    has_only_stand_ins = is_to_be_calculated and values == {b"0"}
-
-    def marked(cell: re.Match[bytes]) -> bytes:
+    has_only_stand_ins = is_to_be_calculated and all(
+        cell["value"] in (None, b"", b"0") for cell in _formula_cells(xml)
+    )
+    pieces, end = [], 0
+    for cell in _formula_cells(xml):
         is_empty_text = cell["stored"] and b' t="str"' in cell["attributes"]
-        if is_empty_text or (cell["value"] and not has_only_stand_ins):
-            return cell[0]
-        prefix, others = cell["prefix"], re.sub(rb' t="\w*"', b"", cell["attributes"])
-        content = b"<%sv>%s</%sv>" % (prefix, _TEXT, prefix)
-        return b'<%sc%s t="str">%s</%sc>' % (prefix, others, content, prefix)
+        if not is_empty_text and (has_only_stand_ins or not cell["value"]):
+            prefix, others = cell["prefix"], re.sub(rb' t="\w*"', b"", cell["attributes"])
+            content = b"<%sv>%s</%sv>" % (prefix, _TEXT, prefix)
+            marked = b'<%sc%s t="str">%s</%sc>' % (prefix, others, content, prefix)
+            pieces += [xml[end : cell.start()], marked]
+            end = cell.end()
+    return b"".join([*pieces, xml[end:]])
 
-    return _FORMULA_CELL.sub(marked, xml)
+
+def _formula_cells(xml: bytes) -> Iterator[re.Match[bytes]]:
+    """Found from their formulas, which is much quicker than trying every cell."""
+    prefix = root[1] if (root := _PREFIX.search(xml)) else b""
+    for formula in re.finditer(rb"<%sf\b" % prefix, xml):
+        if cell := _FORMULA_CELL.match(xml, xml.rfind(b"<", 0, formula.start())):
+            yield cell
 
 
 def open_document_faults_as_text(xml: bytes) -> bytes:
