@@ -38,17 +38,13 @@ def find_square(sheet: Sheet, index: DemandIndex) -> Square | None:
     if len(columns) != count:
         return None
     diagonal = np.array([plain_number(cell) for cell in map(sheet.cell, body, columns)])
-    corner, *top = (sheet.text(body[0], column) for column in columns)
+    top = [sheet.text(body[0], column) for column in columns[1:]]
     side = [sheet.text(row, columns[0]) for row in body[1:]]
     # Any of these shows the labels of a matrix that is one station short.
     is_counting = count > 2 and (np.diff(list(map(plain_number, top))) == 1).all()
-    is_labelled = _is_word(corner) and not np.isnan(diagonal).all()
-    if (
-        is_counting
-        or is_labelled
-        or all(map(_is_word, side))
-        or 2 * index.count_among(top) >= count - 1
-    ):
+    has_corner = np.isnan(diagonal[0]) and not np.isnan(diagonal).all() and set(top) == set(side)
+    is_named = all(map(_is_word, side)) or 2 * index.count_among(top) >= count - 1
+    if is_counting or has_corner or is_named:
         return None
     return Square(body, columns, not (diagonal > 0).any())
 

@@ -35,7 +35,7 @@ def test_layouts(pairs, layout):
     "demand",
     [
         "0,10,20,30\n10,0,40,50\n20,40,0,60\n30,50,60,140",
-        ",501,507,503\n501,1,5,6\n507,5,2,7\n503,6,7,3",
+        "0,501,507,503\n501,1,5,6\n507,5,2,7\n503,6,7,3",
     ],
     ids=["totals", "ids"],
 )
@@ -59,6 +59,7 @@ def test_what_only_looks_like_one_is_refused(load, demand):
         (SQUARE.replace("40,50", "n/a,50"), "row 2, column C: 'n/a' is not a number"),
         ("Birch,Alder,Cedar,Damson\n" + "5,6,7,8\n" * 4, "not clear whose the 4 rows"),
         (NAMED_ALONG_THE_TOP.rpartition("\n")[0], "not clear whose the 3 rows"),
+        (",501,507,503\n501,0,5,6\n507,5,0,7\n503,6,7,0", "names are '501', '507', '503'"),
         ("zone,501,507,503\n501,0,5,6\n507,5,0,7\n503,6,7,0", "does not name 'Alder'"),
         (
             "to,Alder,Birch,Cedar,Damson\n"
