@@ -1,11 +1,16 @@
 """How the hottest loops are compiled."""
 
+import warnings
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numba import njit
+from numba.core.caching import FunctionCache, NullCache
+
+from pymoo_lineplan.errors import InputWarning
 
 # For the inner functions. They allocate nothing, so they need no reference counting.
 _INNER: dict[str, Any] = {
@@ -30,7 +35,42 @@ def entry_point(function: Any) -> Any:
     paths = [Path(__file__), *sorted(Path(function.__code__.co_filename).parent.glob("*.py"))]
     sources = b"".join(path.read_bytes() for path in paths)
     function.__qualname__ += f"_{sha256(sources).hexdigest()[:12]}"
+    dispatcher = njit(function, nogil=True, no_cfunc_wrapper=True)
+    # What `cache=True` does, which offers no way to go on after a fault of the disk.
     try:
-        return njit(function, cache=True, nogil=True, no_cfunc_wrapper=True)
+        dispatcher._cache = _ForgivingCache(function)
     except RuntimeError:
-        return njit(function, nogil=True, no_cfunc_wrapper=True)
+        dispatcher._cache = _NoPlaceForCache()
+    return dispatcher
+
+
+class _ForgivingCache(FunctionCache):
+    """The cache only saves time, so a fault in it costs no more than compiling again."""
+
+    def load_overload(self, *request: Any) -> Any:
+        try:
+            return super().load_overload(*request)
+        except Exception:  # A damaged pickle can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *compiled_code: Any) -> None:
+        try:
+            super().save_overload(*compiled_code)
+        except Exception as error:
+            _warn_of_compiling_again(f"in {self.cache_path} ({error})")
+
+
+class _NoPlaceForCache(NullCache):
+    def save_overload(self, *compiled_code: Any) -> None:
+        _warn_of_compiling_again("in any of its usual folders")
+
+
+def _warn_of_compiling_again(where: str) -> None:
+    warnings.warn(
+        f"numba cannot write its cache {where}, so each run compiles the solver again. "
+        "Set NUMBA_CACHE_DIR to a folder that you may write to and that has room.",
+        InputWarning,
+        stacklevel=1,
+    )
