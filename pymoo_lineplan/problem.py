@@ -1,16 +1,17 @@
 """Line planning as a pymoo Problem."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pymoo.core.problem import Problem
+from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
 from pymoo_lineplan.assignment.costs import Rule
 from pymoo_lineplan.assignment.evaluation import check_alpha
-from pymoo_lineplan.assignment.scorer import Scorer, check_engine, make_engine
+from pymoo_lineplan.assignment.scorer import Scorer, Scores, check_engine, make_engine
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.encoding import encoding_for, whole_genes
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan, suggest
@@ -39,12 +40,15 @@ class LinePlanningProblem(Problem):
     feasible plan ranks above a hopeless one. A plan that cannot carry the demand has no
     objectives; its `F` is finite, and worse than that of any feasible plan.
 
+    Threads and processes may share one problem. Each gets a solver of its own.
+
     Args:
         alpha: The weight of empty seat-hours, from 0 to 1.
         objectives: The names of two or more measures, in the order of the columns of `F`.
         rule: How passengers are assigned. By default `weighted` with `alpha`, else `passenger`.
         engine: `fast`, `highs`, `pulp`, or `pulp:NAME` for another of PuLP's solvers.
         jobs: Threads for the `fast` engine. They do not change any result.
+        elementwise_runner: One of `pymoo.parallelization`, which is then handed each plan.
     """
 
     def __init__(
@@ -56,6 +60,7 @@ class LinePlanningProblem(Problem):
         rule: Rule | None = None,
         engine: str = "fast",
         jobs: int = 1,
+        elementwise_runner: Callable[..., Any] | None = None,
     ) -> None:
         check_alpha(alpha)
         check_engine(engine)
@@ -72,6 +77,8 @@ class LinePlanningProblem(Problem):
         self.case, self.alpha, self.rule = case, alpha, rule
         self.engine, self.jobs = engine, jobs
         self._encoding = encoding_for(case)
+        # By process, since a forked one has lost the threads of its parent's solvers.
+        self._idle_scorers: dict[int, list[Scorer]] = {}
         super().__init__(
             n_var=len(self._encoding.upper),
             n_obj=len(self.objectives) if alpha is None else 1,
@@ -79,6 +86,8 @@ class LinePlanningProblem(Problem):
             xl=0,
             xu=self._encoding.upper,
             vtype=int,
+            elementwise=elementwise_runner is not None,
+            elementwise_runner=elementwise_runner or LoopedElementwiseEvaluation(),
         )
 
     def decode(self, X: ArrayLike) -> list[dict[Stops, int]]:
@@ -106,16 +115,32 @@ class LinePlanningProblem(Problem):
 
     def __getstate__(self) -> dict[str, Any]:
         # A live solver cannot be pickled, and no result depends on its state.
-        return {name: value for name, value in vars(self).items() if name != "_scorer"}
+        # Nor can a runner's pool, so a copy evaluates by itself.
+        alone = {"elementwise": False, "elementwise_runner": LoopedElementwiseEvaluation()}
+        return super().__getstate__() | {"_idle_scorers": {}} | alone
 
-    @cached_property
-    def _scorer(self) -> Scorer:
-        return Scorer(self.case, self.assignment_alpha, make_engine(self.engine, self.jobs))
+    def _score(self, plans: Sequence[Plan]) -> Scores:
+        """With a scorer that no other thread is using. One that was broken off is not reused."""
+        idle = self._idle_scorers.setdefault(os.getpid(), [])
+        try:
+            scorer = idle.pop()
+        except IndexError:
+            scorer = Scorer(self.case, self.assignment_alpha, make_engine(self.engine, self.jobs))
+        scores = scorer.score(plans)
+        idle.append(scorer)
+        return scores
+
+    def _evaluate_vectorized(self, *args: Any, **kwargs: Any) -> None:
+        # pymoo would ignore a runner that is set on a problem after it was made.
+        if type(self.elementwise_runner) is LoopedElementwiseEvaluation:
+            self._evaluate(*args, **kwargs)
+        else:
+            self._evaluate_elementwise(*args, **kwargs)
 
     def _evaluate(self, X: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         genes = whole_genes(X, self.n_var)
         plans = self._encoding.decode(genes)
-        measures, stranded = self._scorer.score(plans)
+        measures, stranded = self._score(plans)
         out["measures"] = measures = np.where(stranded[:, None] > 0, self._worst, measures)
         out["F"] = objectives = measures[:, columns_of(self.objectives)]
         if self.alpha is not None:
@@ -134,6 +159,8 @@ class LinePlanningProblem(Problem):
                 own,
             ]
         )
+        if np.ndim(X) == 1:  # From a runner, which stacks the rows itself.
+            out.update({name: out[name][0] for name in ("measures", "F", "G")})
 
     @cached_property
     def _worst(self) -> Floats:

@@ -4,6 +4,7 @@ Where only the leg limits change from plan to plan, the last basis stays dual fe
 rides depend on the plan, each gets a model of its own.
 """
 
+import os
 from collections.abc import Sequence
 
 import highspy
@@ -15,6 +16,11 @@ from pymoo_lineplan.model.arrays import Floats, Integers
 # Idle lines slow every pivot, so they stay loaded only while the model is this small.
 MAX_RIDES_WITH_IDLE_LINES = 600
 TOLERANCE = 1e-6
+
+# A forked process would wait for ever for its parent's HiGHS threads. So they are ended before a
+# fork, and each side starts new ones in its next solve.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=lambda: highspy.Highs.resetGlobalScheduler(True))
 
 
 class HighsEngine:
