@@ -4,8 +4,10 @@ import time
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.crossover import Crossover
+from pymoo.core.initialization import Initialization
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
@@ -16,6 +18,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from pymoo.util.optimum import filter_optimum
 
 from pymoo_lineplan.algorithms.mating import IntegerMating
+from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.operators import paper
 from pymoo_lineplan.operators.selection import fitness, violations
@@ -32,6 +35,8 @@ class PaperGA(Algorithm):
         newcomers: Random plans added to each generation.
         max_tries: How often an infeasible plan is replaced before it is left in.
         patience: Stop after this many generations without a better plan.
+        sampling: Draws the random plans. Rows of `X`, or a `Population`, are the first generation,
+            and later random plans are then drawn as in the paper.
         repair: Not in the paper; applied to offspring and to random plans if given.
     """
 
@@ -47,7 +52,7 @@ class PaperGA(Algorithm):
         generations: int | None = 500,
         seconds: float | None = None,
         patience: int | None = 200,
-        sampling: Sampling | None = None,
+        sampling: Sampling | Population | ArrayLike | None = None,
         selection: Selection | None = None,
         crossover: Crossover | None = None,
         mutation: Mutation | None = None,
@@ -63,7 +68,8 @@ class PaperGA(Algorithm):
         super().__init__(termination=stop, output=SingleObjectiveOutput(), seed=seed)
         self.pop_size, self.elite, self.newcomers = pop_size, elite, newcomers
         self.max_tries = max_tries
-        self.sampling = sampling or paper.LimitsSampling()
+        self.sampling = sampling if callable(sampling) else paper.LimitsSampling()
+        self._first_plans = None if callable(sampling) else sampling
         self.mating = IntegerMating(
             selection or paper.RouletteSelection(),
             crossover or paper.OnePointCrossover(),
@@ -76,7 +82,15 @@ class PaperGA(Algorithm):
             raise InputError("PaperGA minimises one objective. Give the problem an alpha.")
 
     def _initialize_infill(self) -> Population:
-        return self._random_plans(self.pop_size)  # Step 1
+        if (given := self._first_plans) is None:
+            return self._random_plans(self.pop_size)  # Step 1
+        if not isinstance(given, Population):
+            given = whole_genes(given, self.problem.n_var)
+        if not len(given):
+            raise InputError("sampling has no plan. Give at least one, or leave it out.")
+        return Initialization(given, self.mating.repair).do(
+            self.problem, self.pop_size, algorithm=self, random_state=self.random_state
+        )
 
     def _initialize_advance(self, infills: Population, **_: Any) -> None:
         self.pop = self._with_infeasible_replaced(infills)  # Step 2

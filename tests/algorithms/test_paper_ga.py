@@ -1,6 +1,8 @@
 from itertools import pairwise
 
+import numpy as np
 import pytest
+from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 from pymoo_lineplan import InputError, LinePlanningProblem, PaperGA
@@ -49,3 +51,17 @@ def test_it_comes_near_the_proven_optimum(problem):
 def test_two_objectives_are_refused(paper):
     with pytest.raises(InputError, match="alpha"):
         minimize(LinePlanningProblem(paper), PaperGA())
+
+
+@pytest.mark.parametrize("form", [np.array, list, lambda X: Population.new("X", X + 0.2)])
+def test_it_starts_from_given_plans(paper, problem, form):
+    X = problem.encode([paper.plans["Table 3"], paper.plans["Table 5"]])
+    result = minimize(problem, PaperGA(sampling=form(X)), ("n_gen", 3), seed=1, save_history=True)
+    assert np.array_equal(result.history[0].pop.get("X").round(), X)
+    assert result.F[0] <= 52447.06
+    assert len(result.pop) > 40
+
+
+def test_given_plans_of_another_length_are_refused(problem):
+    with pytest.raises(InputError, match="19 genes"):
+        minimize(problem, PaperGA(sampling=np.ones((5, 3))))
