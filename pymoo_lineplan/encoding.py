@@ -1,5 +1,6 @@
 """A plan as the vector of whole numbers that pymoo works on."""
 
+import warnings
 from collections.abc import Sequence
 from itertools import compress, islice
 from typing import Protocol
@@ -7,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, InputWarning
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limit_table import LimitTable, listed_limits
@@ -117,9 +118,7 @@ class SlotEncoding:
     def encode(self, plans: Sequence[Plan]) -> Integers:
         slots = np.zeros((len(plans), *self._shape), dtype=np.int64)
         for row, plan in zip(slots, plans, strict=True):
-            if len(plan) > len(row):
-                raise InputError(f"A plan may have {len(row)} lines, not {len(plan)}.")
-            lines = sorted(plan)
+            lines = sorted(plan if len(plan) <= len(row) else self._lines_that_fit(plan))
             flags = b"".join([self._flags_of.get(line) or self._write(line) for line in lines])
             row[: len(lines), 0] = [plan[line] for line in lines]
             row[: len(lines), 1:] = np.frombuffer(flags, np.uint8).reshape(-1, row.shape[1] - 1)
@@ -131,6 +130,20 @@ class SlotEncoding:
 
     def __reduce__(self) -> tuple[type["SlotEncoding"], tuple[Case]]:
         return SlotEncoding, (self._case,)
+
+    def _lines_that_fit(self, plan: Plan) -> list[Stops]:
+        """Those that must run, then those with the most trains."""
+        case, room = self._case, self._shape[0]
+        running = sorted(line for line, trains in plan.items() if trains > 0)
+        if len(running) > room:
+            warnings.warn(
+                f"encode: X has room for {room} lines (max_lines), so a plan with more loses "
+                "those with the fewest trains. To score such a plan whole, use `evaluate`.",
+                InputWarning,
+                stacklevel=1,
+            )
+        held = {*map(tuple, case.held_lines), *case.required_stops}
+        return sorted(running, key=lambda line: (tuple(line) not in held, -plan[line]))[:room]
 
     def _read(self, flags: bytes) -> Stops:
         case = self._case

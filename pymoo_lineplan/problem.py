@@ -95,7 +95,10 @@ class LinePlanningProblem(Problem):
         return self._encoding.decode(whole_genes(X, self.n_var))
 
     def encode(self, plans: Sequence[Plan]) -> Integers:
-        """The row of `X` for each plan."""
+        """The row of `X` for each plan.
+
+        Slots have room for `max_lines` lines. Of more, the smallest are left out, with a warning.
+        """
         return self._encoding.encode(plans)
 
     @property

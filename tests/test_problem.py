@@ -9,7 +9,8 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
 import pymoo_lineplan
-from pymoo_lineplan import InputError, LinePlanningProblem, PatternRules, evaluate
+from pymoo_lineplan import Case, InputError, LinePlanningProblem, PatternRules, evaluate, solve
+from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.problem import CONSTRAINTS
 
 TABLE_3 = (20684.823, 84209.280)
@@ -104,3 +105,14 @@ def test_every_public_name_resolves():
     assert [
         getattr(pymoo_lineplan, name).__name__ for name in dir(pymoo_lineplan)
     ] == pymoo_lineplan.__all__
+
+
+def test_slots_keep_the_held_and_the_largest_of_too_many_lines():
+    rules = PatternRules(must_run=[(0, 1, 11)])
+    case = Case.from_arrays(np.ones((12, 12)), km=range(12), rules=rules, max_lines=3)
+    problem, plan = LinePlanningProblem(case), {(0, stop, 11): stop for stop in range(1, 6)}
+    with pytest.warns(InputWarning, match="room for 3 lines"):
+        (kept,) = problem.decode(problem.encode([plan]))
+    assert kept == {(0, 1, 11): 1, (0, 4, 11): 4, (0, 5, 11): 5}
+    with pytest.raises(InputError, match=r"Cannot start from the plan 'Mine'.*5 lines"):
+        solve(replace(case, plans={"Mine": plan}), start_from_plans=True)

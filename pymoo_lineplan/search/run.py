@@ -136,8 +136,12 @@ class Search:
     def _own_plans(self) -> list[Plan]:
         if not self.case.plans:
             raise InputError("start_from_plans: the case has no plan. Give one with --baseline.")
+        most = self.case.limits.effective_max_lines
         for name, plan in self.case.plans.items():
             try:
+                # Slots would hold only a part of it.
+                if not self.case.lists_every_line and len(plan) > most:
+                    raise InputError(f"It has {len(plan)} lines, and a plan may have {most}.")
                 self.problem.encode([plan])
             except InputError as error:
                 raise InputError(
