@@ -140,6 +140,10 @@ class AlgorithmConfig:
         config.build()
         return config
 
+    @property
+    def has_users_code(self) -> bool:
+        return any(part.is_users for part in (self.algorithm, *self.operators.values()))
+
     def build(self, seeds: Sequence[Plan] = ()) -> Algorithm:
         """A fresh algorithm that shares no state, and stops only for a reason of its own."""
         parts = {

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, cast
 
@@ -20,6 +21,7 @@ from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
+from pymoo_lineplan.search.global_generators import GlobalGenerators
 from pymoo_lineplan.search.recorder import Recorder
 from pymoo_lineplan.search.result import OperatorCount, Result, StopReason
 from pymoo_lineplan.search.settings import Settings
@@ -57,6 +59,10 @@ class Search:
         )
         self._given_seeds = self._own_plans() if settings.start_from_plans else []
         self._algorithm: Any = None
+        has_users_code = settings.config is not None and settings.config.has_users_code
+        self._global_generators = (
+            GlobalGenerators(settings.seed) if has_users_code else nullcontext()
+        )
 
     @property
     def progress(self) -> float:
@@ -94,10 +100,12 @@ class Search:
         try:
             # Some of pymoo's survivals divide by a zero range, or change the warning filters.
             with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
-                self._algorithm = self._algorithm or self._start()
+                with self._global_generators:
+                    self._algorithm = self._algorithm or self._start()
                 while self._algorithm.has_next():
                     between_steps(self)
-                    self._algorithm.next()
+                    with self._global_generators:
+                        self._algorithm.next()
                     # The sweep ends by itself, once it has scored its last plan.
                     is_sweep = self.settings.sweep is not None
                     if not is_sweep and (reason := self._spent()):

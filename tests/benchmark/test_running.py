@@ -170,3 +170,12 @@ def test_a_study_in_three_objectives_is_scored_in_three(config, bench, tmp_path)
     given = "[{ case = 'paper-mixed', reference = 'references.csv' }]"
     assert bench(config(cases=given, objectives=names)).column("hypervolume_share") == shares
     assert len(bench(config(cases="['paper-mixed']")).made) == 2
+
+
+def test_an_operator_that_draws_from_numpys_global_generator_repeats(
+    config, own_mutation, bench, other_bench
+):
+    own_mutation(first="import numpy", step="numpy.random.randint(1, 9, len(X))")
+    study = config(OWN, evaluations=60)
+    assert bench(study).figures == other_bench(study).figures
+    assert set(bench.column("status")) == {"ok"}
