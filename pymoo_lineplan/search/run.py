@@ -11,7 +11,7 @@ import numpy as np
 from pymoo_lineplan.algorithms.registry import AlgorithmConfig
 from pymoo_lineplan.assignment.evaluation import score_references, with_true_loads
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine
-from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words
+from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.scope import refuse_changes
@@ -83,9 +83,11 @@ class Search:
     ) -> Result:
         """Run to the end. `between_steps` may raise `Halt`; `must_stop` is asked within steps."""
         self.recorder.must_stop = must_stop
-        result = self._result(self._run(between_steps))
+        stopped = self._run(between_steps)
+        after_steps()
+        result = self._result(stopped)
         if not result.front and result.stopped != "interrupted":
-            raise NoFeasiblePlan(self._why_none_was_found())
+            raise NoFeasiblePlan(self._why_none_was_found(result.stopped))
         if self.settings.bound and result.stopped != "interrupted":
             from pymoo_lineplan.search.bound import bound_front
 
@@ -202,10 +204,17 @@ class Search:
         engine = make_engine(problem.engine, problem.jobs)
         return with_true_loads(Scorer(self.case, problem.assignment_alpha, engine), front)
 
-    def _why_none_was_found(self) -> str:
+    def _why_none_was_found(self, stopped: StopReason) -> str:
+        verdict = f"No feasible plan was found in {self.recorder.n_eval:,} evaluations"
+        cure = "Loosen a limit, or raise the budget."
+        if stopped == "exhausted":
+            verdict, cure = f"{verdict}, after which the search had no new one", "Loosen a limit."
+        elif stopped == "converged":
+            verdict, cure = f"{verdict}, after which the algorithm ended", "Loosen a limit."
         sentences = [
-            f"No feasible plan was found in {self.recorder.n_eval:,} evaluations.",
+            f"{verdict}.",
             *nearest_plan_in_words(self.case, self.recorder.least_violation[1]),
-            "Loosen a limit, or raise the budget. `lineplan exact` can tell if any plan exists.",
+            *rules_in_words(self.case),
+            f"{cure} `lineplan exact` can tell if any plan exists.",
         ]
         return "\n".join(sentences)
