@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
 import highspy
@@ -11,6 +11,9 @@ import pulp
 from pymoo_lineplan.errors import InputError, suggest
 
 DEFAULT_SOLVER = "HiGHS"
+
+Watcher = Callable[[float, Sequence[float] | None], None]
+"""Is told the bound now and then, and with it any new solution, in the order of `variables()`."""
 
 
 class Outcome(NamedTuple):
@@ -25,20 +28,19 @@ def make_solver(
     name: str = DEFAULT_SOLVER,
     seconds: float | None = None,
     should_stop: Callable[[], bool] | None = None,
+    watcher: Watcher | None = None,
 ) -> Any:
-    """A silent solver that stops at a zero gap. Only HiGHS listens to `should_stop`."""
+    """A silent solver that stops at a zero gap.
+
+    Only HiGHS calls `should_stop` and `watcher`, and neither in its presolve nor in its first LP.
+    """
     known = {solver.casefold(): solver for solver in pulp.listSolvers()}
     if name.casefold() not in known:
         raise InputError(f"PuLP knows no solver {name!r}. {suggest(name, known.values())}")
     name = known[name.casefold()]
     options: dict[str, Any] = {"msg": False, "timeLimit": seconds}
     if name == DEFAULT_SOLVER and should_stop is not None:
-
-        def listen(kind: int, message: str, state: Any, orders: Any, context: Any) -> None:
-            orders.user_interrupt = should_stop()
-
-        options["callbackTuple"] = (listen, None)
-        options["callbacksToActivate"] = [highspy.cb.HighsCallbackType.kCallbackMipInterrupt]
+        options |= _callbacks(should_stop, watcher)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)
         if not pulp.getSolver(name, msg=False).available():
@@ -47,6 +49,20 @@ def make_solver(
         if name.startswith("GLPK"):  # Takes no gap, and has none by default.
             return pulp.getSolver(name, **options)
         return pulp.getSolver(name, gapRel=0, **options)
+
+
+def _callbacks(should_stop: Callable[[], bool], watcher: Watcher | None) -> dict[str, Any]:
+    kinds = highspy.cb.HighsCallbackType
+    pause, solution = kinds.kCallbackMipInterrupt, kinds.kCallbackMipImprovingSolution
+
+    def listen(kind: int, message: str, state: Any, orders: Any, context: Any) -> None:
+        if watcher:
+            watcher(state.mip_dual_bound, state.mip_solution if kind == int(solution) else None)
+        if kind == int(pause):
+            orders.user_interrupt = should_stop()
+
+    active = [pause, solution] if watcher else [pause]
+    return {"callbackTuple": (listen, None), "callbacksToActivate": active}
 
 
 def solve_model(model: Any, solver: Any) -> Outcome:

@@ -2,17 +2,19 @@
 
 import math
 import time
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 from pymoo_lineplan.assignment.evaluation import explain
 from pymoo_lineplan.assignment.scorer import Scorer, make_engine
-from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver, solve_model
+from pymoo_lineplan.assignment.solvers import make_solver, solve_model
 from pymoo_lineplan.exact.program import Program
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.measures import longest_journey
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.model.suggestions import candidate_lines
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import wait_hours
@@ -21,11 +23,20 @@ CANDIDATE_LINES = 100
 
 
 class Optimum(NamedTuple):
-    """`objective` is the evaluator's score of `plan`. If no plan exists, `bound` is infinite."""
+    """`objective` is the evaluator's, for `best`. If no plan exists, `bound` is infinite."""
 
-    plan: Plan | None
+    best: ScoredPlan | None
     objective: float
     bound: float
+
+    @classmethod
+    def unsolved(cls, case: Case, alpha: float) -> "Optimum":
+        """What is known before any solve."""
+        return cls(None, math.inf, _plain_bound(case, alpha))
+
+    @property
+    def plan(self) -> Plan | None:
+        return None if self.best is None else self.best.plan
 
     @property
     def gap_is_closed(self) -> bool:
@@ -33,45 +44,74 @@ class Optimum(NamedTuple):
         return self.plan is not None and self.objective - self.bound <= tolerance
 
 
+class Incumbent:
+    """The best plan and bound so far. `on_gain` is told of each step forward."""
+
+    def __init__(
+        self, case: Case, alpha: float, on_gain: Callable[[Optimum], None] | None = None
+    ) -> None:
+        self.case, self.alpha, self.on_gain = case, alpha, on_gain
+        self._scorer = Scorer(case, alpha, make_engine("highs"))
+        self._offered: list[Plan] = []
+        self._best = Optimum.unsolved(case, alpha)
+
+    @property
+    def optimum(self) -> Optimum:
+        return self._best._replace(bound=min(self._best.bound, self._best.objective))
+
+    def offer_plan(self, plan: Plan) -> None:
+        if plan in self._offered:
+            return
+        self._offered.append(plan)
+        score = explain(self._scorer, plan)
+        if score.feasible and (objective := score.blended(self.alpha)) < self._best.objective:
+            self._gain(best=score, objective=objective)
+
+    def offer_bound(self, bound: float) -> None:
+        if self._best.bound < bound < math.inf:
+            self._gain(bound=bound)
+
+    def _gain(self, **better: Any) -> None:
+        self._best = self._best._replace(**better)
+        if self.on_gain:
+            self.on_gain(self.optimum)
+
+
 def find_optimum(
-    case: Case,
-    alpha: float,
-    seconds: float | None = None,
-    solver: str = DEFAULT_SOLVER,
-    should_stop: Callable[[], bool] = lambda: False,
-    known: tuple[Plan, ...] = (),
+    incumbent: Incumbent, deadline: float, solver: str, should_stop: Callable[[], bool]
 ) -> Optimum:
-    """Where the case cannot list its lines, all holds only for candidates and `known`'s lines.
+    """Where the case cannot list its lines, all holds only for candidates and the incumbent's.
 
-    The `known` plans are feasible ones, to fall back on if the solver finds no better.
+    `deadline` is a reading of `time.monotonic`. A large program heeds neither it nor
+    `should_stop` for long stretches: see `search/supervision.py`.
     """
-    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
-    lines = (*candidate_lines(case, CANDIDATE_LINES), *(stops for plan in known for stops in plan))
+    case = incumbent.case
+    lines = (*candidate_lines(case, CANDIDATE_LINES), *(incumbent.optimum.plan or ()))
     table = LineTable(case, tuple(dict.fromkeys(lines)))
-    scorer = Scorer(case, alpha, make_engine("highs"))
-
-    def with_plan(best: Optimum, plan: Plan) -> Optimum:
-        score = explain(scorer, plan)
-        if not score.feasible or (objective := score.blended(alpha)) >= best.objective:
-            return best
-        return best._replace(plan=plan, objective=objective)
-
-    best = Optimum(None, math.inf, _plain_bound(case, alpha))
-    for plan in known:
-        best = with_plan(best, plan)
     for whole_flows in (False, True):
-        program = Program(table, alpha, whole_flows)
-        left = None if seconds is None else max(deadline - time.monotonic(), 0.01)
-        outcome = solve_model(program.model, make_solver(solver, left, should_stop))
-        if outcome.status == "infeasible" and best.plan is None:
+        program = Program(table, incumbent.alpha, whole_flows)
+        left = None if deadline == math.inf else max(deadline - time.monotonic(), 0.01)
+        watcher = partial(_pass_on, program, incumbent) if incumbent.on_gain else None
+        outcome = solve_model(program.model, make_solver(solver, left, should_stop, watcher))
+        if outcome.status == "infeasible" and incumbent.optimum.plan is None:
             return Optimum(None, math.inf, math.inf)
         if outcome.has_solution:
-            best = with_plan(best, program.plan())
+            incumbent.offer_plan(program.plan())
         if outcome.bound is not None:
-            best = best._replace(bound=max(best.bound, outcome.bound + program.constant))
-        if best.gap_is_closed or outcome.status != "optimal" or time.monotonic() >= deadline:
+            incumbent.offer_bound(outcome.bound + program.constant)
+        is_late = time.monotonic() >= deadline
+        if incumbent.optimum.gap_is_closed or outcome.status != "optimal" or is_late:
             break
-    return best._replace(bound=min(best.bound, best.objective))
+    return incumbent.optimum
+
+
+def _pass_on(
+    program: Program, incumbent: Incumbent, bound: float, solution: Sequence[float] | None
+) -> None:
+    if solution is None:
+        incumbent.offer_bound(bound + program.constant)
+    else:
+        incumbent.offer_plan(program.plan_in(solution))
 
 
 def _plain_bound(case: Case, alpha: float) -> float:

@@ -1,6 +1,8 @@
 """Minimise the weighted objective over frequencies and flows: the paper's (17), in PuLP."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
 from operator import mul
 from typing import Any
 
@@ -31,7 +33,7 @@ class Program:
     def __init__(self, table: LineTable, alpha: float, whole_flows: bool) -> None:
         self._table, self._limits = table, LimitTable(table)
         self.model = pulp.LpProblem("line_planning")
-        step = table.case.limits.frequency_step
+        self._step = step = table.case.limits.frequency_step
         self._frequency = [
             step * self.model.add_variable(f"f_{line}", 0, most // step, pulp.LpInteger)
             for line, most in enumerate(self._limits.most.tolist())
@@ -60,6 +62,16 @@ class Program:
     def plan(self) -> dict[Stops, int]:
         trains = np.array([[round(frequency.value()) for frequency in self._frequency]])
         return self._table.plans(trains)[0]
+
+    def plan_in(self, solution: Sequence[float]) -> dict[Stops, int]:
+        """Of a solution that is not yet the model's: a value for each of its `variables()`."""
+        trains = [self._step * round(solution[column]) for column in self._frequency_columns]
+        return self._table.plans(np.array([trains]))[0]
+
+    @cached_property
+    def _frequency_columns(self) -> list[int]:
+        column_of = {variable.name: k for k, variable in enumerate(self.model.variables())}
+        return [column_of[f"f_{line}"] for line in range(len(self._frequency))]
 
     def _add_limits(self) -> None:
         limits, runs = self._limits, []

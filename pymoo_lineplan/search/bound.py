@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from pymoo_lineplan.exact.optimum import find_optimum
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.search.quality import REFERENCE_LEVEL, hypervolume, scaled
 from pymoo_lineplan.search.result import FrontBound
+from pymoo_lineplan.search.supervision import optimum_within
 
 
 def bound_front(
@@ -18,7 +18,7 @@ def bound_front(
     """The bounds are the weighted rule's, so they hold for the passenger rule too."""
     bounds: dict[float, float] = {}
     for alpha in spread_alphas(front, count):
-        bound = find_optimum(case, alpha, seconds_each, should_stop=should_stop).bound
+        bound = optimum_within(case, alpha, seconds_each, should_stop).bound
         if should_stop():
             return None
         # A bound over some lines only can be beaten by the front, which uses others.

@@ -1,23 +1,28 @@
 """The exact solver's answer as a result."""
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
-from pymoo_lineplan.assignment.evaluation import check_alpha, evaluate, score_references
+import numpy as np
+
+from pymoo_lineplan.assignment.evaluation import check_alpha, score_references
 from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver
-from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words
+from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
-from pymoo_lineplan.exact.optimum import find_optimum
+from pymoo_lineplan.exact.optimum import Incumbent, Optimum, find_optimum
 from pymoo_lineplan.exact.scope import refuse_changes
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.operators.repair import repaired
 from pymoo_lineplan.search.budget import Clock, never
-from pymoo_lineplan.search.recorder import Recorder
 from pymoo_lineplan.search.result import Result, StopReason
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
+from pymoo_lineplan.search.supervision import Job, Report, Standing, supervised
 
 FALLBACK_SHARE_OF_TIME = 0.1
 FALLBACK_EVALUATIONS = 200
@@ -33,8 +38,9 @@ def solve_exact(
 ) -> Result:
     """Minimise (17) as one mixed-integer program.
 
-    At the time limit, or once `should_stop` is true, the result has the best plan and its gap.
-    Where the patterns are too many to list, the program holds only some, and `proven` is false.
+    At the time limit, which covers building the program, or once `should_stop` is true, the
+    result has the best plan and its gap. Where the patterns are too many to list, the program
+    holds only some, and `proven` is false.
 
     Args:
         solver: Any installed solver that PuLP knows.
@@ -43,23 +49,18 @@ def solve_exact(
     refuse_changes(case)
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"seconds = {seconds}: give a time above 0.")
-    make_solver(solver)
-    if reasons := obstacles(case):
-        raise NoFeasiblePlan("\n".join(reasons))
-
     clock = Clock()
-    fallback = _short_search(case, alpha, seconds, should_stop)
-    known = tuple(fallback.front.plans)
+    make_solver(solver)
     left = seconds and seconds - clock.elapsed
-    optimum = find_optimum(case, alpha, left, solver, should_stop, known)
+    standing = supervised(_search_then_solve, case, alpha, left, solver, should_stop)
+    optimum = standing.optimum
 
     stopped: StopReason = "solved" if optimum.gap_is_closed or not seconds else "seconds"
-    if should_stop() and not optimum.gap_is_closed:
+    if (should_stop() or standing.crashed) and not optimum.gap_is_closed:
         stopped = "interrupted"
     elif optimum.plan is None:
-        nearest = fallback.least_violation[1]
-        raise NoFeasiblePlan(_why_no_plan(case, optimum.bound == math.inf, nearest))
-    front = [] if optimum.plan is None else [evaluate(case, optimum.plan, alpha=alpha)]
+        raise NoFeasiblePlan(_why_no_plan(case, standing))
+    front = () if optimum.best is None else (optimum.best,)
     return Result(
         case=case,
         settings={
@@ -68,37 +69,76 @@ def solve_exact(
             "seconds": seconds,
             "solver": solver,
         },
-        front=tuple(front),
-        evaluations=len(front) + fallback.n_eval,
+        front=front,
+        evaluations=len(front) + standing.evaluations,
         seconds=clock.elapsed,
         stopped=stopped,
         alpha=alpha,
-        references=score_references(case, alpha),
+        references=standing.references or (),
         bound=optimum.bound,
         proven=optimum.gap_is_closed and case.lists_every_line,
         covers_all_lines=case.lists_every_line,
     )
 
 
-def _short_search(
-    case: Case, alpha: float, seconds: float | None, should_stop: Callable[[], bool]
-) -> Recorder:
-    """A plan to return if the solver is stopped first, on an engine that starts at once."""
+def _search_then_solve(
+    job: Job, should_stop: Callable[[], bool], report: Report | None
+) -> Standing:
+    case, alpha = job.case, job.alpha
+    standing = Standing(Optimum.unsolved(case, alpha), references=None)
+
+    def note(**news: Any) -> None:
+        nonlocal standing
+        standing = standing._replace(**news)
+        if report:
+            report(standing)
+
+    if reasons := obstacles(case):
+        raise NoFeasiblePlan("\n".join(reasons))
+    incumbent = Incumbent(case, alpha, report and (lambda optimum: note(optimum=optimum)))
+    if report:
+        # On a large case even the first generation of the search may outlast the time.
+        incumbent.offer_plan(_plainest_plan(case))
+    note(references=score_references(case, alpha))
+    search = _short_search(job)
+    recorder = search.recorder
+
+    def take_stock() -> bool:
+        """Between the search's batches, so that what it has found outlasts a kill."""
+        note(evaluations=recorder.n_eval)
+        for plan in recorder.front.plans:
+            incumbent.offer_plan(plan)
+        return should_stop()
+
+    with suppress(NoFeasiblePlan):
+        search.finish(must_stop=take_stock if report else should_stop)
+    take_stock()
+    if incumbent.optimum.plan is None:
+        note(nearest=nearest_plan_in_words(case, recorder.least_violation[1]))
+    optimum = find_optimum(incumbent, job.deadline, job.solver, should_stop)
+    return standing._replace(optimum=optimum)
+
+
+def _plainest_plan(case: Case) -> Plan:
+    return repaired(case, [dict(case.covering_plan)], np.random.default_rng(0))[0]
+
+
+def _short_search(job: Job) -> Search:
+    """For a plan to return if the solver is stopped first, on an engine that starts at once."""
+    share = max(job.deadline - time.monotonic(), 0.01) * FALLBACK_SHARE_OF_TIME
     values = {
-        "alpha": alpha,
+        "alpha": job.alpha,
         "engine": "highs",
         "evaluations": FALLBACK_EVALUATIONS,
-        "seconds": seconds and seconds * FALLBACK_SHARE_OF_TIME,
+        "seconds": share if share < math.inf else None,
     }
-    search = Search(case, Settings.of(values))
-    with suppress(NoFeasiblePlan):
-        search.finish(must_stop=should_stop)
-    return search.recorder
+    return Search(job.case, Settings.of(values))
 
 
-def _why_no_plan(case: Case, is_proven: bool, nearest: Plan | None) -> str:
-    verdict, cure = "The solver found no feasible plan in the time.", "Raise seconds."
-    if is_proven:
+def _why_no_plan(case: Case, standing: Standing) -> str:
+    verdict, cure = "The solver found no feasible plan in the time.", ["Raise seconds."]
+    if standing.optimum.bound == math.inf:
         scope = "" if case.lists_every_line else " on the patterns tried"
-        verdict, cure = f"No plan{scope} carries all demand within the limits.", "Loosen a limit."
-    return "\n".join([verdict, *nearest_plan_in_words(case, nearest), cure])
+        verdict = f"No plan{scope} carries all demand within the limits."
+        cure = [*rules_in_words(case), "Loosen a limit."]
+    return "\n".join([verdict, *standing.nearest, *cure])

@@ -164,18 +164,20 @@ class Search:
         settings, count = self.settings, self.settings.exact_seeds
         if not count:
             return []
-        from pymoo_lineplan.exact.optimum import find_optimum
+        from pymoo_lineplan.search.supervision import optimum_within
 
         alphas = np.linspace(0, 1, count).tolist() if count > 1 else [0.5]
         if settings.alpha is not None:
             alphas = [settings.alpha]
-        seconds = min(settings.exact_seconds, (settings.seconds or np.inf) / 2 / len(alphas))
-        optima = [
-            find_optimum(self.case, alpha, seconds, should_stop=self.recorder.must_stop)
-            for alpha in alphas
-            if not self.recorder.must_stop()
-        ]
-        return [optimum.plan for optimum in optima if optimum.plan]
+        recorder, plans = self.recorder, []
+        until = recorder.clock.elapsed + (settings.seconds or np.inf) / 2
+        for done, alpha in enumerate(alphas):
+            share = (until - recorder.clock.elapsed) / (len(alphas) - done)
+            if share <= 0 or recorder.must_stop():
+                break
+            seconds = min(settings.exact_seconds, share)
+            plans.append(optimum_within(self.case, alpha, seconds, recorder.must_stop).plan)
+        return [plan for plan in plans if plan]
 
     def _result(self, stopped: StopReason) -> Result:
         recorder = self.recorder

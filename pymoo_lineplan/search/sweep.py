@@ -82,12 +82,12 @@ class AlphaSweep:
         )
 
     def _solve_exactly(self) -> list[Plan]:
-        from pymoo_lineplan.exact.optimum import find_optimum
+        from pymoo_lineplan.search.supervision import optimum_within
 
         recorder, until = self._recorder, self._share().seconds
         seconds = until and until - recorder.clock.elapsed
         case, alpha = self._problem.case, self._alphas[0]
-        plan = find_optimum(case, alpha, seconds, should_stop=recorder.must_stop).plan
+        plan = optimum_within(case, alpha, seconds, recorder.must_stop).plan
         if recorder.must_stop():
             raise Halt("interrupted")
         return [plan] if plan else []

@@ -46,6 +46,7 @@ def test_a_stopped_solve_has_a_plan_and_claims_no_proof(paper):
     assert (result.proven, result.stopped) == (False, "seconds")
     assert result.bound <= 51954.852 <= result.objective + 0.001
     assert 0 < result.gap <= 1
+    assert len(result.references) == 3
 
 
 def test_fewer_secants_weaken_the_bound_but_never_fake_a_proof(paper, monkeypatch):

@@ -1,3 +1,5 @@
+import pickle
+import random
 from dataclasses import replace
 from operator import le
 from pathlib import Path
@@ -6,8 +8,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pymoo.core.mutation import Mutation
 
-from pymoo_lineplan import InputError, evaluate, solve
+from pymoo_lineplan import (
+    Case,
+    InputError,
+    NoFeasiblePlan,
+    PatternRules,
+    evaluate,
+    solve,
+    solve_exact,
+)
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Clock
@@ -112,3 +123,36 @@ def test_operator_counts_add_up(paper):
     assert counts["mutation: moves"].joined_front + counts[
         "sampling: covering"
     ].joined_front >= len(result.front)
+
+
+def test_a_search_with_no_plan_names_the_rules_and_advises_a_budget_only_if_it_was_spent():
+    rules = PatternRules(max_stops=4, always_stop=["1"])
+    case = Case.from_arrays(np.ones((5, 5)), km=range(5), rules=rules, max_lines=1)
+    with pytest.raises(NoFeasiblePlan) as refusal:
+        solve_exact(case, 0.5)
+    assert "max_stops = 4" in str(refusal.value)
+    for evaluations, advises_more in ((1, True), (10_000, False)):
+        with pytest.raises(NoFeasiblePlan, match=r"always_stop = 1\s+- max_stops = 4") as refusal:
+            solve(case, evaluations=evaluations, engine="highs")
+        assert ("budget" in str(refusal.value)) == advises_more
+
+
+class DrawsGlobally(Mutation):
+    def _do(self, problem, X, **_):
+        return X + np.random.normal(size=X.shape).round() * random.choice([1, 2])
+
+
+def test_an_operator_that_draws_from_the_global_generators_repeats_and_resumes(paper):
+    def callers_next_draws():
+        return np.random.random(), random.random()
+
+    settings = {"mutation": f"{__name__}:DrawsGlobally", "evaluations": 400}
+    search, stored = Search(paper, Settings.of(settings)), []
+    first = search.finish(lambda search: stored.append(pickle.dumps(search))).front
+    assert pickle.loads(stored[2]).finish().front == first
+
+    np.random.seed(7), random.seed(7)
+    expected = callers_next_draws()
+    np.random.seed(7), random.seed(7)
+    assert solve(paper, **settings).front == first
+    assert callers_next_draws() == expected
