@@ -11,11 +11,12 @@ from typing import Any
 import typer
 
 from pymoo_lineplan.cli import bench, check, evaluate, exact, export, init, names, report, run
+from pymoo_lineplan.cli.interruption import INTERRUPTED, interruptible
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError, InputWarning, NoFeasiblePlan
 from pymoo_lineplan.search.process import collect_garbage_seldom
 
-BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
+BAD_INPUT, NO_FEASIBLE_PLAN = 2, 3
 
 app = typer.Typer(
     name="lineplan",
@@ -56,7 +57,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     warnings.formatwarning = _plain_if_ours(warnings.formatwarning)
     try:
-        app(prog_name="lineplan")
+        with interruptible():
+            app(prog_name="lineplan")
     except InputError as error:
         say(f"Error: {error}")
         sys.exit(BAD_INPUT)

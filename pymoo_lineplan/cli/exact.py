@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pymoo_lineplan.cli import options
-from pymoo_lineplan.cli.terminal import deferred_interruption
+from pymoo_lineplan.cli.interruption import interruptible
 
 
 def exact(
@@ -22,10 +22,11 @@ def exact(
     from pymoo_lineplan.search.exact import solve_exact
 
     case = outputs.case_with_baseline(source, baseline)
-    folder = out or outputs.default_folder(source, reuse=overwrite)
+    folder = out or (outputs.last_folder if overwrite else outputs.new_folder)(source)
     outputs.claim(folder, overwrite)
-    with deferred_interruption() as interruption:
+    with interruptible(deferred=True) as interruption:
         result = solve_exact(
             case, alpha, seconds=seconds, solver=solver, should_stop=interruption.is_asked
         )
+        interruption.let_finish()
         outputs.publish(result, folder)

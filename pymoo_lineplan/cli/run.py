@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from pymoo_lineplan.cli import options
-from pymoo_lineplan.cli.terminal import deferred_interruption, say
+from pymoo_lineplan.cli.interruption import interruptible
+from pymoo_lineplan.cli.terminal import say
 
 
 def run(
@@ -84,7 +85,7 @@ def run(
         if resume:
             say(f"{folder} has nothing to resume, so this is a new run.")
 
-    with deferred_interruption() as interruption:
-        with watching(search, checkpoint, interruption) as between_steps:
-            result = search.finish(between_steps, interruption.is_overdue)
+    with interruptible(deferred=True) as interruption:
+        with watching(search, folder / outputs.CHECKPOINT_FILE, interruption) as between_steps:
+            result = search.finish(between_steps, interruption.is_overdue, interruption.let_finish)
         outputs.publish(result, folder)

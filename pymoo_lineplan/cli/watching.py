@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from pymoo_lineplan.cli.terminal import Interruption, say
+from pymoo_lineplan.cli.interruption import Interruption
+from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import NoFeasiblePlan
 from pymoo_lineplan.io.checkpoints import save_checkpoint
 from pymoo_lineplan.search.budget import Halt

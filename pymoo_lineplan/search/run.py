@@ -80,6 +80,7 @@ class Search:
         self,
         between_steps: Callable[["Search"], None] = lambda search: None,
         must_stop: Callable[[], bool] = never,
+        after_steps: Callable[[], None] = lambda: None,
     ) -> Result:
         """Run to the end. `between_steps` may raise `Halt`; `must_stop` is asked within steps."""
         self.recorder.must_stop = must_stop

@@ -9,7 +9,7 @@ from pymoo_lineplan import load_result, solve
 # The mutation sends the signal, so that it arrives at a known point whatever the machine's speed.
 SIGNALLING = """
 import os, time
-from pymoo_lineplan.cli import watching
+from pymoo_lineplan.cli import interruption, watching
 from pymoo_lineplan.operators import MoveMutation
 
 watching.CHECKPOINT_SECONDS, watching.CHECKPOINT_SHARE = 0, 1
@@ -17,6 +17,8 @@ watching.CHECKPOINT_SECONDS, watching.CHECKPOINT_SHARE = 0, 1
 class Signalling(MoveMutation):
     def _do(self, problem, X, *, algorithm, **context):
         if algorithm.n_gen == 4 and "SIGNAL" in os.environ:
+            if os.environ["LINGER"] == "600":
+                interruption.GRACE_SECONDS, interruption.BREAK_IN_SECONDS = 0, 0.1
             os.kill(os.getpid(), int(os.environ["SIGNAL"]))
             time.sleep(float(os.environ["LINGER"]))
         return super()._do(problem, X, **context)
@@ -45,14 +47,15 @@ def broken_run(lineplan, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("number", "status", "linger"), [(signal.SIGINT, 130, 0), (signal.SIGINT, 130, 1.1), (9, -9, 0)]
+    ("number", "status", "linger"),
+    [(signal.SIGINT, 130, 0), (signal.SIGINT, 130, 1.1), (signal.SIGTERM, 130, 600), (9, -9, 0)],
 )
 def test_a_broken_run_resumes_to_the_unbroken_front(
     lineplan, broken_run, tmp_path, paper, number, status, linger
 ):
 
     broken_run(number, status, linger)
-    if number == signal.SIGINT:
+    if status == 130:
         stored = json.loads((tmp_path / "out/result.json").read_text())
         assert stored["stopped"] == "interrupted"
         assert 0 < stored["evaluations"] < 700
