@@ -13,7 +13,7 @@ from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import Task, load_kernel_for, perform
 from pymoo_lineplan.search.process import collect_garbage_seldom
 
-_ONE_THREAD = {
+ONE_THREAD = {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")
 } | {"VECLIB_MAXIMUM_THREADS": "1"}
 
@@ -43,8 +43,7 @@ def on_processes(tasks: Sequence[Task], jobs: int) -> Generator[tuple[Task, byte
                 try:
                     outcome = future.result()
                 except BrokenProcessPool as error:
-                    message = f"The worker died: a crash, or too little memory.\n\n{error}"
-                    outcome = encode(Outcome("failed", message))
+                    outcome = outcome_of_crash(error)
                     workers[slot].shutdown()
                     workers[slot] = _new_worker()
                 yield task, outcome
@@ -54,8 +53,12 @@ def on_processes(tasks: Sequence[Task], jobs: int) -> Generator[tuple[Task, byte
             worker.shutdown(kill_workers=True)
 
 
+def outcome_of_crash(error: Exception) -> bytes:
+    return encode(Outcome("failed", f"The worker died: a crash, or too little memory.\n\n{error}"))
+
+
 def _new_worker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, initializer=_set_up_worker, env=_ONE_THREAD)
+    return ProcessPoolExecutor(1, initializer=_set_up_worker, env=ONE_THREAD)
 
 
 def _set_up_worker() -> None:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from hashlib import sha256
 from importlib.metadata import version
 from itertools import pairwise
-from threading import Lock
 from typing import Any
 
 from pymoo_lineplan.benchmark.config import Study, StudyCase
@@ -23,8 +22,6 @@ from pymoo_lineplan.search.exact import solve_exact
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
-# Runs in the threads of one worker would share its modules, and each other's time.
-_ONE_RUN_AT_A_TIME = Lock()
 _NEWER_PARAMETERS = (
     "frequency_step",
     "turn_min",
@@ -85,16 +82,15 @@ class CaseTasks:
 
 
 def perform(task: Task) -> bytes:
-    """The file to store. A fault in the run is an outcome too."""
+    """The file to store. A fault in the run is an outcome too. A process makes one at a time."""
     if (versions := _decisive_versions()) != task.versions:
         message = f"The worker has {versions}. Install {task.versions} there."
         return encode(Outcome("failed", message))
     try:
-        with _ONE_RUN_AT_A_TIME:
-            if task.code is None:
-                return encode_result(solve_exact(task.case, **task.settings))
-            with task.code.importable():
-                return _search(task)
+        if task.code is None:
+            return encode_result(solve_exact(task.case, **task.settings))
+        with task.code.importable():
+            return _search(task)
     except NoFeasiblePlan as error:
         return encode(Outcome("infeasible", str(error)))
     except (Exception, SystemExit) as error:

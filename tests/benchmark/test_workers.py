@@ -1,5 +1,6 @@
 """The figures do not depend on where the runs are made, or on what befalls the workers."""
 
+import os
 import socket
 import sys
 from functools import partial
@@ -45,24 +46,41 @@ def test_a_run_that_kills_its_process_does_not_end_the_rest(config, own_mutation
     assert bench.column("status") == ["failed", "ok"]
 
 
-def test_a_cluster_agrees_despite_a_killed_worker_and_runs_no_stale_code(
-    unseen_study, bench, other_bench, tmp_path
-):
+@pytest.fixture(scope="module")
+def scheduler():
+    """Of one worker. Dask gives up at once on all the tasks that were sent to it, if it dies."""
     distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"allowed_failures": 0},
+    ) as local:
+        yield local.scheduler_address
+
+
+def test_a_cluster_agrees_despite_a_killed_worker_and_runs_no_stale_code(
+    scheduler, unseen_study, bench, other_bench, tmp_path
+):
     fuse = tmp_path / "fuse"
-    die_once = (
-        f"if (fuse := Path({str(fuse)!r})).exists(): fuse.unlink(missing_ok=True); os._exit(1)"
+    fuse.touch()
+    kill_worker_once = (
+        f"if (fuse := Path({str(fuse)!r})).exists() and os.getppid() != {os.getpid()}: "
+        "fuse.unlink(); os.kill(os.getppid(), 9); os._exit(1)"
     )
-    local = distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    )
-    with local:
-        fuse.touch()
-        for study in (unseen_study(first=die_once), unseen_study(step=7)):
-            bench(study, on_cluster(local.scheduler_address))
-            assert not fuse.exists()
-            assert set(bench.column("status")) == {"ok"}
-            assert bench.figures == other_bench(study).figures
+    for study in (unseen_study(first=kill_worker_once), unseen_study(step=7)):
+        bench(study, on_cluster(scheduler))
+        assert not fuse.exists()
+        assert set(bench.column("status")) == {"ok"}
+        assert bench.figures == other_bench(study).figures
+
+
+def test_on_a_cluster_too_a_run_that_crashes_fails_alone(scheduler, config, own_mutation, bench):
+    own_mutation(first="os._exit(1)")
+    bench(config(VARIANTS, seeds=1), on_cluster(scheduler))
+    assert bench.column("status") == ["failed", "ok"]
+    assert "exit status 1" in bench.text("failures.txt")
 
 
 def test_a_missing_dask_says_how_to_install_it(config, bench, monkeypatch):
