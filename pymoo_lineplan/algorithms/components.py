@@ -35,6 +35,12 @@ class Component(Table):
     def is_users(self) -> bool:
         return ":" in self.name
 
+    @property
+    def names_users_class(self) -> bool:
+        """Itself, or as a sweep's inner algorithm."""
+        inner = self.parameters.get("inner", "")
+        return self.is_users or ":" in str(inner.get("name") if isinstance(inner, dict) else inner)
+
 
 def parameters_of(factory: Factory) -> dict[str, inspect.Parameter]:
     """The named arguments, with those that a class passes on to its bases."""
