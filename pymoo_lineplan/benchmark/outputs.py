@@ -11,19 +11,50 @@ from pymoo_lineplan.benchmark.indicators import FrontIndicators
 from pymoo_lineplan.benchmark.markup import latex, markdown
 from pymoo_lineplan.benchmark.store import FORMAT_VERSION
 from pymoo_lineplan.benchmark.summary import Summary
-from pymoo_lineplan.io.writing import csv_text, write_atomically
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.writing import csv_text, remove_file, write_atomically
 
 Row = dict[str, Any]
 
+STUDY_FILE = "study.json"
+# What is made from the runs.
+_OUTPUTS = (
+    *("runs.csv", "scoring.csv", "references.csv", "failures.txt"),
+    *("summary.csv", "comparisons.csv", "operators.csv", "ranks.csv"),
+    *("summary.md", "summary.tex", "report.html"),
+)
 
-def write_settings(study: Study, folder: Path) -> None:
+
+def claim(study: Study, folder: Path, overwrite: bool) -> None:
+    """Make the folder a study's. In one that is, the last findings stand until there are new."""
+    if _holds_a_study(folder):
+        write_atomically(folder / STUDY_FILE, (folder / STUDY_FILE).read_bytes())  # Or fail now.
+        return
+    taken = [folder / name for name in (STUDY_FILE, *_OUTPUTS) if (folder / name).exists()]
+    if taken and not overwrite:
+        raise InputError(
+            f"{taken[0]} exists, and is not from a study. "
+            "Choose another --out, or pass --overwrite."
+        )
+    _write_settings(study, folder)
+
+
+def _holds_a_study(folder: Path) -> bool:
+    try:
+        record = json.loads((folder / STUDY_FILE).read_bytes())
+        return record.keys() >= {"format_version", "cases", "seeds", "variants"}
+    except (OSError, ValueError, AttributeError, RecursionError):
+        return False
+
+
+def _write_settings(study: Study, folder: Path) -> None:
     record = {
         "format_version": FORMAT_VERSION,
         "cases": [entry.name for entry in study.cases],
         "seeds": study.seeds,
         "variants": {variant.name: variant.settings for variant in study.variants},
     }
-    write_atomically(folder / "study.json", json.dumps(record, indent=2, default=str) + "\n")
+    write_atomically(folder / STUDY_FILE, json.dumps(record, indent=2, default=str) + "\n")
 
 
 def write_findings(findings: Findings, summary: Summary, folder: Path) -> None:
@@ -42,11 +73,13 @@ def write_findings(findings: Findings, summary: Summary, folder: Path) -> None:
         ),
         **dict(_table_files(summary)),
     }
-    for name, text in files.items():
+    _write_settings(findings.study, folder)
+    # What this form of the study lacks must not stay from an earlier one.
+    for name, text in (dict.fromkeys(_OUTPUTS, "") | files).items():
         if text:
             write_atomically(folder / name, text)
         else:
-            (folder / name).unlink(missing_ok=True)
+            remove_file(folder / name)
 
 
 def _csv(rows: Sequence[Row], keys: Iterable[str] = ()) -> str:

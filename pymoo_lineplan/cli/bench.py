@@ -31,17 +31,20 @@ def bench(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Also replace files that no study wrote.")
+    ] = False,
 ) -> None:
     """Compare variants over cases and seeds. Started again, it runs only what is missing."""
     from pymoo_lineplan.benchmark.config import load_study
-    from pymoo_lineplan.benchmark.outputs import write_findings, write_settings
+    from pymoo_lineplan.benchmark.outputs import claim, write_findings
     from pymoo_lineplan.benchmark.running import Campaign
 
     if jobs is not None and scheduler is not None:
         raise InputError("Give --jobs or --scheduler, not both: a cluster has its own workers.")
     study = load_study(config)
     folder = out or Path("results", study.name)
-    write_settings(study, folder)
+    claim(study, folder, overwrite)
     campaign = Campaign(study, folder)
     try:
         _complete(campaign, jobs or 1, scheduler)
@@ -52,12 +55,14 @@ def bench(
     from pymoo_lineplan.benchmark.findings import Findings
     from pymoo_lineplan.benchmark.summary import summarise
     from pymoo_lineplan.report.benchmark.page import write_report
+    from pymoo_lineplan.report.style import missing_characters_in_words
 
     findings = Findings.of(study, campaign.runs, campaign.bounds)
     summary = summarise(findings)
     write_findings(findings, summary, folder)
     _show(summary)
-    print(f"\nReport: {write_report(findings, summary, folder)}")
+    with missing_characters_in_words():
+        print(f"\nReport: {write_report(findings, summary, folder)}")
     if len(findings.failures) == len(findings.runs):
         raise InputError(f"Every run failed. {folder / 'failures.txt'} says why.")
 

@@ -1,22 +1,26 @@
 """Where a command's results go, and what it leaves there."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count, takewhile
 from pathlib import Path
 
+from pymoo_lineplan.cli.drawings import REPORT_FILE, drawings_in
 from pymoo_lineplan.cli.summary import print_summary
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.cases import BASELINE_NAME, load_case
 from pymoo_lineplan.io.plans import load_plan
 from pymoo_lineplan.io.results import files_in_the_way, save_result
-from pymoo_lineplan.io.writing import write_atomically
+from pymoo_lineplan.io.writing import remove_file, write_atomically
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.report.style import missing_characters_in_words
 from pymoo_lineplan.search.result import Result
 
 CHECKPOINT_FILE = "checkpoint.pickle"
-REPORT_FILE = "report.html"
+FRONT_FILE = "front.png"
+DRAWN_BY_A_RUN = (REPORT_FILE, FRONT_FILE)
 
 
 def case_with_baseline(source: str, baseline: Path | None) -> Case:
@@ -27,17 +31,32 @@ def case_with_baseline(source: str, baseline: Path | None) -> Case:
     return replace(case, plans=plans, baseline=BASELINE_NAME)
 
 
-def default_folder(source: str, reuse: bool) -> Path:
-    """results/NAME, NAME-2, …: the first that is free, or with `reuse` the last that is not."""
+def last_folder(source: str) -> Path:
+    """The last of the case's usual folders that exists; or, if none does, the first."""
+    used = list(takewhile(Path.exists, _usual_folders(source)))
+    return used[-1] if used else next(_usual_folders(source))
+
+
+def new_folder(source: str) -> Path:
+    """The first of them that is free. It is made at once, so that no other run takes it too."""
+    for folder in _usual_folders(source):
+        try:
+            folder.mkdir(parents=True)
+        except FileExistsError:
+            if folder.parent.is_dir():
+                continue
+        except OSError:
+            pass  # `claim` says why.
+        break
+    return folder
+
+
+def _usual_folders(source: str) -> Iterator[Path]:
+    """results/NAME, results/NAME-2, …"""
     path = Path(source).resolve()
     name = path.parent.name if path.name == "case.toml" else path.name.removesuffix(".toml")
     name = re.sub(r"[^\w.-]+", "-", name) or "case"
-
-    def numbered(number: int) -> Path:
-        return Path("results", name if number == 1 else f"{name}-{number}")
-
-    used = sum(1 for _ in takewhile(Path.exists, map(numbered, count(1))))
-    return numbered(max(used, 1) if reuse else used + 1)
+    return (Path("results", name if number == 1 else f"{name}-{number}") for number in count(1))
 
 
 def claim(folder: Path, overwrite: bool) -> None:
@@ -47,10 +66,12 @@ def claim(folder: Path, overwrite: bool) -> None:
             f"{folder} holds an unfinished run. Go on with `lineplan run --resume`, "
             "start again with --overwrite, or choose another --out."
         )
-    if not overwrite and (taken := files_in_the_way(folder)):
+    drawn = filter(Path.exists, (folder / name for name in DRAWN_BY_A_RUN))
+    if not overwrite and (taken := [*files_in_the_way(folder), *drawn, *drawings_in(folder)]):
         raise InputError(f"{taken[0]} exists. Choose another --out, or pass --overwrite.")
     write_atomically(probe := folder / ".writable", "")
     probe.unlink()
+    remove_file(folder / CHECKPOINT_FILE)  # Or --resume would go on with the earlier run.
 
 
 def publish(result: Result, folder: Path) -> None:
@@ -59,11 +80,14 @@ def publish(result: Result, folder: Path) -> None:
         from pymoo_lineplan.report.figures import figure_file
         from pymoo_lineplan.report.page import report_html
 
+        for stale in drawings_in(folder):
+            remove_file(stale)
         save_result(result, folder, overwrite=True)
         if result.stopped != "interrupted":
-            (folder / CHECKPOINT_FILE).unlink(missing_ok=True)
+            remove_file(folder / CHECKPOINT_FILE)
         write_atomically(folder / REPORT_FILE, report_html(result))
-        write_atomically(folder / "front.png", figure_file(result, "front", "png"))
+        with missing_characters_in_words():
+            write_atomically(folder / FRONT_FILE, figure_file(result, "front", "png"))
         print_summary(result)
         print(f"\nReport: {folder / REPORT_FILE}")
     if result.stopped == "interrupted":

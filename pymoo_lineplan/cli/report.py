@@ -17,22 +17,30 @@ def report(
     plan: Annotated[
         int | None, typer.Option(help="The plan that the figures show. [default: the knee]")
     ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Also replace files that lineplan did not draw.")
+    ] = False,
 ) -> None:
     """Draw the report again from the stored result."""
-    from pymoo_lineplan.cli.outputs import REPORT_FILE
+    from pymoo_lineplan.cli.drawings import REPORT_FILE, refuse_to_replace
     from pymoo_lineplan.io.results import load_result
     from pymoo_lineplan.io.writing import write_atomically
     from pymoo_lineplan.report.figures import figure_file, figures_of
     from pymoo_lineplan.report.page import report_html
+    from pymoo_lineplan.report.style import missing_characters_in_words
 
     result = load_result(folder)
     index = None if plan is None else plan - 1
-    files: dict[str, str | bytes] = {
-        f"{name}.{suffix}": figure_file(result, name, suffix, index)
-        for suffix in formats or (() if plan is None else ["png"])
-        for name in figures_of(result)
-    }
-    for name, content in (files | {REPORT_FILE: report_html(result)}).items():
-        path = (folder if folder.is_dir() else folder.parent) / name
-        write_atomically(path, content)
-        print(path)
+    with missing_characters_in_words():
+        files: dict[str, str | bytes] = {
+            f"{name}.{suffix}": figure_file(result, name, suffix, index)
+            for suffix in formats or (() if plan is None else ["png"])
+            for name in figures_of(result)
+        }
+    files[REPORT_FILE] = report_html(result)
+    folder = folder if folder.is_dir() else folder.parent
+    if not overwrite:
+        refuse_to_replace(folder, files)
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+        print(folder / name)

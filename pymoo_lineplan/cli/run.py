@@ -44,9 +44,16 @@ def run(
     out: options.Out = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on with an unfinished run.")] = False,
     overwrite: options.Overwrite = False,
+    trust_checkpoint: Annotated[
+        bool,
+        typer.Option(
+            "--trust-checkpoint", help="Resume a checkpoint from elsewhere, which can run any code."
+        ),
+    ] = False,
 ) -> None:
     """Search for the front, or with --alpha for one plan. Flags override the settings file."""
     from pymoo_lineplan.cli import outputs
+    from pymoo_lineplan.cli.drawings import refuse_to_replace
     from pymoo_lineplan.cli.watching import watching
     from pymoo_lineplan.io.checkpoints import check_finished_run, load_checkpoint
     from pymoo_lineplan.io.results import RESULT_FILE, load_result
@@ -68,11 +75,12 @@ def run(
     }
     asked = read_settings(config, flags)
     case = outputs.case_with_baseline(source, baseline)
-    folder = out or outputs.default_folder(source, reuse=resume or overwrite)
-    checkpoint = folder / outputs.CHECKPOINT_FILE
+    folder = out or outputs.last_folder(source)
 
-    if resume and checkpoint.exists():
-        search = load_checkpoint(checkpoint, case, asked)
+    if resume and (checkpoint := folder / outputs.CHECKPOINT_FILE).exists():
+        search = load_checkpoint(checkpoint, case, asked, is_trusted=trust_checkpoint)
+        if not overwrite:
+            refuse_to_replace(folder, outputs.DRAWN_BY_A_RUN)
         say(f"Resuming after {search.recorder.n_eval:,} evaluations.")
     else:
         stored = load_result(folder) if resume and (folder / RESULT_FILE).exists() else None
@@ -81,6 +89,8 @@ def run(
             say(f"The run in {folder} has finished; there is nothing to resume.")
             return
         search = Search(case, Settings.of(asked, str(config or "settings")))
+        if not (out or resume or overwrite):
+            folder = outputs.new_folder(source)
         outputs.claim(folder, overwrite)
         if resume:
             say(f"{folder} has nothing to resume, so this is a new run.")

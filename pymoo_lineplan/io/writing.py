@@ -39,6 +39,19 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
             draft.unlink()
 
 
+def remove_file(path: Path) -> None:
+    """Of one that may not be there."""
+    try:
+        path.unlink()
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except OSError as error:
+        raise InputError(
+            f"Cannot remove {path}: {error.strerror}. Close any program that has it open, "
+            "or choose another folder."
+        ) from None
+
+
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A CSV table. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 

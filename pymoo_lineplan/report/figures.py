@@ -9,10 +9,8 @@ from pymoo_lineplan.report.highlights import knee
 from pymoo_lineplan.report.plan_plots import plot_loads, plot_service, plot_stops, plot_travel_time
 from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
 from pymoo_lineplan.report.series import convergence
-from pymoo_lineplan.report.style import figure_bytes
+from pymoo_lineplan.report.style import FIGURES, figure_bytes
 from pymoo_lineplan.search.result import Result
-
-FIGURES = ("front", "stops", "loads", "service", "travel-time", "convergence")
 
 
 def figures_of(result: Result) -> tuple[str, ...]:

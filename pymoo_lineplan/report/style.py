@@ -3,12 +3,16 @@
 Matplotlib is imported only inside functions, because the pages take their colours from here.
 """
 
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 from unicodedata import east_asian_width
 
-from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.errors import InputError, InputWarning, suggest
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,14 +46,19 @@ OCCUPANCY_STEPS = (
 FONT_POINTS = 9
 PNG_DOTS_PER_INCH = 150
 
-# Each format with the metadata that would otherwise change from one run to the next.
-_UNDATED: dict[str, dict[str, None]] = {
-    "png": {},
-    "svg": {"Date": None},
-    "pdf": {"CreationDate": None},
-}
-FORMATS = tuple(_UNDATED)
+FIGURES = ("front", "stops", "loads", "service", "travel-time", "convergence")
 
+# By this a picture is known as ours, and so as one that may be replaced.
+MAKER = "pymoo-lineplan, with Matplotlib"
+# With no dates, which would change from one run to the next.
+_METADATA: dict[str, dict[str, str | None]] = {
+    "png": {"Software": MAKER},
+    "svg": {"Creator": MAKER, "Date": None},
+    "pdf": {"Creator": MAKER, "CreationDate": None},
+}
+FORMATS = tuple(_METADATA)
+
+_MISSING_CHARACTER = re.compile(r"Glyph (\d+) .*missing from|Matplotlib currently does not support")
 _CJK_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -109,8 +118,37 @@ def figure_bytes(figure: "Figure", format: str) -> bytes:
     # Publishers ask for TrueType (42), but matplotlib embeds CJK fonts soundly only as Type 3.
     font_type = 3 if format == "pdf" and _has_wide_text(figure) else 42
     with rc_context({"svg.hashsalt": "lineplan", "pdf.fonttype": font_type}):
-        figure.savefig(file, format=format, dpi=PNG_DOTS_PER_INCH, metadata=_UNDATED[format])
+        figure.savefig(file, format=format, dpi=PNG_DOTS_PER_INCH, metadata=_METADATA[format])
     return file.getvalue()
+
+
+@contextmanager
+def missing_characters_in_words() -> Iterator[None]:
+    """One warning with its cure, in place of matplotlib's for each character that no font has."""
+    missing: dict[str, None] = {}
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def sift(message: Warning | str, *details: Any, **more: Any) -> None:
+            if not (match := _MISSING_CHARACTER.match(str(message))):
+                show(message, *details, **more)
+            elif match[1]:
+                missing[chr(int(match[1]))] = None
+
+        warnings.filterwarnings("always", _MISSING_CHARACTER.pattern)
+        warnings.showwarning = sift
+        yield
+    if missing:
+        from matplotlib import get_cachedir
+
+        some = ", ".join(map(repr, list(missing)[:5])) + " and more" * (len(missing) > 5)
+        warnings.warn(
+            f"The pictures show boxes for {some}, which their font lacks. Install Noto Sans CJK "
+            "for Chinese, Japanese or Korean; for another script, name a font as font.family in a "
+            f"matplotlibrc file. Then delete fontlist-*.json in {get_cachedir()}, and draw again.",
+            InputWarning,
+            stacklevel=1,
+        )
 
 
 def is_wide(character: str) -> bool:

@@ -1,11 +1,14 @@
 """`lineplan bench`, stopped and started again."""
 
+import json
 import signal
 import subprocess
 import sys
 
 import pytest
 
+from pymoo_lineplan.benchmark.config import load_study
+from pymoo_lineplan.benchmark.outputs import claim
 from pymoo_lineplan.cli.bench import bench as command
 from pymoo_lineplan.errors import InputError
 
@@ -55,3 +58,21 @@ def test_results_go_under_the_studys_name_even_if_every_run_fails(
 def test_jobs_and_a_scheduler_exclude_each_other(config):
     with pytest.raises(InputError, match="not both"):
         command(config(), jobs=2, scheduler="tcp://127.0.0.1:0")
+
+
+@pytest.mark.parametrize("name", ["summary.md", "references.csv", "study.json", "report.html"])
+def test_a_file_that_no_study_wrote_is_not_replaced_unasked(config, tmp_path, name):
+    (tmp_path / name).write_text("[]")
+    with pytest.raises(InputError, match=f"{name} exists.*--overwrite"):
+        command(config(), tmp_path)
+    assert (tmp_path / name).read_text() == "[]"
+    claim(load_study(config()), tmp_path, overwrite=True)
+    claim(load_study(config()), tmp_path, overwrite=False)
+
+
+def test_the_settings_on_file_are_those_of_the_tables_beside_them(config, bench):
+    bench(config())
+    changed = config(seeds=3)
+    claim(load_study(changed), bench.folder, overwrite=False)
+    assert json.loads(bench.text("study.json"))["seeds"] == [1, 2]
+    assert json.loads(bench(changed).text("study.json"))["seeds"] == [1, 2, 3]

@@ -65,12 +65,18 @@ def test_a_broken_run_resumes_to_the_unbroken_front(
     assert not (tmp_path / "out/checkpoint.pickle").exists()
 
 
-def test_a_checkpoint_is_not_lost_or_resumed_as_something_else(lineplan, broken_run, tmp_path):
+def test_a_checkpoint_is_not_lost_or_resumed_as_something_else(
+    lineplan, broken_run, tmp_path, monkeypatch
+):
     broken_run(9, -9)
     resume = ("--out", "out", "--resume")
     assert "unfinished" in lineplan("run", "paper", "--out", "out", status=2).stderr
     assert "seed = 1, not 2" in lineplan("run", "paper", *resume, "--seed", 2, status=2).stderr
     assert "another case" in lineplan("run", "beijing-shanghai", *resume, status=2).stderr
+    with monkeypatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path / "another user"))
+        trusting = lineplan("run", "paper", *resume, "--seed", 2, "--trust-checkpoint", status=2)
+        assert "seed = 1, not 2" in trusting.stderr
     checkpoint = tmp_path / "out/checkpoint.pickle"
     checkpoint.write_bytes(checkpoint.read_bytes()[:-10])
     assert "damaged" in lineplan("run", "paper", *resume, status=2).stderr

@@ -1,5 +1,6 @@
 """The figures show the right numbers, and their text can be read."""
 
+import warnings
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,9 +10,10 @@ import pytest
 from matplotlib.figure import Figure
 
 from pymoo_lineplan import Case, InputError, evaluate, generate_case, report
+from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.report.figures import FIGURES, figure_file, figures_of
 from pymoo_lineplan.report.highlights import knee
-from pymoo_lineplan.report.style import figure_bytes, literal
+from pymoo_lineplan.report.style import figure_bytes, literal, missing_characters_in_words, new_axes
 
 PLAN = {(0, 1): 2, (0, 2): 3, (0, 1, 2): 1}
 CORRIDOR_PLOTS = [report.plot_stops, report.plot_loads, report.plot_service]
@@ -161,3 +163,14 @@ def test_loads_run_along_the_corridor_however_its_tables_are_ordered():
     assert [label.get_text() for label in ax.get_xticklabels()] == [*"ABC"]
     assert [bars.datavalues.tolist() for bars in ax.containers] == [[30, 22], [201, 300]]
     assert ax.patches[-2].get_data().values.tolist() == [3 * 620, 2 * 620]
+
+
+def test_characters_that_the_font_lacks_make_one_warning_with_its_cure():
+    ax = new_axes(2, 2)
+    ax.set_title("青岚 กข", fontfamily="DejaVu Sans")
+    with pytest.warns(UserWarning) as caught, missing_characters_in_words():
+        figure_bytes(ax.figure, "png")
+        warnings.warn("something else", stacklevel=1)
+    other, ours = caught
+    assert (str(other.message), ours.category) == ("something else", InputWarning)
+    assert all(words in str(ours.message) for words in ("'青', '岚', 'ก', 'ข'", "font.family"))
