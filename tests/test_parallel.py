@@ -6,6 +6,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.pool import ThreadPool
+from threading import Barrier
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from pymoo.optimize import minimize
 from pymoo.parallelization import JoblibParallelization, StarmapParallelization
 
 from pymoo_lineplan import LinePlanningProblem
+from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.operators import CoveringSampling, LineCrossover, MoveMutation, PlanRepair
 
 OUTPUTS = {"return_values_of": ["F", "G", "measures"]}
@@ -72,6 +74,23 @@ def test_threads_get_the_scores_of_one(request, in_threads, case, engine, count)
     X = some_plans(alone, count)
     rows = in_threads(lambda x: np.hstack(shared.evaluate(x, **OUTPUTS)), X)
     assert np.array_equal(rows, np.hstack(alone.evaluate(X, **OUTPUTS)))
+
+
+def test_threads_that_score_at_once_have_a_solver_each_and_later_ones_reuse_them(
+    paper, in_threads, monkeypatch
+):
+    """Chance alone seldom makes threads meet within the kernel."""
+    problem, all_inside, engines = LinePlanningProblem(paper), Barrier(4, timeout=60), set()
+    score = Scorer.score
+
+    def score_together(scorer, plans):
+        engines.add(scorer.engine)
+        all_inside.wait()
+        return score(scorer, plans)
+
+    monkeypatch.setattr(Scorer, "score", score_together)
+    in_threads(problem.evaluate, some_plans(problem, 12))
+    assert len(engines) == 4
 
 
 def test_searches_in_threads_share_a_problem_and_its_operators(open_ended, in_threads):
