@@ -86,7 +86,6 @@ class LinePlanningProblem(Problem):
             xl=0,
             xu=self._encoding.upper,
             vtype=int,
-            elementwise=elementwise_runner is not None,
             elementwise_runner=elementwise_runner or LoopedElementwiseEvaluation(),
         )
 
@@ -117,10 +116,9 @@ class LinePlanningProblem(Problem):
         return self.alpha or 0.0 if self.rule == "weighted" else 0.0
 
     def __getstate__(self) -> dict[str, Any]:
-        # A live solver cannot be pickled, and no result depends on its state.
-        # Nor can a runner's pool, so a copy evaluates by itself.
-        alone = {"elementwise": False, "elementwise_runner": LoopedElementwiseEvaluation()}
-        return super().__getstate__() | {"_idle_scorers": {}} | alone
+        # Neither a live solver nor a runner's pool can be pickled, and no result depends on them.
+        fresh = {"_idle_scorers": {}, "elementwise_runner": LoopedElementwiseEvaluation()}
+        return super().__getstate__() | fresh
 
     def _score(self, plans: Sequence[Plan]) -> Scores:
         """With a scorer that no other thread is using. One that was broken off is not reused."""
@@ -134,7 +132,7 @@ class LinePlanningProblem(Problem):
         return scores
 
     def _evaluate_vectorized(self, *args: Any, **kwargs: Any) -> None:
-        # pymoo would ignore a runner that is set on a problem after it was made.
+        # pymoo itself ignores the runner of a problem that takes batches.
         if type(self.elementwise_runner) is LoopedElementwiseEvaluation:
             self._evaluate(*args, **kwargs)
         else:
@@ -162,8 +160,8 @@ class LinePlanningProblem(Problem):
                 own,
             ]
         )
-        if np.ndim(X) == 1:  # From a runner, which stacks the rows itself.
-            out.update({name: out[name][0] for name in ("measures", "F", "G")})
+        if np.ndim(X) == 1:  # From a runner, whose rows pymoo reshapes only for F and G.
+            out["measures"] = measures[0]
 
     @cached_property
     def _worst(self) -> Floats:
