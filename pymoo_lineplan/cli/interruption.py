@@ -9,7 +9,7 @@ import signal
 import socket
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from threading import Event, Thread, main_thread
 from types import FrameType
 
@@ -53,8 +53,7 @@ class Interruption:
                 return
             self._ask()
             if self._is_deferred:
-                # Not `say`: the main thread may be in the middle of a write.
-                os.write(2, b"\nStopping. Press Ctrl-C again if this takes too long.\n")
+                _tell(b"\nStopping. Press Ctrl-C again if this takes too long.\n")
             end, pause = time.monotonic() + EXIT_SECONDS, BREAK_IN_SECONDS
             while not self._may_take_its_time.wait(pause):
                 if time.monotonic() >= end:
@@ -67,9 +66,15 @@ class Interruption:
 
     def _exit(self) -> None:
         # A progress bar hides the cursor.
-        os.write(2, _SHOW_CURSOR * os.isatty(2) + b"Interrupted in a step that would not end.\n")
-        os.write(2, b"A run goes on from its last checkpoint with --resume.\n" * self._is_deferred)
+        _tell(_SHOW_CURSOR * os.isatty(2) + b"Interrupted in a step that would not end.\n")
+        _tell(b"A run goes on from its last checkpoint with --resume.\n" * self._is_deferred)
         os._exit(INTERRUPTED)
+
+
+def _tell(message: bytes) -> None:
+    """Not `say`: the main thread may be in a write, and Ctrl-C may have ended a pipe's reader."""
+    with suppress(OSError):
+        os.write(2, message)
 
 
 def _break_in() -> None:

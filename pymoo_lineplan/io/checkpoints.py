@@ -51,7 +51,7 @@ def load_checkpoint(
         header = json.loads(first_line)
         is_whole = header["state"] == sha256(state).hexdigest()
         needed = ", ".join(" ".join(package) for package in header["versions"].items())
-        is_for_this_case = header["case"] == _digest_of(case)
+        its_case = header["case"]
     except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         is_whole = False
     if not is_whole:
@@ -60,13 +60,13 @@ def load_checkpoint(
         raise InputError(
             f"{path} resumes only in the release that wrote it: {needed}. {_START_AGAIN}"
         )
-    if not is_for_this_case:
+    if its_case != _digest_of(case):
         raise InputError(f"{path} is for another case, or the case has changed. {_START_AGAIN}")
     signature = header.pop("signature", None)
     if not (is_trusted or is_signed(json.dumps(header).encode(), signature)):
         raise InputError(
             f"{path} was not written by you on this machine, or has been changed. A checkpoint can "
-            f"run any code. If you know where it came from, add --trust-checkpoint. "
+            "run any code. If you know where it came from, add --trust-checkpoint. "
             f"Or: {_START_AGAIN}"
         )
     open_to_imports(header["import_from"])
