@@ -1,7 +1,8 @@
 """Time and peak memory of reading a million rows of demand, and a million stop times.
 
-    python experiments/reading.py [csv] [parquet] [xlsx] [gtfs]
+    python experiments/reading.py [csv] [parquet] [xlsx] [gtfs] [network]
 
+`gtfs` cuts a corridor from a feed, and `network` reads the same feed with no ends.
 Each input is made in a temporary folder and read in a fresh process, imports included.
 Needs Linux or macOS, and openpyxl for `xlsx`.
 """
@@ -23,6 +24,7 @@ from typing import Any
 STATIONS = [f"Station {k}" for k in range(50)]
 HEADER = ("day", "hour", "origin", "destination", "passengers")
 TRIPS = 20_000
+FEED_ENDS = {"gtfs": ("S0", "S49"), "network": (None, None)}
 
 
 def demand_rows() -> Iterator[tuple[Any, ...]]:
@@ -77,15 +79,15 @@ def write_feed(folder: Path) -> None:
 
 
 def write(folder: Path, kind: str) -> None:
-    return write_feed(folder) if kind == "gtfs" else write_demand(folder, kind)
+    return write_feed(folder) if kind in FEED_ENDS else write_demand(folder, kind)
 
 
 def read(folder: Path, kind: str) -> str:
     started = time.perf_counter()
-    if kind == "gtfs":
+    if kind in FEED_ENDS:
         from pymoo_lineplan.io.new_case import write_feed_case
 
-        write_feed_case(folder / "case", folder / "feed.zip", "S0", "S49", "2026-06-01")
+        write_feed_case(folder / "case", folder / "feed.zip", *FEED_ENDS[kind], "2026-06-01")
     else:
         from pymoo_lineplan import load_case
 
@@ -101,7 +103,7 @@ def in_fresh_process(step: Callable[[Path, str], Any], folder: Path, kind: str) 
 
 
 if __name__ == "__main__":
-    for kind in sys.argv[1:] or ("csv", "parquet", "xlsx", "gtfs"):
+    for kind in sys.argv[1:] or ("csv", "parquet", "xlsx", *FEED_ENDS):
         with TemporaryDirectory() as name:
             in_fresh_process(write, Path(name), kind)
             print(in_fresh_process(read, Path(name), kind), flush=True)

@@ -16,21 +16,50 @@ def init(
         Path | None, typer.Option(metavar="FEED", help="A GTFS feed: a zip file or a folder.")
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", metavar="STOP", help="The first stop, by id or name.")
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="STOP",
+            help="A corridor's first stop, by id or name. With no ends, the whole network is read.",
+        ),
     ] = None,
     end: Annotated[
-        str | None, typer.Option("--to", metavar="STOP", help="The last stop, by id or name.")
+        str | None, typer.Option("--to", metavar="STOP", help="Its last stop, by id or name.")
     ] = None,
     date: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The day whose timetable is read.")
     ] = None,
+    between: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HH:MM-HH:MM",
+            help="Take the trains that leave their first station of the case in these hours.",
+        ),
+    ] = None,
     via: Annotated[
         list[str] | None,
-        typer.Option(metavar="STOP", help="A stop on the way, where the network has several ways."),
+        typer.Option(
+            metavar="STOP",
+            help="A stop that chooses among the ways between the ends, or the pieces of a network.",
+        ),
     ] = None,
     route: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Read only this route, by id or name. May be repeated."),
+        typer.Option(
+            metavar="NAME",
+            help="Read only this route, by id or name; * stands for any text. May be repeated.",
+        ),
+    ] = None,
+    agency: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Read only this agency's routes, likewise."),
+    ] = None,
+    mode: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="rail, metro, tram, bus, ferry or other. May be repeated. By default, trains.",
+        ),
     ] = None,
     lintim: Annotated[
         Path | None,
@@ -41,15 +70,27 @@ def init(
     from pymoo_lineplan.io.lintim.new_case import write_lintim_case
     from pymoo_lineplan.io.new_case import write_example_case, write_feed_case
 
-    names_a_feed = gtfs or start or end or date or via or route
+    names_a_feed = gtfs or start or end or date or between or via or route or agency or mode
     if lintim and names_a_feed:
         raise InputError("Give either --lintim, or --gtfs with its options.")
     if lintim:
         messages = write_lintim_case(folder, lintim)
-    elif gtfs and start and end and date:
-        messages = write_feed_case(folder, gtfs, start, end, date, via or (), route or ())
+    elif gtfs and date and bool(start) == bool(end):
+        messages = write_feed_case(
+            folder,
+            gtfs,
+            start,
+            end,
+            date,
+            via or (),
+            route or (),
+            agencies=agency or (),
+            modes=mode or (),
+            between=between,
+        )
     elif names_a_feed:
-        needed = {"--gtfs": gtfs, "--from": start, "--to": end, "--date": date}
+        ends = {"--from": start, "--to": end} if start or end else {}
+        needed = {"--gtfs": gtfs, **ends, "--date": date}
         missing = " and ".join(option for option, value in needed.items() if not value)
         raise InputError(f"To build a case from a feed, also give {missing}.")
     else:

@@ -18,7 +18,7 @@ file = "demand.csv"
 # direction = "forward"        # or "backward", or "both"; by default the mean of the two
 # scale = 0.5                  # multiplies every figure
 # where = { month = 5 }        # chooses rows of a long table
-# codes = ["A", "B"]           # the stations' names in that file, in the order of their table
+# codes = { "Ayr" = "AY" }     # the stations' names in that file, where they differ
 """
 
 _PARAMETERS = {
@@ -35,13 +35,17 @@ _PARAMETERS = {
     "change_min": "what a change costs a passenger",
 }
 
-_LIMITS = """\
-# max_frequency = 18           # trains per line
-# max_trains = 140             # trains in all
-# max_lines = 13               # lines in a plan
-# frequency_step = 9           # every frequency is a multiple of it
-# fleet = 20                   # trains that exist
-# turn_min = 10                # the least time at each end of a line
+# With an example of each, since their defaults depend on the case.
+_LIMITS = {
+    "max_frequency": (18, "trains per line"),
+    "max_trains": (140, "trains in all"),
+    "max_lines": (13, "lines in a plan"),
+    "frequency_step": (9, "every frequency is a multiple of it"),
+    "fleet": (20, "trains that exist"),
+    "turn_min": (10, "the least time at each end of a line"),
+}
+
+_FOOT = """\
 # Stations may have the columns min_trains and max_turns; a pool, min_frequency and max_frequency.
 
 # Several types of train; each takes what it does not give from [parameters].
@@ -55,9 +59,13 @@ _LIMITS = """\
 
 def case_toml(head: list[str], given: Mapping[str, float], demand: Iterable[str] = ()) -> str:
     """Parameters that are not given stand as comments, with their defaults."""
+    defaults = {
+        name: (Parameters.model_fields[name].default, meaning)
+        for name, meaning in _PARAMETERS.items()
+    }
     parameters = []
-    for name, meaning in _PARAMETERS.items():
-        setting = f"{name} = {given.get(name, Parameters.model_fields[name].default):.10g}"
+    for name, (value, meaning) in (defaults | _LIMITS).items():
+        setting = f"{name} = {given.get(name, value):.10g}"
         parameters.append(f"{setting if name in given else f'# {setting}':<30} # {meaning}")
     return "\n".join(
         [
@@ -67,7 +75,7 @@ def case_toml(head: list[str], given: Mapping[str, float], demand: Iterable[str]
             _DEMAND + "".join(f"{line}\n" for line in demand),
             "[parameters]",
             *parameters,
-            _LIMITS,
+            _FOOT,
         ]
     )
 

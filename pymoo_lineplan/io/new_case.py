@@ -1,17 +1,14 @@
-"""The files of a new case: a small example, or a corridor from a GTFS feed."""
+"""The files of a new case: a small example, or a railway from a GTFS feed."""
 
 from collections.abc import Iterable
-from itertools import combinations
 from pathlib import Path
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.case_template import case_toml, notes_toml, write_new
+from pymoo_lineplan.io.case_template import case_toml, write_new
 from pymoo_lineplan.io.gtfs.calendar import parse_date
-from pymoo_lineplan.io.gtfs.service import Request, Service, read_service
-from pymoo_lineplan.io.stop_lists import stops_text
-from pymoo_lineplan.io.toml_files import toml_text
-from pymoo_lineplan.io.wording import counted
-from pymoo_lineplan.io.writing import csv_text
+from pymoo_lineplan.io.gtfs.clock import Hours
+from pymoo_lineplan.io.gtfs.new_case import write_gtfs_case
+from pymoo_lineplan.io.gtfs.request import Request
 
 _EXAMPLE_TABLES = {
     "stations.csv": """\
@@ -50,68 +47,29 @@ def write_example_case(folder: Path) -> list[str]:
 def write_feed_case(
     folder: Path,
     feed: Path,
-    start: str,
-    end: str,
+    start: str | None,
+    end: str | None,
     day: str,
     via: Iterable[str] = (),
     routes: Iterable[str] = (),
+    *,
+    agencies: Iterable[str] = (),
+    modes: Iterable[str] = (),
+    between: str | None = None,
 ) -> list[str]:
-    """Write the corridor between two stops of a GTFS feed. Returns what to tell the user."""
+    """Write a GTFS feed's corridor between two stops, or with no ends its whole network.
+
+    The arguments are the options of `lineplan init`. Returns what to tell the user.
+    """
     if (date := parse_date(day)) is None:
         raise InputError(f"--date {day!r} is not a date. Write it as YYYY-MM-DD.")
-    service = read_service(feed, Request(start, end, date, tuple(via), tuple(routes)))
-    corridor, plan, names = service.corridor, service.plan, service.corridor.stations
-    notes = [f"Stations, times and today's plan are from {feed.name}, on {date:%A} {date}."]
-    notes += service.notes
-    pool = list(plan)
-    served = {pair for stops in pool for pair in combinations(stops, 2)}
-    if unserved := len(names) * (len(names) - 1) // 2 - len(served):
-        pool.append(tuple(range(len(names))))
-        notes.append(
-            f"No train of today links {counted(unserved, 'pair')} of stations, so the pool also "
-            "has a line that stops everywhere. Today's plan cannot carry demand between them."
-        )
-    lines = [(f"L{k}", stops_text(corridor, stops)) for k, stops in enumerate(pool, 1)]
-    today = [(*line, trains) for line, trains in zip(lines, plan.values(), strict=False)]
-    files = {
-        "case.toml": _feed_case_file(service, notes),
-        "stations.csv": _stations_table(service),
-        "pool.csv": csv_text(["line", "stops"], lines),
-        "current-plan.csv": csv_text(["line", "stops", "frequency"], today),
-        "demand.csv": csv_text(["station", *names], ([name, *[0] * len(names)] for name in names)),
-    }
-    return [
-        f"{len(names)} stations from {names[0]} to {names[-1]}; "
-        f"{counted(len(plan), 'stop pattern')}.",
-        *notes,
-        write_new(folder, files),
-        "A feed holds no demand and no seats. Fill in demand.csv, or name your own file under "
-        "[demand] in case.toml; and set seats there.",
-    ]
-
-
-def _feed_case_file(service: Service, notes: list[str]) -> str:
-    names = service.corridor.stations
-    head = [
-        f"name = {toml_text(f'{names[0]} to {names[-1]}')}",
-        'stations = "stations.csv"',
-        'pool = "pool.csv"  # without this line, the search finds stop patterns of its own',
-        'baseline = "current-plan.csv"',
-        *notes_toml(notes),
-    ]
-    half_loss = service.stop_loss_min / 2
-    fitted = {"acceleration_min": half_loss, "deceleration_min": half_loss}
-    return case_toml(head, fitted | {"period_hours": service.period_hours})
-
-
-def _stations_table(service: Service) -> str:
-    corridor = service.corridor
-    columns = {
-        "station": corridor.stations,
-        # A code goes before a name, so it must not be another station's name.
-        "code": ["" if stop in corridor.stations else stop for stop in service.stop_ids],
-        "run_min": (0, *corridor.run_min),
-        "dwell_min": corridor.dwell_min,
-        "terminal": ["yes" if k in corridor.terminals else "no" for k in range(len(corridor))],
-    }
-    return csv_text(list(columns), zip(*columns.values(), strict=True))
+    request = Request(
+        date,
+        ends=None if start is None or end is None else (start, end),
+        via=tuple(via),
+        routes=tuple(routes),
+        agencies=tuple(agencies),
+        modes=tuple(modes),
+        hours=None if between is None else Hours.parse(between),
+    )
+    return write_gtfs_case(folder, feed, request)

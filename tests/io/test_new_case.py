@@ -6,6 +6,7 @@ import pytest
 from typer import Typer
 from typer.testing import CliRunner
 
+from pymoo_lineplan import evaluate
 from pymoo_lineplan.cli.check import check
 from pymoo_lineplan.cli.init import init
 from pymoo_lineplan.errors import InputError
@@ -37,9 +38,18 @@ def test_no_file_is_overwritten(tmp_path):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
 
 
-def test_a_feed_needs_all_its_options(tmp_path):
-    with pytest.raises(InputError, match="also give --to and --date"):
-        lineplan("init", tmp_path, "--gtfs", "feed.zip", "--from", "A")
+@pytest.mark.parametrize(
+    ("options", "missing"),
+    [
+        ("--gtfs feed.zip --from A", "--to and --date"),
+        ("--gtfs feed.zip --to A --date 2026-06-01", "--from"),
+        ("--gtfs feed.zip", "--date"),
+        ("--between 07:00-09:00", "--gtfs and --date"),
+    ],
+)
+def test_a_feed_needs_a_date_and_both_ends_or_none(tmp_path, options, missing):
+    with pytest.raises(InputError, match=rf"also give {missing}\."):
+        lineplan("init", tmp_path, *options.split())
 
 
 def test_a_case_from_a_feed_asks_for_demand_and_is_then_feasible(feed, tmp_path, matrix_text):
@@ -56,6 +66,31 @@ def test_a_case_from_a_feed_asks_for_demand_and_is_then_feasible(feed, tmp_path,
     assert case.parameters.acceleration_min + case.parameters.deceleration_min == 2
     summary = json.loads(lineplan("check", folder, "--json").stdout)
     assert summary["obstacles"] == summary["plans"]["Today"]["violations"] == []
+
+
+def test_a_network_from_a_feed_keeps_its_names_and_needs_a_change_of_train(feed, tmp_path):
+    names = ["=Alder()", 'Birch > "Up"', "Cedar, Low", "007"]
+    points = "52,4", "52.1,4", "52.2,4", "52.1,4.2"
+    rows = (
+        f'{stop},"{name.replace(chr(34), 2 * chr(34))}",{point}'
+        for stop, name, point in zip("ABCX", names, points, strict=True)
+    )
+    trips = "R WK, A 7:00, B 7:10, C 7:20", "R WK, C 8:00, B 8:10, A 8:20", "S WK, B 7:30, X 7:45"
+    path = feed(*trips, stops="\n".join(["stop_id,stop_name,stop_lat,stop_lon", *rows]))
+    folder = tmp_path / "case"
+    said = lineplan(
+        "init", folder, "--gtfs", path, "--date", "2026-06-01", "--between", "7:00-8:30"
+    )
+    assert said.stderr.startswith("4 stations and 3 sections.")
+    assert "\n'=Alder(),A,0.0,yes,52.0,4.0\n" in (folder / "stations.csv").read_text()
+
+    (folder / "demand.csv").write_text("from,to,passengers\nA,X,100\nC,B,50\n")
+    case = load_case(folder)
+    assert (list(case.network.stations), len(case.network.coordinates)) == (names, 4)
+    assert (case.parameters.period_hours, case.parameters.critical_frequency) == (1.5, 3)
+    assert case.parameters.max_lines == 12
+    today = evaluate(case, case.plans[case.baseline])
+    assert (today.feasible, today.changes) == (True, 100)
 
 
 def test_check_prints_names_as_typed_and_explains_an_infeasible_case(load, tmp_path):

@@ -1,12 +1,17 @@
 """Which services of a feed run on a day."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from statistics import median_high
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.gtfs.feed import Feed, whole_number
+from pymoo_lineplan.io.wording import counted
 
+_WEEKS_AROUND = 4
+_USUAL_CHANGE = 0.15
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
@@ -46,8 +51,6 @@ class Calendar:
     def services(self, day: date) -> set[str]:
         """The services that run; an error that offers another date if there are none."""
         if running := self._running(day):
-            if self._removed.get(day):
-                self._feed.notes.append(f"{day} is an exception in the calendar, as holidays are.")
             return running
         first, last = min(self._dates), max(self._dates)
         start = min(max(day, first), last)
@@ -59,6 +62,27 @@ class Calendar:
             f"{self._feed.path} has no service on {day}: its calendar runs from {first} to {last}. "
             f"Choose another --date{f', such as {other}' if other else ''}."
         )
+
+    def describe(self, day: date, trips: Counter[str]) -> Iterator[str]:
+        """A warning if the day is unlike its weekday in other weeks. `trips` are by service."""
+        weeks = (day.toordinal() + 7 * week for week in range(-_WEEKS_AROUND, _WEEKS_AROUND + 1))
+        days = (date.fromordinal(n) for n in weeks if 0 < n <= date.max.toordinal())
+        timetables = [self._running(other) & trips.keys() for other in days if other != day]
+        if not (timetables := list(filter(None, timetables))):
+            return
+        usual = median_high(sum(trips[service] for service in running) for running in timetables)
+        today = sum(trips[service] for service in self._running(day))
+        cancelled = sum(
+            trips[service]
+            for service in self._removed.get(day, ())
+            if 2 * sum(service in running for running in timetables) > len(timetables)
+        )
+        if abs(today - usual) > _USUAL_CHANGE * usual or 2 * cancelled > usual:
+            yield (
+                f"{day} is no usual {day:%A}, and may be a holiday: these routes have "
+                f"{counted(today, 'trip')}, against {usual:,} in the weeks around it, and the "
+                f"calendar takes out {cancelled:,} of those. Check the --date."
+            )
 
     def _running(self, day: date) -> set[str]:
         regular = {

@@ -81,6 +81,10 @@ class Feed:
     def fault(self, text: str, column: str, wanted: str, table: str, row: int) -> InputError:
         return InputError(f"{self.place(table, row)}: {column} is {quoted(text)}. Give {wanted}.")
 
+    def note_fault(self, consequence: str, fault: InputError) -> None:
+        """For a fault that the reading can do without."""
+        self.notes.append(f"{consequence} See {str(fault).removeprefix(f'{self.path}, ')}")
+
     def _content(self, table: str) -> bytes:
         if not self.has(table):
             raise InputError(f"{self.path} has no {table}. Name a whole GTFS feed.")

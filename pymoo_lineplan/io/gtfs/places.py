@@ -12,6 +12,7 @@ from pymoo_lineplan.io.names import fold, tidy
 from pymoo_lineplan.io.wording import listed, quoted
 
 SAME_STATION_KM = 0.4
+EARTH_RADIUS_KM = 6371
 
 _PLATFORM = re.compile(
     r"[\s,(-]+((platform|track|gleis|voie|spoor|binario) \w{1,3}"
@@ -34,7 +35,8 @@ class Place:
             return math.nan
         (lat, lon), (other_lat, other_lon) = self.point, other.point
         across = math.cos(lat) * math.cos(other_lat) * math.sin((lon - other_lon) / 2) ** 2
-        return 12742 * math.asin(min(math.sqrt(math.sin((lat - other_lat) / 2) ** 2 + across), 1))
+        half_chord = math.sqrt(math.sin((lat - other_lat) / 2) ** 2 + across)
+        return 2 * EARTH_RADIUS_KM * math.asin(min(half_chord, 1))
 
 
 def path_km(*places: Place) -> float:

@@ -6,7 +6,8 @@ from datetime import date
 import pytest
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.service import Request, read_service
+from pymoo_lineplan.io.gtfs.reading import read_service
+from pymoo_lineplan.io.gtfs.request import Request
 
 MONDAY = date(2026, 6, 1)
 LOCAL = "R WK, A1 7:00, B 7:10/7:11, C 7:21/7:23, D 7:33"
@@ -15,32 +16,32 @@ EVERY_STOP = (0, 1, 2, 3)
 
 
 def service(path, start="Alder", end="D", day=MONDAY, **choices):
-    return read_service(path, Request(start, end, day, **choices))
+    return read_service(path, Request(day, (start, end), **choices))
 
 
 def test_acceleration_is_measured_from_the_expresses_and_counted_once(feed):
     read = service(feed(LOCAL, EXPRESS))
-    assert read.corridor.stations == ("Alder", "Birch", "Cedar", "Damson")
-    assert (read.stop_loss_min, read.corridor.run_min) == (3, (7, 7, 7))
-    assert read.corridor.dwell_min == (0, 1, 2, 0)
+    assert read.network.stations == ("Alder", "Birch", "Cedar", "Damson")
+    assert (read.stop_loss_min, read.network.run_min) == (3, (7, 7, 7))
+    assert read.network.dwell_min == (0, 1, 2, 0)
     assert read.plan == {EVERY_STOP: 1, (0, 2, 3): 1}
 
 
 def test_without_expresses_the_loss_is_assumed_and_the_legs_still_add_up(feed):
     read = service(feed(LOCAL))
-    assert [run + read.stop_loss_min for run in read.corridor.run_min] == [10, 10, 10]
+    assert [run + read.stop_loss_min for run in read.network.run_min] == [10, 10, 10]
     assert any("(assumed)" in note for note in read.notes)
 
 
 def test_stops_in_the_same_minute_still_have_a_running_time(feed):
-    assert min(service(feed("R WK, A 7:00, B 7:00, D 7:05")).corridor.run_min) > 0
+    assert min(service(feed("R WK, A 7:00, B 7:00, D 7:05")).network.run_min) > 0
 
 
 def test_longer_trains_are_cut_shorter_ones_kept_and_the_other_direction_ignored(feed):
     trips = (f"{LOCAL}, E 7:45", "S WK, X 9:00, B 9:10, C 9:20", "R WK, D 9:00, C 9:10, A 9:30")
     read = service(feed(*trips))
     assert read.plan == {EVERY_STOP: 1, (1, 2): 1}
-    assert read.corridor.terminals == (0, 1, 2, 3)
+    assert read.network.terminals == (0, 1, 2, 3)
     assert any("1 train over only a part" in note and "'Side'" in note for note in read.notes)
     assert service(feed(*trips), routes=["main"]).plan == {EVERY_STOP: 1}
 
@@ -54,20 +55,20 @@ def test_a_station_that_only_short_trains_serve_is_on_the_corridor_but_a_detour_
 
 def test_stations_that_no_train_shares_are_ordered_by_where_they_lie(feed):
     read = service(feed(EXPRESS, "R WK, A 9:00, B 9:25, D 9:45"))
-    assert read.corridor.stations == ("Alder", "Birch", "Cedar", "Damson")
+    assert read.network.stations == ("Alder", "Birch", "Cedar", "Damson")
 
 
-def test_two_branches_need_a_choice(feed):
+def test_of_two_branches_the_quicker_is_taken_until_via_chooses(feed):
     path = feed(LOCAL, "S WK, A 9:00, X 9:30, D 10:00")
-    with pytest.raises(InputError, match=r"'Cedar' and others by 'Far Branch'.*--via"):
-        service(path)
-    assert service(path, via=["Cedar"]).plan == {EVERY_STOP: 1}
-    assert service(path, via=["X"]).corridor.stations == ("Alder", "Far Branch", "Damson")
+    assert service(path).plan == service(path, via=["Cedar"]).plan == {EVERY_STOP: 1}
+    assert any("give --via 'Far Branch'" in note for note in service(path).notes)
+    assert service(path, via=["X"]).network.stations == ("Alder", "Far Branch", "Damson")
 
 
-def test_trains_that_disagree_on_the_order(feed):
-    with pytest.raises(InputError, match="more than one order"):
-        service(feed(LOCAL, "S WK, A 9:00, C 9:20, B 9:30, D 9:50"))
+def test_a_train_that_calls_in_another_order_takes_another_way(feed):
+    read = service(feed(LOCAL, "S WK, A 9:00, C 9:20, B 9:30, D 9:50"))
+    assert read.network.stations == ("Alder", "Birch", "Cedar", "Damson")
+    assert any("Another way" in note and "--route 'Side'" in note for note in read.notes)
 
 
 def test_platforms_without_a_parent_are_one_station_but_distant_namesakes_are_two(feed):
@@ -75,11 +76,11 @@ def test_platforms_without_a_parent_are_one_station_but_distant_namesakes_are_tw
         "stop_id,stop_name,stop_lat,stop_lon\nA,Alder,52,4\nB,Birch,52.1,4\n"
         "B_S,Birch Southbound,52.1001,4\nC,Birch,52.2,4\nD,Damson,52.3,4"
     )
-    trips = (f"R WK, A 7:00, {platform} 7:10, C 7:20, D 7:30" for platform in ("B", "B_S"))
+    trips = "R WK, A 7:00, B 7:10, C 7:20, D 7:30", "R WK, A 8:00, B_S 8:10, C 8:20, D 8:30"
     path = feed(*trips, stops=stops)
-    assert service(path).corridor.stations == ("Alder", "Birch (B)", "Birch (C)", "Damson")
+    assert service(path).network.stations == ("Alder", "Birch (B)", "Birch (C)", "Damson")
     assert service(path).plan == {EVERY_STOP: 2}
-    assert service(path, "B_S").stop_ids == ["B", "C", "D"]
+    assert [place.id for place in service(path, "B_S").places] == ["B", "C", "D"]
 
 
 def test_buses_count_only_where_there_is_no_train(feed):
@@ -96,7 +97,7 @@ def test_a_stop_where_nobody_boards_or_alights_is_passed(feed):
 @pytest.mark.parametrize("last", ["24:20", "0:20"])
 def test_midnight_and_missing_times(feed, last):
     read = service(feed(f"R WK, A 23:50, B /, D {last}"))
-    assert [run + read.stop_loss_min for run in read.corridor.run_min] == [10, 20]
+    assert [run + read.stop_loss_min for run in read.network.run_min] == [10, 20]
 
 
 def test_frequencies_repeat_a_trip_until_just_before_the_end(feed):
@@ -161,4 +162,4 @@ def test_a_trip_whose_service_is_in_no_calendar_is_not_lost_in_silence(feed):
 
 def test_a_stop_without_an_id_is_not_the_parent_of_all_that_have_none(feed):
     path = feed("R WK, A 7:00, D 7:30", stops="stop_id,stop_name\n,-\nA,Alder\nD,Damson")
-    assert service(path).corridor.stations == ("Alder", "Damson")
+    assert service(path).network.stations == ("Alder", "Damson")

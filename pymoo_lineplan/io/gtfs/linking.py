@@ -1,0 +1,110 @@
+"""Trains that a feed publishes as several trips, one after another."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import islice, pairwise
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.gtfs.clock import DAY
+from pymoo_lineplan.io.gtfs.feed import Feed, whole_number
+from pymoo_lineplan.io.gtfs.places import SAME_STATION_KM
+from pymoo_lineplan.io.gtfs.trains import Train, places_of
+
+LONGEST_BLOCK_WAIT_MIN = 10
+
+_STAY_ON_BOARD, _LEAVE_THE_VEHICLE = 4, 5
+# A train may divide again and again; past this many portions, the rest count as separate trains.
+_MOST_PORTIONS = 64
+
+Links = Mapping[str, Mapping[str, bool]]
+"""From a trip to each trip that its vehicle runs next: whether passengers may stay on board."""
+
+
+def read_links(feed: Feed) -> Links:
+    links: dict[str, dict[str, bool]] = defaultdict(dict)
+    if not feed.has("transfers.txt"):
+        return {}
+    rows = feed.rows("transfers.txt", ("transfer_type",), ("from_trip_id", "to_trip_id"))
+    try:
+        for _, (kind, first, second) in rows:
+            if whole_number(kind) in (_STAY_ON_BOARD, _LEAVE_THE_VEHICLE):
+                links[first][second] = whole_number(kind) == _STAY_ON_BOARD
+    except InputError as fault:
+        feed.note_fault("Trips that transfers.txt links may count as separate trains.", fault)
+    return dict(links)
+
+
+def join_trips(trips: Mapping[str, Train], links: Links, blocks: Mapping[str, str]) -> list[Train]:
+    """The trains from end to end. One that divides or joins another is there once per portion."""
+    onward = {
+        trip: [
+            following for following, stays in links[trip].items() if stays and following in trips
+        ]
+        for trip in trips
+        if trip in links
+    }
+    for trip, following in _next_in_block(trips, blocks):
+        # Where transfers.txt says what the vehicle does next, it overrides the block.
+        if trips.keys().isdisjoint(links.get(trip, ())):
+            onward[trip] = [following]
+
+    def portions(train: Train) -> Iterator[Train]:
+        unfinished = [train]
+        while unfinished:
+            train = unfinished.pop()
+            joined = (_joined(train, trips[trip]) for trip in onward.get(train.trips[-1], ()))
+            if longer := list(filter(None, joined)):
+                unfinished += reversed(longer)
+            else:
+                yield train
+
+    continuations = {
+        following
+        for trip, others in onward.items()
+        for following in others
+        if _joined(trips[trip], trips[following])
+    }
+    trains: list[Train] = []
+    ridden: set[str] = set()
+    # A continuation starts a train only where nothing ran on into it, as on a circle line.
+    for trip in sorted(trips, key=lambda t: (t in continuations, trips[t].calls[0].departure)):
+        if trip not in ridden:
+            for train in islice(portions(trips[trip]), _MOST_PORTIONS):
+                trains.append(train)
+                ridden.update(train.trips)
+    return trains
+
+
+def _next_in_block(
+    trips: Mapping[str, Train], blocks: Mapping[str, str]
+) -> Iterator[tuple[str, str]]:
+    vehicles = defaultdict(list)
+    for trip in trips:
+        if block := blocks.get(trip):
+            vehicles[block].append(trip)
+    for duty in vehicles.values():
+        for trip, following in pairwise(sorted(duty, key=lambda t: trips[t].calls[0].departure)):
+            end, start = trips[trip].calls[-1], trips[following].calls[0]
+            if 0 <= start.departure - end.arrival <= LONGEST_BLOCK_WAIT_MIN:
+                yield trip, following
+
+
+def _joined(first: Train, second: Train) -> Train | None:
+    """`None` unless the second goes on from the first. A vehicle that turns back is a new train."""
+    end, start = first.calls[-1], second.calls[0]
+    meets = end.place is start.place or end.place.km_to(start.place) <= SAME_STATION_KM
+    turns_back = not set(places_of(first.calls)).isdisjoint(places_of(second.calls[1:]))
+    if not meets or turns_back or len(first.repeats) != len(second.repeats):
+        return None
+    if first.repeats:
+        # The times of a repeated trip only count from its own first departure.
+        delay = second.repeats[0] - start.departure - (first.repeats[0] - first.calls[0].departure)
+    else:
+        # The second trip may belong to the next service day.
+        delay = DAY * round((end.arrival - start.departure) / DAY)
+    if start.departure + delay < end.arrival:
+        return None
+    start, *others = (call.delayed(delay) for call in second.calls) if delay else second.calls
+    junction = end._replace(departure=start.departure, boards=start.boards)
+    calls = [*first.calls[:-1], junction, *others]
+    return Train((*first.trips, *second.trips), first.route, calls, first.repeats)

@@ -1,0 +1,191 @@
+"""The service on a feed's whole network."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.gtfs.coupling import without_doubles
+from pymoo_lineplan.io.gtfs.feed import Feed
+from pymoo_lineplan.io.gtfs.pairing import paired_plan
+from pymoo_lineplan.io.gtfs.pieces import narrowing, one_piece
+from pymoo_lineplan.io.gtfs.places import Place, Places
+from pymoo_lineplan.io.gtfs.request import Request
+from pymoo_lineplan.io.gtfs.routes import TRAIN_MODES
+from pymoo_lineplan.io.gtfs.service import Period, Service, describe_one_way_stops, station_names
+from pymoo_lineplan.io.gtfs.timetable import Timetable
+from pymoo_lineplan.io.gtfs.timing import fit_timing
+from pymoo_lineplan.io.gtfs.track.graph import describe_doubts
+from pymoo_lineplan.io.gtfs.track.inference import infer_track
+from pymoo_lineplan.io.gtfs.trains import Run, Way, by_pattern, rideable
+from pymoo_lineplan.io.sections import MAX_SECTIONS
+from pymoo_lineplan.io.wording import counted, listed, located
+from pymoo_lineplan.model.case import MAX_POOL_LINES
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.network import RailNetwork
+
+_Ways = Mapping[tuple[Place, Place], Way]
+
+_TIE_BREAK_MIN = 0.01
+
+
+def read_network(timetable: Timetable, places: Places, request: Request) -> Service:
+    feed, present = timetable.feed, timetable.modes()
+    via = [places.named(stop, "--via") for stop in request.via]
+    modes = timetable.asked_modes or [m for m in present if m in TRAIN_MODES] or present[:1]
+    runs = [
+        Run(train, ride) for train in timetable.trains(modes) if (ride := rideable(train.stops))
+    ]
+    timetable.check_faults(modes)
+    with located(str(feed.path)):
+        if not runs:
+            raise InputError(
+                f"no train{request.restriction} runs on {request.day}. Choose another --date"
+                + (f", or a --mode of that day: {', '.join(present)}." if present else ".")
+            )
+        notes: list[str] = []
+        runs, doubles = without_doubles(one_piece(runs, via, notes))
+        period = Period(runs, request)
+        ways = _ways_of_legs(runs, feed, notes)
+        notes += (*period.describe_doubles(doubles), *timetable.describe(runs, modes))
+        return _service(runs, ways, period, notes)
+
+
+def _ways_of_legs(runs: Sequence[Run], feed: Feed, notes: list[str]) -> _Ways:
+    """Each mode has a track of its own, so that no train is led along a metro line."""
+    ways: dict[tuple[Place, Place], Way] = {}
+    for mode in dict.fromkeys(run.train.route.mode for run in runs):
+        own = [run for run in runs if run.train.route.mode == mode]
+        stations = {place for stops in by_pattern(own) for place in stops}
+        track = infer_track(dict.fromkeys(run.train for run in own), stations, feed)
+        notes += describe_doubts(track.doubts, "sections.csv")
+        for leg in dict.fromkeys(leg for stops in by_pattern(own) for leg in pairwise(stops)):
+            ways.setdefault(leg, track.way(*leg))
+    return ways
+
+
+def _service(runs: Sequence[Run], ways: _Ways, period: Period, notes: list[str]) -> Service:
+    patterns = by_pattern(runs)
+    order, sections = _layout(list(patterns), ways)
+    if len(sections) > MAX_SECTIONS:
+        raise InputError(f"the network has over {MAX_SECTIONS:,} sections. {narrowing(runs)}")
+    position = {place: k for k, place in enumerate(order)}
+    timing = fit_timing(runs, period.trains_of, sections, lambda start, end: ways[start, end])
+    numbered = {
+        (position[start], position[end]): tuple(map(position.__getitem__, way))
+        for (start, end), way in ways.items()
+    }
+    network = RailNetwork(
+        station_names(order),
+        tuple(timing.run_min),
+        tuple(timing.dwell_min.get(place, 0.0) for place in order),
+        sections=tuple((position[start], position[end]) for start, end in sections),
+        both_directions=True,
+    )
+    network = _without_ties(network, numbered)
+
+    outward, back, divided = Counter[Stops](), Counter[Stops](), 0
+    for places, group in patterns.items():
+        parts = _lines_of(network, tuple(map(position.__getitem__, places)))
+        divided += period.count(group) * (len(parts) > 1)
+        for stops in parts:
+            line = network.oriented(stops)
+            (outward if line == stops else back)[line] += period.count(group)
+    lines = sorted(outward.keys() | back.keys())
+    if len(lines) > MAX_POOL_LINES:
+        raise InputError(f"the trains have over {MAX_POOL_LINES:,} patterns. {narrowing(runs)}")
+    plan = paired_plan(network, {line: outward[line] + back[line] for line in lines})
+    terminals = sorted({line[end] for line in lines for end in (0, -1)})
+    notes = [
+        *_describe_plan(plan, outward, back, divided),
+        *period.describe(),
+        *_describe_legs(network, numbered),
+        *notes,
+        *describe_one_way_stops(runs),
+        *timing.describe(),
+    ]
+    network = replace(network, terminals=tuple(terminals))
+    return Service(network, order, plan, lines, timing.stop_loss, period.hours, notes)
+
+
+def _layout(patterns: Sequence[Way], ways: _Ways) -> tuple[Way, list[tuple[Place, Place]]]:
+    """Stations and sections line by line, the longest first, so that their tables read well."""
+    routes = [
+        [ends for leg in pairwise(stops) for ends in pairwise(ways[leg])] for stops in patterns
+    ]
+    routes.sort(key=lambda route: (-len(route), route[0][0].name, route[-1][1].name))
+    sections: dict[frozenset[Place], tuple[Place, Place]] = {}
+    for route in routes:
+        for ends in route:
+            sections.setdefault(frozenset(ends), ends)
+    stations = dict.fromkeys(place for ends in sections.values() for place in ends)
+    return tuple(stations), list(sections.values())
+
+
+def _without_ties(network: RailNetwork, ways: Mapping[tuple[int, int], Stops]) -> RailNetwork:
+    """The model refuses a leg with two equally quick ways, so the wrong one is made slower."""
+    while tied := next((leg for leg in ways if network.leg(*leg) is None), None):
+        minutes, own = network.ways.minutes, network.sections_along(ways[tied])
+        starts, ends = network.section_ends
+        start, end = tied
+        by_section = network.run_min + (
+            minutes[start, [starts, ends]] + minutes[[ends, starts], end]
+        )
+        quickest = by_section.min(axis=0) < minutes[start, end] + _TIE_BREAK_MIN / 2
+        slowed = max(quickest.nonzero()[0].tolist(), key=lambda section: section not in own)
+        run_min = list(network.run_min)
+        run_min[slowed] = round(run_min[slowed] + _TIE_BREAK_MIN, 2)
+        network = replace(network, run_min=tuple(run_min))
+    return network
+
+
+def _lines_of(network: RailNetwork, stops: Stops) -> list[Stops]:
+    """The stops as lines that pass no station twice: each loop is cut at its far end."""
+    if len(stops) < 3 or network.route(stops):
+        return [stops]
+    last = next(k for k in range(2, len(stops)) if not network.route(stops[: k + 1]))
+    first = next(k for k in reversed(range(last - 1)) if not network.route(stops[k : last + 1]))
+    # Of two stops in the middle, a train the other way round must choose the same.
+    cut = min((first + last) // 2, (first + last + 1) // 2, key=stops.__getitem__)
+    return _lines_of(network, stops[: cut + 1]) + _lines_of(network, stops[cut:])
+
+
+def _describe_plan(
+    plan: Mapping[Stops, int], outward: Counter[Stops], back: Counter[Stops], divided: int
+) -> Iterator[str]:
+    yield (
+        f"Today's plan has {counted(sum(plan.values()), 'train')} each way, on "
+        f"{counted(len(plan), 'line')}; the feed has {outward.total() + back.total():,} in all."
+    )
+    if unpaired := (outward - back).total() + (back - outward).total():
+        yield (
+            f"A line runs both ways alike, but there is no train back with the same stops for "
+            f"{counted(unpaired, 'train')}. Their lines get the mean of the two directions, "
+            "rounded up or down so that the sections keep their trains."
+        )
+    if divided:
+        yield (
+            f"Divided into several lines, because a line passes no station twice: "
+            f"{counted(divided, 'train')} on a circle, a loop or a spur."
+        )
+
+
+def _describe_legs(network: RailNetwork, ways: Mapping[tuple[int, int], Stops]) -> Iterator[str]:
+    def named(legs: Iterator[Stops]) -> str:
+        ends = dict.fromkeys(tuple(sorted(leg)) for leg in legs)
+        return listed(" – ".join(network.stations[end] for end in leg) for leg in ends)
+
+    if passing := named(leg for leg, way in ways.items() if len(way) > 2):
+        yield f"No sections, because they pass other stations: the legs {passing}."
+    neighbours = network.neighbours
+    triangles = (
+        (a, b, c) for a, b in network.sections for c in neighbours[a] if c in neighbours[b]
+    )
+    if corners := named(triangles):
+        yield f"Triangles of track, with a section on each side: {corners}."
+    if diverted := named(leg for leg, way in ways.items() if network.leg(*leg) != way):
+        yield (
+            f"The model leads a leg the quickest way, which for {diverted} is not the way that "
+            "today's trains seem to take."
+        )

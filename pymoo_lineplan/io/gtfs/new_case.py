@@ -1,0 +1,103 @@
+"""The files of a case that is made from a GTFS feed."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from pymoo_lineplan.io.case_template import case_toml, notes_toml, write_new
+from pymoo_lineplan.io.gtfs.pool import changes_to_allow, corridor_pool, network_pool
+from pymoo_lineplan.io.gtfs.reading import read_service
+from pymoo_lineplan.io.gtfs.request import Request
+from pymoo_lineplan.io.gtfs.service import Service
+from pymoo_lineplan.io.stop_lists import stops_text
+from pymoo_lineplan.io.toml_files import toml_text
+from pymoo_lineplan.io.wording import counted
+from pymoo_lineplan.io.writing import csv_text
+from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.parameters import Parameters
+
+_FEW_LINES = 12
+
+
+def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
+    """Returns what to tell the user."""
+    service = read_service(feed, request)
+    network, plan, names = service.network, service.plan, service.network.stations
+    source = feed.resolve().name
+    notes = [f"Stations, times and today's plan are from {source}, on {request.day:%A %Y-%m-%d}."]
+    notes += service.notes
+    parameters = _parameters(service, request, notes)
+    tables = {"stations": _stations_table(service)}
+    if request.ends:
+        name, pool = f"{names[0]} to {names[-1]}", corridor_pool(service, notes)
+        size = f"{len(names)} stations from {name}; {counted(len(plan), 'stop pattern')}."
+    else:
+        name, pool = source.removesuffix(".zip"), network_pool(service, notes)
+        size = f"{len(names)} stations and {counted(len(network.sections), 'section')}."
+        tables["sections"] = _sections_table(network)
+        parameters["max_changes"] = changes_to_allow(service, notes)
+        # Without a limit, a search starts from plans with most of the pool, each slow to score.
+        parameters["max_lines"] = max(len(service.lines), _FEW_LINES)
+    head = [
+        f"name = {toml_text(name)}",
+        *(f'{table} = "{table}.csv"' for table in tables),
+        'pool = "pool.csv"  # without this line, the search finds stop patterns of its own',
+        'baseline = "current-plan.csv"',
+        *notes_toml(notes),
+    ]
+    lines = {line: (f"L{k}", stops_text(network, line)) for k, line in enumerate(pool, 1)}
+    tables["pool"] = csv_text(["line", "stops"], lines.values())
+    today = ((*lines[line], trains) for line, trains in plan.items())
+    tables["current-plan"] = csv_text(["line", "stops", "frequency"], today)
+    tables["demand"] = csv_text(["station", *names], ([name, *[0] * len(names)] for name in names))
+    files = {f"{table}.csv": text for table, text in tables.items()}
+    return [
+        size,
+        *notes,
+        write_new(folder, {"case.toml": case_toml(head, parameters)} | files),
+        "A feed holds no demand and no seats. Fill in demand.csv, or name your own file under "
+        "[demand] in case.toml; and set seats there.",
+    ]
+
+
+def _parameters(service: Service, request: Request, notes: list[str]) -> dict[str, float]:
+    parameters = {
+        "acceleration_min": service.stop_loss_min / 2,
+        "deceleration_min": service.stop_loss_min / 2,
+        "period_hours": service.period_hours,
+    }
+    if request.hours:
+        # Left at a day's figure, it would give nearly every pair of a peak the long fixed wait.
+        usual = Parameters.parse({}, "parameters")
+        trains = math.ceil(usual.critical_frequency * service.period_hours / usual.period_hours)
+        parameters["critical_frequency"] = trains
+        notes.append(f"critical_frequency is {trains}: its default, scaled to these hours.")
+    return parameters
+
+
+def _stations_table(service: Service) -> str:
+    network, places = service.network, service.places
+    columns: dict[str, Sequence[object]] = {
+        "station": network.stations,
+        # A code goes before a name, so it must not be another station's name.
+        "code": ["" if place.id in network.stations else place.id for place in places],
+    }
+    if not network.both_directions:
+        columns["run_min"] = (0, *network.run_min)
+    columns["dwell_min"] = network.dwell_min
+    columns["terminal"] = ["yes" if k in network.terminals else "no" for k in range(len(network))]
+    if network.both_directions and any(place.point for place in places):
+        for axis, heading in enumerate(("lat", "lon")):
+            degrees = (
+                place.point and round(math.degrees(place.point[axis]), 6) for place in places
+            )
+            columns[heading] = list(degrees)
+    return csv_text(list(columns), zip(*columns.values(), strict=True))
+
+
+def _sections_table(network: RailNetwork) -> str:
+    rows = (
+        (network.stations[start], network.stations[end], minutes)
+        for (start, end), minutes in zip(network.sections, network.run_min, strict=True)
+    )
+    return csv_text(["from", "to", "run_min"], rows)

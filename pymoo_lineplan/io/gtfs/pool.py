@@ -1,0 +1,76 @@
+"""The lines that a case from a feed offers the search, and the changes that its trips need."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from pymoo_lineplan.io.gtfs.service import Service
+from pymoo_lineplan.io.wording import counted
+from pymoo_lineplan.model.case import MAX_POOL_LINES
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.parameters import MAX_CHANGES
+
+USUAL_CHANGES = 2
+MOST_NEW_LINES = 200
+
+
+def corridor_pool(service: Service, notes: list[str]) -> list[Stops]:
+    """Today's lines, and one that stops everywhere if they leave a pair of stations unserved."""
+    stations = len(service.network)
+    pool = dict.fromkeys((*service.plan, *service.lines))
+    served = {pair for stops in service.plan for pair in combinations(stops, 2)}
+    if unserved := stations * (stations - 1) // 2 - len(served):
+        pool[tuple(range(stations))] = None
+        notes.append(
+            f"No train of today links {counted(unserved, 'pair')} of stations, so the pool also "
+            "has a line that stops everywhere. Today's plan cannot carry demand between them."
+        )
+    return list(pool)
+
+
+def network_pool(service: Service, notes: list[str]) -> list[Stops]:
+    """Today's lines, and lines that stop everywhere between their ends, the busiest ends first."""
+    network, today = service.network, dict.fromkeys((*service.plan, *service.lines))
+    # The feed does not say where a train can run on without reversing, but today's trains show it.
+    turns = {turn for line in today for turn in _turns(network.route(line) or ())}
+    turning = Counter[int]()
+    for line, trains in service.plan.items():
+        turning.update({line[0]: trains, line[-1]: trains})
+    pairs = sorted(combinations(network.terminals, 2), key=lambda p: -turning[p[0]] * turning[p[1]])
+    ways = (network.oriented(network.ways.stations(*ends)) for ends in pairs)
+    new = [way for way in ways if way not in today and turns.issuperset(_turns(way))]
+    if new := sorted(new[: min(MOST_NEW_LINES, MAX_POOL_LINES - len(today))]):
+        notes.append(
+            f"The pool has the day's {counted(len(today), 'line')}, and {len(new):,} more that "
+            "stop everywhere between two of their ends and make no turn that no train makes today."
+        )
+    return [*today, *new]
+
+
+def changes_to_allow(service: Service, notes: list[str]) -> int:
+    """Two, or as many as today's plan needs to connect all stations."""
+    needed = _changes_needed(service.network, list(service.plan))
+    if needed is None:
+        notes.append("Today's plan does not connect all stations, so it may not carry all demand.")
+        needed = _changes_needed(service.network, service.lines)
+    return max(MAX_CHANGES if needed is None else needed, USUAL_CHANGES)
+
+
+def _changes_needed(network: RailNetwork, lines: Sequence[Stops]) -> int | None:
+    ride = np.eye(len(network))
+    for line in lines:
+        ride[np.ix_(line, line)] = 1
+    reached = ride
+    for changes in range(MAX_CHANGES + 1):
+        if reached.all():
+            return changes
+        reached = np.sign(reached @ ride)
+    return None
+
+
+def _turns(route: Stops) -> Iterable[tuple[int, int, int]]:
+    triples = zip(route, route[1:], route[2:], strict=False)
+    return ((min(before, after), at, max(before, after)) for before, at, after in triples)

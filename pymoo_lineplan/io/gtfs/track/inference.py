@@ -1,0 +1,116 @@
+"""From trains to the track that they run on."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from pymoo_lineplan.io.gtfs.feed import Feed
+from pymoo_lineplan.io.gtfs.places import Place
+from pymoo_lineplan.io.gtfs.shapes import Shapes
+from pymoo_lineplan.io.gtfs.track.graph import Section, Track
+from pymoo_lineplan.io.gtfs.track.merging import merge_overlaps
+from pymoo_lineplan.io.gtfs.track.passing import remove_passing_legs
+from pymoo_lineplan.io.gtfs.trains import Call, Run, Train, by_pattern, clock_of
+from pymoo_lineplan.model.arrays import Floats
+
+# A rough allowance for comparing legs; `timing` measures the real one once the track is known.
+_STOP_LOSS_MIN = 2.5
+_SHORTEST_KM = 0.01
+
+_Pair = tuple[Place, Place]
+
+
+def infer_track(trains: Iterable[Train], stations: set[Place], feed: Feed) -> Track:
+    """The trains' calls at other places than `stations` are only timing points."""
+    runs = (Run(train, _calls_at(stations, train)) for train in trains)
+    patterns = by_pattern(run for run in runs if len(run.calls) > 1)
+    sections = _sections_of_legs(patterns.values())
+    track = Track(Shapes(feed, {section.shape for section in sections.values()}))
+    for pattern, group in patterns.items():
+        track.add_turns(pattern)
+        # Some feeds list the stations that a train passes, which leaves nothing to infer.
+        passing = (run for run in group if run.train.calls is not run.train.stops)
+        for stops in dict.fromkeys(map(_stopping_calls, passing)):
+            for first, last in pairwise(stops):
+                way = pattern[first : last + 1]
+                if 2 < len(way) == len(set(way)):
+                    track.lead_along(way)
+    for ends, section in sections.items():
+        track.add(*ends, section)
+    remove_passing_legs(track)
+    merge_overlaps(track)
+    return track
+
+
+def running_minutes(leg_minutes: float) -> float:
+    """A leg's time as `Section.minutes` counts it."""
+    return max(leg_minutes - _STOP_LOSS_MIN, leg_minutes / 2)
+
+
+def _calls_at(stations: set[Place], train: Train) -> Sequence[Call]:
+    """Without the timing points, whose lengths go to the next station."""
+    if train.calls is train.stops and stations.issuperset(train.places):
+        return train.calls
+    calls: list[Call] = []
+    skipped = 0.0
+    for call in train.calls:
+        if call.place not in stations or (calls and calls[-1].place is call.place):
+            skipped += call.length
+        else:
+            calls.append(call._replace(length=call.length + skipped) if skipped else call)
+            skipped = 0.0
+    return calls
+
+
+def _stopping_calls(run: Run) -> tuple[int, ...]:
+    return tuple(k for k, call in enumerate(run.calls) if call.boards or call.alights)
+
+
+def _sections_of_legs(patterns: Iterable[list[Run]]) -> dict[_Pair, Section]:
+    times: dict[_Pair, list[Floats]] = defaultdict(list)
+    lengths: dict[_Pair, list[float]] = defaultdict(list)
+    shapes: dict[_Pair, Counter[str]] = defaultdict(Counter)
+    for runs in patterns:
+        arrivals, departures = clock_of(runs)
+        legs = pairwise(runs[0].calls)
+        for (start, end), minutes in zip(
+            legs, (arrivals[:, 1:] - departures[:, :-1]).T, strict=True
+        ):
+            one, other = sorted((start.place, end.place), key=lambda place: place.id)
+            times[one, other].append(minutes)
+            if end.length > 0:
+                lengths[one, other].append(end.length)
+            if end.shape:
+                shapes[one, other][end.shape] += len(runs)
+    trusted = _true_lengths({pair: median(own) for pair, own in lengths.items()})
+    sections = {}
+    for (one, other), own in times.items():
+        usual = running_minutes(float(np.median(np.concatenate(own))))
+        km = one.km_to(other)
+        sections[one, other] = Section(
+            usual,
+            km if km > 0 else max(usual, _SHORTEST_KM),
+            trusted.get((one, other), math.nan),
+            max(shapes[one, other], key=shapes[one, other].__getitem__, default=""),
+        )
+    return sections
+
+
+def _true_lengths(lengths: Mapping[_Pair, float]) -> Mapping[_Pair, float]:
+    """Without those in another unit than the rest, and none if all are only the straight lines."""
+    per_km = {
+        (one, other): length / one.km_to(other)
+        for (one, other), length in lengths.items()
+        if one.km_to(other) > 0
+    }
+    if not per_km:
+        return lengths
+    usual = median(per_km.values())
+    plausible = {pair: unit for pair, unit in per_km.items() if usual / 3 < unit < usual * 3}
+    if all(math.isclose(unit, usual, rel_tol=0.01) for unit in plausible.values()):
+        return {}
+    return {pair: lengths[pair] for pair in plausible}

@@ -1,0 +1,110 @@
+"""Legs that pass stations, told from the third sides of triangles."""
+
+import math
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from pymoo_lineplan.io.gtfs.places import Place
+from pymoo_lineplan.io.gtfs.track.graph import SPEED_RANGE, Doubt, Track, agreed, time_ratio
+from pymoo_lineplan.io.gtfs.trains import Way
+from pymoo_lineplan.io.wording import listed
+
+# By how much a way winds (its length over the straight line), how many times as long as a leg its
+# own trains may take. The more it winds, the likelier it is that a quicker leg has a short cut.
+_WINDINGS, _TIME_RATIOS = (1.0, 1.2, 1.35), (SPEED_RANGE, 1.5, 1.15)
+_WINDING_WITHOUT_COORDINATES = 1.2
+# An express that skips many stops is likely to be a faster kind of train too.
+_RATIO_PER_STATION, _STATIONS_THAT_COUNT = 0.04, 8
+_DOUBT = 1.15
+_SAME_LENGTH, _OTHER_LENGTH = 0.02, 0.1
+_WIDEST_RATIO = 4
+
+
+class _Verdict(NamedTuple):
+    passes: bool
+    is_sure: bool
+    way: Way
+
+
+def remove_passing_legs(track: Track) -> None:
+    """Longest first, so that a leg is explained by shorter ones, and never by itself."""
+    for start, end in track.longest_first():
+        if (verdict := _judge(track, start, end)) is None:
+            continue
+        if not verdict.is_sure:
+            track.doubts.append(_doubt(track, verdict))
+        if verdict.passes:
+            track.lead_along(verdict.way)
+
+
+def _judge(track: Track, start: Place, end: Place) -> _Verdict | None:
+    """On the likeliest other way between the two; `None` if none comes into question."""
+    leg = track.sections[start][end]
+    minutes, km = attrgetter("minutes"), attrgetter("km")
+    longest = _WIDEST_RATIO * (leg.minutes + 1)
+    if not (quickest := track.way_round(start, end, minutes, longest)):
+        return None
+
+    def on_shape(place: Place) -> bool | None:
+        return track.shape_passes((start, end), leg.shape, place)
+
+    if agreed(map(on_shape, quickest[1:-1])):
+        return _Verdict(True, True, quickest)
+
+    def may_pass(before: Place, at: Place, after: Place) -> bool:
+        answer = on_shape(at)
+        return not track.would_reverse(before, at, after) if answer is None else answer
+
+    ways = (
+        track.way_round(start, end, minutes, longest, may_pass),
+        track.way_round(start, end, km, _WIDEST_RATIO * leg.km, may_pass),
+    )
+    verdicts = [
+        _Verdict(True, True, way) if agreed(map(on_shape, way[1:-1])) else _compare(track, way)
+        for way in dict.fromkeys(ways)
+        if way
+    ]
+    if verdicts:
+        return min(verdicts, key=lambda v: (not v.passes, abs(math.log(_ratio(track, v.way)))))
+    if agreed(map(on_shape, quickest[1:-1])) is False:
+        return _Verdict(False, True, quickest)
+    # Only a reversal speaks against this way.
+    otherwise = _compare(track, quickest)
+    return _Verdict(False, otherwise.is_sure and not otherwise.passes, quickest)
+
+
+def _ratio(track: Track, way: Way) -> float:
+    return time_ratio(track.minutes(way), track.minutes((way[0], way[-1])))
+
+
+def _compare(track: Track, way: Way) -> _Verdict:
+    """By the track's length if the feed gives it, and else by time."""
+    leg, ratio = track.sections[way[0]][way[-1]], _ratio(track, way)
+    excess = abs(sum(section.length for section in track.along(way)) / leg.length - 1)
+    if excess > _OTHER_LENGTH:
+        return _Verdict(False, True, way)
+    winding = _WINDING_WITHOUT_COORDINATES
+    if way[0].km_to(way[-1]) > 0 and all(place.point for place in way):
+        winding = track.km(way) / leg.km
+    allowed = float(np.interp(winding, _WINDINGS, _TIME_RATIOS))
+    allowed += _RATIO_PER_STATION * min(len(way) - 3, _STATIONS_THAT_COUNT)
+    if excess <= _SAME_LENGTH and ratio <= max(allowed, SPEED_RANGE):
+        return _Verdict(True, True, way)
+    if ratio > allowed:
+        return _Verdict(False, ratio > allowed * _DOUBT, way)
+    # A leg that is far slower may be a train that waits on the way, or a slow line of its own.
+    return _Verdict(True, 1 / SPEED_RANGE < ratio < max(allowed / _DOUBT, 1.05), way)
+
+
+def _doubt(track: Track, verdict: _Verdict) -> Doubt:
+    start, *between, end = way = verdict.way
+    leg = f"the leg between {start.name!r} and {end.name!r}"
+    passed = listed(place.name for place in between)
+    choice = f"to pass {passed}" if verdict.passes else f"as a section, which avoids {passed}"
+    return Doubt(
+        (start, end),
+        f"{leg} is taken {choice}. Without stops it takes about "
+        f"{track.minutes((start, end)):.0f} min, and that way {track.minutes(way):.0f}.",
+    )
