@@ -1,13 +1,18 @@
 """Operators' own files, against sums made here without our readers. Skipped where absent."""
 
 import csv
+import re
+import shutil
 from collections import Counter
 from itertools import combinations
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from openpyxl import load_workbook
 
+from pymoo_lineplan import evaluate
+from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.io.cases import load_case
 from pymoo_lineplan.io.new_case import write_feed_case
 from pymoo_lineplan.io.summary import summarise
@@ -96,6 +101,31 @@ def test_bart_from_its_feed_and_its_workbook(tmp_path):
     demand = f"file = '{REAL / 'Ridership_201806.xlsx'}'\nsheet = 1\ncodes = {CODES}"
     toml = tmp_path / "case.toml"
     toml.write_text(toml.read_text().replace('file = "demand.csv"', demand))
-    summary = summarise(load_case(tmp_path))
+    with pytest.warns(InputWarning, match="with one end on the case"):
+        summary = summarise(load_case(tmp_path))
     assert summary["busiest_section"]["from"] == "West Oakland"
     assert summary["obstacles"] == summary["plans"]["Today"]["violations"] == []
+
+
+@pytest.mark.parametrize("has_shapes", [True, False])
+def test_the_whole_of_bart_as_the_manual_sets_it_up(tmp_path, has_shapes):
+    with ZipFile(REAL / "bart.zip") as feed:
+        tables = [name for name in feed.namelist() if has_shapes or name != "shapes.txt"]
+        feed.extractall(tmp_path / "feed", tables)
+    shutil.copy(REAL / "Ridership_201806.xlsx", tmp_path)
+    write_feed_case(tmp_path / "bart", tmp_path / "feed", None, None, "2018-06-13")
+    manual = (Path(__file__).parents[2] / "docs" / "own-corridor.md").read_text(encoding="utf-8")
+    settings = re.search(r"```toml\n(\[demand\].*?)```", manual, re.DOTALL)[1]
+    toml = tmp_path / "bart" / "case.toml"
+    toml.write_text(toml.read_text("utf-8").partition("\n[demand]")[0] + f"\n{settings}", "utf-8")
+    case = load_case(tmp_path / "bart")
+    network, today = case.network, case.plans[case.baseline]
+    assert (len(network), len(network.sections), case.demand.sum()) == (48, 49, 418_419)
+
+    bay = {network.position("West Oakland"), network.position("Embarcadero")}
+    assert sum(trains for line, trains in today.items() if bay <= set(line)) == 288
+    loads = case.directed_loads[:, list(map(set, network.sections)).index(bay)]
+    assert loads.tolist() == [115_820, 115_490]
+    scored = evaluate(case, today)
+    assert scored.fleet == {"": case.parameters.fleet}
+    assert all("min_frequency" in each or "max_lines" in each for each in scored.violations)
