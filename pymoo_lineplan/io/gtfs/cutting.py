@@ -7,8 +7,7 @@ from itertools import pairwise
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.service import Period
 from pymoo_lineplan.io.gtfs.through_ways import ThroughWay, is_same_line, minutes_along
-from pymoo_lineplan.io.gtfs.track.graph import Track, agreed
-from pymoo_lineplan.io.gtfs.track.inference import running_minutes
+from pymoo_lineplan.io.gtfs.track.graph import Track, agreed, running_minutes
 from pymoo_lineplan.io.gtfs.trains import Call, Run, Train, Way, by_pattern, places_of, rideable
 from pymoo_lineplan.io.wording import counted, listed
 

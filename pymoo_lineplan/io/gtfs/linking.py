@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import islice, pairwise
+from itertools import compress, islice, pairwise
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.gtfs.clock import DAY
@@ -83,10 +83,11 @@ def _next_in_block(
         if block := blocks.get(trip):
             vehicles[block].append(trip)
     for duty in vehicles.values():
-        for trip, following in pairwise(sorted(duty, key=lambda t: trips[t].calls[0].departure)):
-            end, start = trips[trip].calls[-1], trips[following].calls[0]
-            if 0 <= start.departure - end.arrival <= LONGEST_BLOCK_WAIT_MIN:
-                yield trip, following
+        steps = list(pairwise(sorted(duty, key=lambda trip: trips[trip].calls[0].departure)))
+        waits = [trips[b].calls[0].departure - trips[a].calls[-1].arrival for a, b in steps]
+        # Where trips overlap, the feed uses block_id for something other than a vehicle.
+        if min(waits, default=0) >= 0:
+            yield from compress(steps, (wait <= LONGEST_BLOCK_WAIT_MIN for wait in waits))
 
 
 def _joined(first: Train, second: Train) -> Train | None:

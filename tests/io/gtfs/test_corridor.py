@@ -77,6 +77,15 @@ def test_lines_with_no_halts_of_their_own_are_told_apart_by_their_times(read):
     assert read(FAST.format(8), rejoining, at=TWO_LINES, ends="AC").plan == {"ABC": 1}
 
 
+@pytest.mark.parametrize(("km", "stations"), [(40, "ABC"), (80, "AC")])
+def test_a_high_speed_train_is_not_led_along_a_line_of_much_slower_ones(read, km, stations):
+    at = {"A": (0, 0), "B": (km, 1), "C": (2 * km, 0)}
+    assert (
+        read("A 8:00, C 8:40", "A 9:00, B 9:33", "B 9:40, C 10:13", at=at, ends="AC").stations
+        == stations
+    )
+
+
 def test_of_two_branches_of_the_same_speed_the_busier_is_the_corridor(read, trip):
     at = {"A": (0, 0), "X": (10, 8), "Y": (10, -9), "C": (20, 0)}
     trips = (trip(line, 100 * k, at) for k, line in enumerate(["AXC", "AYC", "AYC"]))

@@ -90,6 +90,11 @@ def test_the_trips_of_a_block_are_one_train_where_it_runs_on(read, trip, second,
     assert read(*trips, ends="AE", tables=tables).plan == plan
 
 
+def test_a_block_whose_trips_overlap_is_no_vehicle(read, trip):
+    trips = (f"block=1|{calls}" for calls in (ABC, CDE, trip("ABCDE", 470)))
+    assert read(*trips, ends="AE").plan == {"ABC": 1, "CDE": 1, "ABCDE": 1}
+
+
 def test_trips_that_are_linked_in_a_circle_are_all_kept(read):
     trips, tables = ("A 8:00, B 8:10", "B 8:10, A 8:20"), links("T0,T1,4", "T1,T0,4")
     assert read(*trips, tables=tables).plan == {"AB": 1}

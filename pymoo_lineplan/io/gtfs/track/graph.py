@@ -13,6 +13,8 @@ from pymoo_lineplan.io.gtfs.trains import Way
 
 # On one track, the quickest trains run at most this many times as fast as the slowest.
 SPEED_RANGE = 2.0
+# A rough allowance for comparing legs; `timing` measures the real one once the track is known.
+STOP_LOSS_MIN = 2.5
 # Timetables round to whole minutes, which would make the ratio of two short times anything.
 _ROUNDING_MIN = 0.5
 
@@ -78,7 +80,7 @@ class Track:
         return after not in ours and not ours.isdisjoint(theirs)
 
     def longest_first(self) -> Iterator[tuple[Place, Place]]:
-        """Today's sections, each as long as it still is one."""
+        """The sections as they are now, less those that are gone when their turn comes."""
         pairs = [(a, b) for a, others in self.sections.items() for b in others if a.id < b.id]
         pairs.sort(key=lambda ends: (-self.km(ends), -self.minutes(ends), ends[0].id, ends[1].id))
         return ((start, end) for start, end in pairs if end in self.sections[start])
@@ -145,6 +147,11 @@ def describe_doubts(doubts: Sequence[Doubt], table: str) -> Iterator[str]:
     yield from (f"Doubtful: {doubt.text}" for doubt in doubts)
     if doubts:
         yield f"To overrule a doubtful choice, leave trains out with --route, or edit {table}."
+
+
+def running_minutes(leg_minutes: float) -> float:
+    """A leg's time as `Section.minutes` counts it."""
+    return max(leg_minutes - STOP_LOSS_MIN, leg_minutes / 2)
 
 
 def time_ratio(minutes: float, other: float) -> float:

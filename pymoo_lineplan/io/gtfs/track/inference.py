@@ -11,14 +11,12 @@ import numpy as np
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.shapes import Shapes
-from pymoo_lineplan.io.gtfs.track.graph import Section, Track
+from pymoo_lineplan.io.gtfs.track.graph import Section, Track, running_minutes
 from pymoo_lineplan.io.gtfs.track.merging import merge_overlaps
 from pymoo_lineplan.io.gtfs.track.passing import remove_passing_legs
 from pymoo_lineplan.io.gtfs.trains import Call, Run, Train, by_pattern, clock_of
 from pymoo_lineplan.model.arrays import Floats
 
-# A rough allowance for comparing legs; `timing` measures the real one once the track is known.
-_STOP_LOSS_MIN = 2.5
 _SHORTEST_KM = 0.01
 
 _Pair = tuple[Place, Place]
@@ -44,11 +42,6 @@ def infer_track(trains: Iterable[Train], stations: set[Place], feed: Feed) -> Tr
     remove_passing_legs(track)
     merge_overlaps(track)
     return track
-
-
-def running_minutes(leg_minutes: float) -> float:
-    """A leg's time as `Section.minutes` counts it."""
-    return max(leg_minutes - _STOP_LOSS_MIN, leg_minutes / 2)
 
 
 def _calls_at(stations: set[Place], train: Train) -> Sequence[Call]:

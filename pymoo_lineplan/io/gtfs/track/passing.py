@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_lineplan.io.gtfs.places import Place
-from pymoo_lineplan.io.gtfs.track.graph import SPEED_RANGE, Doubt, Track, agreed, time_ratio
+from pymoo_lineplan.io.gtfs.track.graph import (
+    SPEED_RANGE,
+    STOP_LOSS_MIN,
+    Doubt,
+    Track,
+    agreed,
+    time_ratio,
+)
 from pymoo_lineplan.io.gtfs.trains import Way
 from pymoo_lineplan.io.wording import listed
 
@@ -17,6 +24,8 @@ _WINDINGS, _TIME_RATIOS = (1.0, 1.2, 1.35), (SPEED_RANGE, 1.5, 1.15)
 _WINDING_WITHOUT_COORDINATES = 1.2
 # An express that skips many stops is likely to be a faster kind of train too.
 _RATIO_PER_STATION, _STATIONS_THAT_COUNT = 0.04, 8
+# Only a high-speed line gives this speed as the crow flies, and slower trains do not run on those.
+_HIGH_SPEED_KMH, _HIGH_SPEED_RATIO = 180, 1.4
 _DOUBT = 1.15
 _SAME_LENGTH, _OTHER_LENGTH = 0.02, 0.1
 _WIDEST_RATIO = 4
@@ -85,17 +94,24 @@ def _compare(track: Track, way: Way) -> _Verdict:
     excess = abs(sum(section.length for section in track.along(way)) / leg.length - 1)
     if excess > _OTHER_LENGTH:
         return _Verdict(False, True, way)
-    winding = _WINDING_WITHOUT_COORDINATES
-    if way[0].km_to(way[-1]) > 0 and all(place.point for place in way):
-        winding = track.km(way) / leg.km
-    allowed = float(np.interp(winding, _WINDINGS, _TIME_RATIOS))
-    allowed += _RATIO_PER_STATION * min(len(way) - 3, _STATIONS_THAT_COUNT)
-    if excess <= _SAME_LENGTH and ratio <= max(allowed, SPEED_RANGE):
+    if excess <= _SAME_LENGTH and ratio <= SPEED_RANGE:
         return _Verdict(True, True, way)
+    allowed = _allowed_ratio(track, way)
     if ratio > allowed:
         return _Verdict(False, ratio > allowed * _DOUBT, way)
     # A leg that is far slower may be a train that waits on the way, or a slow line of its own.
     return _Verdict(True, 1 / SPEED_RANGE < ratio < max(allowed / _DOUBT, 1.05), way)
+
+
+def _allowed_ratio(track: Track, way: Way) -> float:
+    """How many times as long as the leg between its ends the way may take, and be its track."""
+    leg, winding = track.sections[way[0]][way[-1]], _WINDING_WITHOUT_COORDINATES
+    if way[0].km_to(way[-1]) > 0 and all(place.point for place in way):
+        winding = track.km(way) / leg.km
+    allowed = float(np.interp(winding, _WINDINGS, _TIME_RATIOS))
+    allowed += _RATIO_PER_STATION * min(len(way) - 3, _STATIONS_THAT_COUNT)
+    is_high_speed = leg.km > _HIGH_SPEED_KMH * (leg.minutes + STOP_LOSS_MIN) / 60
+    return min(allowed, _HIGH_SPEED_RATIO if is_high_speed else SPEED_RANGE)
 
 
 def _doubt(track: Track, verdict: _Verdict) -> Doubt:
