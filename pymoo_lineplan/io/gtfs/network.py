@@ -177,7 +177,7 @@ def _describe_legs(network: RailNetwork, ways: Mapping[tuple[int, int], Stops]) 
         return listed(" – ".join(network.stations[end] for end in leg) for leg in ends)
 
     if passing := named(leg for leg, way in ways.items() if len(way) > 2):
-        yield f"No sections, because they pass other stations: the legs {passing}."
+        yield f"These legs pass other stations, and so are not sections: {passing}."
     neighbours = network.neighbours
     triangles = (
         (a, b, c) for a, b in network.sections for c in neighbours[a] if c in neighbours[b]

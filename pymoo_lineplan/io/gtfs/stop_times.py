@@ -8,6 +8,7 @@ from sys import intern
 
 import numpy as np
 
+from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.gtfs.clock import DAY, parse_time
 from pymoo_lineplan.io.gtfs.feed import Feed, whole_number
 from pymoo_lineplan.io.gtfs.places import Place
@@ -15,6 +16,7 @@ from pymoo_lineplan.io.gtfs.trains import Call
 from pymoo_lineplan.io.tables.numbers import plain_number
 
 TABLE = "stop_times.txt"
+_BAD_DISTANCE = f"Values of shape_dist_traveled in {TABLE} that are no distance count as blank."
 
 StopTime = tuple[int, str, str, str, str, str, str, str]
 """Row, stop_id, sequence, arrival, departure, pickup, drop-off and distance, as the feed has them.
@@ -27,12 +29,15 @@ def read_stop_times(feed: Feed) -> Iterator[tuple[str, StopTime]]:
     """Each row with its trip, except those of transport on demand, with a zone or a window."""
     required = ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time")
     optional = ("pickup_type", "drop_off_type", "shape_dist_traveled")
+    row = 0
     for row, cells in feed.rows(TABLE, required, (*optional, "start_pickup_drop_off_window")):
         trip, stop, sequence, arrival, departure, pickup, drop_off, distance, window = map(
             intern, cells
         )
         if arrival or departure or (stop and not window):
             yield trip, (row, stop, sequence, arrival, departure, pickup, drop_off, distance)
+    if not row:
+        raise InputError(f"{feed.place(TABLE)} has no rows. Name a whole GTFS feed.")
 
 
 def parse_calls(
@@ -58,6 +63,8 @@ def parse_calls(
         boards = not pickup or feed.whole(pickup, "pickup_type", TABLE, row) != 1
         alights = not drop_off or feed.whole(drop_off, "drop_off_type", TABLE, row) != 1
         previous, reached = reached, _distance(distance) if distance else math.nan
+        if distance and math.isnan(reached) and _BAD_DISTANCE not in feed.notes:
+            feed.notes.append(_BAD_DISTANCE)
         length = reached - previous if reached > previous else math.nan
         call = Call(place, arrival, departure, boards, alights, length, shape)
         if calls and calls[-1].place is place:  # From one platform to another.

@@ -19,7 +19,7 @@ PASSED, TRIANGLE = {"AB", "BC"}, {"AB", "BC", "AC"}
 def test_a_leg_that_passes_stations_is_no_section(read, trip):
     found = read(trip("ABCD"), trip("DcbA"))
     assert found.sections == {"AB", "BC", "CD"}
-    assert "they pass other stations: the legs 'A – D'" in found.notes
+    assert "are not sections: 'A – D'" in found.notes
     assert "Doubtful" not in found.notes
 
 

@@ -145,6 +145,7 @@ def test_faults_in_the_request(feed, request_, message):
         ("R WK, A 7:00, Z 7:10, D 7:20", {}, r"stop_times\.txt, row 3: stop_id is 'Z'"),
         ("R WK, A 7:00, B 6:10, D 7:20", {}, "row 3: arrival_time is '6:10:00'"),
         ("R WK, A 7:00, D /", {}, "row 2: arrival_time is ''"),
+        (LOCAL, {"stop_times": ""}, r"stop_times\.txt has no rows"),
         (LOCAL, {"stops": None}, r"has no stops\.txt"),
         (LOCAL, {"trips": "trip_id,route_id\nT0,R"}, "no column 'service_id'"),
         (LOCAL, {"calendar_dates": "service_id,date,exception_type\nWK,1/6/26,2"}, "row 2: date"),

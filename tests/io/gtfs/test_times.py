@@ -15,6 +15,8 @@ def exceptions(*rows):
 def test_missing_times_follow_the_length_of_the_track_if_the_feed_gives_it(read):
     found = read("A 8:00 km=0, B / km=30, C 8:40 km=40", ends="AC")
     assert (found.minutes("AB"), found.minutes("BC")) == (30, 10)
+    found = read("A 8:00 km=0, B / km=n/a, C 8:40 km=40", ends="AC")
+    assert (found.minutes("AB"), "no distance count as blank" in found.notes) == (20, True)
 
 
 def test_a_leg_of_no_minutes_does_not_make_every_stop_free(read):
