@@ -6,7 +6,7 @@ from itertools import compress, islice, pairwise
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.gtfs.clock import DAY
-from pymoo_lineplan.io.gtfs.feed import Feed, whole_number
+from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.places import SAME_STATION_KM
 from pymoo_lineplan.io.gtfs.trains import Train, places_of
 
@@ -21,14 +21,15 @@ Links = Mapping[str, Mapping[str, bool]]
 
 
 def read_links(feed: Feed) -> Links:
-    links: dict[str, dict[str, bool]] = defaultdict(dict)
     if not feed.has("transfers.txt"):
         return {}
+    links: dict[str, dict[str, bool]] = defaultdict(dict)
     rows = feed.rows("transfers.txt", ("transfer_type",), ("from_trip_id", "to_trip_id"))
     try:
-        for _, (kind, first, second) in rows:
-            if whole_number(kind) in (_STAY_ON_BOARD, _LEAVE_THE_VEHICLE):
-                links[first][second] = whole_number(kind) == _STAY_ON_BOARD
+        for row, (text, first, second) in rows:
+            kind = feed.whole(text, "transfer_type", "transfers.txt", row) if text and first else 0
+            if kind in (_STAY_ON_BOARD, _LEAVE_THE_VEHICLE):
+                links[first][second] = kind == _STAY_ON_BOARD
     except InputError as fault:
         feed.note_fault("Trips that transfers.txt links may count as separate trains.", fault)
     return dict(links)

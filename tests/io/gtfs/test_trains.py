@@ -100,8 +100,11 @@ def test_trips_that_are_linked_in_a_circle_are_all_kept(read):
     assert read(*trips, tables=tables).plan == {"AB": 1}
 
 
-def test_a_broken_table_of_transfers_is_noted(read):
-    found = read(ABC, ends="AC", tables={"transfers": "from_trip_id,to_trip_id\nT0,T1"})
+@pytest.mark.parametrize(
+    "tables", [{"transfers": "from_trip_id,to_trip_id\nT0,T1"}, links("T0,T1,x")]
+)
+def test_a_broken_table_of_transfers_is_noted(read, tables):
+    found = read(ABC, ends="AC", tables=tables)
     assert "may count as separate trains. See transfers.txt" in found.notes
 
 
