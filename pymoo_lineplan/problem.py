@@ -11,7 +11,7 @@ from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
 from pymoo_lineplan.assignment.costs import Rule
 from pymoo_lineplan.assignment.evaluation import check_alpha
-from pymoo_lineplan.assignment.scorer import Scorer, Scores, check_engine, make_engine
+from pymoo_lineplan.assignment.scorer import Scorer, Scores, check_engine
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.encoding import encoding_for, whole_genes
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan, suggest
@@ -20,10 +20,10 @@ from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import (
-    MEASURES,
     checked_objectives,
     columns_of,
     require_default_objectives,
+    worst_figures,
 )
 
 CONSTRAINTS = ("frequency", "min_trains", "max_trains", "max_lines", "must_run", "capacity")
@@ -126,7 +126,7 @@ class LinePlanningProblem(Problem):
         try:
             scorer = idle.pop()
         except IndexError:
-            scorer = Scorer(self.case, self.assignment_alpha, make_engine(self.engine, self.jobs))
+            scorer = Scorer(self.case, self.assignment_alpha, self.engine, self.jobs)
         scores = scorer.score(plans)
         idle.append(scorer)
         return scores
@@ -165,5 +165,4 @@ class LinePlanningProblem(Problem):
 
     @cached_property
     def _worst(self) -> Floats:
-        """Each measure at a value worse than any feasible plan's."""
-        return np.ceil([measure.worst(self.case) for measure in MEASURES.values()]) + 1
+        return worst_figures(self.case)

@@ -172,6 +172,10 @@ class Railway:
 
     def wait(self, trains):
         given = self.parameters
+        if given.get("waiting") == "strategies":
+            return 2 * min(
+                exact(given["period_hours"]) * 30 / trains, given["low_frequency_wait_min"]
+            )
         if trains < given["critical_frequency"]:
             return 2 * exact(given["low_frequency_wait_min"])
         return 2 * exact(given["period_hours"]) * 60 / (2 * trains)

@@ -1,12 +1,14 @@
 """One plan, scored and explained."""
 
-from collections.abc import Mapping
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pymoo_lineplan.assignment.scorer import Scorer, make_engine
+from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.assignment.workloads import Flows
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers, ranges
@@ -14,7 +16,7 @@ from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import measured
+from pymoo_lineplan.model.measures import columns_of, measured
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
@@ -33,7 +35,7 @@ def evaluate(
     default engine is the one that starts quickest.
     """
     check_alpha(alpha)
-    return explain(Scorer(case, alpha or 0, make_engine(engine)), case.plan(plan))
+    return explain(Scorer(case, alpha or 0, engine), case.plan(plan))
 
 
 def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
@@ -41,6 +43,16 @@ def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
     return tuple(
         replace(evaluate(case, plan, alpha=alpha), name=name) for name, plan in case.plans.items()
     )
+
+
+def travel_times(case: Case, alpha: float, plans: Iterable[Plan], seconds: float) -> list[float]:
+    """Of as many of the plans as there is time for; NaN where no assignment exists."""
+    deadline, hours = time.monotonic() + seconds, []
+    scorer = Scorer(case, alpha, "highs", deadline=deadline)
+    with suppress(TimeoutError):
+        for plan in plans:
+            hours.append(scorer.score([plan]).measures[0, columns_of(["travel_time_hours"])].item())
+    return hours
 
 
 def explain(scorer: Scorer, plan: Plan) -> ScoredPlan:
@@ -87,7 +99,9 @@ def _section_loads(table: LineTable, flows: Flows) -> tuple[tuple[int, ...], ...
     on_hops = np.bincount(hops, np.repeat(passengers, legs))
     (taken,) = np.nonzero(on_hops)
     uses = network.ways.leg_uses.reshape(-1, len(network.sections))[taken]
-    return tuple(tuple((on_hops[taken] @ (uses == way)).astype(int).tolist()) for way in (1, -1))
+    return tuple(
+        tuple(np.rint(on_hops[taken] @ (uses == way)).astype(int).tolist()) for way in (1, -1)
+    )
 
 
 def _empty_shares(table: LineTable, frequencies: Integers, flows: Flows) -> dict[Stops, float]:

@@ -4,7 +4,9 @@ Where only the leg limits change from plan to plan, the last basis stays dual fe
 rides depend on the plan, each gets a model of its own.
 """
 
+import math
 import os
+import time
 from collections.abc import Sequence
 
 import highspy
@@ -24,8 +26,11 @@ if hasattr(os, "register_at_fork"):
 
 
 class HighsEngine:
-    def __init__(self) -> None:
+    """Raises `TimeoutError` once `time.monotonic()` has passed the deadline."""
+
+    def __init__(self, deadline: float = math.inf) -> None:
         self._model: _Model | None = None
+        self._deadline = deadline
 
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
         return [self._model_for(each.rides, each).assign(each.rides, each) for each in services]
@@ -33,15 +38,16 @@ class HighsEngine:
     def _model_for(self, rides: Rides, service: Service) -> "_Model":
         if self._model is None or not self._model.fits(rides, service):
             is_small = np.count_nonzero(rides.alight) <= MAX_RIDES_WITH_IDLE_LINES
-            self._model = _Model(rides, np.arange(len(rides.cost)) if is_small else service.rows)
+            rows = np.arange(len(rides.cost)) if is_small else service.rows
+            self._model = _Model(rides, rows, self._deadline)
         return self._model
 
 
 class _Model:
     """A row per leg, then a row per pair (5); a column per ride."""
 
-    def __init__(self, rides: Rides, rows: Integers) -> None:
-        self._rides = rides
+    def __init__(self, rides: Rides, rows: Integers, deadline: float) -> None:
+        self._rides, self._deadline = rides, deadline
         self.place_of = {line: place for place, line in enumerate(rides.line_ids[rows].tolist())}
         self._leg_counts = rides.leg_counts[rows]
         self._legs = np.arange(self._leg_counts.sum(), dtype=np.int32)
@@ -60,7 +66,7 @@ class _Model:
         )
         index[starts[1:] - 1] = len(self._legs) + self._pairs
 
-        self._highs = _new_highs()
+        self._highs = new_highs()
         row_bounds = np.concatenate([np.zeros(len(self._legs)), self._demand])
         self._highs.addRows(len(row_bounds), row_bounds, row_bounds, 0, [], [], [])
         bounds = np.zeros(len(self._cost)), self._demand[self._pairs]
@@ -78,7 +84,7 @@ class _Model:
         limits = np.full(len(self._legs), -np.inf), np.repeat(capacities, self._leg_counts)
         self._highs.changeRowsBounds(len(self._legs), self._legs, *limits)
 
-        relaxed = _optimum(self._highs)
+        relaxed = optimum(self._highs, self._deadline)
         if relaxed is None:
             return Assignment.impossible(self._left_behind())
         passengers = self._made_whole(relaxed)
@@ -110,7 +116,7 @@ class _Model:
     def _integer_optimum(self, highs: highspy.Highs) -> Floats | None:
         whole = np.ones(len(self._columns), dtype=np.uint8)
         highs.changeColsIntegrality(len(self._columns), self._columns, whole)
-        passengers = _optimum(highs)
+        passengers = optimum(highs, self._deadline)
         return None if passengers is None else np.rint(passengers)
 
     def _left_behind(self) -> float:
@@ -118,30 +124,37 @@ class _Model:
         pairs = np.arange(len(self._demand), dtype=np.int32) + len(self._legs)
         highs.changeRowsBounds(len(pairs), pairs, np.zeros(len(pairs)), self._demand)
         highs.changeColsCost(len(self._columns), self._columns, -np.ones(len(self._columns)))
-        highs.run()
+        optimum(highs, self._deadline)
         return float(self._demand.sum() + highs.getObjectiveValue())
 
     def _copy(self) -> highspy.Highs:
         """A model for a side solve, which leaves the live basis alone."""
-        highs = _new_highs()
+        highs = new_highs()
         highs.passModel(self._highs.getLp())
         return highs
 
 
-def _new_highs() -> highspy.Highs:
+def new_highs() -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0.0)
     return highs
 
 
-def _optimum(highs: highspy.Highs) -> Floats | None:
+def optimum(highs: highspy.Highs, deadline: float) -> Floats | None:
+    """The values of the columns, or `None` if the model is infeasible."""
+    if deadline < math.inf:
+        if (left := deadline - time.monotonic()) <= 0:
+            raise TimeoutError
+        highs.setOptionValue("time_limit", highs.getRunTime() + left)
     highs.run()
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     if status == statuses.kOptimal:
         return np.array(highs.getSolution().col_value)
     if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
         return None
+    if status == statuses.kTimeLimit:
+        raise TimeoutError
     raise RuntimeError(f"HiGHS gave up on an assignment: {highs.modelStatusToString(status)}.")
 
 

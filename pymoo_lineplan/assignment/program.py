@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.assignment.costs import Costs
+from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.line_table import LineTable
 
@@ -24,12 +25,12 @@ class Rides(NamedTuple):
     demand: Integers
     board: NDArray[np.int16]
     alight: NDArray[np.int16]
-    cost: Integers
-    tie_cost: Integers | None
+    cost: NDArray[Any]
+    tie_cost: NDArray[Any] | None
     pair_ids: Integers
 
     @classmethod
-    def of(cls, table: LineTable, costs: Costs) -> "Rides":
+    def of(cls, table: LineTable, costs: Costs | StrategyCosts) -> "Rides":
         """For passengers who ride from their origin to their destination."""
         tie_cost = costs.tie_break(table)
         return cls(
@@ -49,23 +50,28 @@ def line_ids_of(table: LineTable) -> Integers:
 
 
 class Service(NamedTuple):
-    """A plan: the rows of the lines that run, and the passengers allowed on each leg of each."""
+    """A plan: the rows of the lines that run, the passengers allowed on a leg, and the trains."""
 
     rides: Rides
     rows: Integers
     capacities: Integers
+    frequencies: Integers
 
 
 class Assignment(NamedTuple):
-    """Optimal whole flows, a row per line of the service and a column per pair.
+    """Optimal flows, a row per line of the service and a column per pair.
+
+    Under the paper's rule for waiting they are whole. Under `strategies` they need not be, and the
+    assignment also decides `waiting_minutes`, of all passengers together.
 
     Where no assignment exists, `flows` is `None` and `stranded` says how far off the plan is: the
     fewest passengers left behind if passengers could be split, rounded up, and at least 1. For a
     plan that is rejected without a solve, it is the sum of the shortfalls at all bottlenecks.
     """
 
-    flows: Integers | None
+    flows: NDArray[Any] | None
     stranded: int = 0
+    waiting_minutes: float = math.nan
 
     @classmethod
     def impossible(cls, left_behind: float) -> "Assignment":
@@ -74,4 +80,4 @@ class Assignment(NamedTuple):
 
 class Engine(Protocol):
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
-        """The integer optimum for each service."""
+        """The optimum for each service."""

@@ -1,5 +1,6 @@
 """Plans in, measures out: the screen, the cache and the choice of engine."""
 
+import math
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -9,13 +10,14 @@ import numpy as np
 
 from pymoo_lineplan.assignment.costs import Costs
 from pymoo_lineplan.assignment.program import Engine
+from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
 from pymoo_lineplan.assignment.workloads import Assigned, FixedWorkload, RoutedWorkload, Workload
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import MEASURES, measured
+from pymoo_lineplan.model.measures import FIGURES, measured
 
 ENGINES = ("fast", "highs", "pulp")
 PLANS_CACHED = 20_000
@@ -27,7 +29,7 @@ class Scores(NamedTuple):
     """A row per plan.
 
     Attributes:
-        measures: A column per measure. Those that need an assignment are NaN if none exists.
+        measures: A column for each of `FIGURES`; NaN where one needs an assignment that is missing.
         stranded: The passengers short of a seat, as `Assignment` counts them.
     """
 
@@ -44,8 +46,8 @@ def check_engine(name: str) -> None:
         raise InputError(f"Unknown engine {name!r}. {suggest(name, ENGINES)}")
 
 
-def make_engine(name: str, jobs: int = 1) -> Engine:
-    """`pulp:NAME` is the reference on another of PuLP's solvers."""
+def _make_engine(name: str, jobs: int, deadline: float) -> Engine:
+    """For the paper's waiting. `pulp:NAME` is the reference on another of PuLP's solvers."""
     check_engine(name)
     if name == "fast":
         from pymoo_lineplan.assignment.kernel.engine import KernelEngine
@@ -54,19 +56,56 @@ def make_engine(name: str, jobs: int = 1) -> Engine:
     if name == "highs":
         from pymoo_lineplan.assignment.highs import HighsEngine
 
-        return HighsEngine()
+        return HighsEngine(deadline)
     from pymoo_lineplan.assignment.reference import ReferenceEngine
 
     return ReferenceEngine(*name.split(":", 1)[1:])
 
 
-class Scorer:
-    """Scores plans under the weighted rule at `alpha`, which at 0 is the passenger rule."""
+def _make_strategies_engine(name: str, jobs: int, costs: StrategyCosts, deadline: float) -> Engine:
+    check_engine(name)
+    if name == "fast":
+        from pymoo_lineplan.assignment.strategies.kernel.engine import KernelStrategies
 
-    def __init__(self, case: Case, alpha: float, engine: Engine) -> None:
+        return KernelStrategies(costs, jobs)
+    if name == "highs":
+        from pymoo_lineplan.assignment.strategies.highs import HighsStrategies
+
+        return HighsStrategies(costs, deadline)
+    from pymoo_lineplan.assignment.strategies.reference import ReferenceStrategies
+
+    return ReferenceStrategies(costs, *name.split(":", 1)[1:])
+
+
+def load_kernel(case: Case) -> None:
+    """Compile the `fast` engine for this case's rule for waiting, or read it from numba's cache."""
+    if case.parameters.waiting == "strategies":
+        from pymoo_lineplan.assignment.strategies.kernel import engine as strategies
+
+        strategies.load_kernel(StrategyCosts(case, 0))
+    else:
+        from pymoo_lineplan.assignment.kernel import engine
+
+        engine.load_kernel()
+
+
+class Scorer:
+    """Scores plans under the weighted rule at `alpha`, which at 0 is the passenger rule.
+
+    The case's rule for waiting decides here, and nowhere else, which program the engine solves.
+    The engine `highs` raises `TimeoutError` once `time.monotonic()` has passed `deadline`.
+    """
+
+    def __init__(
+        self, case: Case, alpha: float, engine: str, jobs: int = 1, deadline: float = math.inf
+    ) -> None:
         self.case = case
-        self.engine = engine
-        self._costs = Costs(case, alpha)
+        self._costs: Costs | StrategyCosts
+        if case.parameters.waiting == "strategies":
+            self._costs = StrategyCosts(case, alpha)
+            self.engine = _make_strategies_engine(engine, jobs, self._costs, deadline)
+        else:
+            self._costs, self.engine = Costs(case, alpha), _make_engine(engine, jobs, deadline)
         self._cache: OrderedDict[frozenset[tuple[Stops, int]], list[float]] = OrderedDict()
         self._load(())
 
@@ -81,7 +120,7 @@ class Scorer:
         self._cache.update(zip(new, rows, strict=True))
         for key in keys:
             self._cache.move_to_end(key)
-        scores = np.array([self._cache[key] for key in keys], float).reshape(-1, len(MEASURES) + 1)
+        scores = np.array([self._cache[key] for key in keys], float).reshape(-1, len(FIGURES) + 1)
         while len(self._cache) > PLANS_CACHED:
             self._cache.popitem(last=False)
         return Scores(scores[:, :-1], scores[:, -1].astype(np.int64))

@@ -1,5 +1,6 @@
 """From a batch of plans to the programs that an engine solves, and from its flows to totals."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +11,7 @@ import numpy as np
 
 from pymoo_lineplan.assignment.costs import Costs
 from pymoo_lineplan.assignment.program import Engine, Rides, Service, line_ids_of
+from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
 from pymoo_lineplan.model.arrays import Booleans, Integers
 from pymoo_lineplan.model.batch import Batch
 from pymoo_lineplan.model.bottlenecks import Bottlenecks
@@ -23,7 +25,7 @@ class Flows(NamedTuple):
     """A plan's passengers on each of some rides, which are places in `LineTable.rides`."""
 
     rides: Integers
-    passengers: Integers
+    passengers: np.ndarray
 
 
 class Assigned(NamedTuple):
@@ -44,7 +46,7 @@ class Workload(ABC):
         batch = Batch.of(self.table, frequencies)
         stranded = np.ceil(self.shortfalls(batch)).astype(np.int64)
         flows: list[Flows | None] = [None] * len(frequencies)
-        ticks = np.full((2, len(frequencies)), np.nan)
+        seated, lost, waiting = np.full((3, len(frequencies)), np.nan)
         if len(hopeful := np.flatnonzero(stranded == 0)):
             services, places = self._services(batch, stranded == 0)
             answers = engine.assign(services)
@@ -53,14 +55,12 @@ class Workload(ABC):
                     stranded[plan] = answer.stranded
                 else:
                     flows[plan] = Flows(rides, answer.flows.ravel()[cells])
+                    waiting[plan] = answer.waiting_minutes
         if carried := [each for each in flows if each]:
-            rides, passengers = map(np.concatenate, zip(*carried, strict=True))
-            starts = np.cumsum([0, *(len(each.rides) for each in carried[:-1])])
-            per_ride = self.table.rides.ticks_seated, self.table.rides.ticks_lost
-            ticks[:, stranded == 0] = [
-                np.add.reduceat(passengers * t[rides], starts) for t in per_ride
-            ]
-        return Assigned(replace(batch, ticks_seated=ticks[0], ticks_lost=ticks[1]), stranded, flows)
+            seated[stranded == 0] = _totals(carried, self.table.rides.ticks_seated)
+            lost[stranded == 0] = _totals(carried, self.table.rides.ticks_lost)
+        batch = replace(batch, ticks_seated=seated, ticks_lost=lost, waiting_minutes=waiting)
+        return Assigned(batch, stranded, flows)
 
     @abstractmethod
     def worst_shortfall(self, batch: Batch) -> str | None:
@@ -78,7 +78,7 @@ class Workload(ABC):
 class FixedWorkload(Workload):
     """Without loops or changes: all plans share one set of pairs, and so one `Rides`."""
 
-    def __init__(self, table: LineTable, costs: Costs) -> None:
+    def __init__(self, table: LineTable, costs: Costs | StrategyCosts) -> None:
         super().__init__(table)
         self._bottlenecks, self._rides = Bottlenecks(table), Rides.of(table, costs)
         self._ride_numbers = table.by_pair(np.arange(len(table.rides.pairs)))
@@ -99,16 +99,18 @@ class FixedWorkload(Workload):
         frequencies = batch.frequencies[is_hopeful]
         plans, rows = np.nonzero(frequencies)
         rows, capacities = rows.copy(), self.table.capacities(frequencies)[plans, rows]
-        rides = self._ride_numbers[rows]
+        rides, trains = self._ride_numbers[rows], frequencies[plans, rows]
         parts = list(_parts(plans, len(frequencies)))
-        services = [Service(self._rides, rows[part], capacities[part]) for part in parts]
+        services = [
+            Service(self._rides, rows[part], capacities[part], trains[part]) for part in parts
+        ]
         return services, [(rides[part].ravel(), slice(None)) for part in parts]
 
 
 class RoutedWorkload(Workload):
     """With loops or changes: each plan has its own pairs, those that its passengers ride."""
 
-    def __init__(self, table: LineTable, costs: Costs) -> None:
+    def __init__(self, table: LineTable, costs: Costs | StrategyCosts) -> None:
         super().__init__(table)
         self._line_ids = line_ids_of(table)
         self._cost, self._tie_cost = costs.first(table), costs.tie_break(table)
@@ -152,19 +154,22 @@ class RoutedWorkload(Workload):
                 _matrix(shape, cells, tie_cost[own]) if has_ties[plan] else None,
                 pair_ids[own_pairs].copy(),
             )
-            services.append(Service(program, np.arange(len(rows)), routing.capacities[own_runs]))
+            offered = routing.capacities[own_runs], batch.frequencies[plan, rows]
+            services.append(Service(program, np.arange(len(rows)), *offered))
             places.append((rides[own], cells))
         return services, places
 
     def _plainest_costs(
         self, rides: Integers, pairs: Integers, plans: Integers, count: int
-    ) -> tuple[Integers, Integers, Booleans]:
+    ) -> tuple[np.ndarray, np.ndarray, Booleans]:
         """Costs, tie costs, and whether each plan needs the latter.
 
         Loops make a case's costs fine-grained. Few plans use that, so each gets its own smallest.
         """
+        if self._tie_cost is not None and self._cost.dtype.kind == "f":
+            return self._cost[rides], self._tie_cost[rides], np.ones(count, dtype=bool)
 
-        def smallest(values: Integers) -> Integers:
+        def smallest(values: np.ndarray) -> Integers:
             least, unit = np.full(pairs.max() + 1, values.max()), np.zeros(count, dtype=np.int64)
             np.minimum.at(least, pairs, values)
             extra = values - least[pairs]
@@ -181,6 +186,17 @@ class RoutedWorkload(Workload):
             tie_cost,
             np.all([np.bincount(plans, each, count) for each in differences], axis=0),
         )
+
+
+def _totals(flows: list[Flows], per_ride: Integers) -> np.ndarray:
+    """For each plan, an exact sum, which the order of the table's lines cannot change."""
+    if flows[0].passengers.dtype.kind == "f":
+        return np.array(
+            [math.fsum((each.passengers * per_ride[each.rides]).tolist()) for each in flows]
+        )
+    rides, passengers = map(np.concatenate, zip(*flows, strict=True))
+    starts = np.cumsum([0, *(len(each.rides) for each in flows[:-1])])
+    return np.add.reduceat(passengers * per_ride[rides], starts)
 
 
 def _routing(batch: Batch) -> Routing:

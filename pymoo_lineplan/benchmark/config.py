@@ -23,6 +23,7 @@ from pymoo_lineplan.io.toml_files import read_toml
 from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
+from pymoo_lineplan.model.parameters import Waiting
 from pymoo_lineplan.model.synthetic import generate_case
 from pymoo_lineplan.search.quality import Points
 from pymoo_lineplan.search.settings import Objectives
@@ -30,6 +31,7 @@ from pymoo_lineplan.validation import Table
 
 MAX_SEEDS = 10_000
 MAX_REFERENCE_POINTS = 10**6
+_OF_ANY_CASE = {"case", "name", "reference", "waiting"}
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class _CaseEntry(Table):
     case: str | None = None
     name: str | None = Field(None, min_length=1)
     reference: Source | None = None
+    waiting: Waiting | None = None
     stations: int | None = None
     shape: str = "gravity"
     seed: int = 0
@@ -75,7 +78,7 @@ class _CaseEntry(Table):
 
     @model_validator(mode="after")
     def _loaded_or_generated(self) -> Self:
-        generating = self.model_fields_set - {"case", "name", "reference"}
+        generating = self.model_fields_set - _OF_ANY_CASE
         if generating if self.case is not None else self.stations is None:
             raise ValueError(
                 "give either case, or stations with any of shape, seed, pool_size and loops"
@@ -150,7 +153,7 @@ def _refuse_repeats(kind: str, values: Iterable[Hashable], cure: str) -> None:
 
 def _load_entry(entry: _CaseEntry, folder: Path, objectives: tuple[str, ...]) -> StudyCase:
     if entry.case is None:
-        case = generate_case(**entry.model_dump(exclude={"case", "name", "reference"}))
+        case = generate_case(**entry.model_dump(exclude=_OF_ANY_CASE))
         pool = f"-pool{entry.pool_size}" if entry.pool_size else ""
         name = f"synthetic-{entry.shape}{entry.stations}-seed{entry.seed}{pool}"
         name += "" if entry.loops is None else f"-loops{entry.loops}"
@@ -159,6 +162,8 @@ def _load_entry(entry: _CaseEntry, folder: Path, objectives: tuple[str, ...]) ->
         is_built_in = entry.case in BUILT_IN_CASES and not (path / "case.toml").is_file()
         case = load_case(entry.case if is_built_in else path)
         name = entry.case.removesuffix("/case.toml")
+    if entry.waiting:
+        case, name = case.with_waiting(entry.waiting), f"{name}-{entry.waiting}"
     if entry.reference is None:
         return StudyCase(entry.name or name, case)
     front = TableReader(folder).read(

@@ -9,6 +9,7 @@ from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.store import Outcome, read_outcome
 from pymoo_lineplan.benchmark.tasks import CaseTasks, Task
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.exact.scope import why_out_of_scope
 from pymoo_lineplan.io.writing import write_atomically
 
 Workers = Callable[[Sequence[Task]], Generator[tuple[Task, bytes], None, None]]
@@ -30,7 +31,10 @@ class Campaign:
         self._folder = folder
         makers = {entry.name: CaseTasks(entry) for entry in study.cases}
         wants_bounds = study.alpha is not None and study.bound_seconds > 0
-        self._bounds = {case: maker.bound(study) for case, maker in makers.items() if wants_bounds}
+        bounded = (
+            each.name for each in study.cases if wants_bounds and not why_out_of_scope(each.case)
+        )
+        self._bounds = {case: makers[case].bound(study) for case in bounded}
         self._searches = {
             (case, variant.name, seed): maker.search(variant, seed)
             for case, maker in makers.items()

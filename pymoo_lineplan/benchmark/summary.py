@@ -133,7 +133,11 @@ def _value_scoring(indicators: ValueIndicators) -> str:
     if math.isinf(indicators.target):
         return "There is nothing to measure gaps to, since no plan was found."
     if exact is None or indicators.bound is None:
-        cure = "is off" if exact is None else "reached none; raise bound_seconds"
+        cure = (
+            "is off, or does not take this case"
+            if exact is None
+            else "reached none; raise bound_seconds"
+        )
         if exact and exact.status == "failed":
             cure = "failed, with " + exact.message.partition("\n")[0]
         return (

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from itertools import pairwise
 from typing import Any
 
+from pymoo_lineplan.assignment.scorer import load_kernel
 from pymoo_lineplan.benchmark.config import Study, StudyCase
 from pymoo_lineplan.benchmark.own_code import OwnCode
 from pymoo_lineplan.benchmark.store import Outcome, encode, encode_result
@@ -23,6 +24,7 @@ from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
 _NEWER_PARAMETERS = (
+    "waiting",
     "frequency_step",
     "turn_min",
     "fleet",
@@ -99,10 +101,8 @@ def perform(task: Task) -> bytes:
 
 
 def load_kernel_for(*tasks: Task) -> None:
-    if any(task.needs_kernel for task in tasks):
-        from pymoo_lineplan.assignment.kernel.engine import load_kernel
-
-        load_kernel()
+    for case in {t.case.parameters.waiting: t.case for t in tasks if t.needs_kernel}.values():
+        load_kernel(case)
 
 
 def _search(task: Task) -> bytes:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import starmap
 from typing import Annotated, Any
 
 import typer
@@ -59,7 +60,7 @@ def _show(summary: dict[str, Any]) -> None:
     _section("Plans to compare with", map(_plan_line, summary["plans"].items()))
     warnings = summary["warnings"]
     _section("Read and assumed", (note for note in summary["notes"] if note not in warnings))
-    _section("Defaults filled in", (f"{k} = {value:g}" for k, value in summary["defaults"].items()))
+    _section("Defaults filled in", starmap(_setting, summary["defaults"].items()))
     _section("Warnings", warnings)
     _section("No plan is feasible", (text.replace("\n", "\n  ") for text in summary["obstacles"]))
 
@@ -88,3 +89,7 @@ def _plan_line(entry: tuple[str, dict[str, Any]]) -> str:
     name, plan = entry
     broken = "".join(f"\n    {violation}" for violation in plan["violations"])
     return f"{name}: {counted(plan['trains'], 'train')} on {counted(plan['lines'], 'line')}{broken}"
+
+
+def _setting(name: str, value: float | str) -> str:
+    return f'{name} = "{value}"' if isinstance(value, str) else f"{name} = {value:g}"

@@ -24,6 +24,7 @@ def evaluate(
     alpha: Annotated[
         float | None, typer.Option(help="Assign passengers by the weighted rule at this α.")
     ] = None,
+    waiting: options.Waiting = None,
     engine: Annotated[str, typer.Option(help="fast, highs or pulp.")] = "highs",
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
@@ -32,7 +33,7 @@ def evaluate(
     from pymoo_lineplan.io.cases import load_case
     from pymoo_lineplan.io.plans import load_plan
 
-    case = load_case(source)
+    case = load_case(source).with_waiting(waiting)
     trains = load_plan(plan_file, case, number=plan)
     score = evaluation.evaluate(case, trains, alpha=alpha, engine=engine)
     if as_json:

@@ -16,3 +16,7 @@ Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace the results that are in the folder.")
 ]
 Baseline = Annotated[Path | None, typer.Option(help="Today's plan, to score and compare with.")]
+Waiting = Annotated[
+    str | None,
+    typer.Option(help="The rule for waiting, in place of the case's: paper or strategies."),
+]

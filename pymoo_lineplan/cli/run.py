@@ -26,6 +26,7 @@ def run(
             help="Two or more measures. [default: empty_seat_hours,travel_time_hours]",
         ),
     ] = None,
+    waiting: options.Waiting = None,
     evaluations: Annotated[
         int | None, typer.Option(help="Stop after this many. [default: 25000, unless --seconds]")
     ] = None,
@@ -74,7 +75,7 @@ def run(
         "bound": bound,
     }
     asked = read_settings(config, flags)
-    case = outputs.case_with_baseline(source, baseline)
+    case = outputs.case_with_baseline(source, baseline).with_waiting(waiting)
     folder = out or outputs.last_folder(source)
 
     if resume and (checkpoint := folder / outputs.CHECKPOINT_FILE).exists():

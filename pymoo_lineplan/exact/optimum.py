@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from pymoo_lineplan.assignment.evaluation import explain
-from pymoo_lineplan.assignment.scorer import Scorer, make_engine
+from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.assignment.solvers import make_solver, solve_model
 from pymoo_lineplan.exact.program import Program
 from pymoo_lineplan.model.case import Case
@@ -51,7 +51,7 @@ class Incumbent:
         self, case: Case, alpha: float, on_gain: Callable[[Optimum], None] | None = None
     ) -> None:
         self.case, self.alpha, self.on_gain = case, alpha, on_gain
-        self._scorer = Scorer(case, alpha, make_engine("highs"))
+        self._scorer = Scorer(case, alpha, "highs")
         self._offered: list[Plan] = []
         self._best = Optimum.unsolved(case, alpha)
 

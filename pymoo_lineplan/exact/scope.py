@@ -4,9 +4,20 @@ from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.case import Case
 
 
-def refuse_changes(case: Case) -> None:
+def why_out_of_scope(case: Case) -> str | None:
+    """One sentence that names what does work, if the program cannot state the case."""
     if case.parameters.max_changes:
-        raise InputError(
-            "The exact solver and its bound cannot follow passengers who change trains: set "
-            "max_changes = 0, or search with `lineplan run` and no bound or exact solves."
-        )
+        lack = "cannot follow passengers who change trains: set max_changes = 0"
+    elif case.parameters.waiting != "paper":
+        lack = 'know only the paper\'s rule for waiting: set waiting = "paper"'
+    else:
+        return None
+    return (
+        f"The exact solver and its bound {lack}, or search with `lineplan run` and no bound or "
+        "exact solves."
+    )
+
+
+def require_exact_scope(case: Case) -> None:
+    if reason := why_out_of_scope(case):
+        raise InputError(reason)

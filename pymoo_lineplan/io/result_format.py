@@ -18,7 +18,7 @@ from pymoo_lineplan.io.case_format import (
 )
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, checked_objectives
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, FIGURES, checked_objectives
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot
 
@@ -102,9 +102,13 @@ def _from_format_1(data: Data) -> Data:
 
 
 def _point_to_data(case: Case, point: ScoredPlan, plan: list[Any]) -> Data:
-    """Only with loops does it take a solver to find the loads again."""
-    loads = {"section_loads": point.section_loads} if case.network.has_loops else {}
-    return {"plan": plan, **point.measures, "fleet": point.fleet, **loads}
+    """With whatever it would take a solver to find again."""
+    data: Data = {"plan": plan, **point.measures, "fleet": point.fleet}
+    if case.network.has_loops:
+        data["section_loads"] = point.section_loads
+    if case.parameters.waiting == "strategies" and point.travel_time_hours is not None:
+        data["waiting_hours"] = point.waiting_hours
+    return data
 
 
 def _points_from_data(
@@ -123,5 +127,5 @@ def _measures(points: list[Data], must_be_scored: bool) -> Floats:
     for name in DEFAULT_OBJECTIVES:
         if any(point[name] is None and must_be_scored for point in points):
             raise ValueError(f"a plan of the front has no {name}")
-    rows = [[point.get(name) for name in MEASURES] for point in points]
-    return np.array(rows, dtype=float).reshape(-1, len(MEASURES))
+    rows = [[point.get(name) for name in FIGURES] for point in points]
+    return np.array(rows, dtype=float).reshape(-1, len(FIGURES))

@@ -18,11 +18,12 @@ class Batch:
     """Each array has a row per plan.
 
     Whole numbers are summed over the lines first, so that a plan scores the same to the last bit
-    in any batch, on any engine.
+    in any batch, and with whole flows on any engine.
 
     Attributes:
         ticks_seated, ticks_lost: Those of `RideList`, over all of a plan's passengers; NaN if
             they have not been assigned.
+        waiting_minutes: Likewise, where the assignment decides them: under `strategies`.
         routing: `None` where the case has fixed loads.
     """
 
@@ -31,6 +32,7 @@ class Batch:
     routing: Routing | None
     ticks_seated: Floats | float = np.nan
     ticks_lost: Floats | float = np.nan
+    waiting_minutes: Floats | float = np.nan
 
     @classmethod
     def of(cls, table: LineTable, frequencies: Integers) -> "Batch":
@@ -80,6 +82,9 @@ class Batch:
     def waiting_hours(self) -> Floats:
         """The part of travel time (4) that is waiting, with its weight."""
         table, parameters = self.table, self.table.case.parameters
+        if parameters.waiting == "strategies":
+            minutes = np.broadcast_to(self.waiting_minutes, len(self.frequencies))
+            return parameters.waiting_weight * minutes / 60
         if self.routing:
             return parameters.waiting_weight * self.routing.over_riders(self.routing.wait_hours)
         waits = wait_hours(self.frequencies @ table.serves.astype(float), parameters)

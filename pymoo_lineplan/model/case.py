@@ -142,6 +142,13 @@ class Case:
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.network)} stations, {self.line_count:,} lines>"
 
+    def with_waiting(self, rule: str | None) -> "Case":
+        """The same case under the rule `paper` or `strategies`; with `None`, under its own."""
+        if rule in (None, self.parameters.waiting):
+            return self
+        Parameters.parse({"waiting": rule}, "The rule for waiting")
+        return replace(self, parameters=self.parameters.model_copy(update={"waiting": rule}))
+
     @property
     def network(self) -> RailNetwork:
         return self.corridor

@@ -131,9 +131,20 @@ MEASURES = {
 }
 
 
+# What is kept of a scored plan. Under `strategies`, only an assignment can tell the waiting.
+FIGURES = (*MEASURES, "waiting_hours")
+
+
 def measured(batch: Batch) -> Floats:
-    """A row per plan and a column per measure. Rounded, so that what ties on paper ties here."""
-    return np.column_stack([measure.of(batch) for measure in MEASURES.values()]).round(6)
+    """A row per plan and a column per figure. Rounded, so that what ties on paper ties here."""
+    columns = [measure.of(batch) for measure in MEASURES.values()]
+    return np.column_stack([*columns, batch.waiting_hours]).round(6)
+
+
+def worst_figures(case: Case) -> Floats:
+    """A row like those of `measured`, worse than that of any feasible plan."""
+    worst = [measure.worst(case) for measure in MEASURES.values()]
+    return np.ceil([*worst, _most_travel_time(case)]) + 1
 
 
 def columns_of(objectives: Iterable[str]) -> list[int]:

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from functools import lru_cache
+from typing import Literal
 
 from pydantic import Field
 
@@ -9,6 +10,8 @@ from pymoo_lineplan.validation import Table
 
 MAX_TRAINS = 100_000
 MAX_CHANGES = 10
+
+Waiting = Literal["paper", "strategies"]
 
 
 class Parameters(Table):
@@ -21,6 +24,7 @@ class Parameters(Table):
     acceleration_min: float = Field(2.5, ge=0, le=1440)
     deceleration_min: float = Field(1.5, ge=0, le=1440)
     period_hours: float = Field(18, gt=0)
+    waiting: Waiting = "paper"
     critical_frequency: int = Field(30, ge=0, le=MAX_TRAINS)
     low_frequency_wait_min: float = Field(30, ge=0)
     in_vehicle_weight: float = Field(1, ge=0)

@@ -13,7 +13,7 @@ from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, measured
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, FIGURES, MEASURES, measured
 
 # Bounds the memory that laying out a large front takes.
 PLANS_AT_ONCE = 200
@@ -97,11 +97,11 @@ def scored_plans(
     Their loads are those of the quickest ways. With loops, only an assignment gives the true ones.
 
     Args:
-        known: A row of measures per plan. What is NaN there is filled in, if it needs no
+        known: A row of `FIGURES` per plan. What is NaN there is filled in, if it needs no
             assignment.
     """
     if known is None:
-        known = np.full((len(plans), len(MEASURES)), np.nan)
+        known = np.full((len(plans), len(FIGURES)), np.nan)
     parts = (slice(start, start + PLANS_AT_ONCE) for start in range(0, len(plans), PLANS_AT_ONCE))
     return tuple(point for part in parts for point in _scored(case, plans[part], known[part]))
 
@@ -122,9 +122,10 @@ def _scored(case: Case, plans: Sequence[Plan], known: Floats) -> Iterator[Scored
         )
     )
     for k, plan in enumerate(plans):
+        *figures, waiting = values[k]
         measures = {
             name: None if math.isnan(value) else int(value) if measure.is_count else value
-            for (name, measure), value in zip(MEASURES.items(), values[k], strict=True)
+            for (name, measure), value in zip(MEASURES.items(), figures, strict=True)
         }
         empty, travel = map(measures.pop, DEFAULT_OBJECTIVES)
         yield ScoredPlan(
@@ -134,7 +135,7 @@ def _scored(case: Case, plans: Sequence[Plan], known: Floats) -> Iterator[Scored
             other_measures=measures,
             fleet=dict(zip(case.train_types, fleets[k], strict=True)),
             binding=tuple(binding[k]),
-            waiting_hours=float(batch.waiting_hours[k]),
+            waiting_hours=waiting,
             changing_hours=sum(changing[k]) * case.parameters.change_min / 60,
             station_changes=tuple(changing[k]),
             section_loads=tuple(map(tuple, loads[k])),

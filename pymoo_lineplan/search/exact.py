@@ -14,7 +14,7 @@ from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_wor
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.optimum import Incumbent, Optimum, find_optimum
-from pymoo_lineplan.exact.scope import refuse_changes
+from pymoo_lineplan.exact.scope import require_exact_scope
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators.repair import repaired
@@ -46,7 +46,7 @@ def solve_exact(
         solver: Any installed solver that PuLP knows.
     """
     check_alpha(alpha)
-    refuse_changes(case)
+    require_exact_scope(case)
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"seconds = {seconds}: give a time above 0.")
     clock = Clock()

@@ -10,11 +10,11 @@ import numpy as np
 
 from pymoo_lineplan.algorithms.registry import AlgorithmConfig
 from pymoo_lineplan.assignment.evaluation import score_references, with_true_loads
-from pymoo_lineplan.assignment.scorer import Scorer, make_engine
+from pymoo_lineplan.assignment.scorer import Scorer, load_kernel
 from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
-from pymoo_lineplan.exact.scope import refuse_changes
+from pymoo_lineplan.exact.scope import require_exact_scope
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
@@ -45,7 +45,7 @@ class Search:
         if reasons := obstacles(case):
             raise NoFeasiblePlan("\n".join(reasons))
         if settings.bound or settings.exact_seeds or (settings.sweep and not settings.config):
-            refuse_changes(case)
+            require_exact_scope(case)
         self.case, self.settings = case, settings
         budget = Budget(settings.evaluation_budget, settings.seconds)
         self.recorder = Recorder(budget, Archive(settings.alpha, settings.objectives))
@@ -129,9 +129,7 @@ class Search:
     def _start(self) -> Any:
         settings, recorder = self.settings, self.recorder
         if settings.seconds and settings.engine == "fast":
-            from pymoo_lineplan.assignment.kernel.engine import load_kernel
-
-            load_kernel()
+            load_kernel(self.case)
             # A first run compiles the kernel, which may take no more than half of the time.
             recorder.clock = Clock(min(recorder.clock.elapsed, settings.seconds / 2))
         seeds = self._given_seeds + self._exact_seeds()
@@ -204,8 +202,8 @@ class Search:
         front = scored_plans(self.case, archive.plans, archive.measures)
         if not self.case.network.has_loops:
             return front
-        engine = make_engine(problem.engine, problem.jobs)
-        return with_true_loads(Scorer(self.case, problem.assignment_alpha, engine), front)
+        scorer = Scorer(self.case, problem.assignment_alpha, problem.engine, problem.jobs)
+        return with_true_loads(scorer, front)
 
     def _why_none_was_found(self, stopped: StopReason) -> str:
         verdict = f"No feasible plan was found in {self.recorder.n_eval:,} evaluations"

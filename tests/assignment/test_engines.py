@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, load_plan, solve
 from pymoo_lineplan.assignment import scorer
 from pymoo_lineplan.assignment.kernel import engine as kernel
-from pymoo_lineplan.assignment.scorer import ENGINES, Scorer, make_engine
+from pymoo_lineplan.assignment.scorer import ENGINES, Scorer
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 from tests.oracles import brute_force, random_case
@@ -17,7 +17,7 @@ from tests.railways import random_railway
 
 def scores(case, plans, engine, alpha=0):
     """A row per plan: its measures, and last the passengers who are short of a seat."""
-    return np.column_stack(Scorer(case, alpha, make_engine(engine)).score(plans))
+    return np.column_stack(Scorer(case, alpha, engine).score(plans))
 
 
 def tight_plans(case, count, seed, spare=1.25):
@@ -77,8 +77,8 @@ def test_on_a_network_a_warm_kernel_scores_as_a_cold_solver_does(dutch):
     search, visited = Search(dutch, Settings.of({"evaluations": 400})), []
     search.problem.callback = lambda genes, _: visited.extend(search.problem.decode(genes))
     search.finish()
-    warm = Scorer(dutch, 0, make_engine("fast")).score(visited)
-    cold = Scorer(dutch, 0, make_engine("highs")).score(visited[::5])
+    warm = Scorer(dutch, 0, "fast").score(visited)
+    cold = Scorer(dutch, 0, "highs").score(visited[::5])
     np.testing.assert_array_equal(warm.measures[::5], cold.measures)
     assert warm.stranded[::5].tolist() == cold.stranded.tolist()
     assert np.count_nonzero(cold.stranded == 0) > 40
@@ -151,20 +151,22 @@ def large():
 
 def test_fractional_relaxations_are_made_whole(large, monkeypatch):
     case, plans = large
-    engine = kernel.KernelEngine()
-    answers = Scorer(case, 0, engine).score(plans).measures
-    assert engine.fallbacks <= 1, "rounding drift in the kernel's values sends plans to HiGHS"
+    scorer = Scorer(case, 0, "fast")
+    answers = scorer.score(plans).measures
+    assert scorer.engine.fallbacks <= 1, (
+        "rounding drift in the kernel's values sends plans to HiGHS"
+    )
 
     # Forbidden to branch, the kernel must hand each fractional plan to HiGHS.
     monkeypatch.setattr(kernel, "MAX_NODES", 1)
-    engine = kernel.KernelEngine()
-    np.testing.assert_array_equal(Scorer(case, 0, engine).score(plans).measures, answers)
-    assert engine.fallbacks > 1
+    scorer = Scorer(case, 0, "fast")
+    np.testing.assert_array_equal(scorer.score(plans).measures, answers)
+    assert scorer.engine.fallbacks > 1
 
 
 def test_threads_change_no_score(large):
     case, plans = large
-    threaded = Scorer(case, 0, make_engine("fast", jobs=2)).score(plans)
+    threaded = Scorer(case, 0, "fast", jobs=2).score(plans)
     np.testing.assert_array_equal(np.column_stack(threaded), scores(case, plans, "fast"))
 
 
@@ -172,7 +174,7 @@ def test_threads_change_no_score(large):
 def test_a_score_does_not_depend_on_what_came_before(engine):
     case = random_case(5, 7, 8, 300, seats=101)
     plans = tight_plans(case, 60, 0)
-    one_by_one = Scorer(case, 0.5, make_engine(engine))
+    one_by_one = Scorer(case, 0.5, engine)
     backwards = [np.column_stack(one_by_one.score([plan]))[0] for plan in reversed(plans)]
     np.testing.assert_array_equal(backwards[::-1], scores(case, plans, engine, 0.5))
 
@@ -196,7 +198,8 @@ def test_the_cache_is_bounded_and_spares_the_engine(paper, monkeypatch):
             return super().assign(services)
 
     monkeypatch.setattr(scorer, "PLANS_CACHED", 2)
-    cached = Scorer(paper, 0, Counting())
+    cached = Scorer(paper, 0, "fast")
+    cached.engine = Counting()
     first, second, third = paper.plans.values()
     cached.score([first, first, second, {(0, 7): 200}, {}])
     assert cached.engine.solved == 2

@@ -179,3 +179,14 @@ def test_an_operator_that_draws_from_numpys_global_generator_repeats(
     study = config(OWN, evaluations=60)
     assert bench(study).figures == other_bench(study).figures
     assert set(bench.column("status")) == {"ok"}
+
+
+def test_a_case_under_each_rule_for_waiting_has_runs_of_its_own_and_a_bound_where_it_can(
+    config, bench
+):
+    cases = "[{ stations = 4, name = 'small' }, { stations = 4, waiting = 'strategies' }]"
+    made = bench(config(cases=cases, seeds=1, alpha=0.5)).made
+    assert [label for label in made if "bound" in label] == ["small, the bound"]
+    assert bench.column("status") == ["ok", "ok"]
+    assert bench.column("case") == ["small", "synthetic-gravity4-seed0-strategies"]
+    assert len(set(bench.column("objective"))) == 2

@@ -76,7 +76,7 @@ def test_passengers_from_other_branches_load_the_sections(network):
     assert score.station_changes == (0, 2 * (20 + 1200 + 60), 0, 0)
 
 
-def test_the_exact_solver_and_the_bound_refuse_changes(network):
+def test_the_exact_solver_and_the_bound_require_exact_scope(network):
     case = network(STAR, SPOKES, max_changes=1)
     for attempt in (lambda: solve_exact(case, 0.5), lambda: solve(case, bound=3)):
         with pytest.raises(InputError, match=r"^[^.]* max_changes = 0, or search [^.]*\.$"):

@@ -82,7 +82,7 @@ def load_kernel() -> None:
     """Compile the kernel, or read it from numba's cache, by solving the smallest program."""
     one, cell = np.ones(1, dtype=np.int64), np.ones((1, 1), dtype=np.int16)
     rides = Rides(one, one, one, cell - cell, cell, cell.astype(np.int64), None, one)
-    _attempt(Service(rides, one - 1, one), _COLD)
+    _attempt(Service(rides, one - 1, one, one), _COLD)
 
 
 def _sketch(services: Sequence[Service]) -> NDArray[np.float32]:
@@ -96,7 +96,7 @@ def _sketch(services: Sequence[Service]) -> NDArray[np.float32]:
 
 
 def _attempt(service: Service, start: _Basis) -> tuple[Assignment | None, _Basis]:
-    rides, rows, capacities = service
+    rides, rows, capacities, _ = service
     shape = len(rows), len(rides.demand)
     basis = _Basis(rides.line_ids[rows], rides.pair_ids, np.zeros(shape, dtype=np.uint8))
     if sum(rides.leg_counts[rows].tolist()) > MAX_LEGS:

@@ -1,0 +1,1 @@
+"""The assignment under `waiting = "strategies"`: only trains that people board shorten a wait."""
