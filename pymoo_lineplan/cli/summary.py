@@ -4,6 +4,7 @@ from pymoo_lineplan.cli.terminal import print_table
 from pymoo_lineplan.io.wording import counted, fleet_in_words
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
+from pymoo_lineplan.report.both_rules import HEADER, under_both_rules
 from pymoo_lineplan.report.highlights import beside_baseline, highlights
 from pymoo_lineplan.search.result import Result
 
@@ -27,9 +28,22 @@ def print_summary(result: Result) -> None:
     ]
     titles = (MEASURES[name].title for name in names)
     print_table(["", "Plan", *titles, "Trains", "Lines", "Fleet"], rows, [0])
+    _print_both_rules(result)
     topics = _on_objective, _on_front_bound, _on_baseline, _on_warnings
     if remarks := [remark for topic in topics for remark in topic(result)]:
         print("", *remarks, sep="\n")
+
+
+def _print_both_rules(result: Result) -> None:
+    both = under_both_rules(result)
+    rows = (
+        [row.label, "" if row.plan_index is None else str(row.plan_index + 1), *row.cells]
+        for row in both.rows
+    )
+    print()
+    print_table(HEADER, rows, [0])
+    for remark in filter(None, (both.warning, both.note)):
+        print(remark)
 
 
 def _measures_shown(result: Result) -> list[str]:

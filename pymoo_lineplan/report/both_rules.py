@@ -1,0 +1,96 @@
+"""The highlighted plans' travel time under both rules for waiting."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+from pymoo_lineplan.assignment.evaluation import travel_times
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.measures import MEASURES
+from pymoo_lineplan.report.highlights import highlights
+from pymoo_lineplan.search.result import Result
+
+HEADER = ("Travel time (h) by rule for waiting", "Plan", "paper", "strategies", "Difference")
+NOTABLE_GAP = 0.05
+# The second scoring may take this long, and this share of the run's own time on top.
+SECONDS, SHARE_OF_THE_RUN = 1.5, 0.05
+
+
+class Row(NamedTuple):
+    """Travel times in hours; `None` where there was no time to find one, or no assignment."""
+
+    label: str
+    plan_index: int | None
+    paper: float | None
+    strategies: float | None
+
+    @property
+    def gap(self) -> float | None:
+        """By what share `strategies` is longer."""
+        return self.strategies / self.paper - 1 if self.paper and self.strategies else None
+
+    @property
+    def cells(self) -> list[str]:
+        hours = map(MEASURES["travel_time_hours"].text, (self.paper, self.strategies))
+        return [*hours, "–" if self.gap is None else f"{self.gap:+.1%}"]
+
+
+class BothRules(NamedTuple):
+    """`warning` is for a gap over 5%, and `note` for plans that there was no time to score."""
+
+    rows: list[Row]
+    warning: str | None
+    note: str | None
+
+
+def under_both_rules(result: Result) -> BothRules:
+    """For the highlighted plans, and the case's own that have a travel time."""
+    own = result.case.parameters.waiting
+    points = [(label, k, result.front[k]) for label, k in highlights(result).items()] + [
+        (plan.name, None, plan) for plan in result.references if plan.travel_time_hours is not None
+    ]
+    # The knee goes first, should there not be time for all.
+    order = sorted(range(len(points)), key=lambda k: points[k][0] != "knee")
+    plans = tuple(tuple(points[k][2].plan.items()) for k in order)
+    seconds = SECONDS + SHARE_OF_THE_RUN * result.seconds
+    other = dict(zip(order, _other_hours(result.case, result.alpha, plans, seconds), strict=False))
+    rows = [
+        Row(label, index, *(point.travel_time_hours, other.get(k))[:: 1 if own == "paper" else -1])
+        for k, (label, index, point) in enumerate(points)
+    ]
+    note = (
+        f"Not every plan could be scored under both rules for waiting in {seconds:.0f} s. "
+        f"`lineplan evaluate --waiting {_other_rule(result.case)}` scores any one."
+    )
+    return BothRules(rows, _warning(rows, own), note if len(other) < len(rows) else None)
+
+
+def _other_rule(case: Case) -> str:
+    return "strategies" if case.parameters.waiting == "paper" else "paper"
+
+
+@lru_cache(maxsize=1)  # The summary and the page ask for the same.
+def _other_hours(
+    case: Case,
+    alpha: float | None,
+    plans: tuple[tuple[tuple[Stops, int], ...], ...],
+    seconds: float,
+) -> list[float | None]:
+    hours = travel_times(
+        case.with_waiting(_other_rule(case)), alpha or 0, map(dict, plans), seconds
+    )
+    return [None if math.isnan(each) else each for each in hours]
+
+
+def _warning(rows: list[Row], own: str) -> str | None:
+    widest = max(rows, key=lambda row: abs(row.gap or 0), default=None)
+    if widest is None or widest.gap is None or abs(widest.gap) <= NOTABLE_GAP:
+        return None
+    name = widest.label if widest.plan_index is None else f"Plan {widest.plan_index + 1}"
+    searched = '; to search by that rule, set waiting = "strategies"' * (own == "paper")
+    return (
+        f"{name} takes {abs(widest.gap):.0%} {'more' if widest.gap > 0 else 'less'} travel time "
+        f"than the paper's rule says, once only the trains that people board shorten their wait"
+        f"{searched}."
+    )
