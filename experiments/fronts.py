@@ -23,10 +23,16 @@ RUNS = {
     "mixed": ("paper-mixed", True, 5, []),
     "large": ("beijing-shanghai", True, 3, ["--seconds", 120]),
     "large-no-pool": ("beijing-shanghai", False, 3, ["--seconds", 300]),
+    "large-strategies": (
+        "beijing-shanghai",
+        True,
+        1,
+        ["--seconds", 300, "--waiting", "strategies"],
+    ),
     "dutch": ("dutch-intercity", True, 3, ["--seconds", 120]),
     "dutch-no-pool": ("dutch-intercity", False, 3, ["--seconds", 120]),
     "sixty": ({"stations": 60}, False, 1, ["--seconds", 280]),
-    "network": ({"stations": 100, "loops": 10}, False, 1, ["--seconds", 280]),
+    "network": ({"stations": 100, "loops": 10}, False, 1, ["--seconds", 240]),
 }
 RESCORED = 10
 
@@ -59,8 +65,12 @@ def write_case(case: Case, folder: Path) -> None:
 def check_on_the_reference(result: Result) -> None:
     for point in result.front[:: len(result.front) // RESCORED + 1]:
         score = evaluate(result.case, point.plan, alpha=result.alpha, engine="pulp")
-        scored = score.feasible, score.empty_seat_hours, score.travel_time_hours
-        assert scored == (True, point.empty_seat_hours, point.travel_time_hours), point
+        assert score.feasible, point
+        # Only fractional flows leave room for rounding errors.
+        tolerance = 1e-4 * (result.case.parameters.waiting == "strategies")
+        assert all(abs(score.measures[k] - v) <= tolerance for k, v in point.measures.items()), (
+            point
+        )
 
 
 def dominates(result: Result, point: tuple[float, float]) -> bool:
@@ -71,7 +81,7 @@ def dominates(result: Result, point: tuple[float, float]) -> bool:
 def describe(name: str | dict, result: Result) -> str:
     if result.objective is not None:
         return f"objective {result.objective:,.1f}"
-    if isinstance(name, dict):
+    if isinstance(name, dict) or result.case.parameters.waiting != "paper":
         return "no best-known front"
     best_known = np.loadtxt(
         Path(__file__).parent / f"best-known/{name}.csv", delimiter=",", skiprows=1

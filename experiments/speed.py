@@ -1,6 +1,7 @@
 """The engines side by side, on the plans that a real search visits.
 
     python experiments/speed.py             one evaluation, at several sizes
+    python experiments/speed.py strategies  the same, under that rule for waiting
     python experiments/speed.py whole       a whole `lineplan run paper`, start-up included
     python experiments/speed.py scaling     time and memory at ten and thirty times the evaluations
     python experiments/speed.py threads     Beijing–Shanghai on one thread and on two
@@ -21,7 +22,7 @@ import pulp
 from commands import measured_run
 
 from pymoo_lineplan import Case, generate_case, load_case
-from pymoo_lineplan.assignment.scorer import Scorer, make_engine
+from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
@@ -37,15 +38,17 @@ def visited_plans(case: Case, evaluations: int) -> list[Plan]:
     search.problem.callback = lambda genes, _: batches.append(genes)
     search.finish()
     plans = {frozenset(p.items()): p for genes in batches for p in search.problem.decode(genes)}
-    scorer, is_hopeful = Scorer(case, 0, make_engine("fast")), []
+    scorer, is_hopeful = Scorer(case, 0, "fast"), []
     for batch, _, _ in scorer.in_batches(list(plans.values())):
         is_hopeful += (scorer.workload.shortfalls(batch) == 0).tolist()
     return list(compress(plans.values(), is_hopeful))
 
 
 def timed_scores(case: Case, engine: str, plans: list[Plan]) -> tuple[float, np.ndarray]:
-    scorer, started = Scorer(case, 0, make_engine(engine)), time.perf_counter()
-    scores = [scorer.score(plans[k : k + BATCH]).measures for k in range(0, len(plans), BATCH)]
+    scorer, started = Scorer(case, 0, engine), time.perf_counter()
+    scores = [
+        scorer.score(plans[k : k + BATCH]).measures[:, :2] for k in range(0, len(plans), BATCH)
+    ]
     return (time.perf_counter() - started) / len(plans), np.vstack(scores)
 
 
@@ -61,9 +64,22 @@ def one_evaluation() -> None:
         "synthetic, 40": (generate_case(40, pool_size=150), 3000, 30),
         "Dutch network, 23": (load_case("dutch-intercity"), 25_000, 200),
     }
-    print(
-        f"| Case | {BASELINE} | highs | fast | fast against the baseline |\n|---|---|---|---|---|"
-    )
+    compare(cases, tolerance=0)
+
+
+def by_strategies() -> None:
+    sizes = {
+        "paper": (25_000, 300),
+        "beijing-shanghai": (10_000, 60),
+        "dutch-intercity": (10_000, 200),
+    }
+    cases = {name: (load_case(name).with_waiting("strategies"), *n) for name, n in sizes.items()}
+    compare(cases, tolerance=1e-6)  # CBC writes its fractional flows to eight digits.
+
+
+def compare(cases: dict[str, tuple[Case, int, int]], tolerance: float) -> None:
+    print(f"| Case | {BASELINE} | highs | fast | fast against the baseline |")
+    print("|---|---|---|---|---|")
     for name, (case, evaluations, sample) in cases.items():
         plans = visited_plans(case, evaluations)
         fast, expected = timed_scores(case, "fast", plans)
@@ -73,7 +89,7 @@ def one_evaluation() -> None:
         slow = []
         for engine in (BASELINE, "highs"):
             seconds, scores = timed_scores(case, engine, [plans[k] for k in chosen])
-            np.testing.assert_array_equal(scores, expected[chosen])
+            np.testing.assert_allclose(scores, expected[chosen], rtol=tolerance)
             slow.append(seconds)
         times = " | ".join(f"{seconds * 1e3:.3g} ms" for seconds in (*slow, fast))
         print(f"| {name} | {times} | {slow[0] / fast:.0f}× |", flush=True)
@@ -105,6 +121,12 @@ def threads() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"one": one_evaluation, "whole": whole_run, "scaling": scaling, "threads": threads}
+    parts = {
+        "one": one_evaluation,
+        "strategies": by_strategies,
+        "whole": whole_run,
+        "scaling": scaling,
+        "threads": threads,
+    }
     for part in sys.argv[1:] or ["one"]:
         parts[part]()
