@@ -19,12 +19,7 @@ def read_settings(path: Path | None, flags: Mapping[str, Any]) -> dict[str, Any]
     if in_file.algorithm and in_file.algorithm.name == given.get("algorithm"):
         del given["algorithm"]  # The same algorithm keeps the file's parameters.
     components = [value for _, value in in_file if isinstance(value, Component)]
-    if in_file.import_from or any(map(_names_users_class, components)):
+    if in_file.import_from or any(part.names_users_class for part in components):
         folders = (*in_file.import_from, ".")
         values["import_from"] = [str((path.parent / folder).resolve()) for folder in folders]
     return values | given
-
-
-def _names_users_class(component: Component) -> bool:
-    inner = component.parameters.get("inner", "")
-    return component.is_users or ":" in str(inner.get("name") if isinstance(inner, dict) else inner)

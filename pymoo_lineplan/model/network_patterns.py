@@ -1,6 +1,7 @@
 """The stop patterns that a set of rules allows on a network with branches or loops."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import combinations, islice, pairwise
 from random import Random
@@ -166,13 +167,14 @@ class NetworkSpace:
         )
 
     def _lawful_route(self, stops: Stops) -> Stops | None:
-        if stops not in self._routes_of:
-            if len(self._routes_of) > ROUTES_REMEMBERED:
-                self._routes_of.clear()
-            self._routes_of[stops] = route = self.network.route(stops) if stops[1:] else None
-            if route and not self._obeys(stops, route):
-                self._routes_of[stops] = None
-        return self._routes_of[stops]
+        # Threads share this cache, so it never holds an unchecked route, and is read only once.
+        with suppress(KeyError):
+            return self._routes_of[stops]
+        if len(self._routes_of) > ROUTES_REMEMBERED:
+            self._routes_of.clear()
+        route = self.network.route(stops) if stops[1:] else None
+        self._routes_of[stops] = lawful = route if route and self._obeys(stops, route) else None
+        return lawful
 
     def _obeys(self, stops: Stops, route: Stops) -> bool:
         network, places = self.network, map(route.index, stops)

@@ -31,7 +31,7 @@ BEST_KNOWN = Path(__file__).parents[2] / "experiments/best-known/paper.csv"
 
 
 @given(
-    st.lists(st.tuples(*[st.integers(0, 5)] * len(MEASURES)), min_size=1, max_size=40),
+    st.lists(st.tuples(*[st.integers(0, 5)] * len(FIGURES)), min_size=1, max_size=40),
     st.lists(st.sampled_from(list(MEASURES)), min_size=2, max_size=4, unique=True),
     st.integers(1, 40),
 )
