@@ -19,6 +19,13 @@ file = "demand.csv"
 # scale = 0.5                  # multiplies every figure
 # where = { month = 5 }        # chooses rows of a long table
 # codes = { "Ayr" = "AY" }     # the stations' names in that file, where they differ
+# through = { "Cove" = ["EL"] }  # passengers of outside stations join and leave at Cove
+"""
+
+_WAITING = """\
+# "paper" lets every train that serves a trip shorten its wait, and `exact` needs it. "strategies"
+# counts only the trains that people board: truer for a plan that will run, but slower to search.
+waiting = "paper"\
 """
 
 _PARAMETERS = {
@@ -74,6 +81,7 @@ def case_toml(head: list[str], given: Mapping[str, float], demand: Iterable[str]
             "",
             _DEMAND + "".join(f"{line}\n" for line in demand),
             "[parameters]",
+            _WAITING,
             *parameters,
             _FOOT,
         ]

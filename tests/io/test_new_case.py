@@ -101,3 +101,10 @@ def test_check_prints_names_as_typed_and_explains_an_infeasible_case(load, tmp_p
     assert result.exit_code == 0
     assert all(name in result.stdout for name in names)
     assert "max_trains" in result.stdout.partition("No plan is feasible")[2]
+
+
+def test_a_new_case_names_its_rule_for_waiting_and_the_other_can_be_set(lineplan, tmp_path):
+    lineplan("init", "mine")
+    file = tmp_path / "mine/case.toml"
+    file.write_text(file.read_text().replace('waiting = "paper"', 'waiting = "strategies"'))
+    assert load_case(file).parameters.waiting == "strategies"

@@ -19,7 +19,7 @@ from pymoo_lineplan import (
     solve,
     solve_exact,
 )
-from pymoo_lineplan.model.measures import MEASURES
+from pymoo_lineplan.model.measures import FIGURES, MEASURES
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Clock
 from pymoo_lineplan.search.quality import hypervolume, hypervolume_share
