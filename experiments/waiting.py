@@ -11,7 +11,8 @@ import numpy as np
 from commands import measured_run
 from matplotlib.figure import Figure
 
-from pymoo_lineplan import ScoredPlan, evaluate, load_case
+from pymoo_lineplan import evaluate, load_case
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report import style
 from pymoo_lineplan.report.highlights import knee
 from pymoo_lineplan.search.quality import hypervolume_share
