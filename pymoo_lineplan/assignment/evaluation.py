@@ -1,6 +1,5 @@
 """One plan, scored and explained."""
 
-import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_lineplan.assignment.scorer import Scorer
+from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.assignment.workloads import Flows
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers, ranges
@@ -47,9 +47,8 @@ def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
 
 def travel_times(case: Case, alpha: float, plans: Iterable[Plan], seconds: float) -> list[float]:
     """Of as many of the plans as there is time for; NaN where no assignment exists."""
-    deadline, hours = time.monotonic() + seconds, []
-    scorer = Scorer(case, alpha, "highs", deadline=deadline)
-    with suppress(TimeoutError):
+    scorer, hours = Scorer(case, alpha, "highs"), []
+    with suppress(TimeoutError), time_limit(seconds):
         for plan in plans:
             hours.append(scorer.score([plan]).measures[0, columns_of(["travel_time_hours"])].item())
     return hours

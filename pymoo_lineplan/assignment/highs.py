@@ -4,15 +4,14 @@ Where only the leg limits change from plan to plan, the last basis stays dual fe
 rides depend on the plan, each gets a model of its own.
 """
 
-import math
 import os
-import time
 from collections.abc import Sequence
 
 import highspy
 import numpy as np
 
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
+from pymoo_lineplan.assignment.time_limit import seconds_left
 from pymoo_lineplan.model.arrays import Floats, Integers
 
 # Idle lines slow every pivot, so they stay loaded only while the model is this small.
@@ -26,11 +25,8 @@ if hasattr(os, "register_at_fork"):
 
 
 class HighsEngine:
-    """Raises `TimeoutError` once `time.monotonic()` has passed the deadline."""
-
-    def __init__(self, deadline: float = math.inf) -> None:
+    def __init__(self) -> None:
         self._model: _Model | None = None
-        self._deadline = deadline
 
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
         return [self._model_for(each.rides, each).assign(each.rides, each) for each in services]
@@ -39,15 +35,15 @@ class HighsEngine:
         if self._model is None or not self._model.fits(rides, service):
             is_small = np.count_nonzero(rides.alight) <= MAX_RIDES_WITH_IDLE_LINES
             rows = np.arange(len(rides.cost)) if is_small else service.rows
-            self._model = _Model(rides, rows, self._deadline)
+            self._model = _Model(rides, rows)
         return self._model
 
 
 class _Model:
     """A row per leg, then a row per pair (5); a column per ride."""
 
-    def __init__(self, rides: Rides, rows: Integers, deadline: float) -> None:
-        self._rides, self._deadline = rides, deadline
+    def __init__(self, rides: Rides, rows: Integers) -> None:
+        self._rides = rides
         self.place_of = {line: place for place, line in enumerate(rides.line_ids[rows].tolist())}
         self._leg_counts = rides.leg_counts[rows]
         self._legs = np.arange(self._leg_counts.sum(), dtype=np.int32)
@@ -84,7 +80,7 @@ class _Model:
         limits = np.full(len(self._legs), -np.inf), np.repeat(capacities, self._leg_counts)
         self._highs.changeRowsBounds(len(self._legs), self._legs, *limits)
 
-        relaxed = optimum(self._highs, self._deadline)
+        relaxed = optimum(self._highs)
         if relaxed is None:
             return Assignment.impossible(self._left_behind())
         passengers = self._made_whole(relaxed)
@@ -116,7 +112,7 @@ class _Model:
     def _integer_optimum(self, highs: highspy.Highs) -> Floats | None:
         whole = np.ones(len(self._columns), dtype=np.uint8)
         highs.changeColsIntegrality(len(self._columns), self._columns, whole)
-        passengers = optimum(highs, self._deadline)
+        passengers = optimum(highs)
         return None if passengers is None else np.rint(passengers)
 
     def _left_behind(self) -> float:
@@ -124,7 +120,7 @@ class _Model:
         pairs = np.arange(len(self._demand), dtype=np.int32) + len(self._legs)
         highs.changeRowsBounds(len(pairs), pairs, np.zeros(len(pairs)), self._demand)
         highs.changeColsCost(len(self._columns), self._columns, -np.ones(len(self._columns)))
-        optimum(highs, self._deadline)
+        optimum(highs)
         return float(self._demand.sum() + highs.getObjectiveValue())
 
     def _copy(self) -> highspy.Highs:
@@ -141,12 +137,9 @@ def new_highs() -> highspy.Highs:
     return highs
 
 
-def optimum(highs: highspy.Highs, deadline: float) -> Floats | None:
+def optimum(highs: highspy.Highs) -> Floats | None:
     """The values of the columns, or `None` if the model is infeasible."""
-    if deadline < math.inf:
-        if (left := deadline - time.monotonic()) <= 0:
-            raise TimeoutError
-        highs.setOptionValue("time_limit", highs.getRunTime() + left)
+    highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left())
     highs.run()
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     if status == statuses.kOptimal:

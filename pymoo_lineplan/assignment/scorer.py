@@ -1,6 +1,5 @@
 """Plans in, measures out: the screen, the cache and the choice of engine."""
 
-import math
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -46,7 +45,7 @@ def check_engine(name: str) -> None:
         raise InputError(f"Unknown engine {name!r}. {suggest(name, ENGINES)}")
 
 
-def _make_engine(name: str, jobs: int, deadline: float) -> Engine:
+def _make_engine(name: str, jobs: int) -> Engine:
     """For the paper's waiting. `pulp:NAME` is the reference on another of PuLP's solvers."""
     check_engine(name)
     if name == "fast":
@@ -56,13 +55,13 @@ def _make_engine(name: str, jobs: int, deadline: float) -> Engine:
     if name == "highs":
         from pymoo_lineplan.assignment.highs import HighsEngine
 
-        return HighsEngine(deadline)
+        return HighsEngine()
     from pymoo_lineplan.assignment.reference import ReferenceEngine
 
     return ReferenceEngine(*name.split(":", 1)[1:])
 
 
-def _make_strategies_engine(name: str, jobs: int, costs: StrategyCosts, deadline: float) -> Engine:
+def _make_strategies_engine(name: str, jobs: int, costs: StrategyCosts) -> Engine:
     check_engine(name)
     if name == "fast":
         from pymoo_lineplan.assignment.strategies.kernel.engine import KernelStrategies
@@ -71,7 +70,7 @@ def _make_strategies_engine(name: str, jobs: int, costs: StrategyCosts, deadline
     if name == "highs":
         from pymoo_lineplan.assignment.strategies.highs import HighsStrategies
 
-        return HighsStrategies(costs, deadline)
+        return HighsStrategies(costs)
     from pymoo_lineplan.assignment.strategies.reference import ReferenceStrategies
 
     return ReferenceStrategies(costs, *name.split(":", 1)[1:])
@@ -93,19 +92,16 @@ class Scorer:
     """Scores plans under the weighted rule at `alpha`, which at 0 is the passenger rule.
 
     The case's rule for waiting decides here, and nowhere else, which program the engine solves.
-    The engine `highs` raises `TimeoutError` once `time.monotonic()` has passed `deadline`.
     """
 
-    def __init__(
-        self, case: Case, alpha: float, engine: str, jobs: int = 1, deadline: float = math.inf
-    ) -> None:
+    def __init__(self, case: Case, alpha: float, engine: str, jobs: int = 1) -> None:
         self.case = case
         self._costs: Costs | StrategyCosts
         if case.parameters.waiting == "strategies":
             self._costs = StrategyCosts(case, alpha)
-            self.engine = _make_strategies_engine(engine, jobs, self._costs, deadline)
+            self.engine = _make_strategies_engine(engine, jobs, self._costs)
         else:
-            self._costs, self.engine = Costs(case, alpha), _make_engine(engine, jobs, deadline)
+            self._costs, self.engine = Costs(case, alpha), _make_engine(engine, jobs)
         self._cache: OrderedDict[frozenset[tuple[Stops, int]], list[float]] = OrderedDict()
         self._load(())
 

@@ -9,6 +9,7 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 
 from pymoo_lineplan.algorithms.mating import MADE_BY, OperatorKind
+from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
@@ -17,6 +18,9 @@ from pymoo_lineplan.search.result import OperatorCount, Snapshot
 SNAPSHOT_GROWTH = 1.3
 # The clock is read about this often within a generation.
 CHUNK_SECONDS = 0.25
+# Even a late run scores its first plans, so that it has something to show. The very first may take
+# any time, and each further chunk this long.
+FIRST_PLANS, GRACE_SECONDS = 10, 0.5
 
 
 class Recorder(Evaluator):
@@ -34,7 +38,7 @@ class Recorder(Evaluator):
         self.must_stop: Callable[[], bool] = never
         self.least_violation: tuple[float, Any] = (np.inf, None)
         self._outcomes: Counter[tuple[int, bool, bool]] = Counter()
-        self._chunk = 10
+        self._chunk = 1
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"must_stop": never}
@@ -52,17 +56,21 @@ class Recorder(Evaluator):
         while waiting:
             if self.must_stop():
                 raise Halt("interrupted")
-            # Even a late run scores its first plans, so that it has something to show.
-            started = self.clock.elapsed
-            if reason := self.budget.spent(self.n_eval, started if self.n_eval else 0):
+            started, is_early = self.clock.elapsed, self.n_eval < FIRST_PLANS
+            if reason := self.budget.spent(self.n_eval, 0 if is_early else started):
                 raise Halt(reason)
             size = self._chunk
             if self.budget.evaluations is not None:
                 size = min(size, self.budget.evaluations - self.n_eval)
             chunk, waiting = waiting[:size], waiting[size:]
-            self._evaluate(problem, chunk)
+            left = max((self.budget.seconds or np.inf) - started, GRACE_SECONDS)
+            try:
+                with time_limit(left if self.n_eval else np.inf):
+                    self._evaluate(problem, chunk)
+            except TimeoutError:
+                raise Halt("seconds") from None  # The chunk counts for nothing.
             pace = len(chunk) / max(self.clock.elapsed - started, 1e-6)
-            self._chunk = max(int(pace * CHUNK_SECONDS), 1)
+            self._chunk = min(max(int(pace * CHUNK_SECONDS), 1), 2 * self._chunk)
         if self.n_eval >= SNAPSHOT_GROWTH * (self.history[-1].evaluations if self.history else 1):
             self.history.append(self.snapshot())
         return pop

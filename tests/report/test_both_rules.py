@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from pymoo_lineplan import Case, evaluate, solve
-from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.report import both_rules
 from pymoo_lineplan.report.both_rules import under_both_rules
 from pymoo_lineplan.report.page import report_html
@@ -43,12 +42,6 @@ def test_plans_that_there_was_no_time_for_are_left_blank_and_the_cure_is_named(p
     both = under_both_rules(replace(solve(paper, evaluations=100), seconds=0))
     assert {(row.strategies, row.cells[2]) for row in both.rows} == {(None, "–")}
     assert "lineplan evaluate --waiting strategies" in both.note
-
-
-@pytest.mark.parametrize("rule", ["paper", "strategies"])
-def test_a_deadline_cuts_an_assignment_short(paper, rule):
-    with pytest.raises(TimeoutError):
-        Scorer(paper.with_waiting(rule), 0, "highs", deadline=0).score([paper.plans["Table 3"]])
 
 
 def test_the_commands_take_the_rule_and_the_summary_has_both(lineplan):

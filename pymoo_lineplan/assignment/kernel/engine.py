@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from pymoo_lineplan.assignment.kernel.simplex import INFEASIBLE, OPTIMAL
 from pymoo_lineplan.assignment.kernel.solve import solve
 from pymoo_lineplan.assignment.kernel.warm_start import Flags
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
+from pymoo_lineplan.assignment.time_limit import alarm
 from pymoo_lineplan.model.arrays import Integers
 
 BASES_KEPT = 1024
@@ -57,7 +59,8 @@ class KernelEngine:
         starts = [self._bases[slot] for slot in nearest.tolist()]
         is_large = len(services[0].rows) * len(services[0].rides.demand) >= MIN_SIZE_FOR_THREADS
         mapper = self._threads.map if self._threads and is_large else map
-        attempts = list(mapper(_attempt, services, starts))
+        with alarm() as has_rung:
+            attempts = list(mapper(_attempt, services, starts, repeat(has_rung)))
         self._remember(sketches, [basis for _, basis in attempts])
         return [
             self._fall_back(service) if assignment is None else assignment
@@ -82,7 +85,7 @@ def load_kernel() -> None:
     """Compile the kernel, or read it from numba's cache, by solving the smallest program."""
     one, cell = np.ones(1, dtype=np.int64), np.ones((1, 1), dtype=np.int16)
     rides = Rides(one, one, one, cell - cell, cell, cell.astype(np.int64), None, one)
-    _attempt(Service(rides, one - 1, one, one), _COLD)
+    _attempt(Service(rides, one - 1, one, one), _COLD, one - 1)
 
 
 def _sketch(services: Sequence[Service]) -> NDArray[np.float32]:
@@ -95,17 +98,19 @@ def _sketch(services: Sequence[Service]) -> NDArray[np.float32]:
     return sketches.reshape(-1, SKETCH_SIZE).astype(np.float32)
 
 
-def _attempt(service: Service, start: _Basis) -> tuple[Assignment | None, _Basis]:
+def _attempt(
+    service: Service, start: _Basis, has_rung: Integers
+) -> tuple[Assignment | None, _Basis]:
     rides, rows, capacities, _ = service
     shape = len(rows), len(rides.demand)
     basis = _Basis(rides.line_ids[rows], rides.pair_ids, np.zeros(shape, dtype=np.uint8))
-    if sum(rides.leg_counts[rows].tolist()) > MAX_LEGS:
+    if has_rung[0] or sum(rides.leg_counts[rows].tolist()) > MAX_LEGS:
         return None, basis
     flows = np.zeros(shape, dtype=np.int64)
     tie_cost = _NO_TIE_COST if rides.tie_cost is None else rides.tie_cost
     known = start.line_ids, _flags_for(rides.pair_ids, start)
     status, stranded = solve(
-        *rides[:6], tie_cost, rows, capacities, *known, basis.flags, flows, MAX_NODES
+        *rides[:6], tie_cost, rows, capacities, *known, basis.flags, flows, MAX_NODES, has_rung
     )
     if status == OPTIMAL:
         return Assignment(flows), basis

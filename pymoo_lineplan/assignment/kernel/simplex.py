@@ -30,6 +30,8 @@ def optimise(t: Tableau) -> int:
         leaving = _furthest_out_of_bounds(t)
         if leaving < 0:
             return OPTIMAL
+        if t.alarm[0]:
+            break
         sibling = other_basic(t, t.pair[leaving]) if t.place[leaving] == KEY else -1
         if sibling >= 0:
             make_key(t, sibling)

@@ -40,6 +40,7 @@ def solve(
     basis: Flags,
     flows: Integers,
     max_nodes: int,
+    alarm: Integers,
 ) -> tuple[int, float]:
     """Fill `flows` and `basis`, which come in as zeros. Returns the status and the stranded.
 
@@ -76,6 +77,7 @@ def solve(
         candidate=np.empty(pairs + 1, np.int64),
         effect=real[5],
         spare=real[6],
+        alarm=alarm,
     )
     first_node, ids, match = whole[5], whole[6], whole[7]
     for k in range(len(rows)):

@@ -52,6 +52,8 @@ class Tableau(NamedTuple):
     candidate: Integers
     effect: Floats
     spare: Floats
+    # One cell, which another thread sets to 1 when the time is up.
+    alarm: Integers
 
 
 @inlined

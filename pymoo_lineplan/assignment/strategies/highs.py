@@ -13,16 +13,14 @@ from pymoo_lineplan.model.arrays import Floats
 
 
 class HighsStrategies:
-    """Raises `TimeoutError` once `time.monotonic()` has passed the deadline."""
-
-    def __init__(self, costs: StrategyCosts, deadline: float = math.inf) -> None:
-        self._costs, self._deadline = costs, deadline
+    def __init__(self, costs: StrategyCosts) -> None:
+        self._costs = costs
 
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
         return [self.solve(Program(service)) for service in services]
 
     def solve(self, program: Program) -> Assignment:
-        costs, model = self._costs, _Model(program, self._deadline)
+        costs, model = self._costs, _Model(program)
         minutes = model.by_column(r=costs.fixed_wait, w=costs.half_period)
 
         def objective(by_ride: Floats, per_minute: float) -> Floats:
@@ -48,7 +46,7 @@ class _Model:
     the change in passengers and spare seats, which takes two entries for a ride of any length.
     """
 
-    def __init__(self, program: Program, deadline: float) -> None:
+    def __init__(self, program: Program) -> None:
         from scipy.sparse import bmat, coo_array, eye_array
 
         rides, pairs, nodes = len(program.cost), len(program.demand), len(program.capacity)
@@ -68,7 +66,7 @@ class _Model:
             "csc",
         )
         sides = np.concatenate([program.demand, 0 * ones, np.diff(program.capacity, prepend=0)])
-        self._columns, self._deadline = np.arange(matrix.shape[1], dtype=np.int32), deadline
+        self._columns = np.arange(matrix.shape[1], dtype=np.int32)
         self.highs, zeros = new_highs(), np.zeros(len(self._columns))
         self.highs.setOptionValue("dual_feasibility_tolerance", NO_PRICE / 10)
         self.highs.addRows(len(sides), sides, sides, 0, [], [], [])
@@ -86,4 +84,4 @@ class _Model:
 
     def minimise(self, cost: Floats) -> Floats | None:
         self.highs.changeColsCost(len(cost), self._columns, cost)
-        return optimum(self.highs, self._deadline)
+        return optimum(self.highs)

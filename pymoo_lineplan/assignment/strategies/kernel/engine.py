@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
+from itertools import repeat
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
 from pymoo_lineplan.assignment.strategies.highs import HighsStrategies
 from pymoo_lineplan.assignment.strategies.kernel.solve import OPTIMAL, STRANDED, UNDECIDED, solve
 from pymoo_lineplan.assignment.strategies.program import Program
-from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.assignment.time_limit import alarm
+from pymoo_lineplan.model.arrays import Floats, Integers
 
 # The inverse is dense, so beyond this many stops in one plan HiGHS is the better engine.
 MAX_NODES = 4000
@@ -33,13 +35,21 @@ class KernelStrategies:
         self._threads = ThreadPoolExecutor(jobs) if jobs > 1 else None
 
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
-        return list((self._threads.map if self._threads else map)(self._assign, services))
+        programs, mapper = list(map(Program, services)), self._threads.map if self._threads else map
+        with alarm() as has_rung:
+            answers = list(mapper(self._proven, programs, repeat(has_rung)))
+        return [
+            answer or self._fall_back(program)
+            for answer, program in zip(answers, programs, strict=True)
+        ]
 
-    def _assign(self, service: Service) -> Assignment:
-        program = Program(service)
+    def _proven(self, program: Program, has_rung: Integers) -> Assignment | None:
         for attempt in ATTEMPTS if len(program.capacity) <= MAX_NODES else ():
-            if assignment := _attempt(program, self._costs, *attempt):
-                return assignment
+            if not has_rung[0] and (answer := _attempt(program, self._costs, *attempt, has_rung)):
+                return answer
+        return None
+
+    def _fall_back(self, program: Program) -> Assignment:
         self.fallbacks += 1
         return HighsStrategies(self._costs).solve(program)
 
@@ -52,7 +62,7 @@ def load_kernel(costs: StrategyCosts) -> None:
 
 
 def _attempt(
-    program: Program, costs: StrategyCosts, tie_weight: float, noise: float
+    program: Program, costs: StrategyCosts, tie_weight: float, noise: float, has_rung: Integers
 ) -> Assignment | None:
     # The kernel has one more ride for each pair, its first, which leaves the passenger behind.
     first = program.first + np.arange(len(program.first))
@@ -71,7 +81,7 @@ def _attempt(
 
     layout = first, program.demand, *nodes, trains, program.capacity
     status, waiting = solve(
-        *layout, by_ride, per_minute, costs.half_period, costs.fixed_wait, flows
+        *layout, by_ride, per_minute, costs.half_period, costs.fixed_wait, flows, has_rung
     )
     if status == OPTIMAL:
         return program.assignment(flows[on_a_line], waiting)

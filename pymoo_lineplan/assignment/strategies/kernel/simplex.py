@@ -24,7 +24,7 @@ from pymoo_lineplan.assignment.strategies.kernel.common_lines import (
     spell_out,
 )
 from pymoo_lineplan.compilation import compiled, inlined, unsigned
-from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.arrays import Floats, Integers
 
 # In passengers.
 TOLERANCE = 1e-8
@@ -34,7 +34,7 @@ FLAT = 1e-8
 
 
 @compiled
-def optimise(b: Basis, m: Market, max_pivots: int) -> bool:
+def optimise(b: Basis, m: Market, max_pivots: int, alarm: Integers) -> bool:
     """From keys and slots that are best at the prices. Returns whether it reached the end."""
     for _ in range(max_pivots):
         find_free_seats(b, False)
@@ -43,7 +43,7 @@ def optimise(b: Basis, m: Market, max_pivots: int) -> bool:
             b.passengers[slot] = b.by_slot[slot]
         find_free_seats(b, True)
         slot, missing = _leaving_slot(b, m)
-        if slot < 0 or not _replace(b, m, slot, missing):
+        if slot < 0 or alarm[0] or not _replace(b, m, slot, missing):
             return slot < 0
     return False
 

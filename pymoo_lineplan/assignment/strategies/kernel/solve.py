@@ -28,6 +28,7 @@ def solve(
     half_period: float,
     fixed_wait: float,
     flows: Floats,
+    alarm: Integers,
 ) -> tuple[int, float]:
     """Fill `flows`, which come in as zeros. Returns the status and the minutes of waiting.
 
@@ -80,7 +81,7 @@ def solve(
     )
     _start_from_free_seats(b, m)
     on_key = m.step
-    if not (optimise(b, m, 200 + 50 * nodes) and seats_all(b, on_key)):
+    if not (optimise(b, m, 200 + 50 * nodes, alarm) and seats_all(b, on_key)):
         return UNDECIDED, 0.0
     waiting, stranded = _add_up(b, on_key, flows)
     for goal in range(STRANDED, STRANDED + 1) if stranded > 1e-6 else range(COST, BLEND + 1):

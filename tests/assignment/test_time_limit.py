@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+from pymoo_lineplan import evaluate, solve
+from pymoo_lineplan.assignment import scorer
+from pymoo_lineplan.assignment.kernel import engine as kernel
+from pymoo_lineplan.assignment.strategies.kernel import engine as strategies
+from pymoo_lineplan.assignment.time_limit import alarm, seconds_left, time_limit
+
+
+@pytest.mark.parametrize("engine", ["fast", "highs"])
+@pytest.mark.parametrize("rule", ["paper", "strategies"])
+def test_no_assignment_is_made_past_the_limit(paper, rule, engine):
+    case, plan = paper.with_waiting(rule), paper.plans["Table 3"]
+    with pytest.raises(TimeoutError), time_limit(0):
+        evaluate(case, plan, engine=engine)
+    assert evaluate(case, plan, engine=engine).feasible
+
+
+def test_the_alarm_rings_while_its_thread_is_busy():
+    with pytest.raises(TimeoutError), time_limit(0.01), alarm() as has_rung:
+        while not has_rung[0]:
+            pass
+
+
+@pytest.mark.parametrize(("rule", "module"), [("paper", kernel), ("strategies", strategies)])
+def test_a_kernel_gives_up_when_the_alarm_rings(paper, rule, module, monkeypatch):
+    solve_in_time = module.solve
+    monkeypatch.setattr(module, "solve", lambda *given: solve_in_time(*given[:-1], np.ones(1, int)))
+    late = scorer.Scorer(paper.with_waiting(rule), 0, "fast")
+    late.score([paper.plans["Table 3"]])
+    assert late.engine.fallbacks == 1
+
+
+def test_a_run_whose_time_ends_within_an_assignment_keeps_what_it_had(paper, monkeypatch):
+    assign, solved = kernel.KernelEngine.assign, []
+
+    def runs_out(engine, services):
+        if len(solved) >= 150:
+            assert seconds_left() <= 1000
+            raise TimeoutError
+        solved.extend(services)
+        return assign(engine, services)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(kernel.KernelEngine, "assign", runs_out)
+        result = solve(paper, seconds=1000)
+    assert result.stopped == "seconds"
+    assert result.front == solve(paper, evaluations=result.evaluations).front
