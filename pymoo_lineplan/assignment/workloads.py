@@ -56,9 +56,9 @@ class Workload(ABC):
                 else:
                     flows[plan] = Flows(rides, answer.flows.ravel()[cells])
                     waiting[plan] = answer.waiting_minutes
-        if carried := [each for each in flows if each]:
-            seated[stranded == 0] = _totals(carried, self.table.rides.ticks_seated)
-            lost[stranded == 0] = _totals(carried, self.table.rides.ticks_lost)
+        listed = self.table.rides
+        for totals, per_ride in ((seated, listed.ticks_seated), (lost, listed.ticks_lost)):
+            totals[stranded == 0] = [_total(each, per_ride) for each in flows if each]
         batch = replace(batch, ticks_seated=seated, ticks_lost=lost, waiting_minutes=waiting)
         return Assigned(batch, stranded, flows)
 
@@ -188,15 +188,12 @@ class RoutedWorkload(Workload):
         )
 
 
-def _totals(flows: list[Flows], per_ride: Integers) -> np.ndarray:
-    """For each plan, an exact sum, which the order of the table's lines cannot change."""
-    if flows[0].passengers.dtype.kind == "f":
-        return np.array(
-            [math.fsum((each.passengers * per_ride[each.rides]).tolist()) for each in flows]
-        )
-    rides, passengers = map(np.concatenate, zip(*flows, strict=True))
-    starts = np.cumsum([0, *(len(each.rides) for each in flows[:-1])])
-    return np.add.reduceat(passengers * per_ride[rides], starts)
+def _total(flows: Flows, per_ride: Integers) -> float:
+    """An exact sum, which the order of the table's lines cannot change."""
+    values = per_ride.take(flows.rides)
+    if flows.passengers.dtype.kind == "f":
+        return math.fsum((flows.passengers * values).tolist())
+    return flows.passengers.dot(values)
 
 
 def _routing(batch: Batch) -> Routing:
