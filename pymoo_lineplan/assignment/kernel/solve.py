@@ -17,6 +17,7 @@ from pymoo_lineplan.assignment.kernel.tableau import (
 from pymoo_lineplan.assignment.kernel.warm_start import Flags, start_from, store
 from pymoo_lineplan.compilation import compiled, entry_point
 from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.references import by_reference
 
 Legs = NDArray[np.int16]
 
@@ -54,7 +55,7 @@ def solve(
             count += alight[row, pair] > 0
     nodes = legs + len(rows)
     whole, real = np.empty((8, count), np.int64), np.zeros((11, count))
-    t = Tableau(
+    tableau = Tableau(
         first=np.empty(pairs + 2, np.int64),
         key=np.empty(pairs + 1, np.int64),
         demand=np.zeros(pairs + 1),
@@ -79,6 +80,7 @@ def solve(
         spare=real[6],
         alarm=alarm,
     )
+    t = by_reference(tableau)
     first_node, ids, match = whole[5], whole[6], whole[7]
     for k in range(len(rows)):
         ids[k], match[k] = line_ids[rows[k]], -1
@@ -94,6 +96,21 @@ def solve(
     _blend_costs(t, ids, goal)
 
     start_from(t, known_basis, match)
+    return _finish(tableau, goal, best, np.zeros((MAX_DEPTH, 4)), basis, flows, max_nodes)
+
+
+@compiled
+def _finish(
+    tableau: Tableau,
+    goal: Objective,
+    best: Floats,
+    path: Floats,
+    basis: Flags,
+    flows: Integers,
+    max_nodes: int,
+) -> tuple[int, float]:
+    """Takes the tableau itself, which keeps its arrays alive up to this call."""
+    t, pairs = by_reference(tableau), len(tableau.key) - 1
     optimise(t)
     reprice(t)  # Sheds the rounding errors that the high cost of stranding brought in.
     if optimise(t) != OPTIMAL:
@@ -106,7 +123,7 @@ def solve(
         return INFEASIBLE if is_proven else UNDECIDED, stranded
     for pair in range(pairs):
         set_bounds(t, t.first[pair], 0.0, 0.0)
-    status = make_whole(t, goal, best, np.zeros((MAX_DEPTH, 4)), max_nodes)
+    status = make_whole(t, goal, best, path, max_nodes)
     for variable in range(t.first[pairs]):
         if t.line[variable] >= 0:
             flows[t.line[variable], t.pair[variable]] = best[variable]
