@@ -77,6 +77,12 @@ def entry_point(function: Any) -> Any:
 class _ForgivingCache(FunctionCache):
     """The cache only saves time, so a fault in it costs no more than compiling again."""
 
+    def is_worth_filling(self) -> bool:
+        try:
+            return not self._cache_file._load_index()
+        except Exception:
+            return True
+
     def load_overload(self, *request: Any) -> Any:
         try:
             return super().load_overload(*request)
@@ -93,6 +99,9 @@ class _ForgivingCache(FunctionCache):
 
 
 class _NoPlaceForCache(NullCache):
+    def is_worth_filling(self) -> bool:
+        return False
+
     def save_overload(self, *compiled_code: Any) -> None:
         _warn_of_compiling_again("in any of its usual folders")
 

@@ -1,0 +1,1 @@
+"""Simulated annealing of one plan, on an estimate of its assignment."""

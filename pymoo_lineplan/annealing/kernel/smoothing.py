@@ -1,0 +1,105 @@
+"""The smoothed assignment at given prices, and the bound that these give on its cost.
+
+A pair's passengers spread over its lines by weight: trains × exp(−the ride's cost and prices). Cost
+and prices add up along a line, so a weight is one factor for boarding times one for alighting.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from pymoo_lineplan.annealing.kernel.state import (
+    ALIGHTING,
+    BOARDING,
+    PRICE,
+    Goal,
+    Railway,
+    Walk,
+    seats_of,
+    trains_of,
+    type_of,
+)
+from pymoo_lineplan.compilation import compiled, inlined, unsigned
+
+# For a whole run. With its costs on top, exp(price) must still fit a float.
+HIGHEST_PRICE, HIGHEST_COST = 300.0, 300.0
+
+
+@compiled
+def set_factors(r: Railway, g: Goal, w: Walk, run: int) -> None:
+    boarding = g.boarding[type_of(r, w, run)]
+    for call in range(w.calls[run]):
+        if w.prices[PRICE, run, call] > HIGHEST_PRICE:
+            w.prices[PRICE, run, call] = HIGHEST_PRICE
+        factor = np.exp(w.arrival[run, call] + w.prices[PRICE, run, call])
+        w.prices[BOARDING, run, call] = factor * boarding[w.station[run, call]]
+        w.prices[ALIGHTING, run, call] = trains_of(r, w, run) / factor
+
+
+@compiled
+def add_weights(w: Walk, run: int) -> None:
+    station, alighting = w.station[run], w.prices[ALIGHTING, run]
+    for one in range(w.calls[run] - 1):
+        row, boarding = w.weight[station[one]], w.prices[BOARDING, run, one]
+        for other in range(unsigned(one + 1), unsigned(w.calls[run])):
+            row[station[other]] += boarding * alighting[other]
+
+
+@compiled
+def take_weights(r: Railway, w: Walk, run: int) -> None:
+    """Of a run whose slot has been emptied."""
+    station, alighting = w.station[run], w.prices[ALIGHTING, run]
+    for one in range(w.calls[run] - 1):
+        row, boarding = w.weight[station[one]], w.prices[BOARDING, run, one]
+        for other in range(unsigned(one + 1), unsigned(w.calls[run])):
+            own = boarding * alighting[other]
+            row[station[other]] -= own
+            if row[station[other]] < 1e-6 * own:  # What is left is mostly rounding error.
+                row[station[other]] = _weight_of(r, w, station[one], station[other])
+
+
+@inlined
+def _weight_of(r: Railway, w: Walk, origin: int, destination: int) -> float:
+    weight = 0.0
+    for run in range(len(w.calls)):
+        start, end = w.place[run, origin], w.place[run, destination]
+        if 0 <= start < end and trains_of(r, w, run):
+            weight += w.prices[BOARDING, run, start] * w.prices[ALIGHTING, run, end]
+    return weight
+
+
+@compiled
+def sum_weights(r: Railway, w: Walk) -> None:
+    """Afresh, without the rounding errors of many changes."""
+    for origin in range(len(w.weight)):
+        for destination in range(len(w.weight)):
+            w.weight[origin, destination] = 0.0
+    for run in range(len(w.calls)):
+        if trains_of(r, w, run):
+            add_weights(w, run)
+
+
+@compiled
+def dual_value(r: Railway, w: Walk) -> float:
+    """At any prices a floor under the smoothed cost of riding, and at the best ones that cost."""
+    value = 0.0
+    for origin in range(len(r.demand)):
+        demand, weight = r.demand[origin], w.weight[origin]
+        for destination in range(unsigned(r.wanted[origin, 0]), unsigned(r.wanted[origin, 1])):
+            value -= demand[destination] * _log(weight[destination])
+    for run in range(len(w.calls)):
+        if trains_of(r, w, run):
+            value -= seats_of(r, w, run) * w.prices[PRICE, run, w.calls[run] - 1]
+    return value
+
+
+@inlined
+def _log(value: float) -> Any:
+    """To eight digits. Unlike the library's, it runs on several numbers at once."""
+    # The value is split into a power of 2 and a mantissa from √½ to √2.
+    bits: Any = np.float64(value).view(np.int64) + 0x00095F619980C433
+    mantissa = np.int64((bits & 0x000FFFFFFFFFFFFF) + 0x3FE6A09E667F3BCD).view(np.float64)
+    x = (mantissa - 1.0) / (mantissa + 1.0)
+    s = x * x
+    series = x * (2.0 + s * (2 / 3 + s * (2 / 5 + s * (2 / 7 + s * (2 / 9)))))
+    return series + np.log(2.0) * (np.int32(bits >> 52) - 1023)
