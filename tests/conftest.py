@@ -1,6 +1,8 @@
 import os
 import subprocess
 import sys
+from functools import partial
+from itertools import product
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -8,9 +10,30 @@ import pytest
 from hypothesis import settings
 
 from pymoo_lineplan import generate_case, load_case
+from pymoo_lineplan.assignment.scorer import load_kernel
+from pymoo_lineplan.background import compiling_aside, is_ready
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Fill numba's cache on all cores at once, or else each worker would compile everything."""
+    if hasattr(config, "workerinput"):
+        return
+    from pymoo_lineplan.annealing import annealer
+    from pymoo_lineplan.assignment.kernel import engine
+    from pymoo_lineplan.assignment.strategies.kernel import engine as strategies
+
+    by_strategies = generate_case(3).with_waiting("strategies")
+    first_calls = {
+        strategies.solve: partial(load_kernel, by_strategies),
+        engine.solve: engine.load_kernel,
+        annealer.anneal: annealer.load_annealer,
+    }
+    with compiling_aside(lambda: False):
+        for wait, (entry, first_call) in product([False, True], first_calls.items()):
+            is_ready(entry, first_call, wait=wait)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -96,9 +96,10 @@ def find(
         ) from None
     factory = getattr(found, attribute, None)
     if not (inspect.isclass(factory) and issubclass(factory, base)):
+        owner = "pymoo's " * base.__module__.startswith("pymoo.")
         fitting = [k for k, v in vars(found).items() if inspect.isclass(v) and issubclass(v, base)]
         raise InputError(
-            f"{kind} {name!r}: {module} has no subclass of pymoo's {base.__name__} called "
+            f"{kind} {name!r}: {module} has no subclass of {owner}{base.__name__} called "
             f"{attribute!r}. {suggest(attribute, fitting)}"
         )
     return factory

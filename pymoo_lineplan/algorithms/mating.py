@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from enum import IntFlag, auto
 from functools import lru_cache
 from typing import Any
 
@@ -16,22 +15,12 @@ from pymoo.core.sampling import Sampling
 from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.operators.conventions import MADE_BY, OperatorKind
 from pymoo_lineplan.problem import LinePlanningProblem
 
 PLANS_REMEMBERED = 500_000
 # After this many broods with no new plan, a search has nothing left to find.
 MAX_BROODS = 40
-MADE_BY = "made_by"
-
-
-class OperatorKind(IntFlag):
-    """The kinds of operator that can shape a plan."""
-
-    SAMPLING = auto()
-    SELECTION = auto()
-    CROSSOVER = auto()
-    MUTATION = auto()
-    REPAIR = auto()
 
 
 class RunDuplicateElimination(DuplicateElimination):

@@ -37,6 +37,7 @@ OPERATOR_BASES = {
     "crossover": Crossover,
     "mutation": Mutation,
     "repair": Repair,
+    "local_search": operators.Annealing,
 }
 
 OPERATORS: dict[str, dict[str, Factory]] = {
@@ -65,6 +66,7 @@ OPERATORS: dict[str, dict[str, Factory]] = {
         "none": stock.no_mutation,
     },
     "repair": {"plan": operators.PlanRepair, "none": stock.no_repair},
+    "local_search": {"annealing": operators.Annealing, "none": stock.no_local_search},
 }
 
 _OURS: dict[str, Any] = {
@@ -73,8 +75,12 @@ _OURS: dict[str, Any] = {
     "crossover": "lines",
     "mutation": "moves",
     "repair": "plan",
+    "local_search": "annealing",
 }
-_PAPERS = dict(zip(_OURS, ("limits", "roulette", "one-point", "two-point", "none"), strict=True))
+_PAPERS = dict(
+    zip(_OURS, ("limits", "roulette", "one-point", "two-point", "none", "none"), strict=True)
+)
+_CONTROL = {"sampling": "covering", "repair": "plan", "local_search": "none"}
 _NO_MERIT = _OURS | {"selection": {"name": "tournament", "merit": False}}
 _NO_SELECTION = {kind: part for kind, part in _OURS.items() if kind != "selection"}
 
@@ -104,7 +110,7 @@ ALGORITHMS = {
     "rvea": Entry(factories.rvea, (2,), _NO_MERIT, spreads_directions=True),
     "ga": Entry(factories.ga, (1,), _OURS),
     "paper-ga": Entry(factories.paper_ga, (1,), _PAPERS),
-    "random": Entry(factories.random_search, (1, 2), {k: _OURS[k] for k in ("sampling", "repair")}),
+    "random": Entry(factories.random_search, (1, 2), _CONTROL),
 }
 
 
@@ -150,8 +156,9 @@ class AlgorithmConfig:
             kind: construct(part, _operator(kind, part.name, self.folders), kind)
             for kind, part in self.operators.items()
         }
+        local_search = parts.pop("local_search")
         for kind, part in self.operators.items():
-            if part.is_users and kind != "selection":
+            if part.is_users and kind not in ("selection", "local_search"):
                 parts[kind]._do = CheckedStep(parts[kind], kind, part.name)
         if "sampling" in parts:
             parts["sampling"] = SeededSampling(parts["sampling"], seeds)
@@ -170,7 +177,7 @@ class AlgorithmConfig:
             "Default"
         ):
             algorithm.termination = NoTermination()
-        return algorithm
+        return local_search.attach(algorithm) if local_search else algorithm
 
 
 def _entry(name: str, folders: tuple[str, ...]) -> Entry:
@@ -178,8 +185,9 @@ def _entry(name: str, folders: tuple[str, ...]) -> Entry:
         return ALGORITHMS[name]
     known: dict[str, Any] = dict.fromkeys((*ALGORITHMS, "sweep"))
     factory = find(name, "algorithm", known, Algorithm, folders)
-    taken = parameters_of(factory)
-    return Entry(factory, (1, 2), {kind: part for kind, part in _OURS.items() if kind in taken})
+    taken = {kind: part for kind, part in _OURS.items() if kind in parameters_of(factory)}
+    # It might not cope with more offspring than it asked for.
+    return Entry(factory, (1, 2), taken | {"local_search": "none"})
 
 
 def _operator(kind: str, name: str, folders: tuple[str, ...]) -> Factory:

@@ -5,18 +5,21 @@ rides depend on the plan, each gets a model of its own.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import highspy
 import numpy as np
 
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
-from pymoo_lineplan.assignment.time_limit import seconds_left
+from pymoo_lineplan.assignment.time_limit import limit_in_force, seconds_left
 from pymoo_lineplan.model.arrays import Floats, Integers
 
 # Idle lines slow every pivot, so they stay loaded only while the model is this small.
 MAX_RIDES_WITH_IDLE_LINES = 600
 TOLERANCE = 1e-6
+# A smaller program is solved before anyone could want to stop it.
+MIN_COLUMNS_TO_WATCH = 2000
 
 # A forked process would wait for ever for its parent's HiGHS threads. So they are ended before a
 # fork, and each side starts new ones in its next solve.
@@ -140,15 +143,32 @@ def new_highs() -> highspy.Highs:
 def optimum(highs: highspy.Highs) -> Floats | None:
     """The values of the columns, or `None` if the model is infeasible."""
     highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left())
-    highs.run()
+    with _heeding_a_stop(highs):
+        highs.run()
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     if status == statuses.kOptimal:
         return np.array(highs.getSolution().col_value)
     if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):
         return None
-    if status == statuses.kTimeLimit:
+    if status in (statuses.kTimeLimit, statuses.kInterrupt):
         raise TimeoutError
     raise RuntimeError(f"HiGHS gave up on an assignment: {highs.modelStatusToString(status)}.")
+
+
+@contextmanager
+def _heeding_a_stop(highs: highspy.Highs) -> Iterator[None]:
+    must_stop = limit_in_force.get().must_stop
+    if must_stop is None or highs.getNumCol() < MIN_COLUMNS_TO_WATCH:
+        yield
+        return
+    pauses = highs.cbSimplexInterrupt, highs.cbMipInterrupt
+    for pause in pauses:
+        pause.subscribe(lambda event: event.interrupt(must_stop()))
+    try:
+        yield
+    finally:
+        for pause in pauses:
+            pause.clear()
 
 
 def _if_whole(passengers: Floats) -> Floats | None:

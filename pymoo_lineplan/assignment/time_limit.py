@@ -2,45 +2,70 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import TIMEOUT_MAX, Timer
+from threading import Event, Thread
+from typing import NamedTuple
 
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Integers
 
-_deadline = ContextVar("deadline", default=math.inf)
+POLL_SECONDS = 0.05
+
+
+class Limit(NamedTuple):
+    deadline: float = math.inf
+    must_stop: Callable[[], bool] | None = None
+
+    def is_reached(self) -> bool:
+        return time.monotonic() >= self.deadline or bool(self.must_stop and self.must_stop())
+
+
+_NO_LIMIT = Limit()
+limit_in_force = ContextVar("limit", default=_NO_LIMIT)
 
 
 @contextmanager
-def time_limit(seconds: float) -> Iterator[None]:
-    """For the assignments that this thread asks for meanwhile."""
-    before = _deadline.set(time.monotonic() + seconds)
+def time_limit(seconds: float, must_stop: Callable[[], bool] | None = None) -> Iterator[None]:
+    """For this thread's assignments and repairs meanwhile. Any thread may ask `must_stop`."""
+    before = limit_in_force.set(Limit(time.monotonic() + seconds, must_stop))
     try:
         yield
     finally:
-        _deadline.reset(before)
+        limit_in_force.reset(before)
+
+
+def heed_the_limit() -> None:
+    """Raises `TimeoutError` if it is reached."""
+    if limit_in_force.get().is_reached():
+        raise TimeoutError
 
 
 def seconds_left() -> float:
-    """Raises `TimeoutError` if there are none."""
-    if (left := _deadline.get() - time.monotonic()) <= 0:
-        raise TimeoutError
-    return left
+    heed_the_limit()
+    return max(limit_in_force.get().deadline - time.monotonic(), 0.0)
 
 
 @contextmanager
 def alarm() -> Iterator[Integers]:
-    """For compiled code, which has no clock: a cell that turns 1 when the time is up."""
-    has_rung, left = np.zeros(1, dtype=np.int64), seconds_left()
-    timer = Timer(min(left, TIMEOUT_MAX), has_rung.fill, [1])
-    if left < math.inf:
-        timer.start()
+    """For compiled code, which has no clock: a cell that turns 1 when the limit is reached."""
+    heed_the_limit()
+    has_rung, limit, is_over = np.zeros(1, dtype=np.int64), limit_in_force.get(), Event()
+
+    def watch() -> None:
+        while not (has_rung[0] or is_over.wait(POLL_SECONDS)):
+            has_rung[0] = limit.is_reached()
+
+    if limit != _NO_LIMIT:
+        Thread(target=watch, daemon=True).start()
     try:
         yield has_rung
+    except BaseException:
+        has_rung[0] = 1  # Other threads may still be at work.
+        raise
     finally:
-        timer.cancel()
+        is_over.set()
     if has_rung[0]:
         raise TimeoutError

@@ -114,6 +114,7 @@ def _run_rows(findings: Findings) -> list[Row]:
             | scores
             | {
                 "evaluations": outcome.evaluations,
+                "estimates": outcome.estimates or 0,
                 "seconds": outcome.seconds and round(outcome.seconds, 3),
                 "status": outcome.status,
                 "stopped": outcome.stopped,

@@ -16,7 +16,7 @@ from pymoo_lineplan.model.lines import train_of
 from pymoo_lineplan.search.quality import Points
 from pymoo_lineplan.search.result import OperatorCount, Result, Snapshot
 
-# Format 1 lacks only `objectives`, `order` and `trains`, which a study does not read.
+# Format 1 lacks `estimates`; and `objectives`, `order` and `trains`, which a study does not read.
 FORMAT_VERSION = 2
 
 Status = Literal["ok", "infeasible", "failed"]
@@ -26,7 +26,10 @@ _FIGURES = ("evaluations", "seconds", "stopped", "bound", "proven", "covers_all_
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a study needs of a `Result`. If there is none, `message` says why."""
+    """What a study needs of a `Result`. If there is none, `message` says why.
+
+    `estimates` is `None` in a run from a release that had no local search.
+    """
 
     status: Status
     message: str = ""
@@ -39,10 +42,13 @@ class Outcome:
     front: Points = field(default_factory=lambda: np.empty((0, 2)))
     history: tuple[Snapshot, ...] = ()
     operators: Mapping[str, OperatorCount] = field(default_factory=dict)
+    estimates: int | None = 0
 
 
 def encode_result(result: Result) -> bytes:
-    figures = {name: getattr(result, name) for name in (*_FIGURES, "history", "operators")}
+    figures = {
+        name: getattr(result, name) for name in (*_FIGURES, "estimates", "history", "operators")
+    }
     about = {"case": result.case.name, "settings": result.settings, "versions": result.versions}
     about["objectives"] = result.objective_names
     return encode(Outcome("ok", front=result.objectives, **figures), about, **_plan_arrays(result))
@@ -52,7 +58,7 @@ def encode(outcome: Outcome, about: Mapping[str, Any] | None = None, **arrays: A
     """`about` and `arrays` are for people who read the file. A study does not need them."""
     record = {
         "format_version": FORMAT_VERSION,
-        **{name: getattr(outcome, name) for name in ("status", "message", *_FIGURES)},
+        **{name: getattr(outcome, name) for name in ("status", "message", *_FIGURES, "estimates")},
         "operators": {name: count._asdict() for name, count in outcome.operators.items()},
         "history": [(s.evaluations, s.seconds, len(s.objectives)) for s in outcome.history],
         **(about or {}),
@@ -94,6 +100,7 @@ def _outcome(record: dict[str, Any], arrays: Mapping[str, Any]) -> Outcome:
             for (evaluations, seconds, _), front in zip(record["history"], fronts[:-1], strict=True)
         ),
         operators={name: OperatorCount(**count) for name, count in record["operators"].items()},
+        estimates=record.get("estimates"),
         **{name: record[name] for name in _FIGURES},
     )
 

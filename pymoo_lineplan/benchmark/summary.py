@@ -74,6 +74,13 @@ def _study_warnings(findings: Findings) -> Iterator[str]:
             f"A budget of evaluations does not count the exact solver's work in {listed(aided)}. "
             "Compare the seconds too."
         )
+    estimating = dict.fromkeys(run.variant for run in findings.runs if run.outcome.estimates)
+    steps = {str(variant.settings["local_search"]) for variant in findings.study.variants}
+    if estimating and len(steps) > 1 and not findings.study.seconds:
+        yield (
+            f"A budget of evaluations does not count the estimates of {listed(estimating)}. "
+            "Variants that differ in local_search are compared fairly only by seconds."
+        )
 
 
 def _section(case: CaseFindings, seeds: int) -> Section:

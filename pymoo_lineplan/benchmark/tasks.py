@@ -19,6 +19,7 @@ from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.operators import Annealing
 from pymoo_lineplan.search.exact import solve_exact
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
@@ -53,6 +54,10 @@ class Task:
     @property
     def needs_kernel(self) -> bool:
         return self.settings.get("engine") == "fast"
+
+    @property
+    def needs_annealer(self) -> bool:
+        return _anneals(self.settings, self.case)
 
 
 class CaseTasks:
@@ -103,6 +108,10 @@ def perform(task: Task) -> bytes:
 def load_kernel_for(*tasks: Task) -> None:
     for case in {t.case.parameters.waiting: t.case for t in tasks if t.needs_kernel}.values():
         load_kernel(case)
+    if any(task.needs_annealer for task in tasks):
+        from pymoo_lineplan.annealing.annealer import load_annealer
+
+        load_annealer()
 
 
 def _search(task: Task) -> bytes:
@@ -153,11 +162,18 @@ def _as_in_format_1(settings: dict[str, Any], case: Case) -> dict[str, Any]:
     """Without the newer settings that change nothing here, for the same reason."""
     if tuple(settings["objectives"]) == DEFAULT_OBJECTIVES:
         del settings["objectives"]
+    if not _anneals(settings, case):
+        del settings["local_search"]
     if (mutation := settings["mutation"]) and mutation["name"] == "moves":
         idle = ["retype"] * (len(case.trains) < 2)
         idle += ["cut", "join"] * (case.network.is_corridor and not case.parameters.max_changes)
         settings["mutation"] = {key: value for key, value in mutation.items() if key not in idle}
     return settings
+
+
+def _anneals(settings: Mapping[str, Any], case: Case) -> bool:
+    name = (settings.get("local_search") or {}).get("name", "none")
+    return Annealing.works_on(case) if name == "annealing" else name != "none"
 
 
 def _digest(data: Any) -> str:

@@ -27,12 +27,14 @@ class Variant:
     Attributes:
         settings: In full, but for `seed`, and for `import_from`, which `code` replaces.
         is_timed: Whether the study measures speed, by a time limit or by varying the engine.
+        names_local_search: Whether the config chose that step, and did not leave it to the default.
     """
 
     name: str
     settings: Mapping[str, Any]
     code: OwnCode
     is_timed: bool
+    names_local_search: bool
 
     @property
     def decisive_settings(self) -> dict[str, Any]:
@@ -63,7 +65,13 @@ def expand(
             values = _with(values, key.split("."), value)
         label = ", ".join(f"{key}={_as_text(value)}" for key, value in point.items())
         settings, code = _checked(values, config.parent, where)
-        yield Variant(f"{name} ({label})" if label else name, settings, code, is_timed)
+        yield Variant(
+            f"{name} ({label})" if label else name,
+            settings,
+            code,
+            is_timed,
+            "local_search" in values,
+        )
 
 
 def refuse_study_settings(values: Mapping[str, Any], where: str) -> None:

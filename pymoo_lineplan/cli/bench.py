@@ -37,6 +37,7 @@ def bench(
 ) -> None:
     """Compare variants over cases and seeds. Started again, it runs only what is missing."""
     from pymoo_lineplan.benchmark.config import load_study
+    from pymoo_lineplan.benchmark.earlier_releases import AS_IT_BEGAN, as_it_began
     from pymoo_lineplan.benchmark.outputs import claim, write_findings
     from pymoo_lineplan.benchmark.running import Campaign
 
@@ -44,6 +45,9 @@ def bench(
         raise InputError("Give --jobs or --scheduler, not both: a cluster has its own workers.")
     study = load_study(config)
     folder = out or Path("results", study.name)
+    if earlier := as_it_began(study, folder):
+        study = earlier
+        say(AS_IT_BEGAN)
     claim(study, folder, overwrite)
     campaign = Campaign(study, folder)
     try:

@@ -59,6 +59,7 @@ def run(
     from pymoo_lineplan.io.checkpoints import check_finished_run, load_checkpoint
     from pymoo_lineplan.io.results import RESULT_FILE, load_result
     from pymoo_lineplan.io.settings_files import read_settings
+    from pymoo_lineplan.search.budget import Clock
     from pymoo_lineplan.search.run import Search
     from pymoo_lineplan.search.settings import Settings
 
@@ -74,7 +75,7 @@ def run(
         "start_from_plans": start_from_plans or None,
         "bound": bound,
     }
-    asked = read_settings(config, flags)
+    clock, asked = Clock(), read_settings(config, flags)
     case = outputs.case_with_baseline(source, baseline).with_waiting(waiting)
     folder = out or outputs.last_folder(source)
 
@@ -89,7 +90,7 @@ def run(
             check_finished_run(folder / RESULT_FILE, stored, case, asked)
             say(f"The run in {folder} has finished; there is nothing to resume.")
             return
-        search = Search(case, Settings.of(asked, str(config or "settings")))
+        search = Search(case, Settings.of(asked, str(config or "settings")), clock)
         if not (out or resume or overwrite):
             folder = outputs.new_folder(source)
         outputs.claim(folder, overwrite)

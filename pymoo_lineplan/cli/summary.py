@@ -15,7 +15,8 @@ _SOME_PATTERNS = (
 
 def print_summary(result: Result) -> None:
     plans = f"{len(result.front):,} plans on the front" if len(result.front) > 1 else "one plan"
-    effort = f"{counted(result.evaluations, 'evaluation')} and " if result.history else ""
+    estimates = f", {counted(result.estimates, 'estimate')}" if result.estimates else ""
+    effort = f"{counted(result.evaluations, 'evaluation')}{estimates} and " * bool(result.history)
     print(f"{result.case.name}: {plans}, after {effort}{result.seconds:.1f} s\n")
     names = _measures_shown(result)
     rows = [

@@ -4,9 +4,12 @@ import pickle
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from pymoo_lineplan.background import announcing, is_compiling
 from pymoo_lineplan.cli.interruption import Interruption
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import NoFeasiblePlan
@@ -17,6 +20,7 @@ from pymoo_lineplan.search.run import Search
 CHECKPOINT_SECONDS = 2.0
 # Large checkpoints are spaced out, so that they take no more than this share of the time.
 CHECKPOINT_SHARE = 0.02
+_COMPILING = "compiling the solver, which later runs need not do"
 
 
 @contextmanager
@@ -27,7 +31,6 @@ def watching(
 
     def between_steps(search: Search) -> None:
         nonlocal due
-        show_progress()
         # Read once: a signal between two readings would stop the run without a checkpoint.
         must_stop = interruption.is_asked()
         if must_stop or time.monotonic() >= due:
@@ -36,7 +39,10 @@ def watching(
             raise Halt("interrupted")
 
     with ExitStack() as stack:
-        show_progress = _progress_bar(search, stack) if sys.stderr.isatty() else lambda: None
+        if sys.stderr.isatty():
+            stack.enter_context(_progress_bar(search))
+        else:
+            stack.enter_context(announcing(partial(say, f"Now {_COMPILING}.")))
         try:
             yield between_steps
         except NoFeasiblePlan:
@@ -55,18 +61,22 @@ def _save(search: Search, checkpoint: Path) -> float:
     return started + max(CHECKPOINT_SECONDS, (time.monotonic() - started) / CHECKPOINT_SHARE)
 
 
-def _progress_bar(search: Search, stack: ExitStack) -> Callable[[], None]:
+def _progress_bar(search: Search) -> AbstractContextManager[Any]:
+    """It redraws itself, since one step can take many seconds."""
     from rich.console import Console
+    from rich.live import Live
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
-    task = bar.add_task("starting; the very first run also compiles the solver", total=1.0)
+    bar = Progress(
+        BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    )
+    task, recorder = bar.add_task("", total=1.0), search.recorder
 
-    def show() -> None:
-        recorder = search.recorder
-        if recorder.n_eval:
-            text = f"{recorder.n_eval:,} evaluations, {len(recorder.front):,} plans kept"
-            bar.update(task, completed=search.progress, description=text)
+    def drawn() -> Progress:
+        text = f"{recorder.n_eval:,} evaluations, {len(recorder.front):,} plans kept"
+        bar.update(
+            task, completed=search.progress, description=_COMPILING if is_compiling() else text
+        )
+        return bar
 
-    return show
+    return Live(console=Console(stderr=True), transient=True, get_renderable=drawn)

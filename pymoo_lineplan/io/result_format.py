@@ -29,6 +29,7 @@ _PLAIN_FIELDS = (
     "seed",
     "versions",
     "evaluations",
+    "estimates",
     "seconds",
     "stopped",
     "alpha",
@@ -74,6 +75,7 @@ def result_to_data(result: Result) -> Data:
 def result_from_data(data: Data) -> Result:
     if data["format_version"] == 1:
         data = _from_format_1(data)
+    data = {"estimates": 0} | data  # A file without the key is of a run that made none.
     case, bound = case_from_data(data["case"], data.get("warnings", ())), data["front_bound"]
     lines = [line for stored in data["lines"] for line in case.plan({line_from_data(stored): 1})]
     front = [{lines[k]: int(n) for k, n in point["plan"]} for point in data["front"]]

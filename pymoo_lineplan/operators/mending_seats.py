@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_lineplan.assignment.time_limit import heed_the_limit
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
 from pymoo_lineplan.model.bottlenecks import Bottlenecks
 from pymoo_lineplan.model.connections import Connections
@@ -28,6 +29,7 @@ class FixedMender(Mender):
     def _add_missing_seats(self, plans: Integers, may_overrun: bool) -> None:
         passes = self._bottlenecks.passes
         for _ in range(MAX_ROUNDS):
+            heed_the_limit()
             short = self._bottlenecks.shortfalls(self._frequencies[plans])
             plans, short = plans[short.any(axis=1)], short[short.any(axis=1)]
             if not len(plans):
@@ -67,6 +69,7 @@ class RoutedMender(Mender):
 
     def _add_missing_seats(self, plans: Integers, may_overrun: bool) -> None:
         for _ in range(MAX_ROUTED_ROUNDS):
+            heed_the_limit()
             if not len(plans):
                 return
             before = self._frequencies[plans]

@@ -70,3 +70,7 @@ def no_mutation() -> Mutation:
 def no_repair() -> Repair:
     """Changes nothing."""
     return NoRepair()
+
+
+def no_local_search() -> None:
+    """The algorithm's own offspring alone."""

@@ -13,8 +13,9 @@ from pymoo_lineplan.search.result import Result
 
 HEADER = ("Travel time (h) by rule for waiting", "Plan", "paper", "strategies", "Difference")
 NOTABLE_GAP = 0.05
-# The second scoring may take this long, and this share of the run's own time on top.
-SECONDS, SHARE_OF_THE_RUN = 1.5, 0.05
+# The second scoring may take this long, and this share of the run's own time on top. A run that
+# has reached its time limit is in a hurry.
+SECONDS, HURRIED_SECONDS, SHARE_OF_THE_RUN = 1.5, 0.3, 0.05
 
 
 class Row(NamedTuple):
@@ -53,14 +54,15 @@ def under_both_rules(result: Result) -> BothRules:
     # The knee goes first, should there not be time for all.
     order = sorted(range(len(points)), key=lambda k: points[k][0] != "knee")
     plans = tuple(tuple(points[k][2].plan.items()) for k in order)
-    seconds = SECONDS + SHARE_OF_THE_RUN * result.seconds
+    seconds = HURRIED_SECONDS if result.stopped == "seconds" else SECONDS
+    seconds += SHARE_OF_THE_RUN * result.seconds
     other = dict(zip(order, _other_hours(result.case, result.alpha, plans, seconds), strict=False))
     rows = [
         Row(label, index, *(point.travel_time_hours, other.get(k))[:: 1 if own == "paper" else -1])
         for k, (label, index, point) in enumerate(points)
     ]
     note = (
-        f"Not every plan could be scored under both rules for waiting in {seconds:.0f} s. "
+        f"Not every plan could be scored under both rules for waiting in {seconds:.1f} s. "
         f"`lineplan evaluate --waiting {_other_rule(result.case)}` scores any one."
     )
     return BothRules(rows, _warning(rows, own), note if len(other) < len(rows) else None)

@@ -103,15 +103,15 @@ def _search_then_solve(
     search = _short_search(job)
     recorder = search.recorder
 
-    def take_stock() -> bool:
+    def take_stock() -> None:
         """Between the search's batches, so that what it has found outlasts a kill."""
         note(evaluations=recorder.n_eval)
         for plan in recorder.front.plans:
             incumbent.offer_plan(plan)
-        return should_stop()
 
+    recorder.after_chunk = take_stock if report else None
     with suppress(NoFeasiblePlan):
-        search.finish(must_stop=take_stock if report else should_stop)
+        search.finish(must_stop=should_stop)
     take_stock()
     if incumbent.optimum.plan is None:
         note(nearest=nearest_plan_in_words(case, recorder.least_violation[1]))
@@ -129,6 +129,7 @@ def _short_search(job: Job) -> Search:
     values = {
         "alpha": job.alpha,
         "engine": "highs",
+        "local_search": "none",
         "evaluations": FALLBACK_EVALUATIONS,
         "seconds": share if share < math.inf else None,
     }

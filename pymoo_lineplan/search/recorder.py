@@ -8,8 +8,8 @@ import numpy as np
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 
-from pymoo_lineplan.algorithms.mating import MADE_BY, OperatorKind
 from pymoo_lineplan.assignment.time_limit import time_limit
+from pymoo_lineplan.operators.conventions import MADE_BY, OperatorKind
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
@@ -28,20 +28,27 @@ class Recorder(Evaluator):
 
     Any algorithm keeps its budget through this evaluator, which raises `Halt` in place of the
     first evaluation too many. Feasible plans are offered to each of `archives`.
+
+    With `assigns_again`, time is kept back for assigning the front's plans once more at the end.
     """
 
-    def __init__(self, budget: Budget, front: Archive) -> None:
+    def __init__(
+        self, budget: Budget, front: Archive, clock: Clock, assigns_again: bool = False
+    ) -> None:
         super().__init__()
         self.budget, self.front, self.archives = budget, front, [front]
-        self.clock = Clock()
+        self.clock, self._assigns_again = clock, assigns_again
         self.history: list[Snapshot] = []
         self.must_stop: Callable[[], bool] = never
+        self.after_chunk: Callable[[], None] | None = None
+        self.estimates = 0
         self.least_violation: tuple[float, Any] = (np.inf, None)
         self._outcomes: Counter[tuple[int, bool, bool]] = Counter()
         self._chunk = 1
+        self._feasible_plans, self._seconds_scoring = 0, 0.0
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"must_stop": never}
+        return vars(self) | {"must_stop": never, "after_chunk": None}
 
     @property
     def share_spent(self) -> float:
@@ -50,30 +57,46 @@ class Recorder(Evaluator):
             return min(self.n_eval / max(self.budget.evaluations, 1), 1.0)
         return min(self.clock.elapsed / (self.budget.seconds or np.inf), 1.0)
 
+    @property
+    def seconds_left(self) -> float:
+        return (self.budget.seconds or np.inf) - self._seconds_taken
+
+    @property
+    def _seconds_taken(self) -> float:
+        """Those that have passed, and those kept back."""
+        per_plan = self._seconds_scoring / max(self._feasible_plans, 1)
+        return self.clock.elapsed + self._assigns_again * len(self.front) * per_plan
+
     def eval(self, problem: LinePlanningProblem, pop: Any, **_: Any) -> Any:
         plans = list(pop) if isinstance(pop, Population) else [pop]
         waiting = [individual for individual in plans if "F" not in individual.evaluated]
         while waiting:
-            if self.must_stop():
-                raise Halt("interrupted")
-            started, is_early = self.clock.elapsed, self.n_eval < FIRST_PLANS
-            if reason := self.budget.spent(self.n_eval, 0 if is_early else started):
-                raise Halt(reason)
+            self._halt_if_due(heeds_the_clock=self.n_eval >= FIRST_PLANS)
+            started = self.clock.elapsed
             size = self._chunk
             if self.budget.evaluations is not None:
                 size = min(size, self.budget.evaluations - self.n_eval)
             chunk, waiting = waiting[:size], waiting[size:]
-            left = max((self.budget.seconds or np.inf) - started, GRACE_SECONDS)
+            left = max(self.seconds_left, GRACE_SECONDS)
+            must_stop = None if self.must_stop is never else self.must_stop
             try:
-                with time_limit(left if self.n_eval else np.inf):
+                with time_limit(left if self.n_eval else np.inf, must_stop):
                     self._evaluate(problem, chunk)
-            except TimeoutError:
-                raise Halt("seconds") from None  # The chunk counts for nothing.
-            pace = len(chunk) / max(self.clock.elapsed - started, 1e-6)
+            except TimeoutError:  # The chunk counts for nothing.
+                raise Halt("interrupted" if self.must_stop() else "seconds") from None
+            if self.after_chunk:
+                self.after_chunk()
+            self._seconds_scoring += (took := self.clock.elapsed - started)
+            pace = len(chunk) / max(took, 1e-6)
             self._chunk = min(max(int(pace * CHUNK_SECONDS), 1), 2 * self._chunk)
         if self.n_eval >= SNAPSHOT_GROWTH * (self.history[-1].evaluations if self.history else 1):
             self.history.append(self.snapshot())
         return pop
+
+    def note_estimates(self, count: int) -> None:
+        """For a local search to call often, between its evaluations. It may raise `Halt` too."""
+        self.estimates += count
+        self._halt_if_due()
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self.n_eval, self.clock.elapsed, self.front.objectives)
@@ -89,6 +112,12 @@ class Recorder(Evaluator):
                 counts[f"{kind}: {name}"] = OperatorCount(*totals.tolist())
         return counts
 
+    def _halt_if_due(self, heeds_the_clock: bool = True) -> None:
+        if self.must_stop():
+            raise Halt("interrupted")
+        if reason := self.budget.spent(self.n_eval, self._seconds_taken * heeds_the_clock):
+            raise Halt(reason)
+
     def _evaluate(self, problem: LinePlanningProblem, chunk: list[Any]) -> None:
         genes = np.array([individual.X for individual in chunk])
         F, G, measures = problem.evaluate(genes, return_values_of=["F", "G", "measures"])
@@ -98,6 +127,7 @@ class Recorder(Evaluator):
             self.least_violation = violation.min(), problem.decode(genes[violation.argmin()])[0]
         is_feasible, joined = violation[:, 0] == 0, np.zeros(len(chunk), dtype=bool)
         lawful = genes[is_feasible]
+        self._feasible_plans += len(lawful)
         for archive in self.archives:
             is_new = archive.offer(measures[is_feasible], lambda rows: problem.decode(lawful[rows]))
             joined[is_feasible] |= is_new & (archive is self.front)

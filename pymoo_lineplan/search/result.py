@@ -74,6 +74,7 @@ class Result:
         bound: From `solve_exact`: no plan has a lower objective.
         proven: From `solve_exact`: the plan is optimal over every allowed line.
         covers_all_lines: False if `bound` holds only for some of the allowed patterns.
+        estimates: The plans that the local search judged without an assignment.
     """
 
     case: Case
@@ -93,6 +94,7 @@ class Result:
     covers_all_lines: bool | None = None
     versions: Mapping[str, str] = field(default_factory=installed_versions)
     objective_names: tuple[str, ...] = DEFAULT_OBJECTIVES
+    estimates: int = 0
 
     def __repr__(self) -> str:
         return f"<Result for {self.case.name!r}: {len(self.front):,} plans, {self.stopped}>"

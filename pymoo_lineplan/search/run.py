@@ -10,7 +10,9 @@ import numpy as np
 
 from pymoo_lineplan.algorithms.registry import AlgorithmConfig
 from pymoo_lineplan.assignment.evaluation import score_references, with_true_loads
-from pymoo_lineplan.assignment.scorer import Scorer, load_kernel
+from pymoo_lineplan.assignment.scorer import Scorer
+from pymoo_lineplan.assignment.time_limit import time_limit
+from pymoo_lineplan.background import compiling_aside, stop_compiling
 from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
@@ -22,7 +24,7 @@ from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
 from pymoo_lineplan.search.global_generators import GlobalGenerators
-from pymoo_lineplan.search.recorder import Recorder
+from pymoo_lineplan.search.recorder import FIRST_PLANS, Recorder
 from pymoo_lineplan.search.result import OperatorCount, Result, StopReason
 from pymoo_lineplan.search.settings import Settings
 from pymoo_lineplan.search.sweep import AlphaSweep
@@ -39,16 +41,21 @@ def solve(case: Case, **settings: Any) -> Result:
 
 
 class Search:
-    """A run in progress. Between two steps it can be pickled, and goes on exactly."""
+    """A run in progress. Between two steps it can be pickled, and goes on exactly.
 
-    def __init__(self, case: Case, settings: Settings) -> None:
+    Its time counts from the start of `clock`, by default from now.
+    """
+
+    def __init__(self, case: Case, settings: Settings, clock: Clock | None = None) -> None:
+        clock = clock or Clock()
         if reasons := obstacles(case):
             raise NoFeasiblePlan("\n".join(reasons))
         if settings.bound or settings.exact_seeds or (settings.sweep and not settings.config):
             require_exact_scope(case)
         self.case, self.settings = case, settings
         budget = Budget(settings.evaluation_budget, settings.seconds)
-        self.recorder = Recorder(budget, Archive(settings.alpha, settings.objectives))
+        front = Archive(settings.alpha, settings.objectives)
+        self.recorder = Recorder(budget, front, clock, assigns_again=case.network.has_loops)
         self._budget = budget
         self.problem = LinePlanningProblem(
             case,
@@ -84,7 +91,10 @@ class Search:
     ) -> Result:
         """Run to the end. `between_steps` may raise `Halt`; `must_stop` is asked within steps."""
         self.recorder.must_stop = must_stop
-        stopped = self._run(between_steps)
+        with compiling_aside(self._is_out_of_patience):
+            stopped = self._run(between_steps)
+        if stopped == "interrupted":
+            stop_compiling()
         after_steps()
         result = self._result(stopped)
         if not result.front and result.stopped != "interrupted":
@@ -107,7 +117,7 @@ class Search:
                     self._algorithm = self._algorithm or self._start()
                 while self._algorithm.has_next():
                     between_steps(self)
-                    with self._global_generators:
+                    with self._global_generators, time_limit(self._seconds_to_breed()):
                         self._algorithm.next()
                     # The sweep ends by itself, once it has scored its last plan.
                     is_sweep = self.settings.sweep is not None
@@ -115,6 +125,10 @@ class Search:
                         return reason
         except Halt as halt:
             return halt.reason
+        except TimeoutError:
+            if recorder.seconds_left > 0:
+                raise
+            return "seconds"
         except KeyboardInterrupt:
             if recorder.must_stop is never:
                 raise
@@ -123,15 +137,21 @@ class Search:
             return self._spent() or "converged"
         return "exhausted" if self._algorithm.termination.force_termination else "converged"
 
+    def _seconds_to_breed(self) -> float:
+        """On a large network, repairing one generation takes seconds. A sweep times itself."""
+        is_free = self.settings.sweep or self.recorder.n_eval < FIRST_PLANS
+        return np.inf if is_free else self.recorder.seconds_left
+
+    def _is_out_of_patience(self) -> bool:
+        """A first run waits for compiled code for at most half of its time."""
+        half = (self.settings.seconds or np.inf) / 2
+        return self.recorder.must_stop() or self.recorder.clock.elapsed >= half
+
     def _spent(self) -> StopReason | None:
         return self._budget.spent(self.recorder.n_eval, self.recorder.clock.elapsed)
 
     def _start(self) -> Any:
         settings, recorder = self.settings, self.recorder
-        if settings.seconds and settings.engine == "fast":
-            load_kernel(self.case)
-            # A first run compiles the kernel, which may take no more than half of the time.
-            recorder.clock = Clock(min(recorder.clock.elapsed, settings.seconds / 2))
         seeds = self._given_seeds + self._exact_seeds()
         if recorder.must_stop():
             raise Halt("interrupted")
@@ -195,6 +215,7 @@ class Search:
             history=(*earlier, last),
             operators=self.operator_counts(),
             objective_names=self.settings.objectives,
+            estimates=recorder.estimates,
         )
 
     def _front(self) -> tuple[ScoredPlan, ...]:
@@ -203,7 +224,8 @@ class Search:
         if not self.case.network.has_loops:
             return front
         scorer = Scorer(self.case, problem.assignment_alpha, problem.engine, problem.jobs)
-        return with_true_loads(scorer, front)
+        with compiling_aside(self._is_out_of_patience):
+            return with_true_loads(scorer, front)
 
     def _why_none_was_found(self, stopped: StopReason) -> str:
         verdict = f"No feasible plan was found in {self.recorder.n_eval:,} evaluations"

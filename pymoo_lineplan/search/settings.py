@@ -44,6 +44,7 @@ class Settings(Table):
     crossover: Component | None = None
     mutation: Component | None = None
     repair: Component | None = None
+    local_search: Component | None = None
     engine: str = "fast"
     jobs: int = Field(1, ge=1, le=256)
     start_from_plans: bool = False

@@ -1,11 +1,19 @@
+import os
+import signal
+from itertools import chain, repeat
+from threading import Event, current_thread, main_thread
+
 import numpy as np
 import pytest
 
 from pymoo_lineplan import evaluate, solve
-from pymoo_lineplan.assignment import scorer
+from pymoo_lineplan.assignment import highs, scorer, threads
 from pymoo_lineplan.assignment.kernel import engine as kernel
 from pymoo_lineplan.assignment.strategies.kernel import engine as strategies
 from pymoo_lineplan.assignment.time_limit import alarm, seconds_left, time_limit
+from pymoo_lineplan.search.budget import Clock
+from pymoo_lineplan.search.run import Search
+from pymoo_lineplan.search.settings import Settings
 
 
 @pytest.mark.parametrize("engine", ["fast", "highs"])
@@ -47,3 +55,47 @@ def test_a_run_whose_time_ends_within_an_assignment_keeps_what_it_had(paper, mon
         result = solve(paper, seconds=1000)
     assert result.stopped == "seconds"
     assert result.front == solve(paper, evaluations=result.evaluations).front
+
+
+def test_a_request_to_stop_rings_the_alarm():
+    asked = iter([False, False, True])
+    with pytest.raises(TimeoutError), time_limit(600, asked.__next__), alarm() as has_rung:
+        while not has_rung[0]:
+            pass
+
+
+def test_highs_hears_a_request_to_stop_within_a_solve(paper, monkeypatch):
+    monkeypatch.setattr(highs, "MIN_COLUMNS_TO_WATCH", 0)
+    asked = chain([False], repeat(True))
+    with pytest.raises(TimeoutError), time_limit(600, asked.__next__):
+        evaluate(paper, paper.plans["Table 3"], engine="highs")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+def test_ctrl_c_in_a_program_ends_a_long_solve(paper, monkeypatch):
+    has_ended = Event()
+
+    def endless(*given):
+        assert current_thread() is not main_thread()
+        signal.pthread_kill(main_thread().ident, signal.SIGINT)
+        while not given[-1][0]:
+            pass
+        has_ended.set()
+
+    monkeypatch.setattr(threads, "LONG_SIZE", 0)
+    monkeypatch.setattr(kernel, "solve", endless)
+    with pytest.raises(KeyboardInterrupt):
+        evaluate(paper, paper.plans["Table 3"], engine="fast")
+    assert has_ended.wait(60)
+
+
+def test_a_run_whose_time_ends_within_a_repair_keeps_what_it_had(dutch):
+    search = Search(dutch, Settings.of({"seconds": 1000}))
+
+    def use_up_the_time(search):
+        if search.recorder.n_eval:
+            search.recorder.clock = Clock(1000)
+            search.recorder.eval = None  # No offspring may get as far as this.
+
+    result = search.finish(use_up_the_time)
+    assert (result.stopped, result.evaluations) == ("seconds", 100)

@@ -12,6 +12,8 @@ import pytest
 
 from pymoo_lineplan import evaluate, generate_case, solve, solve_exact
 from pymoo_lineplan.benchmark import tasks
+from pymoo_lineplan.benchmark.config import load_study
+from pymoo_lineplan.benchmark.earlier_releases import as_it_began
 from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import perform
 from pymoo_lineplan.errors import InputError
@@ -149,9 +151,29 @@ def test_runs_stored_in_format_1_are_found_and_read(bench, tmp_path, monkeypatch
         tasks, "_decisive_versions", lambda: {"pymoo-lineplan": "0.1.0", "pymoo": "0.6.2"}
     )
     shutil.copytree(STORED / "runs", bench.folder / "runs")
-    assert bench(STORED / "study.toml").made == []
+    study = as_it_began(load_study(STORED / "study.toml"), bench.folder)
+    assert bench(study).made == []
     before = csv.DictReader((STORED / "runs.csv").read_text().splitlines())
-    assert bench.rows() == list(before)
+    assert bench.rows() == [row | {"estimates": "0"} for row in before]
+
+    chosen = tmp_path / "study.toml"
+    chosen.write_text((STORED / "study.toml").read_text() + "local_search = 'annealing'")
+    assert as_it_began(load_study(chosen), bench.folder) is None
+
+
+def test_a_study_of_this_release_keeps_its_default_local_search(config, bench):
+    bench(config("[variants.a]\nlocal_search = 'none'"))
+    assert as_it_began(load_study(config()), bench.folder) is None
+
+
+def test_estimates_are_listed_and_warned_of_where_the_budget_ignores_them(config, bench):
+    variants = "[variants.on]\n[variants.off]\nlocal_search = 'none'"
+    bench(config(variants))
+    assert [int(count) > 0 for count in bench.column("estimates")] == [True, True, False, False]
+    assert "does not count the estimates of 'on'." in bench.text("summary.md")
+    assert "does not count" not in bench(config(variants, seconds=60)).text("summary.md")
+    both_on = config("[variants.on]\n[variants.b]\nrepair = 'none'")
+    assert "does not count" not in bench(both_on).text("summary.md")
 
 
 def test_a_study_in_three_objectives_is_scored_in_three(config, bench, tmp_path):

@@ -70,7 +70,7 @@ def test_the_default_run_on_the_papers_case(paper):
 
     assert result.evaluations == len(np.unique(genes, axis=0)) == 25_000
     assert hypervolume(best_known, best_known) == pytest.approx(1.05782, abs=1e-5)
-    assert hypervolume_share(result.objectives, best_known) > 0.99
+    assert hypervolume_share(result.objectives, best_known) > 0.999
     assert hypervolume(result.objectives, best_known) == pytest.approx(
         hypervolume(feasible, best_known), abs=1e-12
     )
@@ -116,13 +116,13 @@ def test_operator_counts_add_up(paper):
     result = solve(paper, evaluations=1000, crossover="none")
     counts = result.operators
     assert "crossover: none" not in counts
+    sampled, annealed = counts["sampling: covering"], counts["local_search: annealing"]
     assert (
-        counts["sampling: covering"].offspring + counts["selection: tournament"].offspring == 1000
+        sampled.offspring + counts["selection: tournament"].offspring + annealed.offspring == 1000
     )
     assert all(count.offspring >= count.feasible >= count.joined_front for count in counts.values())
-    assert counts["mutation: moves"].joined_front + counts[
-        "sampling: covering"
-    ].joined_front >= len(result.front)
+    joined = sampled.joined_front + counts["mutation: moves"].joined_front + annealed.joined_front
+    assert joined >= len(result.front)
 
 
 def test_a_search_with_no_plan_names_the_rules_and_advises_a_budget_only_if_it_was_spent():

@@ -1,7 +1,6 @@
 """The kernel's Python side: the nearest known basis, threads, and the fall-back to HiGHS."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import repeat
 from typing import NamedTuple
 
@@ -13,7 +12,9 @@ from pymoo_lineplan.assignment.kernel.simplex import INFEASIBLE, OPTIMAL
 from pymoo_lineplan.assignment.kernel.solve import solve
 from pymoo_lineplan.assignment.kernel.warm_start import Flags
 from pymoo_lineplan.assignment.program import Assignment, Rides, Service
+from pymoo_lineplan.assignment.threads import Threads
 from pymoo_lineplan.assignment.time_limit import alarm
+from pymoo_lineplan.background import is_ready
 from pymoo_lineplan.model.arrays import Integers
 
 BASES_KEPT = 1024
@@ -43,7 +44,7 @@ class KernelEngine:
 
     def __init__(self, jobs: int = 1) -> None:
         self.fallbacks = 0
-        self._threads = ThreadPoolExecutor(jobs) if jobs > 1 else None
+        self._threads = Threads(jobs, MIN_SIZE_FOR_THREADS)
         self._highs = HighsEngine()
         self._bases = [_COLD] * BASES_KEPT
         self._sketches = np.zeros((BASES_KEPT, SKETCH_SIZE), dtype=np.float32)
@@ -52,13 +53,14 @@ class KernelEngine:
         self._batches = 0
 
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
+        if not is_ready(solve, load_kernel, wait=False):
+            return self._highs.assign(services)
         sketches = _sketch(services)
         nearest = (sketches @ self._sketches.T - self._half_squares).argmax(axis=1)
         self._batches += 1
         self._last_used[nearest] = self._batches
         starts = [self._bases[slot] for slot in nearest.tolist()]
-        is_large = len(services[0].rows) * len(services[0].rides.demand) >= MIN_SIZE_FOR_THREADS
-        mapper = self._threads.map if self._threads and is_large else map
+        mapper = self._threads.mapper(services)
         with alarm() as has_rung:
             attempts = list(mapper(_attempt, services, starts, repeat(has_rung)))
         self._remember(sketches, [basis for _, basis in attempts])

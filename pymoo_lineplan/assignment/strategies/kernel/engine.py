@@ -1,8 +1,7 @@
 """The kernel's Python side: its costs, threads, and the fall-back to HiGHS."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import repeat
 
 import numpy as np
@@ -12,7 +11,9 @@ from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
 from pymoo_lineplan.assignment.strategies.highs import HighsStrategies
 from pymoo_lineplan.assignment.strategies.kernel.solve import OPTIMAL, STRANDED, UNDECIDED, solve
 from pymoo_lineplan.assignment.strategies.program import Program
+from pymoo_lineplan.assignment.threads import Threads
 from pymoo_lineplan.assignment.time_limit import alarm
+from pymoo_lineplan.background import is_ready
 from pymoo_lineplan.model.arrays import Floats, Integers
 
 # The inverse is dense, so beyond this many stops in one plan HiGHS is the better engine.
@@ -32,10 +33,13 @@ class KernelStrategies:
 
     def __init__(self, costs: StrategyCosts, jobs: int = 1) -> None:
         self.fallbacks, self._costs = 0, costs
-        self._threads = ThreadPoolExecutor(jobs) if jobs > 1 else None
+        self._threads = Threads(jobs)
 
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
-        programs, mapper = list(map(Program, services)), self._threads.map if self._threads else map
+        # HiGHS rounds differently, so a run that is to repeat must wait for the kernel.
+        if not is_ready(solve, partial(load_kernel, self._costs), wait=True):
+            return HighsStrategies(self._costs).assign(services)
+        programs, mapper = list(map(Program, services)), self._threads.mapper(services)
         with alarm() as has_rung:
             answers = list(mapper(self._proven, programs, repeat(has_rung)))
         return [
