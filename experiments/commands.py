@@ -5,9 +5,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from typing import NamedTuple
 
 from pymoo_lineplan import Result, load_result
+
+NO_LOCAL_SEARCH = "--config", Path(__file__).with_name("no-local-search.toml")
 
 
 class Measured(NamedTuple):

@@ -21,7 +21,7 @@ def share(pool_size: int | None, seed: int) -> float:
     if pool_size is not None:
         case = replace(case, pool=candidate_lines(case, pool_size, seed))
     best_known = Path(__file__).parent / "best-known/beijing-shanghai.csv"
-    front = solve(case, evaluations=EVALUATIONS, seed=seed).objectives
+    front = solve(case, evaluations=EVALUATIONS, seed=seed, local_search="none").objectives
     return hypervolume_share(front, np.loadtxt(best_known, delimiter=",", skiprows=1))
 
 

@@ -22,7 +22,7 @@ RUNS = {
     "paper-three": ("paper", True, 5, THREE_OBJECTIVES),
     "mixed": ("paper-mixed", True, 5, []),
     "large": ("beijing-shanghai", True, 3, ["--seconds", 120]),
-    "large-no-pool": ("beijing-shanghai", False, 3, ["--seconds", 300]),
+    "large-no-pool": ("beijing-shanghai", False, 3, ["--seconds", 60]),
     "large-strategies": (
         "beijing-shanghai",
         True,
@@ -31,10 +31,10 @@ RUNS = {
     ),
     "dutch": ("dutch-intercity", True, 3, ["--seconds", 120]),
     "dutch-no-pool": ("dutch-intercity", False, 3, ["--seconds", 120]),
-    "sixty": ({"stations": 60}, False, 1, ["--seconds", 280]),
     "network": ({"stations": 100, "loops": 10}, False, 1, ["--seconds", 240]),
 }
-RESCORED = 10
+RESCORED = 12
+BEST_KNOWN = Path(__file__).parent / "best-known"
 
 
 def copy_case(name: str, keeps_pool: bool, folder: Path) -> None:
@@ -46,10 +46,11 @@ def copy_case(name: str, keeps_pool: bool, folder: Path) -> None:
 
 def write_case(case: Case, folder: Path) -> None:
     network, names = case.network, case.network.stations
-    stations = ((name, "yes" * (k in network.terminals)) for k, name in enumerate(names))
+    ends = ("yes" * (k in network.terminals) for k in range(len(names)))
+    stations = zip(names, ends, network.dwell_min, strict=True)
     sections = zip(*np.array(names)[network.section_ends].tolist(), network.run_min, strict=True)
     demand = ([name, *row] for name, row in zip(names, case.demand.tolist(), strict=True))
-    (folder / "stations.csv").write_text(csv_text(["station", "terminal"], stations))
+    (folder / "stations.csv").write_text(csv_text(["station", "terminal", "dwell_min"], stations))
     (folder / "sections.csv").write_text(csv_text(["from", "to", "run_min"], sections))
     (folder / "demand.csv").write_text(csv_text(["station", *names], demand))
     given = case.parameters.model_dump(exclude_unset=True, exclude_none=True)
@@ -62,9 +63,15 @@ def write_case(case: Case, folder: Path) -> None:
     (folder / "case.toml").write_text("\n".join(settings))
 
 
-def check_on_the_reference(result: Result) -> None:
-    for point in result.front[:: len(result.front) // RESCORED + 1]:
-        score = evaluate(result.case, point.plan, alpha=result.alpha, engine="pulp")
+def read_front(name: str) -> np.ndarray:
+    return np.loadtxt(BEST_KNOWN / f"{name}.csv", delimiter=",", skiprows=1)
+
+
+def check_on_another_engine(result: Result, engine: str) -> None:
+    """Both ends of the front, and ten plans between them."""
+    for row in np.unique(np.linspace(0, len(result.front) - 1, RESCORED).round().astype(int)):
+        point = result.front[row]
+        score = evaluate(result.case, point.plan, alpha=result.alpha, engine=engine)
         assert score.feasible, point
         # Only fractional flows leave room for rounding errors.
         tolerance = 1e-4 * (result.case.parameters.waiting == "strategies")
@@ -83,15 +90,12 @@ def describe(name: str | dict, result: Result) -> str:
         return f"objective {result.objective:,.1f}"
     if isinstance(name, dict) or result.case.parameters.waiting != "paper":
         return "no best-known front"
-    best_known = np.loadtxt(
-        Path(__file__).parent / f"best-known/{name}.csv", delimiter=",", skiprows=1
-    )
     beaten = [
         plan.name
         for plan in result.references
         if dominates(result, (plan.empty_seat_hours, plan.travel_time_hours))
     ]
-    share = hypervolume_share(result.objectives[:, :2], best_known)
+    share = hypervolume_share(result.objectives[:, :2], read_front(name))
     sizes = len({point.lines for point in result.front})
     return f"share {share:.2%}, dominates {beaten}, {sizes} different numbers of lines"
 
@@ -106,7 +110,7 @@ if __name__ == "__main__":
                 write_case(generate_case(**name), Path(folder))
             for seed in range(1, seeds + 1):
                 result, seconds, megabytes = measured_run(folder, "--seed", seed, *options)
-                check_on_the_reference(result)
+                check_on_another_engine(result, "pulp")
                 print(
                     f"{label}, seed {seed}: {describe(name, result)}; {len(result.front):,} plans, "
                     f"{result.evaluations:,} evaluations, {seconds:.1f} s, {megabytes:.0f} MB",

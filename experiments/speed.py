@@ -19,7 +19,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import pulp
-from commands import measured_run
+from commands import NO_LOCAL_SEARCH, measured_run
 
 from pymoo_lineplan import Case, generate_case, load_case
 from pymoo_lineplan.assignment.scorer import Scorer
@@ -33,8 +33,11 @@ BATCH = 100
 
 
 def visited_plans(case: Case, evaluations: int) -> list[Plan]:
-    """The default search's plans in order, without repeats and those that need no solve."""
-    search, batches = Search(case, Settings.of({"evaluations": evaluations})), []
+    """The plans of NSGA-II alone in order, without repeats and those that need no solve."""
+    search, batches = (
+        Search(case, Settings.of({"evaluations": evaluations, "local_search": "none"})),
+        [],
+    )
     search.problem.callback = lambda genes, _: batches.append(genes)
     search.finish()
     plans = {frozenset(p.items()): p for genes in batches for p in search.problem.decode(genes)}
@@ -96,10 +99,12 @@ def compare(cases: dict[str, tuple[Case, int, int]], tolerance: float) -> None:
 
 
 def whole_run() -> None:
-    measured_run("paper", "--evaluations", 100)  # Compiles the kernel, if that is still to do.
-    runs = [measured_run("paper") for _ in range(3)]
-    baseline = measured_run("paper", "--engine", BASELINE)
-    runs += [measured_run("paper") for _ in range(3)]
+    measured_run(
+        "paper", *NO_LOCAL_SEARCH, "--evaluations", 100
+    )  # Compiles the kernel, if that is still to do.
+    runs = [measured_run("paper", *NO_LOCAL_SEARCH) for _ in range(3)]
+    baseline = measured_run("paper", *NO_LOCAL_SEARCH, "--engine", BASELINE)
+    runs += [measured_run("paper", *NO_LOCAL_SEARCH) for _ in range(3)]
     slow, fast = baseline.seconds, float(np.median([run.seconds for run in runs]))
     print(f"{BASELINE} {slow:.0f} s; fast {fast:.1f} s (median of 6): {slow / fast:.0f}×")
     print(f"The same front from all: {all(r.result.front == baseline.result.front for r in runs)}")
@@ -107,7 +112,7 @@ def whole_run() -> None:
 
 def scaling() -> None:
     for evaluations in (25_000, 250_000, 750_000):
-        run = measured_run("paper", "--evaluations", evaluations)
+        run = measured_run("paper", *NO_LOCAL_SEARCH, "--evaluations", evaluations)
         seconds = f"{run.result.seconds:.1f} s of search"
         print(
             f"{run.result.evaluations:,} evaluations: {seconds}, {run.megabytes:.0f} MB", flush=True
@@ -115,7 +120,9 @@ def scaling() -> None:
 
 
 def threads() -> None:
-    one, two = (measured_run("beijing-shanghai", "--jobs", jobs) for jobs in (1, 2))
+    one, two = (
+        measured_run("beijing-shanghai", *NO_LOCAL_SEARCH, "--jobs", jobs) for jobs in (1, 2)
+    )
     print(f"1 thread {one.seconds:.1f} s, 2 threads {two.seconds:.1f} s")
     print(f"The same front: {one.result.front == two.result.front}")
 

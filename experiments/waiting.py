@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from commands import measured_run
+from commands import NO_LOCAL_SEARCH, measured_run
 from matplotlib.figure import Figure
 
 from pymoo_lineplan import evaluate, load_case
@@ -67,7 +67,7 @@ if __name__ == "__main__":
     for seed in SEEDS:
         results = {
             rule: measured_run(
-                "paper", "--waiting", rule, "--seconds", SECONDS, "--seed", seed
+                *NO_LOCAL_SEARCH, "paper", "--waiting", rule, "--seconds", SECONDS, "--seed", seed
             ).result
             for rule in ("paper", "strategies")
         }
