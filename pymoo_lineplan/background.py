@@ -3,18 +3,16 @@
 Each process leaves its machine code in numba's cache, where the run then finds it.
 """
 
-import os
 import pickle
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from multiprocessing.spawn import get_executable
-from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
+
+from pymoo_lineplan.interpreter import start_python
 
 POLL_SECONDS = 0.05
 _CHILD = "import pickle, sys; pickle.load(sys.stdin.buffer)()"
@@ -80,17 +78,12 @@ def _is_at_work(process: subprocess.Popen[bytes] | None) -> bool:
 
 def _start(call: Callable[[], Any]) -> subprocess.Popen[bytes] | None:
     """If this fails, now or later, the run compiles for itself and meets the fault there."""
-    search_path = os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
     try:
         with TemporaryFile() as order:
             pickle.dump(call, order)
             order.seek(0)
-            return subprocess.Popen(
-                [get_executable(), "-P", "-c", _CHILD],
-                stdin=order,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | {"PYTHONPATH": search_path},
+            return start_python(
+                _CHILD, {}, stdin=order, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
             )
     except OSError:
         return None

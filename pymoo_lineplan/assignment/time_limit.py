@@ -56,7 +56,8 @@ def alarm() -> Iterator[Integers]:
 
     def watch() -> None:
         while not (has_rung[0] or is_over.wait(POLL_SECONDS)):
-            has_rung[0] = limit.is_reached()
+            if limit.is_reached():  # Never writes 0: Ctrl-C may have rung it meanwhile.
+                has_rung[0] = 1
 
     if limit != _NO_LIMIT:
         Thread(target=watch, daemon=True).start()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.store import read_outcome
-from pymoo_lineplan.benchmark.tasks import CaseTasks
+from pymoo_lineplan.benchmark.tasks import RUNS_FOLDER, CaseTasks
 from pymoo_lineplan.benchmark.variants import Variant
 
 AS_IT_BEGAN = (
@@ -17,7 +17,8 @@ AS_IT_BEGAN = (
 
 def as_it_began(study: Study, folder: Path) -> Study | None:
     """The study without its default local search, if that alone hides such runs in the folder."""
-    if any(variant.names_local_search for variant in study.variants):
+    is_new = not (folder / RUNS_FOLDER).is_dir()
+    if is_new or any(variant.names_local_search for variant in study.variants):
         return None
     before = replace(study, variants=tuple(map(_without_local_search, study.variants)))
     outcomes = (read_outcome(folder / file) for file in _files(before) - _files(study))

@@ -24,6 +24,8 @@ from pymoo_lineplan.search.exact import solve_exact
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
+RUNS_FOLDER = "runs"
+
 _NEWER_PARAMETERS = (
     "waiting",
     "frequency_step",
@@ -49,7 +51,7 @@ class Task:
     @property
     def file(self) -> str:
         """Where the outcome is stored, within the output folder."""
-        return f"{'runs' if self.code else 'bounds'}/{self.fingerprint}.npz"
+        return f"{RUNS_FOLDER if self.code else 'bounds'}/{self.fingerprint}.npz"
 
     @property
     def needs_kernel(self) -> bool:

@@ -12,13 +12,12 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from multiprocessing.spawn import get_executable
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from threading import Thread
 from typing import IO, Any
 
+from pymoo_lineplan.interpreter import start_python
 from pymoo_lineplan.search.budget import never
 from pymoo_lineplan.search.process import collect_garbage_seldom
 
@@ -39,12 +38,11 @@ class ChildProcess:
         # For the files of a solver that is killed before it can remove them.
         self._scratch = TemporaryDirectory(ignore_cleanup_errors=True)
         environment |= dict.fromkeys(("TMPDIR", "TMP"), self._scratch.name)
-        environment["PYTHONPATH"] = os.pathsep.join(str(Path(at).absolute()) for at in sys.path)
-        self._process = subprocess.Popen(
-            [get_executable(), "-P", "-c", f"from {__name__} import serve; serve()"],
+        self._process = start_python(
+            f"from {__name__} import serve; serve()",
+            environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | environment,
             # A group of its own: Ctrl-C is for the parent to answer.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

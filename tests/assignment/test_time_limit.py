@@ -1,6 +1,7 @@
 import os
 import signal
 from itertools import chain, repeat
+from queue import SimpleQueue
 from threading import Event, current_thread, main_thread
 
 import numpy as np
@@ -62,6 +63,22 @@ def test_a_request_to_stop_rings_the_alarm():
     with pytest.raises(TimeoutError), time_limit(600, asked.__next__), alarm() as has_rung:
         while not has_rung[0]:
             pass
+
+
+def test_an_alarm_that_has_rung_is_not_silenced_by_its_watcher():
+    cells, watchers = [], SimpleQueue()
+
+    def rings_meanwhile():
+        for cell in cells:
+            cell[0] = 1
+            watchers.put(current_thread())
+        return False
+
+    with pytest.raises(TimeoutError), time_limit(600, rings_meanwhile), alarm() as has_rung:
+        cells.append(has_rung)
+        watchers.get().join(5)
+        cells.clear()
+        assert has_rung[0]
 
 
 def test_highs_hears_a_request_to_stop_within_a_solve(paper, monkeypatch):
