@@ -199,6 +199,8 @@ class NetworkSpace:
     @cached_property
     def _listed(self) -> tuple[list[Stops], bool]:
         """The first patterns, and whether they are all."""
+        if len(many := self._on_the_longest_way()) > MAX_COUNTED:
+            return many, False
         pairs = combinations(sorted(self._terminals), 2)
         steps = (stops for first, last in pairs for stops in self._onward((first,), (first,), last))
         found: list[Stops] = []
@@ -207,6 +209,17 @@ class NetworkSpace:
             if len(found) > MAX_COUNTED:
                 return found, False
         return found, next(steps, None) is None
+
+    def _on_the_longest_way(self) -> list[Stops]:
+        """Some patterns on one route. A large network shows so, at once, that it has too many."""
+        ends = sorted(self._terminals)
+        minutes = self.network.ways.minutes[np.ix_(ends, ends)]
+        one, other = np.unravel_index(minutes.argmax(), minutes.shape)
+        first, last = ends[one], ends[other]
+        inner = self.network.ways.stations(first, last)[1:-1]
+        choices = (each for size in range(len(inner) + 1) for each in combinations(inner, size))
+        lines = (self.network.oriented((first, *each, last)) for each in choices)
+        return list(filter(self.__contains__, islice(lines, 2 * MAX_COUNTED)))
 
     def _onward(self, stops: Stops, route: Stops, last: int) -> Iterator[Stops]:
         """Each pattern that begins so, and an empty one for each step of the search."""

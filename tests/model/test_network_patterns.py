@@ -1,5 +1,6 @@
 """The lines that a network allows, and the moves among them."""
 
+from dataclasses import replace
 from itertools import pairwise, permutations
 from random import Random
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from pymoo_lineplan import Case, PatternRules, evaluate, generate_case, solve
+from pymoo_lineplan.model.network_patterns import NetworkSpace
 from pymoo_lineplan.operators.moves import Editor
 from tests.railways import Railway
 
@@ -99,3 +101,16 @@ def test_no_generated_network_leaves_a_station_without_a_line(stations):
     for seed in range(8):
         case = generate_case(stations, seed=seed, loops=min(1 + seed % 4, stations - 3))
         assert {station for route in case.space.routes for station in route} == set(range(stations))
+
+
+def test_a_large_network_is_seen_to_have_too_many_lines_without_a_search(monkeypatch):
+    case = generate_case(120, loops=0)
+    monkeypatch.setattr(NetworkSpace, "_onward", lambda *given: pytest.fail("It searched."))
+    space = NetworkSpace(case.network, case.rules)
+    assert not space.is_count_exact and len(set(space)) > space.count
+    assert all(map(case.allows, space))
+
+
+def test_one_terminal_allows_no_line():
+    track = replace(network(PatternRules()).network, terminals=(2,))
+    assert list(NetworkSpace(track, PatternRules(min_stops=2))) == []
