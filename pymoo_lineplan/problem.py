@@ -25,6 +25,7 @@ from pymoo_lineplan.model.measures import (
     require_default_objectives,
     worst_figures,
 )
+from pymoo_lineplan.suite.best_known import BestKnown, best_known
 
 CONSTRAINTS = ("frequency", "min_trains", "max_trains", "max_lines", "must_run", "capacity")
 RULES = get_args(Rule)
@@ -40,11 +41,15 @@ class LinePlanningProblem(Problem):
     feasible plan ranks above a hopeless one. A plan that cannot carry the demand has no
     objectives; its `F` is finite, and worse than that of any feasible plan.
 
+    For a built-in case with its own objectives, `pareto_front()` and `pareto_set()` give the best
+    known. For any other case, and with `alpha`, they give `None`.
+
     Threads and processes may share one problem. Each gets a solver of its own.
 
     Args:
         alpha: The weight of empty seat-hours, from 0 to 1.
-        objectives: The names of two or more measures, in the order of the columns of `F`.
+        objectives: The names of two or more measures, in the order of the columns of `F`. By
+            default those of the case.
         rule: How passengers are assigned. By default `weighted` with `alpha`, else `passenger`.
         engine: `fast`, `highs`, `pulp`, or `pulp:NAME` for another of PuLP's solvers.
         jobs: Threads for the `fast` engine. They do not change any result.
@@ -64,6 +69,8 @@ class LinePlanningProblem(Problem):
     ) -> None:
         check_alpha(alpha)
         check_engine(engine)
+        if objectives is None and alpha is None:
+            objectives = case.objectives
         self.objectives = checked_objectives(objectives)
         if alpha is not None:
             require_default_objectives(self.objectives, "alpha")
@@ -114,6 +121,23 @@ class LinePlanningProblem(Problem):
     def assignment_alpha(self) -> float:
         """The α by which passengers are assigned. The passenger rule is 0."""
         return self.alpha or 0.0 if self.rule == "weighted" else 0.0
+
+    def ideal_point(self, *args: Any, **kwargs: Any) -> Floats | None:
+        """Where a built-in case's scaling has its 0. Unlike the front, it is fixed for good."""
+        return known.ideal if (known := self._best_known()) else None
+
+    def nadir_point(self, *args: Any, **kwargs: Any) -> Floats | None:
+        """Where that scaling has its 1."""
+        return known.nadir if (known := self._best_known()) else None
+
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
+        return known.front if (known := self._best_known()) else None
+
+    def _calc_pareto_set(self, *args: Any, **kwargs: Any) -> Integers | None:
+        return self.encode(known.plans) if (known := self._best_known()) else None
+
+    def _best_known(self) -> BestKnown | None:
+        return best_known(self.case, self.objectives) if self.alpha is None else None
 
     def __getstate__(self) -> dict[str, Any]:
         # Neither a live solver nor a runner's pool can be pickled, and no result depends on them.

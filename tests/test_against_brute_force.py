@@ -15,8 +15,8 @@ from pymoo_lineplan import (
 )
 from pymoo_lineplan.assignment.scorer import ENGINES
 from pymoo_lineplan.diagnosis.obstacles import obstacles
-from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.model.measures import MEASURES
+from pymoo_lineplan.model.plain_data import case_to_data
 from tests.oracles import non_dominated
 from tests.railways import KINDS_OF_LIMIT, ROUNDS, random_railway
 

@@ -26,6 +26,7 @@ from pymoo_lineplan.algorithms.components import (
     parameters_of,
 )
 from pymoo_lineplan.algorithms.mating import IntegerMating, RunDuplicateElimination, SeededSampling
+from pymoo_lineplan.algorithms.objects import GivenObject, as_component, equipped
 from pymoo_lineplan.algorithms.users_operators import CheckedStep
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.lines import Plan
@@ -131,7 +132,7 @@ class AlgorithmConfig:
         objectives: int,
         folders: tuple[str, ...] = (),
     ) -> "AlgorithmConfig":
-        entry = _entry(algorithm.name, folders)
+        entry = _entry(algorithm, chosen, folders)
         if min(objectives, 2) not in entry.objectives:
             cure = "Remove alpha." if objectives == 1 else "Give it an alpha, such as --alpha 0.5."
             has = "two objectives or more" if objectives == 1 else "one objective"
@@ -141,8 +142,12 @@ class AlgorithmConfig:
         parts = {}
         for kind, default in entry.operators.items():
             part = chosen.get(kind) or Component.model_validate(default)
-            parts[kind] = checked(part, _operator(kind, part.name, folders), kind)
-        config = cls(checked(algorithm, entry.factory, "algorithm"), parts, objectives, folders)
+            if not isinstance(part, GivenObject):
+                part = checked(part, _operator(kind, part.name, folders), kind)
+            parts[kind] = part
+        if not isinstance(algorithm, GivenObject):
+            algorithm = checked(algorithm, entry.factory, "algorithm")
+        config = cls(algorithm, parts, objectives, folders)
         config.build()
         return config
 
@@ -152,19 +157,14 @@ class AlgorithmConfig:
 
     def build(self, seeds: Sequence[Plan] = ()) -> Algorithm:
         """A fresh algorithm that shares no state, and stops only for a reason of its own."""
-        parts = {
-            kind: construct(part, _operator(kind, part.name, self.folders), kind)
-            for kind, part in self.operators.items()
-        }
+        parts = {kind: self._operator_object(kind, part) for kind, part in self.operators.items()}
         local_search = parts.pop("local_search")
         for kind, part in self.operators.items():
             if part.is_users and kind not in ("selection", "local_search"):
                 parts[kind]._do = CheckedStep(parts[kind], kind, part.name)
         if "sampling" in parts:
             parts["sampling"] = SeededSampling(parts["sampling"], seeds)
-        entry = _entry(self.algorithm.name, self.folders)
-        factory = partial(entry.factory, *[self.objectives] * entry.spreads_directions)
-        algorithm = deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
+        algorithm = self._algorithm_object(parts, seeds)
         if type(getattr(algorithm, "mating", None)) is Mating:
             mating = algorithm.mating
             unseen = algorithm.initialization.eliminate_duplicates = RunDuplicateElimination()
@@ -179,9 +179,33 @@ class AlgorithmConfig:
             algorithm.termination = NoTermination()
         return local_search.attach(algorithm) if local_search else algorithm
 
+    def _operator_object(self, kind: str, part: Component) -> Any:
+        if isinstance(part, GivenObject):
+            return part.fresh()
+        return construct(part, _operator(kind, part.name, self.folders), kind)
 
-def _entry(name: str, folders: tuple[str, ...]) -> Entry:
-    if name in ALGORITHMS:
+    def _algorithm_object(self, parts: Mapping[str, Any], seeds: Sequence[Plan]) -> Any:
+        if isinstance(self.algorithm, GivenObject):
+            return equipped(self.algorithm, parts, seeds)
+        entry = _entry(self.algorithm, self.operators, self.folders)
+        factory = partial(entry.factory, *[self.objectives] * entry.spreads_directions)
+        return deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
+
+
+def with_objects_as_components(settings: Mapping[str, Any]) -> dict[str, Any]:
+    bases = {"algorithm": Algorithm, **OPERATOR_BASES}
+    return {
+        key: as_component(value, key, bases[key]) if key in bases else value
+        for key, value in settings.items()
+    }
+
+
+def _entry(
+    algorithm: Component, chosen: Mapping[str, Component], folders: tuple[str, ...]
+) -> Entry:
+    if isinstance(algorithm, GivenObject):
+        return Entry(algorithm.fresh, (1, 2), {**chosen, "local_search": "none"})
+    if (name := algorithm.name) in ALGORITHMS:
         return ALGORITHMS[name]
     known: dict[str, Any] = dict.fromkeys((*ALGORITHMS, "sweep"))
     factory = find(name, "algorithm", known, Algorithm, folders)

@@ -10,7 +10,18 @@ from typing import Any
 
 import typer
 
-from pymoo_lineplan.cli import bench, check, evaluate, exact, export, init, names, report, run
+from pymoo_lineplan.cli import (
+    bench,
+    cases,
+    check,
+    evaluate,
+    exact,
+    export,
+    init,
+    names,
+    report,
+    run,
+)
 from pymoo_lineplan.cli.interruption import INTERRUPTED, interruptible
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError, InputWarning, NoFeasiblePlan
@@ -32,6 +43,7 @@ for command in (
     evaluate.evaluate,
     check.check,
     init.init,
+    cases.cases,
     bench.bench,
     report.report,
     export.export,

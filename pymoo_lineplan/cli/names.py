@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -32,7 +33,8 @@ def list_names() -> None:
             _print_entry(name, factory, defaults(factory))
     print(f"\nobjectives\n  {', '.join(MEASURES)}")
     print(f"\nengine\n  {', '.join(ENGINES)}, pulp:SOLVER")
-    print(f"\ncase\n  {', '.join(BUILT_IN_CASES)}")
+    cases = textwrap.fill(", ".join(BUILT_IN_CASES), 96, break_on_hyphens=False)
+    print(f"\ncase\n{textwrap.indent(cases, '  ')}")
     print("\nName an algorithm or an operator of your own as module:Class.")
 
 

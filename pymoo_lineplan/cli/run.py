@@ -23,7 +23,8 @@ def run(
         str | None,
         typer.Option(
             metavar="A,B,C",
-            help="Two or more measures. [default: empty_seat_hours,travel_time_hours]",
+            help="Two or more measures. "
+            "[default: the case's, or empty_seat_hours,travel_time_hours]",
         ),
     ] = None,
     waiting: options.Waiting = None,

@@ -24,13 +24,15 @@ from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.measures import Objectives
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.patterns import MAX_DETOUR, PatternRules
 from pymoo_lineplan.model.trains import train_types
+from pymoo_lineplan.suite.index import load_suite
 from pymoo_lineplan.validation import Table
 
-BUILT_IN_CASES = ("paper", "paper-mixed", "beijing-shanghai", "dutch-intercity")
+BUILT_IN_CASES = tuple(load_suite().instances)
 BASELINE_NAME = "Today"
 
 _BUILT_IN_FOLDER = Path(__file__).parent.parent / "cases"
@@ -53,6 +55,7 @@ class _Rules(Table):
 class _CaseFile(Table):
     name: Label | None = None
     notes: tuple[str, ...] = ()
+    objectives: Objectives | None = None
     stations: Source
     sections: Source | None = None
     demand: DemandSource
@@ -138,6 +141,7 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
             baseline=BASELINE_NAME if settings.baseline else None,
             notes=(*settings.notes, *reader.notes),
             warnings=tuple(reader.warnings),
+            objectives=settings.objectives,
             trains=settings.trains,
             written_backwards=pool.written_backwards,
             local_limits=replace(

@@ -13,11 +13,11 @@ from typing import Any
 
 from pymoo_lineplan.algorithms.components import Component, open_to_imports
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.io.result_format import FORMAT_VERSION
 from pymoo_lineplan.io.signatures import is_signed, signature_of
 from pymoo_lineplan.io.writing import write_atomically
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.plain_data import case_to_data
 from pymoo_lineplan.search.result import Result, installed_versions
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings

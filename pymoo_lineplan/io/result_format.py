@@ -6,7 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_lineplan.io.case_format import (
+from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, FIGURES, checked_objectives
+from pymoo_lineplan.model.plain_data import (
     Data,
     by_line_from_data,
     by_line_to_data,
@@ -16,9 +19,6 @@ from pymoo_lineplan.io.case_format import (
     line_from_data,
     line_to_data,
 )
-from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, FIGURES, checked_objectives
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot
 

@@ -42,6 +42,7 @@ class Case:
         trains: What the user gave for each type of train. `train_types` has it filled in.
         written_backwards: The lines that the pool's file lists from their other end.
         warnings: Those of the notes that put the plans in doubt, such as many passengers left out.
+        objectives: The measures of its front, unless a run names others. `None` is the usual pair.
     """
 
     corridor: RailNetwork
@@ -58,6 +59,7 @@ class Case:
     local_limits: LocalLimits = field(default_factory=LocalLimits)
     written_backwards: frozenset[Stops] = frozenset()
     warnings: tuple[str, ...] = ()
+    objectives: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         checked = {

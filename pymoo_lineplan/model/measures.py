@@ -6,8 +6,10 @@ plans, the files, the summaries and the report, which all see only names and vec
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import BeforeValidator
 
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats
@@ -167,6 +169,9 @@ def checked_objectives(given: str | Iterable[str] | None) -> tuple[str, ...]:
     if len(names) < 2:
         raise InputError(f"Give two or more objectives. Choose from: {', '.join(MEASURES)}.")
     return names
+
+
+Objectives = Annotated[tuple[str, ...], BeforeValidator(checked_objectives)]
 
 
 def require_default_objectives(objectives: tuple[str, ...], by: str) -> None:

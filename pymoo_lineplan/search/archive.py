@@ -20,7 +20,7 @@ class Archive:
     def __init__(
         self, alpha: float | None = None, objectives: Sequence[str] = DEFAULT_OBJECTIVES
     ) -> None:
-        self._alpha, self._columns = alpha, columns_of(objectives)
+        self._alpha, self.columns = alpha, columns_of(objectives)
         self._measures = np.empty((0, len(FIGURES)))
         self._plans = np.empty(0, dtype=object)
 
@@ -34,8 +34,8 @@ class Archive:
         """
         joined = np.zeros(len(measures), dtype=bool)
         for start in range(0, len(measures), ROWS_AT_ONCE):
-            new = measures[start : start + ROWS_AT_ONCE, self._columns]
-            old = self._measures[:, self._columns]
+            new = measures[start : start + ROWS_AT_ONCE, self.columns]
+            old = self._measures[:, self.columns]
             sift = _non_dominated if self._alpha is None else self._best
             rows, new_stays, old_stays = sift(new, old)
             joined[start + rows] = True
@@ -51,7 +51,7 @@ class Archive:
 
     @property
     def objectives(self) -> Floats:
-        return self.measures[:, self._columns]
+        return self.measures[:, self.columns]
 
     @property
     def plans(self) -> list[Plan]:
@@ -60,7 +60,7 @@ class Archive:
 
     @property
     def _order(self) -> Integers:
-        return np.lexsort(self._measures[:, self._columns[::-1]].T)
+        return np.lexsort(self._measures[:, self.columns[::-1]].T)
 
     def _best(self, new: Floats, old: Floats) -> tuple[Integers, Booleans, Booleans]:
         """Among ties in the weighted sum, the plain sum decides."""

@@ -13,8 +13,16 @@ MAX_EXACT_OBJECTIVES = 4
 
 def scaled(points: Points, reference: Points) -> Points:
     """The points on axes where the reference front spans 0 to 1."""
-    low, span = reference.min(axis=0), np.ptp(reference, axis=0)
-    return (points - low) / np.where(span > 0, span, np.maximum(np.abs(low), 1))
+    return (points - reference.min(axis=0)) / _units(reference)
+
+
+def unscaled(points: Points, reference: Points) -> Points:
+    return points * _units(reference) + reference.min(axis=0)
+
+
+def _units(reference: Points) -> Points:
+    span = np.ptp(reference, axis=0)
+    return np.where(span > 0, span, np.maximum(np.abs(reference.min(axis=0)), 1))
 
 
 def hypervolume(points: Points, reference: Points) -> float:

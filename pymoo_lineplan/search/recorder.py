@@ -1,5 +1,6 @@
 """The evaluator of a run: it counts, keeps the budget, and records what it sees."""
 
+from array import array
 from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,6 +10,7 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 
 from pymoo_lineplan.assignment.time_limit import time_limit
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.operators.conventions import MADE_BY, OperatorKind
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
@@ -39,6 +41,7 @@ class Recorder(Evaluator):
         self.budget, self.front, self.archives = budget, front, [front]
         self.clock, self._assigns_again = clock, assigns_again
         self.history: list[Snapshot] = []
+        self._arrivals = array("d")
         self.must_stop: Callable[[], bool] = never
         self.after_chunk: Callable[[], None] | None = None
         self.estimates = 0
@@ -49,6 +52,11 @@ class Recorder(Evaluator):
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"must_stop": never, "after_chunk": None}
+
+    @property
+    def arrivals(self) -> Floats:
+        """For each plan that ever joined the front: its evaluation, the seconds, its objectives."""
+        return np.reshape(self._arrivals.tolist(), (-1, 2 + len(self.front.columns)))
 
     @property
     def share_spent(self) -> float:
@@ -131,6 +139,9 @@ class Recorder(Evaluator):
         for archive in self.archives:
             is_new = archive.offer(measures[is_feasible], lambda rows: problem.decode(lawful[rows]))
             joined[is_feasible] |= is_new & (archive is self.front)
+        numbers, now = np.arange(len(chunk)) + self.n_eval - len(chunk) + 1, self.clock.elapsed
+        news = np.column_stack([numbers, np.full(len(chunk), now), measures[:, self.front.columns]])
+        self._arrivals.extend(news[joined].ravel().tolist())
         outcomes = zip(is_feasible.tolist(), joined.tolist(), strict=True)
         for individual, *values, outcome in zip(chunk, F, G, violation, outcomes, strict=True):
             # Set directly: pymoo's own way of setting them costs more than most assignments.

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from pymoo_lineplan.algorithms.registry import AlgorithmConfig
+from pymoo_lineplan.algorithms.registry import AlgorithmConfig, with_objects_as_components
 from pymoo_lineplan.assignment.evaluation import score_references, with_true_loads
 from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.assignment.time_limit import time_limit
@@ -23,6 +23,7 @@ from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
+from pymoo_lineplan.search.callback import Callback, setup_options
 from pymoo_lineplan.search.global_generators import GlobalGenerators
 from pymoo_lineplan.search.recorder import FIRST_PLANS, Recorder
 from pymoo_lineplan.search.result import OperatorCount, Result, StopReason
@@ -30,14 +31,21 @@ from pymoo_lineplan.search.settings import Settings
 from pymoo_lineplan.search.sweep import AlphaSweep
 
 
-def solve(case: Case, **settings: Any) -> Result:
-    """Search for the front, or with `alpha` for one plan. Keywords are as in a settings file.
+def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> Result:
+    """Search for the front, or with `alpha` for one plan.
+
+    Args:
+        callback: Is given the pymoo algorithm after each generation.
+        settings: As in a settings file. The algorithm and each operator may also be a pymoo
+            object, of which the run uses a copy.
 
     Raises:
         InputError: A setting is unknown or out of range.
         NoFeasiblePlan: The case has no feasible plan, or the search found none.
     """
-    return Search(case, Settings.of(settings)).finish()
+    return Search(
+        case, Settings.of(with_objects_as_components(settings)), callback=callback
+    ).finish()
 
 
 class Search:
@@ -46,8 +54,14 @@ class Search:
     Its time counts from the start of `clock`, by default from now.
     """
 
-    def __init__(self, case: Case, settings: Settings, clock: Clock | None = None) -> None:
-        clock = clock or Clock()
+    def __init__(
+        self,
+        case: Case,
+        settings: Settings,
+        clock: Clock | None = None,
+        callback: Callback | None = None,
+    ) -> None:
+        clock, settings = clock or Clock(), settings.for_case(case)
         if reasons := obstacles(case):
             raise NoFeasiblePlan("\n".join(reasons))
         if settings.bound or settings.exact_seeds or (settings.sweep and not settings.config):
@@ -56,7 +70,7 @@ class Search:
         budget = Budget(settings.evaluation_budget, settings.seconds)
         front = Archive(settings.alpha, settings.objectives)
         self.recorder = Recorder(budget, front, clock, assigns_again=case.network.has_loops)
-        self._budget = budget
+        self._budget, self._options = budget, setup_options(callback)
         self.problem = LinePlanningProblem(
             case,
             settings.alpha,
@@ -157,10 +171,18 @@ class Search:
             raise Halt("interrupted")
         if settings.sweep:
             return AlphaSweep(
-                self.problem, settings.sweep, settings.config, recorder, settings.seed, seeds
+                self.problem,
+                settings.sweep,
+                settings.config,
+                recorder,
+                settings.seed,
+                seeds,
+                self._options,
             )
         algorithm = cast(AlgorithmConfig, settings.config).build(seeds)
-        return algorithm.setup(self.problem, seed=settings.seed, evaluator=recorder)
+        return algorithm.setup(
+            self.problem, seed=settings.seed, evaluator=recorder, **self._options
+        )
 
     def _own_plans(self) -> list[Plan]:
         if not self.case.plans:

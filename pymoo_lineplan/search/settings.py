@@ -2,24 +2,23 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from pymoo_lineplan.algorithms.components import Component
 from pymoo_lineplan.algorithms.registry import OPERATORS, AlgorithmConfig
 from pymoo_lineplan.assignment.scorer import check_engine
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import (
     DEFAULT_OBJECTIVES,
-    checked_objectives,
+    Objectives,
     require_default_objectives,
 )
 from pymoo_lineplan.validation import Table
 
 DEFAULT_EVALUATIONS = 25_000
-
-Objectives = Annotated[tuple[str, ...], BeforeValidator(checked_objectives)]
 
 
 class Sweep(Table):
@@ -63,6 +62,19 @@ class Settings(Table):
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
         return settings
+
+    def for_case(self, case: Case) -> "Settings":
+        """With the case's own objectives, unless these settings name some or have an alpha."""
+        if not case.objectives or self.alpha is not None or "objectives" in self.model_fields_set:
+            return self
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        try:
+            return Settings.of(given | {"objectives": case.objectives})
+        except InputError as error:
+            raise InputError(
+                f"{error}\nThe case has objectives of its own. For the usual pair, "
+                f"give objectives = {list(DEFAULT_OBJECTIVES)}."
+            ) from None
 
     @cached_property
     def sweep(self) -> Sweep | None:

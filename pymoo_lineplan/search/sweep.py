@@ -1,6 +1,7 @@
 """The paper's α sweep, under one total budget."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -31,12 +32,13 @@ class AlphaSweep:
         recorder: Recorder,
         seed: int,
         seeds: Sequence[Plan],
+        setup_options: Mapping[str, Any],
     ) -> None:
         self._problem, self._config, self._recorder = problem, config, recorder
         self._keeps_all, self._seeds = sweep.keep == "all", seeds
         self._alphas: list[float] = np.linspace(0, 1, sweep.steps).tolist()
         self._random_state = np.random.default_rng(seed)
-        self._total = recorder.budget
+        self._total, self._options = recorder.budget, setup_options
         self._inner: Algorithm | None = None
         self._best = Archive()
 
@@ -70,7 +72,9 @@ class AlphaSweep:
             jobs=outer.jobs,
         )
         seed = int(self._random_state.integers(2**63))
-        return config.build(self._seeds).setup(problem, seed=seed, evaluator=recorder)
+        return config.build(self._seeds).setup(
+            problem, seed=seed, evaluator=recorder, **self._options
+        )
 
     def _share(self) -> Budget:
         used, now, left = self._recorder.n_eval, self._recorder.clock.elapsed, len(self._alphas)

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from pymoo_lineplan import InputError, evaluate, load_case, load_result, solve
-from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.io.lintim.concept import line_concept
 from pymoo_lineplan.io.lintim.new_case import write_lintim_case
+from pymoo_lineplan.model.plain_data import case_to_data
 
 TOY = Path(__file__).parents[3] / "shared/real/lintim-toy"
 FILES = {

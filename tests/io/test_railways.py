@@ -4,8 +4,8 @@ import pytest
 
 from pymoo_lineplan import InputError, Line, load_plan, load_result, save_result, solve
 from pymoo_lineplan.errors import InputWarning
-from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.io.summary import summarise
+from pymoo_lineplan.model.plain_data import case_to_data
 
 NAMES = "station\nAlder\nBirch\nCedar\nDamson\n"
 SECTIONS = "from,to,km\nAlder,Birch,50\nBirch,Cedar,50\nCedar,Damson,100\n"

@@ -37,6 +37,7 @@ def case_to_data(case: Case) -> Data:
         "line_names": by_line_to_data(case.line_names),
         "plans": {name: by_line_to_data(plan) for name, plan in case.plans.items()},
         "baseline": case.baseline,
+        "objectives": case.objectives,
     }
 
 
@@ -63,6 +64,7 @@ def case_from_data(data: Data, warnings: Iterable[str] = ()) -> Case:
         LocalLimits(**local),
         frozenset(map(line_from_data, data["written_backwards"])),
         tuple(warnings),
+        frozen(data.get("objectives")),
     )
 
 

@@ -1,0 +1,174 @@
+"""The best-known fronts of the suite: python experiments/suite.py JOB [NAME ...]
+
+search      Long runs of several algorithms, and exact solves, into results/suite/NAME/.
+merge       Takes the plans of every result under results/suite/NAME/ into the stored front.
+check       Scores every stored plan again, on another engine.
+challenge   The share that a default run of 120 s reaches, and the distance to proven optima.
+"""
+
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import moocore
+import numpy as np
+from commands import measured_run
+from scipy.spatial import ConvexHull
+
+from pymoo_lineplan import (
+    LinePlanningProblem,
+    Result,
+    evaluate,
+    load_case,
+    load_result,
+    save_result,
+    solve,
+    solve_exact,
+)
+from pymoo_lineplan.exact.scope import why_out_of_scope
+from pymoo_lineplan.io.writing import csv_text
+from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.search.quality import REFERENCE_LEVEL, hypervolume, scaled
+from pymoo_lineplan.suite.best_known import best_known, plan_as_text
+from pymoo_lineplan.suite.index import INDEX_FILE, Instance, load_suite
+
+RESULTS = Path("results/suite")
+# Each algorithm's share of the time, and whether it starts from the best plans so far.
+STAGES = [("nsga2", 0.45, False), ("spea2", 0.2, False), ("sms-emoa", 0.15, True)]
+STAGES += [("nsga2", 0.2, True)]
+STARTING_PLANS = 100
+ALPHAS, EXACT_SECONDS = [k / 10 for k in range(11)], 20
+THINNING_LOSS = 0.0003
+
+
+def seconds_for(instance: Instance) -> int:
+    is_slow = load_case(instance.name).network.has_loops
+    return 900 if is_slow else max(20 * instance.stations, 300)
+
+
+def search(instance: Instance) -> None:
+    case, folder = load_case(instance.name), RESULTS / instance.name
+    for result in proven_optima(instance):
+        save_result(result, folder / f"exact-{result.alpha}", overwrite=True)
+    for algorithm, share, continues in STAGES:
+        seed = 1000 + len(list(folder.glob("*")))  # New with each run, and none that a study uses.
+        plans = best_plans(instance)[1] if continues else []
+        starts = plans[:: len(plans) // STARTING_PLANS + 1]
+        result = solve(
+            replace(case, plans={str(k): plan for k, plan in enumerate(starts)}),
+            algorithm=algorithm,
+            seconds=share * seconds_for(instance),
+            seed=seed,
+            start_from_plans=continues,
+        )
+        save_result(replace(result, references=(), history=()), folder / f"{algorithm}-{seed}")
+        print(f"{instance.name}, {algorithm}: {len(result.front):,} plans", flush=True)
+
+
+def proven_optima(instance: Instance) -> Iterator[Result]:
+    """It gives up at the first α whose optimum is not proven in time."""
+    case = load_case(instance.name)
+    if why_out_of_scope(case) or not case.lists_every_line:
+        return
+    for alpha in ALPHAS:
+        if not (result := solve_exact(case, alpha, seconds=EXACT_SECONDS)).proven:
+            return
+        yield result
+
+
+def best_plans(instance: Instance) -> tuple[np.ndarray, list[Plan]]:
+    """Of the stored plans and those of the results. No result's own scores are trusted."""
+    case = load_case(instance.name)
+    plans = best_known(case, instance.objectives).plans if instance.ideal else []
+    for file in sorted((RESULTS / instance.name).glob("*/result.json")):
+        plans += [point.plan for point in load_result(file.parent).front]
+    problem = LinePlanningProblem(case)
+    genes = np.unique(problem.encode(plans), axis=0)
+    points, excess = problem.evaluate(genes, return_values_of=["F", "G"])
+    rows = np.flatnonzero((excess <= 0).all(axis=1))
+    rows = rows[moocore.is_nondominated(points[rows])]
+    rows = rows[np.lexsort(points[rows].T[::-1])]
+    return points[rows], problem.decode(genes[rows])
+
+
+def thinned(points: np.ndarray) -> np.ndarray:
+    """The rows of a scaled front to keep. They include the best for each weighted sum."""
+    corner = [REFERENCE_LEVEL] * points.shape[1]
+    far_points = np.vstack([points + 1e3 * axis for axis in np.eye(points.shape[1])])
+    is_kept = np.isin(range(len(points)), ConvexHull(np.vstack([points, far_points])).vertices)
+    rows, allowance = np.arange(len(points)), THINNING_LOSS * moocore.hypervolume(points, corner)
+    while True:
+        losses = np.where(is_kept[rows], np.inf, moocore.hv_contributions(points[rows], corner))
+        if (allowance := allowance - losses.min()) < 0:
+            return rows
+        rows = np.delete(rows, losses.argmin())
+
+
+def merge(instance: Instance) -> Instance | None:
+    """Returns the instance if its front is now better. Its first front fixes its scaling."""
+    points, plans = best_plans(instance)
+    known = instance.ideal and best_known(load_case(instance.name), instance.objectives)
+    if not known:
+        instance = replace(instance, ideal=points.min(0).tolist(), nadir=points.max(0).tolist())
+    scale = np.array([instance.ideal, instance.nadir])
+    rows = thinned(scaled(points, scale))
+    before = hypervolume(known.front, scale) if known else 0
+    after = hypervolume(points[rows], scale)
+    print(f"{instance.name}: {len(rows):,} of {len(points):,} plans, {before:.5f} to {after:.5f}")
+    if after <= before:
+        return None
+    table = ([*points[row].tolist(), plan_as_text(plans[row])] for row in rows)
+    instance.front_file.write_text(csv_text([*instance.objectives, "plan"], table))
+    return instance
+
+
+def merge_all(instances: list[Instance]) -> None:
+    suite = load_suite()
+    if better := {each.name: each for each in map(merge, instances) if each}:
+        rows = list(map(asdict, (suite.instances | better).values()))
+        index = {"version": suite.version + 1, "instances": rows}
+        INDEX_FILE.write_text(json.dumps(index, indent=2) + "\n")
+        print(f"The suite is now at version {index['version']}.")
+
+
+def check(instance: Instance) -> None:
+    case = load_case(instance.name)
+    known = best_known(case, instance.objectives)
+    assert known, f"The data of {instance.name} does not match its checksum."
+    # Only fractional flows leave room for rounding errors.
+    tolerance = 1e-4 * (case.parameters.waiting == "strategies")
+    for point, plan in zip(known.front, known.plans, strict=True):
+        score = evaluate(case, plan, engine="highs")
+        assert score.feasible and all(map(case.allows, plan)), plan
+        assert abs(point - [score.measures[k] for k in instance.objectives]).max() <= tolerance
+    print(f"{instance.name}: all {len(known.plans):,} plans hold", flush=True)
+
+
+def challenge(instance: Instance) -> None:
+    case = load_case(instance.name)
+    known = best_known(case, instance.objectives)
+    scale = np.array([known.ideal, known.nadir])
+    run = measured_run(instance.name, "--seconds", 120).result
+    share = hypervolume(run.objectives, scale) / hypervolume(known.front, scale)
+    print(f"{instance.name}: a default run reaches {share:.2%}", flush=True)
+    for best in proven_optima(instance):
+        # Above α = 0.5 the optimum seats passengers on slower trains than a front's plans do.
+        problem = LinePlanningProblem(case, best.alpha)
+        value = problem.evaluate(problem.encode(known.plans), return_values_of=["F"]).min()
+        print(f"  α = {best.alpha}: {value / best.objective - 1:.4%} above the optimum", flush=True)
+
+
+if __name__ == "__main__":
+    job, *names = sys.argv[1:] or [""]
+    jobs = {"search": search, "check": check, "challenge": challenge}
+    instances = load_suite().instances
+    if job not in (*jobs, "merge") or set(names) - instances.keys():
+        sys.exit(f"{__doc__}\nThe names are {', '.join(instances)}.")
+    chosen = [instances[name] for name in names or instances]
+    if job == "merge":
+        merge_all(chosen)
+    else:
+        for instance in chosen:
+            jobs[job](instance)

@@ -1,0 +1,1 @@
+"""The benchmark suite: its instances, and their best-known fronts. No search reads these."""
