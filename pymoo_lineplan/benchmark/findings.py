@@ -6,12 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
+from pymoo_lineplan.benchmark.attainment import Difference, difference
 from pymoo_lineplan.benchmark.config import Study
-from pymoo_lineplan.benchmark.indicators import Indicators, indicators_for
+from pymoo_lineplan.benchmark.indicators import (
+    GAP_TARGETS,
+    SHARE_TARGETS,
+    FrontIndicators,
+    Indicators,
+    indicators_for,
+)
 from pymoo_lineplan.benchmark.running import Run
+from pymoo_lineplan.benchmark.runtimes import Runtime, runtimes
 from pymoo_lineplan.benchmark.statistics import Comparison, compare
 from pymoo_lineplan.benchmark.store import Outcome
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
+from pymoo_lineplan.search.quality import scaled
 from pymoo_lineplan.search.result import OperatorCount
 
 
@@ -23,7 +31,8 @@ class CaseFindings:
     indicators: Indicators
     runs: Mapping[str, Mapping[int, Outcome]]
     control: str | None
-    objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
+    objectives: tuple[str, ...]
+    targets: Sequence[float]
 
     @cached_property
     def merits(self) -> dict[str, dict[int, float]]:
@@ -39,6 +48,38 @@ class CaseFindings:
 
     def qualities(self, variant: str) -> list[float]:
         return [self.indicators.quality(run.front) for run in self.runs[variant].values()]
+
+    @cached_property
+    def runtimes(self) -> dict[str, dict[int, list[Runtime]]]:
+        """By variant and seed, for each of `targets`."""
+        return {
+            variant: {
+                seed: runtimes(run, self.indicators, self.targets) for seed, run in runs.items()
+            }
+            for variant, runs in self.runs.items()
+        }
+
+    @property
+    def baseline(self) -> str:
+        """The control, or else the first variant."""
+        return self.control or next(iter(self.runs))
+
+    @cached_property
+    def differences(self) -> dict[str, Difference]:
+        """Each other variant's attainment less the baseline's, over the seeds that both have."""
+        if not isinstance(self.indicators, FrontIndicators) or not len(self.indicators.reference):
+            return {}
+        scale, base = self.indicators.scale[:, :2], self.runs[self.baseline]
+        return {
+            variant: difference(
+                *(
+                    [scaled(each[seed].front[:, :2], scale) for seed in seeds]
+                    for each in (runs, base)
+                )
+            )
+            for variant, runs in self.runs.items()
+            if variant != self.baseline and (seeds := sorted(runs.keys() & base.keys()))
+        }
 
     @cached_property
     def operators(self) -> dict[tuple[str, str], OperatorCount]:
@@ -60,19 +101,20 @@ class Findings:
 
     @classmethod
     def of(cls, study: Study, runs: Sequence[Run], bounds: Mapping[str, Outcome]) -> "Findings":
-        cases = []
+        cases, usual = [], SHARE_TARGETS if study.alpha is None else GAP_TARGETS
+        targets = sorted({*(study.targets or usual)}, reverse=study.alpha is not None)
         for entry in study.cases:
             own = [run for run in runs if run.case == entry.name]
             fronts = [run.outcome.front for run in own]
-            indicators = indicators_for(
-                entry, fronts, study.alpha, bounds.get(entry.name), len(study.objectives)
-            )
+            indicators = indicators_for(entry, fronts, study.alpha, bounds.get(entry.name))
             scored: dict[str, dict[int, Outcome]] = {variant.name: {} for variant in study.variants}
             for run in own:
                 if run.outcome.status != "failed":
                     scored[run.variant][run.seed] = run.outcome
             cases.append(
-                CaseFindings(entry.name, indicators, scored, study.control, study.objectives)
+                CaseFindings(
+                    entry.name, indicators, scored, study.control, entry.objectives, targets
+                )
             )
         return cls(study, runs, cases)
 

@@ -1,47 +1,72 @@
 """The indicators by which all runs of a case are scored."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import moocore
 import numpy as np
 
-from pymoo_lineplan.benchmark.config import StudyCase
 from pymoo_lineplan.benchmark.store import Outcome
-from pymoo_lineplan.search.quality import Points, hypervolume, hypervolume_share, scaled
+from pymoo_lineplan.benchmark.study_cases import StudyCase
+from pymoo_lineplan.search.quality import Points, hypervolume, scaled
 
 # Digits beyond these are the rounding of sums, and must not decide a rank.
 DIGITS = 10
 
+SHARE_TARGETS = (0.5, 0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.998, 0.999)
+GAP_TARGETS = (0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005, 0.0001)
+
 
 @dataclass(frozen=True)
 class FrontIndicators:
-    """For a front. `file` names the reference front, unless it is the union of the runs."""
+    """For a front.
+
+    Attributes:
+        name: Of the reference front, unless it is the union of the runs.
+        fixed_scale: The ideal and the nadir, where they are not the reference front's own.
+    """
 
     reference: Points
-    file: str | None = None
+    name: str | None = None
+    fixed_scale: Points | None = None
+
+    @property
+    def scale(self) -> Points:
+        """Points that span 0 to 1 on each scaled axis."""
+        return self.reference if self.fixed_scale is None else self.fixed_scale
+
+    @cached_property
+    def reference_volume(self) -> float:
+        return hypervolume(self.reference, self.scale)
 
     def quality(self, front: Points) -> float:
         """The hypervolume share."""
-        return round(hypervolume_share(front, self.reference), DIGITS) if len(front) else 0.0
+        if not len(front):
+            return 0.0
+        return round(hypervolume(front, self.scale) / self.reference_volume, DIGITS)
 
     def merit(self, front: Points) -> float:
         """Higher is better, and no plan is worse than any."""
         return self.quality(front) if len(front) else -math.inf
 
+    def reaches(self, quality: float, target: float) -> bool:
+        return quality >= target
+
     def scores(self, front: Points) -> dict[str, float]:
         return {
-            "hypervolume": round(hypervolume(front, self.reference), DIGITS),
+            "hypervolume": round(hypervolume(front, self.scale), DIGITS),
             "hypervolume_share": self.quality(front),
-            "igd_plus": self._igd_plus(front),
+            "igd_plus": self._distance(moocore.igd_plus, front),
+            "epsilon": self._distance(moocore.epsilon_additive, front),
         }
 
-    def _igd_plus(self, front: Points) -> float:
+    def _distance(self, indicator: Callable[..., float], front: Points) -> float:
         if not len(front):
             return math.inf
-        points, reference = (scaled(each, self.reference) for each in (front, self.reference))
-        return round(float(moocore.igd_plus(points, ref=reference)), DIGITS)
+        points, reference = (scaled(each, self.scale) for each in (front, self.reference))
+        return round(float(indicator(points, ref=reference)), DIGITS)
 
 
 @dataclass(frozen=True)
@@ -78,6 +103,9 @@ class ValueIndicators:
         """
         return -round(_best_value(front, self.alpha), 6)
 
+    def reaches(self, quality: float, target: float) -> bool:
+        return quality <= target
+
     def scores(self, front: Points) -> dict[str, float]:
         return {"objective": round(_best_value(front, self.alpha), 6), "gap": self.quality(front)}
 
@@ -86,22 +114,17 @@ Indicators = FrontIndicators | ValueIndicators
 
 
 def indicators_for(
-    entry: StudyCase,
-    fronts: Sequence[Points],
-    alpha: float | None,
-    exact: Outcome | None,
-    objectives: int = 2,
+    entry: StudyCase, fronts: Sequence[Points], alpha: float | None, exact: Outcome | None
 ) -> Indicators:
+    """The runs' `fronts` count only where the case has no reference front."""
+    known = [each for each in fronts if len(each)] if entry.reference is None else [entry.reference]
+    reference = np.vstack([np.empty((0, len(entry.objectives))), *known])
     if alpha is not None:
-        others = [entry.reference, exact.front if exact else None]
-        known = np.vstack([*fronts, *(points for points in others if points is not None)])
-        return ValueIndicators(alpha, _best_value(known, alpha), exact)
-    reference = np.vstack([np.empty((0, objectives)), *(front for front in fronts if len(front))])
-    if entry.reference is not None:
-        reference = entry.reference
+        points = np.vstack([reference, exact.front]) if exact else reference
+        return ValueIndicators(alpha, _best_value(points, alpha), exact)
     if len(reference):
         reference = np.unique(moocore.filter_dominated(reference), axis=0)
-    return FrontIndicators(reference, entry.reference_file)
+    return FrontIndicators(reference, entry.reference_name, entry.scale)
 
 
 def _best_value(points: Points, alpha: float) -> float:

@@ -1,13 +1,16 @@
 """The files that a study writes, apart from its pictures."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
 from pymoo_lineplan.benchmark.indicators import FrontIndicators
+from pymoo_lineplan.benchmark.ioh import write_for_iohinspector
 from pymoo_lineplan.benchmark.markup import latex, markdown
 from pymoo_lineplan.benchmark.store import FORMAT_VERSION
 from pymoo_lineplan.benchmark.summary import Summary
@@ -21,6 +24,7 @@ STUDY_FILE = "study.json"
 _OUTPUTS = (
     *("runs.csv", "scoring.csv", "references.csv", "failures.txt"),
     *("summary.csv", "comparisons.csv", "operators.csv", "ranks.csv"),
+    *("targets.csv", "runtimes.csv", "attainment.csv"),
     *("summary.md", "summary.tex", "report.html"),
 )
 
@@ -62,9 +66,8 @@ def write_findings(findings: Findings, summary: Summary, folder: Path) -> None:
     files = {
         "runs.csv": _csv(_run_rows(findings)),
         "scoring.csv": _csv(scoring),
-        "references.csv": csv_text(["case", *findings.study.objectives], rows)
-        if (rows := list(_reference_rows(findings)))
-        else "",
+        "references.csv": _csv(list(_reference_rows(findings))),
+        "targets.csv": _csv(list(_target_rows(findings))),
         "summary.md": markdown(summary),
         "summary.tex": latex(summary),
         "failures.txt": "".join(
@@ -80,11 +83,13 @@ def write_findings(findings: Findings, summary: Summary, folder: Path) -> None:
             write_atomically(folder / name, text)
         else:
             remove_file(folder / name)
+    write_for_iohinspector(findings, folder / "ioh")
 
 
 def _csv(rows: Sequence[Row], keys: Iterable[str] = ()) -> str:
-    header = list(keys or rows[0])
-    return csv_text(header, ([row.get(key) for key in header] for row in rows))
+    """With no `keys`, all that the rows have; and no text at all if there are none."""
+    header = list(keys or dict.fromkeys(chain.from_iterable(rows)))
+    return csv_text(header, ([row.get(key) for key in header] for row in rows)) if header else ""
 
 
 def _table_files(summary: Summary) -> Iterator[tuple[str, str]]:
@@ -137,15 +142,33 @@ def _scoring(case: CaseFindings) -> Row:
             "best_known": indicators.best_known,
         }
     row: Row = {
-        "reference": indicators.file or "union of all runs",
+        "reference": indicators.name or "union of all runs",
         "points": len(indicators.reference),
     }
-    for name, values in zip(case.objectives, indicators.reference.T.tolist(), strict=True):
+    for name, values in zip(case.objectives, indicators.scale.T.tolist(), strict=True):
         row |= {f"{name}_min": min(values, default=None), f"{name}_max": max(values, default=None)}
     return row
 
 
-def _reference_rows(findings: Findings) -> Iterator[list[Any]]:
+def _reference_rows(findings: Findings) -> Iterator[Row]:
     for case in findings.cases:
         if isinstance(case.indicators, FrontIndicators):
-            yield from ([case.name, *point] for point in case.indicators.reference.tolist())
+            for point in case.indicators.reference.tolist():
+                yield {"case": case.name} | dict(zip(case.objectives, point, strict=True))
+
+
+def _target_rows(findings: Findings) -> Iterator[Row]:
+    for case in findings.cases:
+        for variant, by_seed in case.runtimes.items():
+            for seed, runtimes in by_seed.items():
+                for target, (evaluations, seconds) in zip(case.targets, runtimes, strict=True):
+                    row: Row = {
+                        "case": case.name,
+                        "variant": variant,
+                        "seed": seed,
+                        "target": target,
+                    }
+                    if math.isfinite(evaluations):
+                        yield row | {"evaluations": int(evaluations), "seconds": round(seconds, 3)}
+                    else:
+                        yield row | {"evaluations": None, "seconds": None}

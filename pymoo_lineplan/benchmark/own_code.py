@@ -60,6 +60,13 @@ class OwnCode:
         modules = {**self.carried, **self.installed}
         return {name: sha256(module.source).hexdigest() for name, module in modules.items()}
 
+    @property
+    def homes(self) -> list[Path]:
+        """Those of the folders that the carried modules come from."""
+        tops = {name: Path(module.path) for name, module in self.carried.items() if "." not in name}
+        homes = {path.parents[path.name == "__init__.py"] for path in tops.values()}
+        return [folder for folder in dict.fromkeys(map(Path, self.folders)) if folder in homes]
+
     @contextmanager
     def importable(self) -> Iterator[None]:
         """Import the carried modules afresh, and forget them afterwards.

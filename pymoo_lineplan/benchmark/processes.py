@@ -18,23 +18,35 @@ ONE_THREAD = {
 } | {"VECLIB_MAXIMUM_THREADS": "1"}
 
 
-def on_processes(tasks: Sequence[Task], jobs: int) -> Generator[tuple[Task, bytes], None, None]:
-    """Each task with its outcome, as it ends. Closing the generator ends the workers.
+class LocalWorkers:
+    """Up to `jobs` processes, which are kept from one call to the next until they are closed.
 
     Each worker is a pool of its own: a process that dies breaks its whole pool, and here that
     costs only the run that it was on.
     """
-    load_kernel_for(*tasks)  # Once, or else each worker would compile it.
-    waiting = list(reversed(tasks))
-    workers = [_new_worker() for _ in range(min(jobs, len(tasks)))]
-    running: dict[Future[bytes], tuple[int, Task]] = {}
 
-    def start_next(slot: int) -> None:
-        if waiting:
+    def __init__(self, jobs: int) -> None:
+        self._jobs, self._workers = jobs, list[ProcessPoolExecutor]()
+
+    def __call__(self, tasks: Sequence[Task]) -> Generator[tuple[Task, bytes], None, None]:
+        """Each task with its outcome, as it ends."""
+        load_kernel_for(*tasks)  # Once, or else each worker would compile it.
+        waiting, workers = list(reversed(tasks)), self._workers
+        workers += [_new_worker() for _ in range(len(workers), min(self._jobs, len(tasks)))]
+        running: dict[Future[bytes], tuple[int, Task]] = {}
+
+        def start_next(slot: int) -> None:
+            if not waiting:
+                return
             task = waiting.pop()
-            running[workers[slot].submit(perform, task)] = slot, task
+            try:
+                future = workers[slot].submit(perform, task)
+            except BrokenProcessPool:
+                workers[slot].shutdown()
+                workers[slot] = _new_worker()
+                future = workers[slot].submit(perform, task)
+            running[future] = slot, task
 
-    try:
         for slot in range(len(workers)):
             start_next(slot)
         while running:
@@ -44,13 +56,12 @@ def on_processes(tasks: Sequence[Task], jobs: int) -> Generator[tuple[Task, byte
                     outcome = future.result()
                 except BrokenProcessPool as error:
                     outcome = outcome_of_crash(error)
-                    workers[slot].shutdown()
-                    workers[slot] = _new_worker()
                 yield task, outcome
                 start_next(slot)
-    finally:
-        for worker in workers:
-            worker.shutdown(kill_workers=True)
+
+    def close(self) -> None:
+        while self._workers:
+            self._workers.pop().shutdown(kill_workers=True)
 
 
 def outcome_of_crash(error: Exception) -> bytes:

@@ -1,7 +1,7 @@
 """The outcome of one run as a file: NumPy arrays and a JSON record, with no pickles."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
@@ -16,7 +16,8 @@ from pymoo_lineplan.model.lines import train_of
 from pymoo_lineplan.search.quality import Points
 from pymoo_lineplan.search.result import OperatorCount, Result, Snapshot
 
-# Format 1 lacks `estimates`; and `objectives`, `order` and `trains`, which a study does not read.
+# Format 1 lacks `estimates` and `arrivals`; and `objectives`, `order` and `trains`, which a study
+# does not read.
 FORMAT_VERSION = 2
 
 Status = Literal["ok", "infeasible", "failed"]
@@ -28,7 +29,9 @@ _FIGURES = ("evaluations", "seconds", "stopped", "bound", "proven", "covers_all_
 class Outcome:
     """What a study needs of a `Result`. If there is none, `message` says why.
 
-    `estimates` is `None` in a run from a release that had no local search.
+    Attributes:
+        estimates: `None` in a run from a release that had no local search.
+        arrivals: As `Recorder.arrivals`.
     """
 
     status: Status
@@ -43,12 +46,14 @@ class Outcome:
     history: tuple[Snapshot, ...] = ()
     operators: Mapping[str, OperatorCount] = field(default_factory=dict)
     estimates: int | None = 0
+    arrivals: Points = field(default_factory=lambda: np.empty((0, 4)))
 
 
-def encode_result(result: Result) -> bytes:
+def encode_result(result: Result, arrivals: Points | None = None) -> bytes:
     figures = {
         name: getattr(result, name) for name in (*_FIGURES, "estimates", "history", "operators")
     }
+    figures |= {} if arrivals is None else {"arrivals": arrivals}
     about = {"case": result.case.name, "settings": result.settings, "versions": result.versions}
     about["objectives"] = result.objective_names
     return encode(Outcome("ok", front=result.objectives, **figures), about, **_plan_arrays(result))
@@ -68,6 +73,7 @@ def encode(outcome: Outcome, about: Mapping[str, Any] | None = None, **arrays: A
         file,
         record=np.array(json.dumps(record, default=str)),
         front=outcome.front,
+        arrivals=outcome.arrivals,
         history=np.vstack([outcome.front[:0], *(moment.objectives for moment in outcome.history)]),
         **arrays,
     )
@@ -91,18 +97,29 @@ def read_outcome(path: Path) -> Outcome | None:
 
 def _outcome(record: dict[str, Any], arrays: Mapping[str, Any]) -> Outcome:
     fronts = np.split(arrays["history"], np.cumsum([size for *_, size in record["history"]]))
+    history = tuple(
+        Snapshot(evaluations, seconds, front)
+        for (evaluations, seconds, _), front in zip(record["history"], fronts[:-1], strict=True)
+    )
     return Outcome(
         record["status"],
         record["message"],
         front=arrays["front"],
-        history=tuple(
-            Snapshot(evaluations, seconds, front)
-            for (evaluations, seconds, _), front in zip(record["history"], fronts[:-1], strict=True)
-        ),
+        history=history,
+        arrivals=arrays["arrivals"] if "arrivals" in arrays else _arrivals_by_snapshot(history),
         operators={name: OperatorCount(**count) for name, count in record["operators"].items()},
         estimates=record.get("estimates"),
         **{name: record[name] for name in _FIGURES},
     )
+
+
+def _arrivals_by_snapshot(history: Sequence[Snapshot]) -> Points:
+    """Each point at the first snapshot that has it, which is all that format 1 can tell."""
+    first_seen: dict[tuple[float, ...], tuple[int, float]] = {}
+    for moment in history:
+        for point in moment.objectives.tolist():
+            first_seen.setdefault(tuple(point), (moment.evaluations, moment.seconds))
+    return np.array([(*when, *point) for point, when in first_seen.items()] or np.empty((0, 4)))
 
 
 def _plan_arrays(result: Result) -> dict[str, Any]:

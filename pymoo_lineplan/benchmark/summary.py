@@ -46,7 +46,8 @@ def _method(study: Study) -> str:
     sizes = {"case": study.cases, "variant": study.variants, "seed": study.seeds}
     limits = [counted(study.evaluations, "evaluation")] if study.evaluations else []
     limits += [f"{study.seconds:g} s"] if study.seconds else []
-    goal = f"minimising {in_words(study.objectives)}"
+    first, *others = {entry.objectives for entry in study.cases}
+    goal = "minimising " + ("each case's own objectives" if others else in_words(first))
     if study.alpha is not None:
         goal = f"one objective at α = {study.alpha:g}"
     return (
@@ -94,6 +95,8 @@ def _section(case: CaseFindings, seeds: int) -> Section:
         [
             tables.quality_table(case, seeds),
             tables.comparison_table(case),
+            tables.runtime_table(case),
+            tables.attainment_table(case),
             tables.operator_table(case),
         ],
     )
@@ -125,12 +128,13 @@ def _front_scoring(indicators: FrontIndicators, objectives: Sequence[str]) -> st
     spans = ", ".join(
         f"{measure.noun} {measure.text(values.min())} to {measure.text(values.max())}"
         for measure, values in zip(
-            map(MEASURES.__getitem__, objectives), indicators.reference.T, strict=True
+            map(MEASURES.__getitem__, objectives), indicators.scale.T, strict=True
         )
     )
     return (
-        f"The reference front is {indicators.file or 'the non-dominated union of all runs'} "
-        f"({counted(len(indicators.reference), 'point')}). It is scaled to span 0 to 1: {spans}. "
+        f"The reference front is {indicators.name or 'the non-dominated union of all runs'} "
+        f"({counted(len(indicators.reference), 'point')}). "
+        f"The axes are scaled so that these span 0 to 1: {spans}. "
         "Hypervolume is taken up to 1.1 on each axis, as a share of the reference front's."
     )
 

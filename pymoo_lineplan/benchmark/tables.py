@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
-from pymoo_lineplan.benchmark.indicators import FrontIndicators
+from pymoo_lineplan.benchmark.indicators import DIGITS, FrontIndicators
+from pymoo_lineplan.benchmark.runtimes import COSTS, expected_runtime
 from pymoo_lineplan.benchmark.statistics import MIN_BLOCKS, friedman, quartiles
 from pymoo_lineplan.io.wording import counted
 
@@ -33,13 +35,17 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Each row has a value for some of the columns' keys. `name` is that of its CSV file."""
+    """Each row has a value for some of the columns' keys. `name` is that of its CSV file.
+
+    A detail is left out of the terminal.
+    """
 
     name: str
     title: str
     note: str
     columns: Sequence[Column]
     rows: Sequence[dict[str, Any]]
+    is_detail: bool = False
 
     def view(self, in_detail: bool) -> tuple[list[Column], list[list[str]]]:
         columns = [column for column in self.columns if in_detail or not column.is_detail]
@@ -52,10 +58,10 @@ _VARIANT = Column("variant", "Variant")
 def quality_table(case: CaseFindings, seeds: int) -> Table:
     if isinstance(case.indicators, FrontIndicators):
         title, form = "Hypervolume share (higher is better)", SHARE
-        second = Column("igd_plus", "IGD+", ".4f")
+        others = [Column("igd_plus", "IGD+", ".4f"), Column("epsilon", "Epsilon", ".4f", True)]
     else:
         title, form = "Gap (lower is better)", GAP
-        second = Column("objective", "Value, h", ",.1f")
+        others = [Column("objective", "Value, h", ",.1f")]
     columns = [
         _VARIANT,
         Column("median", "Median", form),
@@ -63,7 +69,7 @@ def quality_table(case: CaseFindings, seeds: int) -> Table:
         Column("q3", "Q3", form),
         Column("min", "Min", form, is_detail=True),
         Column("max", "Max", form, is_detail=True),
-        second,
+        *others,
         Column("evaluations", "Evaluations", COUNT, is_detail=True),
         Column("estimates", "Estimates", COUNT, is_detail=True),
         Column("seconds", "Seconds", ",.1f"),
@@ -75,7 +81,7 @@ def quality_table(case: CaseFindings, seeds: int) -> Table:
     ]
     rows = [
         {"variant": variant, "runs": len(runs), "failed": seeds - len(runs)}
-        | (_figures(case, variant, second.key) if runs else {})
+        | (_figures(case, variant, [column.key for column in others]) if runs else {})
         for variant, runs in case.runs.items()
     ]
     note = (
@@ -85,8 +91,9 @@ def quality_table(case: CaseFindings, seeds: int) -> Table:
     return Table("summary", title, note, columns, rows)
 
 
-def _figures(case: CaseFindings, variant: str, indicator: str) -> dict[str, Any]:
+def _figures(case: CaseFindings, variant: str, indicators: Sequence[str]) -> dict[str, Any]:
     runs, qualities = case.runs[variant].values(), case.qualities(variant)
+    scores = [case.indicators.scores(run.front) for run in runs]
     decided = [
         (pair.variant, pair.other) if pair.verdict == "better" else (pair.other, pair.variant)
         for pair in case.comparisons
@@ -95,7 +102,7 @@ def _figures(case: CaseFindings, variant: str, indicator: str) -> dict[str, Any]
     return dict(zip(("q1", "median", "q3"), quartiles(qualities), strict=True)) | {
         "min": min(qualities),
         "max": max(qualities),
-        indicator: quartiles([case.indicators.scores(run.front)[indicator] for run in runs])[1],
+        **{name: quartiles([each[name] for each in scores])[1] for name in indicators},
         "evaluations": float(np.median([run.evaluations or 0 for run in runs])),
         "estimates": float(np.median([run.estimates or 0 for run in runs])),
         "seconds": round(float(np.median([run.seconds or 0 for run in runs])), 3),
@@ -123,6 +130,49 @@ def comparison_table(case: CaseFindings) -> Table:
     return Table("comparisons", "Comparisons", note, columns, rows)
 
 
+def runtime_table(case: CaseFindings) -> Table:
+    columns = [
+        _VARIANT,
+        Column("target", "Target", SHARE),
+        Column("reached", "Runs that reach it", COUNT),
+        Column("evaluations", "Expected evaluations", COUNT),
+        Column("seconds", "Expected seconds", ",.2f"),
+    ]
+    rows = []
+    for (variant, runs), (place, target) in product(case.runs.items(), enumerate(case.targets)):
+        needed = [case.runtimes[variant][seed][place] for seed in runs]
+        reached = sum(math.isfinite(each.evaluations) for each in needed)
+        row = {"variant": variant, "target": target, "reached": reached}
+        for cost in COSTS:
+            spent = [getattr(run, cost) or 0 for run in runs.values()]
+            row[cost] = round(expected_runtime([getattr(each, cost) for each in needed], spent), 3)
+        rows += [row] * bool(runs)
+    note = (
+        "An expected cost is all that the runs spent until they reached the target or ended, "
+        "divided by the runs that reached it."
+    )
+    return Table("runtimes", "The cost of reaching each target", note, columns, rows, True)
+
+
+def attainment_table(case: CaseFindings) -> Table:
+    columns = [
+        _VARIANT,
+        Column("other", "Against"),
+        Column("ahead", "Ahead", ".5f"),
+        Column("behind", "Behind", ".5f"),
+    ]
+    rows = [
+        {"variant": variant, "other": case.baseline}
+        | {"ahead": round(each.volume(1), DIGITS), "behind": round(each.volume(-1), DIGITS)}
+        for variant, each in case.differences.items()
+    ]
+    note = (
+        "In the first two objectives: the scaled area that more of the variant's runs dominate "
+        "(ahead), or fewer (behind), weighted by the difference in their share."
+    )
+    return Table("attainment", "Differences in attainment", note, columns, rows, True)
+
+
 def operator_table(case: CaseFindings) -> Table:
     columns = [
         _VARIANT,
@@ -145,7 +195,7 @@ def operator_table(case: CaseFindings) -> Table:
         "Evaluated plans over all seeds. A plan counts for each operator that made or changed "
         "it. With one objective, the front is the best plan so far."
     )
-    return Table("operators", "Operators", note, columns, rows)
+    return Table("operators", "Operators", note, columns, rows, is_detail=True)
 
 
 def rank_table(findings: Findings) -> Table:

@@ -10,15 +10,16 @@ from itertools import pairwise
 from typing import Any
 
 from pymoo_lineplan.assignment.scorer import load_kernel
-from pymoo_lineplan.benchmark.config import Study, StudyCase
+from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.own_code import OwnCode
 from pymoo_lineplan.benchmark.store import Outcome, encode, encode_result
+from pymoo_lineplan.benchmark.study_cases import StudyCase
 from pymoo_lineplan.benchmark.variants import Variant
 from pymoo_lineplan.errors import NoFeasiblePlan
-from pymoo_lineplan.io.case_format import case_to_data
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.plain_data import case_to_data
 from pymoo_lineplan.operators import Annealing
 from pymoo_lineplan.search.exact import solve_exact
 from pymoo_lineplan.search.run import Search
@@ -71,6 +72,7 @@ class CaseTasks:
         self._case_digest = _digest(_content(entry.case))
 
     def search(self, variant: Variant, seed: int) -> Task:
+        variant = variant.on(self._entry.objectives)
         label = f"{self._entry.name}, {variant.name}, seed {seed}"
         decisive = [
             _as_in_format_1(variant.decisive_settings, self._entry.case),
@@ -121,7 +123,7 @@ def _search(task: Task) -> bytes:
     load_kernel_for(task)
     search = Search(task.case, Settings.of(task.settings))
     try:
-        return encode_result(search.finish())
+        return encode_result(search.finish(), search.recorder.arrivals)
     except NoFeasiblePlan as error:
         spent = search.recorder.n_eval, search.recorder.clock.elapsed
         return encode(Outcome("infeasible", str(error), *spent, operators=search.operator_counts()))

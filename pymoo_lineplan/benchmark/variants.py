@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,10 @@ class Variant:
     is_timed: bool
     names_local_search: bool
 
+    def on(self, objectives: Sequence[str]) -> "Variant":
+        """For a case that has its own."""
+        return replace(self, settings={**self.settings, "objectives": list(objectives)})
+
     @property
     def decisive_settings(self) -> dict[str, Any]:
         """Those that can change what the study measures."""
@@ -45,7 +49,7 @@ class Variant:
     @property
     def in_words(self) -> list[str]:
         given = ((key, value) for key, value in self.settings.items() if value is not None)
-        return [f"{key} = {_as_text(value)}" for key, value in given]
+        return [f"{key} = {as_text(value)}" for key, value in given]
 
 
 def expand(
@@ -53,25 +57,38 @@ def expand(
 ) -> Iterator[Variant]:
     """A variant for each point of the table's grid, or just one if it has none."""
     where = f"{config}, [variants.{name}]"
-    fixed = dict(_dotted({key: value for key, value in table.items() if key != "grid"}))
+    fixed = dict(dotted({key: value for key, value in table.items() if key != "grid"}))
     grid = _grid(table.get("grid", {}), where)
     refuse_study_settings(fixed | grid, where)
-    is_timed = bool(defaults["seconds"] or _SPEED_SETTINGS & {*fixed, *grid})
+    is_timed = measures_speed(defaults, {*fixed, *grid})
     for choice in product(*grid.values()):
         point = dict(zip(grid, choice, strict=True))
-        values = dict(defaults)
-        # A component is chosen before its parameters are set.
-        for key, value in sorted((fixed | point).items(), key=lambda item: item[0].count(".")):
-            values = _with(values, key.split("."), value)
-        label = ", ".join(f"{key}={_as_text(value)}" for key, value in point.items())
-        settings, code = _checked(values, config.parent, where)
-        yield Variant(
-            f"{name} ({label})" if label else name,
-            settings,
-            code,
-            is_timed,
-            "local_search" in values,
-        )
+        label = f"{name} ({point_in_words(point)})" if point else name
+        yield variant_at(label, fixed | point, defaults, is_timed, config.parent, where)
+
+
+def variant_at(
+    name: str,
+    point: Mapping[str, Any],
+    defaults: Mapping[str, Any],
+    is_timed: bool,
+    folder: Path,
+    where: str,
+) -> Variant:
+    """The defaults, with the value of each dotted key of `point` put in."""
+    values = dict(defaults)
+    # A component is chosen before its parameters are set.
+    for key, value in sorted(point.items(), key=lambda item: item[0].count(".")):
+        values = _with(values, key.split("."), value)
+    return Variant(name, *_checked(values, folder, where), is_timed, "local_search" in values)
+
+
+def measures_speed(defaults: Mapping[str, Any], varied: Iterable[str]) -> bool:
+    return bool(defaults["seconds"] or _SPEED_SETTINGS.intersection(varied))
+
+
+def point_in_words(point: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={as_text(value)}" for key, value in point.items())
 
 
 def refuse_study_settings(values: Mapping[str, Any], where: str) -> None:
@@ -83,27 +100,33 @@ def refuse_study_settings(values: Mapping[str, Any], where: str) -> None:
             )
 
 
-def _as_text(value: Any) -> str:
+def as_text(value: Any) -> str:
     """A setting in brief, such as `0.3` or `moves(again=0.3)`."""
     if not isinstance(value, dict):
         return value if isinstance(value, str) else json.dumps(value, default=str)
-    parameters = ", ".join(
-        f"{key}={_as_text(part)}" for key, part in value.items() if key != "name"
-    )
+    parameters = ", ".join(f"{key}={as_text(part)}" for key, part in value.items() if key != "name")
     return f"{value.get('name', '')}{f'({parameters})' if parameters else ''}"
 
 
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """A table that names a component stays whole; any other only sets some of its keys."""
+def dotted(
+    table: Mapping[str, Any], whole_with: Container[str] = ("name",), prefix: str = ""
+) -> Iterator[tuple[str, Any]]:
+    """A table that names a component stays whole; any other only sets some of its keys.
+
+    `whole_with` has the keys that keep a table whole.
+    """
     for key, value in table.items():
-        if isinstance(value, dict) and not isinstance(value.get("name"), str):
-            yield from _dotted(value, f"{prefix}{key}.")
-        else:
+        is_whole = not isinstance(value, dict) or any(
+            name in whole_with and not isinstance(part, dict | list) for name, part in value.items()
+        )
+        if is_whole:
             yield prefix + key, value
+        else:
+            yield from dotted(value, whole_with, f"{prefix}{key}.")
 
 
 def _grid(table: Any, where: str) -> dict[str, list[Any]]:
-    grid: dict[str, Any] = dict(_dotted(table)) if isinstance(table, dict) else {"": None}
+    grid: dict[str, Any] = dict(dotted(table)) if isinstance(table, dict) else {"": None}
     if not all(isinstance(values, list) and values for values in grid.values()):
         raise InputError(
             f"{where}: give each key of grid a list of values, "

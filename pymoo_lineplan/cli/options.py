@@ -20,3 +20,13 @@ Waiting = Annotated[
     str | None,
     typer.Option(help="The rule for waiting, in place of the case's: paper or strategies."),
 ]
+StudyOut = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where results go. By default results/CONFIG.")
+]
+Processes = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Local processes. By default one.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+OverwriteOthers = Annotated[
+    bool, typer.Option("--overwrite", help="Also replace files that this command did not write.")
+]

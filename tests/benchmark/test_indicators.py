@@ -5,20 +5,33 @@ import math
 import numpy as np
 import pytest
 
-from pymoo_lineplan.benchmark.config import StudyCase
 from pymoo_lineplan.benchmark.indicators import FrontIndicators, indicators_for
 from pymoo_lineplan.benchmark.store import Outcome
+from pymoo_lineplan.benchmark.study_cases import StudyCase
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 
 NO_PLAN = np.empty((0, 2))
 # Scaled, these are (0, 1), (0.5, 0.5) and (1, 0): an area of 0.05 + 0.3 + 0.11.
 REFERENCE = np.array([[100.0, 30], [150, 20], [200, 10]])
-NO_REFERENCE = StudyCase("case", case=None)
+NO_REFERENCE = StudyCase("case", None, DEFAULT_OBJECTIVES)
 
 
 def test_the_middle_point_alone_has_its_square_and_misses_each_end_by_a_half():
     assert FrontIndicators(REFERENCE).scores(REFERENCE[1:2]) == pytest.approx(
-        {"hypervolume": 0.36, "hypervolume_share": 0.36 / 0.46, "igd_plus": (0.5 + 0 + 0.5) / 3}
+        {
+            "hypervolume": 0.36,
+            "hypervolume_share": 0.36 / 0.46,
+            "igd_plus": (0.5 + 0 + 0.5) / 3,
+            "epsilon": 0.5,
+        }
     )
+
+
+def test_a_better_reference_front_leaves_a_fixed_scale_and_the_hypervolume_alone():
+    better = FrontIndicators(REFERENCE - [50, 0], fixed_scale=np.array([[100.0, 10], [200, 30]]))
+    scores = better.scores(REFERENCE)
+    assert (scores["hypervolume"], scores["epsilon"]) == pytest.approx((0.46, 0.5))
+    assert scores["hypervolume_share"] == pytest.approx(0.46 / (0.05 + 0.3 + 0.66))
 
 
 def test_no_plan_is_worse_than_a_plan_outside_the_hypervolume():
@@ -36,7 +49,7 @@ def test_the_union_keeps_each_non_dominated_point_once():
 def test_a_run_that_beats_a_given_reference_does_not_move_it():
     better = REFERENCE - [50, 0]
     indicators = indicators_for(
-        StudyCase("case", None, REFERENCE, "best.csv"), [better], None, None
+        StudyCase("case", None, DEFAULT_OBJECTIVES, REFERENCE, "best.csv"), [better], None, None
     )
     assert indicators.quality(better) == pytest.approx((0.05 + 0.3 + 0.66) / 0.46)
 

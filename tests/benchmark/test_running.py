@@ -13,7 +13,7 @@ import pytest
 from pymoo_lineplan import evaluate, generate_case, solve, solve_exact
 from pymoo_lineplan.benchmark import tasks
 from pymoo_lineplan.benchmark.config import load_study
-from pymoo_lineplan.benchmark.earlier_releases import as_it_began
+from pymoo_lineplan.benchmark.earlier_releases import NO_LOCAL_SEARCH, NO_SUITE, as_it_began
 from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import perform
 from pymoo_lineplan.errors import InputError
@@ -151,19 +151,25 @@ def test_runs_stored_in_format_1_are_found_and_read(bench, tmp_path, monkeypatch
         tasks, "_decisive_versions", lambda: {"pymoo-lineplan": "0.1.0", "pymoo": "0.6.2"}
     )
     shutil.copytree(STORED / "runs", bench.folder / "runs")
-    study = as_it_began(load_study(STORED / "study.toml"), bench.folder)
+    told = []
+    study = as_it_began(load_study(STORED / "study.toml"), bench.folder, told.append)
+    assert told == [NO_LOCAL_SEARCH, NO_SUITE]
     assert bench(study).made == []
     before = csv.DictReader((STORED / "runs.csv").read_text().splitlines())
-    assert bench.rows() == [row | {"estimates": "0"} for row in before]
+    assert bench.rows() == [row | {"estimates": "0", "epsilon": "0.0"} for row in before]
+    # Each run is its own reference, so it has reached every target by its last snapshot.
+    assert all(0 < int(count) <= 40 for count in bench.column("evaluations", "targets.csv"))
 
     chosen = tmp_path / "study.toml"
     chosen.write_text((STORED / "study.toml").read_text() + "local_search = 'annealing'")
-    assert as_it_began(load_study(chosen), bench.folder) is None
+    study = load_study(chosen)
+    assert as_it_began(study, bench.folder, pytest.fail) is study
 
 
 def test_a_study_of_this_release_keeps_its_default_local_search(config, bench):
     bench(config("[variants.a]\nlocal_search = 'none'"))
-    assert as_it_began(load_study(config()), bench.folder) is None
+    study = load_study(config())
+    assert as_it_began(study, bench.folder, pytest.fail) is study
 
 
 def test_estimates_are_listed_and_warned_of_where_the_budget_ignores_them(config, bench):

@@ -3,13 +3,14 @@
 import os
 import socket
 import sys
+from contextlib import closing
 from functools import partial
 
 import pytest
 
 from pymoo_lineplan.benchmark import cluster
 from pymoo_lineplan.benchmark.config import load_study
-from pymoo_lineplan.benchmark.processes import on_processes
+from pymoo_lineplan.benchmark.processes import LocalWorkers
 from pymoo_lineplan.errors import InputError
 
 VARIANTS = "[variants.own]\nmutation = 'mine:Own'\n[variants.a]"
@@ -36,13 +37,15 @@ def test_two_processes_agree_with_this_one_on_code_they_cannot_see(
     unseen_study, bench, other_bench
 ):
     study = unseen_study()
-    assert bench(study, partial(on_processes, jobs=2)).figures == other_bench(study).figures
+    with closing(LocalWorkers(2)) as workers:
+        assert bench(study, workers).figures == other_bench(study).figures
     assert set(bench.column("status")) == {"ok"}
 
 
 def test_a_run_that_kills_its_process_does_not_end_the_rest(config, own_mutation, bench):
     own_mutation(first="os._exit(1)")
-    bench(config(VARIANTS, seeds=1), partial(on_processes, jobs=1))
+    with closing(LocalWorkers(1)) as workers:
+        bench(config(VARIANTS, seeds=1), workers)
     assert bench.column("status") == ["failed", "ok"]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
+from pymoo_lineplan import LinePlanningProblem, load_case
 from pymoo_lineplan.benchmark.config import load_study
 from pymoo_lineplan.benchmark.findings import Findings
 from pymoo_lineplan.benchmark.indicators import ValueIndicators
@@ -13,7 +14,7 @@ from pymoo_lineplan.benchmark.running import Run
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.benchmark.summary import summarise
 from pymoo_lineplan.report.benchmark.page import figures_of, write_report
-from pymoo_lineplan.report.benchmark.plots import attained, quality_so_far
+from pymoo_lineplan.report.benchmark.plots import quality_so_far, runtime_distribution
 from pymoo_lineplan.search.result import OperatorCount, Snapshot
 
 AWKWARD = r"_A</script><b>&B $\x^2$"
@@ -24,24 +25,27 @@ def made_up_findings(folder, names):
     """Each variant is three times as far from the best as the one before."""
     variants = "".join(f"[variants.'{name}']\n" for name in names)
     (folder / "s.toml").write_text(f"cases = ['paper']\nseeds = 3\nevaluations = 9000\n{variants}")
-    front, runs = np.array([[2e4, 9e4], [3e4, 8e4], [5e4, 7e4]]), []
+    front, runs = LinePlanningProblem(load_case("paper")).pareto_front()[::100], []
     for number, name in enumerate(names):
         for seed in (1, 2, 3):
             last = front + 0.1 * seed * 3**number
             history = (Snapshot(100, 1, last + 3000), Snapshot(9000, 9, last))
             counts = {"mutation: my_own_operators:AVeryLongNameOfAClass": OperatorCount(9, 5, 1)}
-            outcome = Outcome("ok", "", 9000, 9, front=last, history=history, operators=counts)
+            arrivals = np.array([[*at[:2], *point] for at in history for point in at.objectives])
+            outcome = Outcome(
+                "ok", "", 9000, 9, front=last, history=history, operators=counts, arrivals=arrivals
+            )
             runs.append(Run("paper", name, seed, "", outcome))
     return Findings.of(load_study(folder / "s.toml"), runs, {})
 
 
-def test_attainment_levels_count_a_run_with_no_plan():
-    fronts = [np.array([[1.0, 4], [3, 1]]), np.array([[2.0, 2]]), np.empty((0, 2))]
-    assert [attained(fronts, level).tolist() for level in (1, 2, 3)] == [
-        [[1, 4], [2, 2], [3, 1]],
-        [[2, 4], [3, 2]],
-        [],
-    ]
+def test_the_ecdf_rises_by_each_runs_targets_at_the_evaluation_that_reached_them(tmp_path):
+    (case,) = made_up_findings(tmp_path, ["one"]).cases
+    reached = sum(case.qualities("one")[0] >= target for target in case.targets)
+    evaluations, shares = runtime_distribution([case]).axes[0].lines[0].get_data()
+    assert 0 < reached < len(case.targets) == 9
+    assert (evaluations[-1], shares[0], shares[-1]) == (9000, 0, reached / 9)
+    assert set(evaluations) == {100, 9000}
 
 
 def test_a_curve_is_worst_before_the_first_plan_and_level_after_the_last():
@@ -66,7 +70,7 @@ def test_no_label_is_cut_off_or_covers_another(tmp_path, monkeypatch, names):
         with monkeypatch.context() as patch:
             patch.setattr(Text, "draw", record)
             figure.canvas.draw()
-        assert names[0] in [text.replace("\n", " ") for text, _ in drawn], kind
+        assert any(names[0] in text.replace("\n", " ") for text, _ in drawn), kind
         for text, box in drawn:
             assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max), (kind, text)
         for (one, box), (other, other_box) in combinations(drawn, 2):
@@ -80,8 +84,11 @@ def test_the_page_escapes_names_and_old_figures_go(tmp_path):
         (tmp_path / "figures" / name).touch()
     page = write_report(findings, summarise(findings), tmp_path).read_text(encoding="utf-8")
     assert "_A&lt;/script&gt;&lt;b&gt;&amp;B" in page and "<b>" not in page
-    assert page.count("<img") == 4
+    assert page.count("<img") == 5
     assert {path.stem for path in (tmp_path / "figures").glob("*.png")} == {
         "mine",
-        *(f"1-paper-{kind}" for kind in ("evaluations", "boxes", "attainment", "operators")),
+        *(
+            f"1-paper-{kind}"
+            for kind in ("evaluations", "targets", "boxes", "attainment", "operators")
+        ),
     }

@@ -1,15 +1,24 @@
 """What the plots share: a look for each variant, names that fit, and the axis of quality."""
 
+import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import FixedLocator, NullLocator, PercentFormatter
+from matplotlib.ticker import (
+    FixedLocator,
+    NullFormatter,
+    NullLocator,
+    PercentFormatter,
+    StrMethodFormatter,
+)
 
 from pymoo_lineplan.benchmark.indicators import FrontIndicators, Indicators
 from pymoo_lineplan.report.style import FONT_POINTS, INK, PALETTE, literal
@@ -59,6 +68,41 @@ def _letter_inches(letter: str) -> float:
 def line_count(labels: Sequence[str]) -> int:
     """Of the tallest label."""
     return max((label.count("\n") + 1 for label in labels), default=1)
+
+
+class VariantLegend:
+    """Below the axes. `lines` takes a drawn line for each variant that is to be in it."""
+
+    def __init__(self, variants: Iterable[str]) -> None:
+        self.lines: dict[str, Line2D] = {}
+        self._labels = {name: wrapped(name, 2.5) for name in variants}
+        labels = list(self._labels.values())
+        self._columns = max(int(WIDTH / (max(map(inches_of, labels)) + 0.75)), 2)
+        rows = math.ceil(len(labels) / self._columns)
+        self.inches = rows * (line_count(labels) * LINE_INCHES + 0.06)
+
+    def draw(self, figure: Figure) -> None:
+        # Names are set afterwards, since a legend would skip one that begins with an underscore.
+        legend = figure.legend(
+            self.lines.values(),
+            ["-"] * len(self.lines),
+            loc="outside lower center",
+            ncols=self._columns,
+            frameon=False,
+            fontsize=FONT_POINTS,
+        )
+        for text, variant in zip(legend.get_texts(), self.lines, strict=True):
+            text.set(text=self._labels[variant], **text_style())
+
+
+def cost_axis(ax: Axes, cost: str, is_narrow: bool = False) -> None:
+    """Make x a logarithmic axis of evaluations or seconds."""
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    if (decades := np.ptp(np.log10(ax.get_xlim()))) < (1.5 if is_narrow else 2.5):
+        ax.locator_params(axis="x", subs=(1, 2, 5) if decades > 0.5 else "all")
+    ax.set_xlabel(cost.capitalize(), **text_style())
 
 
 def label_rows(ax: Axes, labels: Sequence[str]) -> None:

@@ -1,24 +1,23 @@
 """The plots of one case. Each grows with the number of variants and the length of their names."""
 
-import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any
 
-import moocore
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, NullFormatter, PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import blended_transform_factory
 from numpy.typing import NDArray
 
 from pymoo_lineplan.benchmark.findings import CaseFindings
 from pymoo_lineplan.benchmark.indicators import Indicators
+from pymoo_lineplan.benchmark.runtimes import COSTS, Cost
 from pymoo_lineplan.benchmark.store import Outcome
-from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.report.benchmark.labels import (
     LINE_INCHES,
     WIDTH,
-    inches_of,
+    VariantLegend,
+    cost_axis,
     label_rows,
     line_count,
     look,
@@ -26,23 +25,18 @@ from pymoo_lineplan.report.benchmark.labels import (
     text_style,
     wrapped,
 )
-from pymoo_lineplan.report.style import BLUE, FONT_POINTS, GREEN, GREY, INK, new_figure, style_axes
-from pymoo_lineplan.search.quality import Points
-
-Cost = Literal["evaluations", "seconds"]
+from pymoo_lineplan.report.style import BLUE, GREEN, GREY, INK, new_figure, style_axes
 
 CURVE_POINTS = 200
 
 
 def convergence(case: CaseFindings, cost: Cost) -> Figure:
     """The median quality so far, in a band between the quartiles."""
-    labels = [wrapped(name, 2.5) for name in case.runs]
-    legend_columns = max(int(WIDTH / (max(map(inches_of, labels)) + 0.75)), 2)
-    legend_rows = math.ceil(len(labels) / legend_columns)
-    figure = new_figure(WIDTH, 3.6 + legend_rows * (line_count(labels) * LINE_INCHES + 0.06))
+    legend = VariantLegend(case.runs)
+    figure = new_figure(WIDTH, 3.6 + legend.inches)
     ax = style_axes(figure.add_subplot())
-    lines, shown = {}, []
-    for number, (label, runs) in enumerate(zip(labels, case.runs.values(), strict=True)):
+    shown = []
+    for number, (variant, runs) in enumerate(case.runs.items()):
         spent = [getattr(moment, cost) for run in runs.values() for moment in run.history]
         if not spent:
             continue
@@ -56,26 +50,10 @@ def convergence(case: CaseFindings, cost: Cost) -> Figure:
         shown += median.tolist()
         style = look(number)
         ax.fill_between(grid, low, high, color=style["color"], alpha=0.13, lw=0)
-        (line,) = ax.plot(grid, median, marker="o", markevery=[-1], ms=3, **style)
-        lines[line] = label
-    ax.set_xscale("log")
-    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
-    if (decades := np.ptp(np.log10(ax.get_xlim()))) < 2.5:
-        ax.locator_params(axis="x", subs=(1, 2, 5) if decades > 0.5 else "all")
-    ax.set_xlabel(cost.capitalize(), **text_style())
+        (legend.lines[variant],) = ax.plot(grid, median, marker="o", markevery=[-1], ms=3, **style)
+    cost_axis(ax, cost)
     quality_axis(ax, "y", case.indicators, shown)
-    # Names are set afterwards, since a legend would skip one that begins with an underscore.
-    legend = figure.legend(
-        lines,
-        ["-"] * len(lines),
-        loc="outside lower center",
-        ncols=legend_columns,
-        frameon=False,
-        fontsize=FONT_POINTS,
-    )
-    for text, label in zip(legend.get_texts(), lines.values(), strict=True):
-        text.set(text=label, **text_style())
+    legend.draw(figure)
     return figure
 
 
@@ -112,45 +90,31 @@ def boxes(case: CaseFindings) -> Figure:
     return figure
 
 
-def attainment(case: CaseFindings, reference: Points) -> Figure:
-    """A panel per variant: what its best run, half of its runs and all of them reach.
-
-    With more than two objectives, it shows the first two.
-    """
-    reference = np.unique(moocore.filter_dominated(reference[:, :2]), axis=0)
-    columns = min(len(case.runs), 2 if len(case.runs) == 4 else 3)
-    rows = math.ceil(len(case.runs) / columns)
-    labels = [wrapped(name, 5.2 / columns) for name in case.runs]
-    figure = new_figure(WIDTH, 0.5 + rows * (1.9 + line_count(labels) * LINE_INCHES))
-    first = None
-    for number, (label, runs) in enumerate(zip(labels, case.runs.values(), strict=True)):
-        ax = style_axes(figure.add_subplot(rows, columns, number + 1, sharex=first, sharey=first))
-        first = first or ax
-        colour, fronts = look(number)["color"], [run.front[:, :2] for run in runs.values()]
-        ax.step(*reference.T, where="post", color=INK, linewidth=0.7, zorder=3)
-        for level, width in ((1, 0.6), (len(fronts) // 2 + 1, 1.8), (len(fronts), 0.6)):
-            surface = attained(fronts, level)
-            dot = "o" if len(surface) == 1 else ""
-            ax.step(*surface.T, where="post", color=colour, linewidth=width, marker=dot, ms=3)
-        ax.set_title(label, **text_style())
-        ax.locator_params(nbins=3)
-        ax.tick_params(labelleft=not number % columns, labelbottom=number + columns >= len(labels))
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_formatter(EngFormatter(sep=""))
-    figure.supxlabel(MEASURES[case.objectives[0]].title, **text_style())
-    figure.supylabel(MEASURES[case.objectives[1]].title, **text_style())
+def runtime_distribution(cases: Sequence[CaseFindings]) -> Figure:
+    """The ECDF of the runtimes: the share of all pairs of a run and a target that are reached."""
+    legend = VariantLegend(cases[0].runs)
+    figure = new_figure(WIDTH, 3 + legend.inches)
+    panels = figure.subplots(1, 2, sharey=True)
+    for ax, cost in zip(map(style_axes, panels), COSTS, strict=True):
+        for number, variant in enumerate(cases[0].runs):
+            by_run = (each for case in cases for each in case.runtimes[variant].values())
+            needed = np.array([getattr(runtime, cost) for each in by_run for runtime in each])
+            spent = [
+                getattr(run, cost) or 0 for case in cases for run in case.runs[variant].values()
+            ]
+            if not spent:
+                continue
+            steps = np.sort(np.append(needed[np.isfinite(needed)], max(spent)))
+            shares = np.searchsorted(np.sort(needed), steps, side="right") / len(needed)
+            x, y = np.maximum([steps[0], *steps], 1e-3), [0, *shares]
+            style: dict[str, Any] = look(number) | {"marker": "o", "markevery": [-1], "ms": 3}
+            (legend.lines[variant],) = ax.step(x, y, where="post", **style)
+        cost_axis(ax, cost, is_narrow=True)
+    panels[0].set_ylim(-0.02, 1.02)
+    panels[0].yaxis.set_major_formatter(PercentFormatter(1))
+    panels[0].set_ylabel("Targets reached", **text_style())
+    legend.draw(figure)
     return figure
-
-
-def attained(fronts: Sequence[Points], level: int) -> Points:
-    """The boundary of what at least `level` of the fronts dominate, from left to right."""
-    found = [front for front in fronts if len(front)]
-    if not 1 <= level <= len(found):
-        return np.empty((0, 2))
-    sets = np.repeat(np.arange(len(found)), list(map(len, found)))
-    # Halfway between two levels, so that rounding cannot pick the wrong one.
-    surface = moocore.eaf(np.vstack(found), sets, percentiles=[100 * (level - 0.5) / len(found)])
-    return np.unique(surface[:, :2], axis=0)
 
 
 def operators(case: CaseFindings) -> Figure:

@@ -1,0 +1,52 @@
+"""Studies on the suite."""
+
+import pytest
+
+from pymoo_lineplan import LinePlanningProblem, load_case
+from pymoo_lineplan.benchmark.config import load_study
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.suite.index import load_suite
+
+STOCK = "[variants.stock]\nmutation = 'polynomial'\nlocal_search = 'none'\n"
+
+
+def test_a_group_stands_for_its_instances_beside_other_cases(config):
+    study = load_study(config(cases="['suite:test', { stations = 4, name = 'mine' }]"))
+    halves = {name: each.half for name, each in load_suite().instances.items()}
+    assert [entry.name for entry in study.cases] == [
+        *(name for name, half in halves.items() if half == "test"),
+        "mine",
+    ]
+    assert [entry.reference is None for entry in study.cases] == [False] * 8 + [True]
+
+
+@pytest.mark.parametrize("cases", ["['suite:tset']", "[{ case = 'suite:test', name = 'x' }]"])
+def test_a_group_is_not_one_case(config, cases):
+    with pytest.raises(InputError, match="suite:train, suite:test"):
+        load_study(config(cases=cases))
+
+
+@pytest.mark.parametrize("goal", [{}, {"alpha": 0.5, "bound_seconds": 0}], ids=["front", "alpha"])
+def test_a_runs_scores_are_the_same_whatever_else_is_in_the_study(config, bench, other_bench, goal):
+    alone = bench(config(STOCK, cases="['ends-10']", seeds=1, **goal))
+    other_bench(config(STOCK + "[variants.a]", cases="['ends-10', 'paper']", seeds=2, **goal))
+    assert alone.figures[0][0] == other_bench.figures[0][0]
+    assert alone.rows("scoring.csv")[0] == other_bench.rows("scoring.csv")[0]
+
+
+def test_each_case_has_its_own_objectives_and_the_suites_scale(config, bench):
+    bench(config(STOCK, cases="['paper', 'commuter-12-three']", seeds=1))
+    two, three = bench.rows("scoring.csv")
+    problem = LinePlanningProblem(load_case("commuter-12-three"))
+    assert [float(three[f"{name}_max"]) for name in problem.objectives] == [*problem.nadir_point()]
+    assert two["lines_max"] == "" and f"version {load_suite().version}" in two["reference"]
+    assert bench.column("status") == ["ok", "ok"]
+
+
+def test_a_variant_that_cannot_take_a_cases_objectives_is_refused_at_once(config):
+    sweep = "[variants.s]\nalgorithm = 'sweep'"
+    with pytest.raises(InputError, match="'s' on 'commuter-12-three'"):
+        load_study(config(sweep, "", cases="['commuter-12-three']"))
+    pair = "['empty_seat_hours', 'travel_time_hours']"
+    (entry,) = load_study(config(sweep, "", cases="['commuter-12-three']", objectives=pair)).cases
+    assert len(entry.objectives) == 2 and entry.reference is None
