@@ -21,6 +21,7 @@ from pymoo_lineplan.cli import (
     names,
     report,
     run,
+    tune,
 )
 from pymoo_lineplan.cli.interruption import INTERRUPTED, interruptible
 from pymoo_lineplan.cli.terminal import say
@@ -45,6 +46,7 @@ for command in (
     init.init,
     cases.cases,
     bench.bench,
+    tune.tune,
     report.report,
     export.export,
 ):

@@ -1,0 +1,1 @@
+"""Tuning settings on some cases with Optuna, and testing the best on others."""
