@@ -4,7 +4,7 @@
 
 `gtfs` cuts a corridor from a feed, and `network` reads the same feed with no ends.
 Each input is made in a temporary folder and read in a fresh process, imports included.
-Needs Linux or macOS, and openpyxl for `xlsx`.
+Needs Linux or macOS, and the extra `test` to write `xlsx` and `parquet`.
 """
 
 import csv
