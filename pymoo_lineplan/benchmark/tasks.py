@@ -27,15 +27,13 @@ from pymoo_lineplan.search.settings import Settings
 
 RUNS_FOLDER = "runs"
 
-_NEWER_PARAMETERS = (
-    "waiting",
-    "frequency_step",
-    "turn_min",
-    "fleet",
-    "cost_per_hour",
-    "max_changes",
-    "change_min",
-)
+# Any other counts in a fingerprint only off its default, so that a new one loses no stored run.
+_PARAMETERS_OF_FORMAT_1 = {
+    *("seats", "max_occupancy", "speed_kmh", "dwell_min", "acceleration_min", "deceleration_min"),
+    *("period_hours", "critical_frequency", "low_frequency_wait_min"),
+    *("in_vehicle_weight", "waiting_weight"),
+    *("min_frequency", "max_frequency", "min_trains", "max_trains", "max_lines"),
+}
 
 
 @dataclass(frozen=True)
@@ -139,15 +137,12 @@ def _content(case: Case) -> list[Any]:
     What format 1 did not know counts only where it is used, so that its stored runs are found.
     """
     data, network = case_to_data(case), case.network
-    parameters, defaults = case.parameters.model_dump(), Parameters.model_fields
-    newer = {
+    parameters = {
         key: value
-        for key in _NEWER_PARAMETERS
-        if (value := parameters.pop(key)) != defaults[key].default
+        for key, value in case.parameters.model_dump().items()
+        if key in _PARAMETERS_OF_FORMAT_1 or value != Parameters.model_fields[key].default
     }
-    newer |= {
-        key: data[key] for key in ("trains", "both_directions", "no_interchange") if data[key]
-    }
+    newer = {key: data[key] for key in ("trains", "both_directions", "no_interchange") if data[key]}
     newer |= {key: bounds for key, bounds in data["local_limits"].items() if bounds}
     rules = {k: v for k, v in data["rules"].items() if k != "max_detour" or network.has_loops}
     if network.sections != tuple(pairwise(range(len(network)))):

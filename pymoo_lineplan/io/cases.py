@@ -159,7 +159,7 @@ def _track(settings: _CaseFile, reader: TableReader) -> tuple[RailNetwork, list[
     parse = partial(parse_stations, parameters=settings.parameters, section_ends=ends)
     headings = [name for names in STATION_HEADINGS.values() for name in names]
     stations = reader.read(settings.stations, "stations", parse, headings)
-    sections = Sections((), stations.run_min, {}, {})
+    sections = Sections((), stations.run_min, {})
     if source:
         index = StationIndex(stations.names, stations.codes)
         parse_track = partial(parse_sections, index=index, parameters=settings.parameters)
@@ -176,8 +176,8 @@ def _track(settings: _CaseFile, reader: TableReader) -> tuple[RailNetwork, list[
             coordinates=stations.coordinates,
             section_ids=sections.ids,
         )
-    limits = sections.min_trains, sections.max_trains, stations.min_trains, stations.max_turns
-    return network, stations.codes, LocalLimits(*limits)
+    limits: dict[str, Any] = sections.limits | stations.limits
+    return network, stations.codes, LocalLimits(**limits)
 
 
 def _plans(

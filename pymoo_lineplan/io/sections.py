@@ -14,11 +14,12 @@ from pymoo_lineplan.io.tables.numbers import Numbers, is_number
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import quoted
+from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.parameters import Parameters
 
 MAX_SECTIONS = 1000
 
-_LIMITS = ("min_trains", "max_trains")
+_LIMITS = LocalLimits.columns("section")
 _HEADINGS = {
     "from": ("from_station", "from_stop", "origin", "start", "von", "起点"),
     "to": ("to_station", "to_stop", "destination", "end", "nach", "终点"),
@@ -30,12 +31,11 @@ _HEADINGS = {
 
 
 class Sections(NamedTuple):
-    """What the table says. The limits are by section, for those that have one."""
+    """What the table says. `limits` are by their fields in `LocalLimits`."""
 
     ends: tuple[tuple[int, int], ...]
     run_min: tuple[float, ...]
-    min_trains: dict[int, int]
-    max_trains: dict[int, int]
+    limits: dict[str, dict[int, int]]
     ids: tuple[int, ...] = ()
 
 
@@ -62,8 +62,8 @@ def parse_sections(sheet: Sheet, index: StationIndex, parameters: Parameters) ->
                 "both directions."
             )
     run_min = tuple(_run_min(table, parameters).tolist())
-    min_trains, max_trains = read_limits(table, _LIMITS)
-    return Sections(ends, run_min, min_trains, max_trains, _ids(table))
+    limits = dict(zip(_LIMITS.values(), read_limits(table, list(_LIMITS)), strict=True))
+    return Sections(ends, run_min, limits, _ids(table))
 
 
 def _ids(table: Records) -> tuple[int, ...]:

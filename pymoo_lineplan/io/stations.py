@@ -13,10 +13,11 @@ from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import located, quoted
 from pymoo_lineplan.model.arrays import Booleans
+from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 
-_LIMITS = ("min_trains", "max_turns")
+_LIMITS = LocalLimits.columns("station")
 HEADINGS = {
     "station": ("station_name", "stations", "stop_name", "stop", "name", "车站", "站名"),
     "km": ("km_post", "kilometre", "kilometer", "chainage_km", "里程"),
@@ -36,11 +37,12 @@ _NO = frozenset({"no", "n", "false", "f", "0", "nein", "nee", "non", "falsch", "
 
 
 class Stations(NamedTuple):
-    """What the table says. The limits are by station, for those that have one.
+    """What the table says.
 
     Attributes:
         codes: The stations' names in the demand file; empty where they have no other.
         run_min: From each station to the next; empty where a table of sections has the times.
+        limits: By their fields in `LocalLimits`.
     """
 
     names: tuple[str, ...]
@@ -48,8 +50,7 @@ class Stations(NamedTuple):
     run_min: tuple[float, ...]
     dwell_min: tuple[float, ...]
     terminals: tuple[int, ...]
-    min_trains: dict[int, int]
-    max_turns: dict[int, int]
+    limits: dict[str, dict[int, int]]
     no_interchange: tuple[int, ...]
     coordinates: tuple[tuple[float, float], ...]
 
@@ -78,14 +79,13 @@ def parse_stations(
         dwell_min = read_short(table, "dwell_min")
     dwell_min[np.isnan(dwell_min)] = parameters.dwell_min
     times = tuple(run_min.tolist()), tuple(dwell_min.tolist())
-    min_trains, max_turns = read_limits(table, _LIMITS)
+    limits = dict(zip(_LIMITS.values(), read_limits(table, list(_LIMITS)), strict=True))
     stations = Stations(
         tuple(names),
         codes,
         *times,
         _terminals(table),
-        min_trains,
-        max_turns,
+        limits,
         no_interchange=_marked(table, "interchange", _NO),
         coordinates=_coordinates(table),
     )

@@ -21,7 +21,8 @@ def summarise(case: Case) -> dict[str, Any]:
     start, end = ("to", "from") if busiest["backward"] > busiest["forward"] else ("from", "to")
     given = case.parameters.model_dump(exclude_unset=True)
     in_force = case.parameters_in_force
-    unused = {"fleet", "cost_per_hour"} if case.trains else {"fleet"}
+    unused = {key for key, value in in_force.items() if value is None}
+    unused |= {"cost_per_hour"} if case.trains else set()
     own_ranges = {
         "min_frequency": local.line_min_frequency,
         "max_frequency": local.line_max_frequency,

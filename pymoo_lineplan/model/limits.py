@@ -1,16 +1,19 @@
 """The limits that a case sets. `constraints.py` says what they mean for a plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pymoo_lineplan.model.lines import Stops
 
 
 @dataclass(frozen=True)
 class LocalLimits:
-    """The limits of single sections, stations and lines. One that is not listed has none."""
+    """The limits of single sections, stations and lines. One that is not listed has none.
+
+    A field `section_NAME` or `station_NAME` is also the column `NAME` of that table.
+    """
 
     section_min_trains: Mapping[int, int] = field(default_factory=dict)
     section_max_trains: Mapping[int, int] = field(default_factory=dict)
@@ -18,6 +21,12 @@ class LocalLimits:
     station_max_turns: Mapping[int, int] = field(default_factory=dict)
     line_min_frequency: Mapping[Stops, int] = field(default_factory=dict)
     line_max_frequency: Mapping[Stops, int] = field(default_factory=dict)
+
+    @classmethod
+    def columns(cls, place: Literal["section", "station"]) -> dict[str, str]:
+        """For each limit of such places: its column in their table, and its field here."""
+        names = (each.name for each in fields(cls) if each.name.startswith(f"{place}_"))
+        return {name.removeprefix(f"{place}_"): name for name in names}
 
 
 class FrequencyRange(NamedTuple):
