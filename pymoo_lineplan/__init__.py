@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from pymoo_lineplan.io.results import load_result, save_result
     from pymoo_lineplan.model.case import Case
     from pymoo_lineplan.model.lines import Line
-    from pymoo_lineplan.model.patterns import PatternRules
+    from pymoo_lineplan.model.rules import PatternRules
     from pymoo_lineplan.model.synthetic import generate_case
     from pymoo_lineplan.problem import LinePlanningProblem
     from pymoo_lineplan.search.exact import solve_exact
@@ -49,7 +49,7 @@ _HOMES = {
     "LinePlanningProblem": "problem",
     "NoFeasiblePlan": "errors",
     "PaperGA": "algorithms.paper_ga",
-    "PatternRules": "model.patterns",
+    "PatternRules": "model.rules",
     "Result": "search.result",
     "evaluate": "assignment.evaluation",
     "generate_case": "model.synthetic",

@@ -23,7 +23,7 @@ from pymoo_lineplan.model.measures import (
     checked_objectives,
     columns_of,
     require_default_objectives,
-    worst_figures,
+    worst_scores,
 )
 from pymoo_lineplan.suite.best_known import BestKnown, best_known
 
@@ -189,4 +189,4 @@ class LinePlanningProblem(Problem):
 
     @cached_property
     def _worst(self) -> Floats:
-        return worst_figures(self.case)
+        return worst_scores(self.case)

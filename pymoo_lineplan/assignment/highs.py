@@ -32,10 +32,11 @@ class HighsEngine:
         self._model: _Model | None = None
 
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
-        return [self._model_for(each.rides, each).assign(each.rides, each) for each in services]
+        return [self._model_for(each).assign(each) for each in services]
 
-    def _model_for(self, rides: Rides, service: Service) -> "_Model":
-        if self._model is None or not self._model.fits(rides, service):
+    def _model_for(self, service: Service) -> "_Model":
+        if self._model is None or not self._model.fits(service):
+            rides = service.rides
             is_small = np.count_nonzero(rides.alight) <= MAX_RIDES_WITH_IDLE_LINES
             rows = np.arange(len(rides.cost)) if is_small else service.rows
             self._model = _Model(rides, rows)
@@ -72,12 +73,12 @@ class _Model:
         matrix = len(index), starts[:-1], index, np.ones(len(index))
         self._highs.addCols(len(self._cost), self._cost, *bounds, *matrix)
 
-    def fits(self, rides: Rides, service: Service) -> bool:
-        lines = rides.line_ids[service.rows].tolist()
-        return rides is self._rides and all(line in self.place_of for line in lines)
+    def fits(self, service: Service) -> bool:
+        lines = service.rides.line_ids[service.rows].tolist()
+        return service.rides is self._rides and all(line in self.place_of for line in lines)
 
-    def assign(self, rides: Rides, service: Service) -> Assignment:
-        places = [self.place_of[line] for line in rides.line_ids[service.rows].tolist()]
+    def assign(self, service: Service) -> Assignment:
+        places = [self.place_of[line] for line in service.rides.line_ids[service.rows].tolist()]
         capacities = np.zeros(len(self.place_of))
         capacities[places] = service.capacities
         limits = np.full(len(self._legs), -np.inf), np.repeat(capacities, self._leg_counts)

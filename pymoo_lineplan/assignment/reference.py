@@ -46,9 +46,10 @@ class ReferenceEngine:
         self._solver = make_solver(solver)
 
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
-        return [self._assign(service.rides, service) for service in services]
+        return list(map(self._assign, services))
 
-    def _assign(self, rides: Rides, service: Service) -> Assignment:
+    def _assign(self, service: Service) -> Assignment:
+        rides = service.rides
         capacity = dict(zip(service.rows.tolist(), service.capacities.tolist(), strict=True))
         model = pulp.LpProblem("assignment")
         flow = add_flows(model, rides, capacity, whole=True)

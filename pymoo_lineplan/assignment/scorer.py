@@ -16,7 +16,7 @@ from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import FIGURES, measured
+from pymoo_lineplan.model.measures import SCORE_COLUMNS, measured
 
 ENGINES = ("fast", "highs", "pulp")
 PLANS_CACHED = 20_000
@@ -28,7 +28,7 @@ class Scores(NamedTuple):
     """A row per plan.
 
     Attributes:
-        measures: A column for each of `FIGURES`; NaN where one needs an assignment that is missing.
+        measures: By `SCORE_COLUMNS`; NaN where a value needs an assignment that is missing.
         stranded: The passengers short of a seat, as `Assignment` counts them.
     """
 
@@ -47,7 +47,6 @@ def check_engine(name: str) -> None:
 
 def _make_engine(name: str, jobs: int) -> Engine:
     """For the paper's waiting. `pulp:NAME` is the reference on another of PuLP's solvers."""
-    check_engine(name)
     if name == "fast":
         from pymoo_lineplan.assignment.kernel.engine import KernelEngine
 
@@ -62,7 +61,6 @@ def _make_engine(name: str, jobs: int) -> Engine:
 
 
 def _make_strategies_engine(name: str, jobs: int, costs: StrategyCosts) -> Engine:
-    check_engine(name)
     if name == "fast":
         from pymoo_lineplan.assignment.strategies.kernel.engine import KernelStrategies
 
@@ -95,6 +93,7 @@ class Scorer:
     """
 
     def __init__(self, case: Case, alpha: float, engine: str, jobs: int = 1) -> None:
+        check_engine(engine)
         self.case = case
         self._costs: Costs | StrategyCosts
         if case.parameters.waiting == "strategies":
@@ -116,7 +115,9 @@ class Scorer:
         self._cache.update(zip(new, rows, strict=True))
         for key in keys:
             self._cache.move_to_end(key)
-        scores = np.array([self._cache[key] for key in keys], float).reshape(-1, len(FIGURES) + 1)
+        scores = np.array([self._cache[key] for key in keys], float).reshape(
+            -1, len(SCORE_COLUMNS) + 1
+        )
         while len(self._cache) > PLANS_CACHED:
             self._cache.popitem(last=False)
         return Scores(scores[:, :-1], scores[:, -1].astype(np.int64))

@@ -10,6 +10,7 @@ import numpy as np
 
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.benchmark.study_cases import StudyCase
+from pymoo_lineplan.model.measures import best_blend
 from pymoo_lineplan.search.quality import Points, hypervolume, scaled
 
 # Digits beyond these are the rounding of sums, and must not decide a rank.
@@ -92,7 +93,7 @@ class ValueIndicators:
         """The gap as a share of the value, which tends to 1 as the value grows: no plan has 1."""
         if not len(front):
             return 1.0
-        value = _best_value(front, self.alpha)
+        value = best_blend(front, self.alpha)
         # Not cut off at 0, since a run may beat a bound that holds for only some lines.
         return round((value - self.target) / max(abs(value), 1e-9), DIGITS) + 0.0
 
@@ -101,13 +102,13 @@ class ValueIndicators:
 
         By the value, since gaps are not in its order where standing passengers take it under 0.
         """
-        return -round(_best_value(front, self.alpha), 6)
+        return -round(best_blend(front, self.alpha), 6)
 
     def reaches(self, quality: float, target: float) -> bool:
         return quality <= target
 
     def scores(self, front: Points) -> dict[str, float]:
-        return {"objective": round(_best_value(front, self.alpha), 6), "gap": self.quality(front)}
+        return {"objective": round(best_blend(front, self.alpha), 6), "gap": self.quality(front)}
 
 
 Indicators = FrontIndicators | ValueIndicators
@@ -121,11 +122,7 @@ def indicators_for(
     reference = np.vstack([np.empty((0, len(entry.objectives))), *known])
     if alpha is not None:
         points = np.vstack([reference, exact.front]) if exact else reference
-        return ValueIndicators(alpha, _best_value(points, alpha), exact)
+        return ValueIndicators(alpha, best_blend(points, alpha), exact)
     if len(reference):
         reference = np.unique(moocore.filter_dominated(reference), axis=0)
     return FrontIndicators(reference, entry.reference_name, entry.scale)
-
-
-def _best_value(points: Points, alpha: float) -> float:
-    return float((points @ (alpha, 1 - alpha)).min(initial=math.inf))

@@ -11,7 +11,7 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import Task, load_kernel_for, perform
-from pymoo_lineplan.search.process import collect_garbage_seldom
+from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
 
 ONE_THREAD = {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA")

@@ -22,7 +22,7 @@ FORMAT_VERSION = 2
 
 Status = Literal["ok", "infeasible", "failed"]
 
-_FIGURES = ("evaluations", "seconds", "stopped", "bound", "proven", "covers_all_lines")
+_PLAIN_FIELDS = ("evaluations", "seconds", "stopped", "bound", "proven", "covers_all_lines")
 
 
 @dataclass(frozen=True)
@@ -50,20 +50,24 @@ class Outcome:
 
 
 def encode_result(result: Result, arrivals: Points | None = None) -> bytes:
-    figures = {
-        name: getattr(result, name) for name in (*_FIGURES, "estimates", "history", "operators")
+    plain = {
+        name: getattr(result, name)
+        for name in (*_PLAIN_FIELDS, "estimates", "history", "operators")
     }
-    figures |= {} if arrivals is None else {"arrivals": arrivals}
+    plain |= {} if arrivals is None else {"arrivals": arrivals}
     about = {"case": result.case.name, "settings": result.settings, "versions": result.versions}
     about["objectives"] = result.objective_names
-    return encode(Outcome("ok", front=result.objectives, **figures), about, **_plan_arrays(result))
+    return encode(Outcome("ok", front=result.objectives, **plain), about, **_plan_arrays(result))
 
 
 def encode(outcome: Outcome, about: Mapping[str, Any] | None = None, **arrays: Any) -> bytes:
     """`about` and `arrays` are for people who read the file. A study does not need them."""
     record = {
         "format_version": FORMAT_VERSION,
-        **{name: getattr(outcome, name) for name in ("status", "message", *_FIGURES, "estimates")},
+        **{
+            name: getattr(outcome, name)
+            for name in ("status", "message", *_PLAIN_FIELDS, "estimates")
+        },
         "operators": {name: count._asdict() for name, count in outcome.operators.items()},
         "history": [(s.evaluations, s.seconds, len(s.objectives)) for s in outcome.history],
         **(about or {}),
@@ -109,7 +113,7 @@ def _outcome(record: dict[str, Any], arrays: Mapping[str, Any]) -> Outcome:
         arrivals=arrays["arrivals"] if "arrivals" in arrays else _arrivals_by_snapshot(history),
         operators={name: OperatorCount(**count) for name, count in record["operators"].items()},
         estimates=record.get("estimates"),
-        **{name: record[name] for name in _FIGURES},
+        **{name: record[name] for name in _PLAIN_FIELDS},
     )
 
 

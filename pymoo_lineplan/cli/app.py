@@ -26,7 +26,7 @@ from pymoo_lineplan.cli import (
 from pymoo_lineplan.cli.interruption import INTERRUPTED, interruptible
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError, InputWarning, NoFeasiblePlan
-from pymoo_lineplan.search.process import collect_garbage_seldom
+from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
 
 BAD_INPUT, NO_FEASIBLE_PLAN = 2, 3
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
+from pymoo_lineplan.assignment.highs import new_highs
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.bottlenecks import Bottlenecks
 from pymoo_lineplan.model.case import Case
@@ -101,8 +102,7 @@ class _Program:
         self._step, self._bottlenecks = case.limits.frequency_step, bottlenecks
         self._rows: dict[int, _Row] = {}
         self._columns = np.arange(len(bottlenecks.table.lines) + 1, dtype=np.int32)
-        self._highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
+        self._highs = highs = new_highs()
         highs.setOptionValue("presolve", "off")
         count = len(self._columns)
         highs.addVars(count, np.zeros(count), np.full(count, np.inf))

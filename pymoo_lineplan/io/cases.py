@@ -27,7 +27,7 @@ from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.measures import Objectives
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
-from pymoo_lineplan.model.patterns import MAX_DETOUR, PatternRules
+from pymoo_lineplan.model.rules import MAX_DETOUR, PatternRules
 from pymoo_lineplan.model.trains import train_types
 from pymoo_lineplan.suite.index import load_suite
 from pymoo_lineplan.validation import Table

@@ -8,7 +8,7 @@ import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, FIGURES, checked_objectives
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, SCORE_COLUMNS, checked_objectives
 from pymoo_lineplan.model.plain_data import (
     Data,
     by_line_from_data,
@@ -129,5 +129,5 @@ def _measures(points: list[Data], must_be_scored: bool) -> Floats:
     for name in DEFAULT_OBJECTIVES:
         if any(point[name] is None and must_be_scored for point in points):
             raise ValueError(f"a plan of the front has no {name}")
-    rows = [[point.get(name) for name in FIGURES] for point in points]
-    return np.array(rows, dtype=float).reshape(-1, len(FIGURES))
+    rows = [[point.get(name) for name in SCORE_COLUMNS] for point in points]
+    return np.array(rows, dtype=float).reshape(-1, len(SCORE_COLUMNS))

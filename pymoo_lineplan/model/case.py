@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model import covering, default_limits, from_arrays
 from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.corridor_patterns import CorridorSpace
 from pymoo_lineplan.model.demand import Direction, planned_trips
 from pymoo_lineplan.model.limits import Limits, LocalLimits
 from pymoo_lineplan.model.lines import Plan, Stops, as_line, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.network_patterns import NetworkSpace
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
-from pymoo_lineplan.model.patterns import PatternRules, PatternSpace, with_max_detour
+from pymoo_lineplan.model.rules import PatternRules, with_max_detour
 from pymoo_lineplan.model.times import Times
 from pymoo_lineplan.model.trains import TrainType, train_types
 
@@ -165,11 +166,11 @@ class Case:
         return Times(self.network, list(self.train_types.values()))
 
     @cached_property
-    def space(self) -> PatternSpace | NetworkSpace | None:
+    def space(self) -> CorridorSpace | NetworkSpace | None:
         """The patterns that the rules allow; `None` where only the pool may run."""
         if self.pool is not None and not self.rules.extend_pool:
             return None
-        return (PatternSpace if self.network.is_corridor else NetworkSpace)(
+        return (CorridorSpace if self.network.is_corridor else NetworkSpace)(
             self.network, self.rules
         )
 

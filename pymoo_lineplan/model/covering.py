@@ -16,8 +16,8 @@ from pymoo_lineplan.model.routing import Routing
 
 if TYPE_CHECKING:
     from pymoo_lineplan.model.case import Case
+    from pymoo_lineplan.model.corridor_patterns import CorridorSpace
     from pymoo_lineplan.model.network_patterns import NetworkSpace
-    from pymoo_lineplan.model.patterns import PatternSpace
 
 MAX_ROUNDS = 30
 
@@ -104,7 +104,7 @@ def _leg_loads(trips: np.ndarray) -> np.ndarray:
     return np.cumsum(onward.sum(axis=1) - onward.sum(axis=0))
 
 
-def _grown(stops: Stops, waiting: Booleans, space: "PatternSpace | NetworkSpace") -> Stops:
+def _grown(stops: Stops, waiting: Booleans, space: "CorridorSpace | NetworkSpace") -> Stops:
     """The line with more stops, each the one that serves the most pairs still waiting."""
     either_way = waiting | waiting.T
     while True:

@@ -134,16 +134,17 @@ MEASURES = {
 
 
 # What is kept of a scored plan. Under `strategies`, only an assignment can tell the waiting.
-FIGURES = (*MEASURES, "waiting_hours")
+SCORE_COLUMNS = (*MEASURES, "waiting_hours")
 
 
 def measured(batch: Batch) -> Floats:
-    """A row per plan and a column per figure. Rounded, so that what ties on paper ties here."""
+    """A row per plan and a column for each of `SCORE_COLUMNS`."""
+    # Rounded, so that what ties on paper ties here.
     columns = [measure.of(batch) for measure in MEASURES.values()]
     return np.column_stack([*columns, batch.waiting_hours]).round(6)
 
 
-def worst_figures(case: Case) -> Floats:
+def worst_scores(case: Case) -> Floats:
     """A row like those of `measured`, worse than that of any feasible plan."""
     worst = [measure.worst(case) for measure in MEASURES.values()]
     return np.ceil([*worst, _most_travel_time(case)]) + 1
@@ -186,3 +187,8 @@ def in_words(objectives: Iterable[str]) -> str:
     """Such as `cost, travel time and lines`."""
     *others, last = (MEASURES[name].noun for name in objectives)
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def best_blend(points: Floats, alpha: float) -> float:
+    """The least α × empty seat-hours + (1 − α) × travel time of these rows; infinite for none."""
+    return float((points @ (alpha, 1 - alpha)).min(initial=np.inf))

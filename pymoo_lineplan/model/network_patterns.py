@@ -10,7 +10,7 @@ import numpy as np
 
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.patterns import PatternRules
+from pymoo_lineplan.model.rules import PatternRules
 from pymoo_lineplan.model.ways import TIE_MINUTES
 
 # Patterns are counted by listing them, which stops after so many, or after so many steps.
@@ -19,7 +19,7 @@ ROUTES_REMEMBERED = 50_000
 
 
 class NetworkSpace:
-    """`PatternSpace` for a network.
+    """`CorridorSpace` for a network.
 
     A line joins two terminals by a route that takes at most `max_detour` times the quickest way.
     The rules on stops hold along that route.

@@ -11,7 +11,7 @@ from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.lines import Stops, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
-from pymoo_lineplan.model.patterns import PatternRules
+from pymoo_lineplan.model.rules import PatternRules
 
 Data = dict[str, Any]
 

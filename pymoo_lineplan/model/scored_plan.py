@@ -13,7 +13,7 @@ from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, FIGURES, MEASURES, measured
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, SCORE_COLUMNS, measured
 
 # Bounds the memory that laying out a large front takes.
 PLANS_AT_ONCE = 200
@@ -97,11 +97,11 @@ def scored_plans(
     Their loads are those of the quickest ways. With loops, only an assignment gives the true ones.
 
     Args:
-        known: A row of `FIGURES` per plan. What is NaN there is filled in, if it needs no
+        known: A row of `SCORE_COLUMNS` per plan. What is NaN there is filled in, if it needs no
             assignment.
     """
     if known is None:
-        known = np.full((len(plans), len(FIGURES)), np.nan)
+        known = np.full((len(plans), len(SCORE_COLUMNS)), np.nan)
     parts = (slice(start, start + PLANS_AT_ONCE) for start in range(0, len(plans), PLANS_AT_ONCE))
     return tuple(point for part in parts for point in _scored(case, plans[part], known[part]))
 

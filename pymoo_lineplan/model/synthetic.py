@@ -10,7 +10,7 @@ from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.network import MAX_STATIONS
-from pymoo_lineplan.model.patterns import PatternRules
+from pymoo_lineplan.model.rules import PatternRules
 from pymoo_lineplan.model.suggestions import Suggestions
 from pymoo_lineplan.model.ways import Ways
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.measures import best_blend
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.quality import hypervolume_share
 from pymoo_lineplan.search.result import Result
@@ -73,7 +74,7 @@ def convergence(result: Result) -> Convergence | None:
         return None
     evaluations = [moment.evaluations for moment in moments]
     if (alpha := result.alpha) is not None:
-        best = [float((moment.objectives @ (alpha, 1 - alpha)).min()) for moment in moments]
+        best = [best_blend(moment.objectives, alpha) for moment in moments]
         return Convergence(f"Objective at α = {alpha:g} (h)", evaluations, best)
     final = result.objectives
     shares = [100 * hypervolume_share(moment.objectives, final) for moment in moments]

@@ -6,7 +6,7 @@ import numpy as np
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
 from pymoo_lineplan.model.lines import Plan
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, FIGURES, columns_of
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, SCORE_COLUMNS, columns_of
 
 # Bounds the memory of comparing each new plan with each kept one.
 ROWS_AT_ONCE = 256
@@ -21,7 +21,7 @@ class Archive:
         self, alpha: float | None = None, objectives: Sequence[str] = DEFAULT_OBJECTIVES
     ) -> None:
         self._alpha, self.columns = alpha, columns_of(objectives)
-        self._measures = np.empty((0, len(FIGURES)))
+        self._measures = np.empty((0, len(SCORE_COLUMNS)))
         self._plans = np.empty(0, dtype=object)
 
     def __len__(self) -> int:

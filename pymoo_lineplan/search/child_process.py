@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from pymoo_lineplan.interpreter import start_python
 from pymoo_lineplan.search.budget import never
-from pymoo_lineplan.search.process import collect_garbage_seldom
+from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
 
 POLL_SECONDS = 0.05
 

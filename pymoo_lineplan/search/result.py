@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, best_blend
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 
 StopReason = Literal["evaluations", "seconds", "converged", "exhausted", "solved", "interrupted"]
@@ -110,7 +110,7 @@ class Result:
         """The value of (17) for the best plan, if the run had an `alpha`."""
         if self.alpha is None or not self.front:
             return None
-        return float((self.objectives @ (self.alpha, 1 - self.alpha)).min())
+        return best_blend(self.objectives, self.alpha)
 
     @property
     def gap(self) -> float | None:

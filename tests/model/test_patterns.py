@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from pymoo_lineplan import InputError, PatternRules
 from pymoo_lineplan.diagnosis.obstacles import obstacles
+from pymoo_lineplan.model.corridor_patterns import CorridorSpace
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.patterns import PatternSpace
 from tests.oracles import all_subsets, obeys
 
 STATIONS = 7
@@ -24,7 +24,7 @@ rule_sets = st.builds(
 @given(rule_sets, st.sets(positions, min_size=2), st.sets(positions))
 def test_the_space_is_exactly_the_patterns_that_obey_the_rules(rules, terminals, wished):
     corridor = RailNetwork((*"ABCDEFG",), (5,) * 6, (2,) * 7, tuple(sorted(terminals)))
-    space = PatternSpace(corridor, rules)
+    space = CorridorSpace(corridor, rules)
     lawful = {stops for stops in all_subsets(STATIONS) if obeys(stops, terminals, rules, STATIONS)}
 
     assert sorted(space) == sorted(lawful)

@@ -19,7 +19,7 @@ from pymoo_lineplan import (
     solve,
     solve_exact,
 )
-from pymoo_lineplan.model.measures import FIGURES, MEASURES
+from pymoo_lineplan.model.measures import MEASURES, SCORE_COLUMNS
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Clock
 from pymoo_lineplan.search.quality import hypervolume, hypervolume_share
@@ -31,7 +31,7 @@ BEST_KNOWN = Path(__file__).parents[2] / "experiments/best-known/paper.csv"
 
 
 @given(
-    st.lists(st.tuples(*[st.integers(0, 5)] * len(FIGURES)), min_size=1, max_size=40),
+    st.lists(st.tuples(*[st.integers(0, 5)] * len(SCORE_COLUMNS)), min_size=1, max_size=40),
     st.lists(st.sampled_from(list(MEASURES)), min_size=2, max_size=4, unique=True),
     st.integers(1, 40),
 )

@@ -1,6 +1,5 @@
 """The linear program as it is stated: a new PuLP model for every plan."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,10 +23,7 @@ class ReferenceStrategies(ReferenceEngine):
         super().__init__(solver)
         self._costs = costs
 
-    def assign(self, services: Sequence[Service]) -> list[Assignment]:
-        return list(map(self._assign_by_strategies, services))
-
-    def _assign_by_strategies(self, service: Service) -> Assignment:
+    def _assign(self, service: Service) -> Assignment:
         rides, costs, rows = service.rides, self._costs, service.rows.tolist()
         capacity = dict(zip(rows, service.capacities.tolist(), strict=True))
         capacity = {row: capacity[row] for row in sorted(rows, key=rides.line_ids.item)}

@@ -1,0 +1,66 @@
+"""The rules on what a line may look like."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.lines import as_line, run_by, train_of
+from pymoo_lineplan.model.network import RailNetwork
+
+MAX_DETOUR = 1.2
+
+
+@dataclass(frozen=True)
+class PatternRules:
+    """What a line may look like. Stations are given by name or by position.
+
+    Attributes:
+        always_stop: Stations where every passing train stops.
+        min_stops: The fewest stops, both ends included. By default 3, as in the paper.
+        max_stops: The most stops, both ends included.
+        max_skipped: The most stations skipped in a row.
+        must_run: Lines that every plan runs. The other rules do not bind them. One that names no
+            type of train may be run by any.
+        extend_pool: Add the patterns that the rules allow to the case's own pool.
+        max_detour: On a network, a line takes at most so many times the quickest way's time.
+    """
+
+    always_stop: Sequence[int | str] = ()
+    min_stops: int | None = None
+    max_stops: int | None = None
+    max_skipped: int | None = None
+    must_run: Sequence[Sequence[int | str]] = ()
+    extend_pool: bool = False
+    max_detour: float = MAX_DETOUR
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.max_detour, int | float) and 1 <= self.max_detour <= 100):
+            raise InputError(f"max_detour = {self.max_detour!r}: give a number from 1 to 100.")
+        for name, least in (("min_stops", 2), ("max_stops", 2), ("max_skipped", 0)):
+            value = getattr(self, name)
+            if value is not None and (value != int(value) or value < least):
+                raise InputError(f"{name} = {value}: give a whole number of {least} or more.")
+        if self.min_stops and self.max_stops and self.min_stops > self.max_stops:
+            raise InputError(
+                f"min_stops = {self.min_stops} is over max_stops = {self.max_stops}. Lower it."
+            )
+
+    @property
+    def shapes_lines(self) -> bool:
+        limits = (self.min_stops, self.max_stops, self.max_skipped)
+        return bool(self.always_stop) or any(limit is not None for limit in limits)
+
+    def on(self, network: RailNetwork) -> "PatternRules":
+        """The same rules with every station as a position."""
+        lines = (run_by(network.line(s), train_of(s)) for s in map(as_line, self.must_run))
+        return replace(
+            self,
+            always_stop=tuple(sorted(set(map(network.position, self.always_stop)))),
+            must_run=tuple(dict.fromkeys(lines)),
+        )
+
+
+def with_max_detour(rules: PatternRules, parameters: dict[str, Any]) -> PatternRules:
+    """The rule may also stand among the parameters, from which it is then removed."""
+    return replace(rules, max_detour=parameters.pop("max_detour", rules.max_detour))
