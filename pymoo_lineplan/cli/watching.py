@@ -14,6 +14,7 @@ from pymoo_lineplan.cli.interruption import Interruption
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import NoFeasiblePlan
 from pymoo_lineplan.io.checkpoints import save_checkpoint
+from pymoo_lineplan.io.wording import counted
 from pymoo_lineplan.search.budget import Halt
 from pymoo_lineplan.search.run import Search
 
@@ -73,7 +74,9 @@ def _progress_bar(search: Search) -> AbstractContextManager[Any]:
     task, recorder = bar.add_task("", total=1.0), search.recorder
 
     def drawn() -> Progress:
-        text = f"{recorder.n_eval:,} evaluations, {len(recorder.front):,} plans kept"
+        text = (
+            f"{counted(recorder.n_eval, 'evaluation')}, {counted(len(recorder.front), 'plan')} kept"
+        )
         bar.update(
             task, completed=search.progress, description=_COMPILING if is_compiling() else text
         )

@@ -30,7 +30,10 @@ LONGEST_DESCRIPTION = 80
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
-    """Get one from `load_case`, `generate_case` or `Case.from_arrays`.
+    """One line planning problem: a railway, its demand, its trains, its limits and its lines.
+
+    Get one from `load_case`, `generate_case` or `Case.from_arrays`. It is immutable;
+    `dataclasses.replace` makes a changed one.
 
     Attributes:
         corridor: The railway, which is also called `network`.
@@ -90,7 +93,7 @@ class Case:
         km: ArrayLike | None = None,
         run_min: ArrayLike | None = None,
         stations: Sequence[str] | None = None,
-        terminals: Iterable[int | str] = (),
+        terminals: Iterable[int | str] | None = (),
         pool: Iterable[Iterable[Any]] | None = None,
         rules: PatternRules | None = None,
         name: str = "unnamed",
@@ -103,21 +106,28 @@ class Case:
     ) -> "Case":
         """Build a case in memory.
 
-        Stations are named "1", "2", … by default. Wherever one is meant, a string is its name and
-        an integer its position from 0.
+        Wherever a station is meant, a string is its name and an integer its position from 0.
 
         Args:
-            km, run_min: Give one. `km` is a post per station, or with `sections` a length per
-                section. `run_min` is a time per section.
-            pool: Each line is its stops, or a `Line`. Stops alone stand for a line of each type.
+            demand: Passengers per period: a square matrix whose rows are origins.
+            km: Each station's km post; or with `sections`, each section's length in km.
+            run_min: In place of `km`: each section's running time, in minutes.
+            stations: Their names. By default "1", "2" and so on.
+            terminals: Where lines may start and end. By default, the ends of the track.
+            pool: The lines that may run. Each is its stops, which stand for a line of each type of
+                train, or a `Line`. With no pool, `rules` say which lines may run.
+            rules: What a line may look like.
+            name: The case's name in summaries and reports.
             sections: The two stations of each. By default each station is joined to the next.
-            direction: `both` with `sections`, and `mean` without.
+            direction: Which passengers are planned. By default `both` with `sections`, and the
+                `mean` of the two directions without.
             trains: For each type's name, the keys of `[trains.NAME]`.
             interchanges: Where passengers may change trains. By default, everywhere.
             coordinates: An x and a y for each station, by which the network is drawn.
-            parameters: Those of the model, of which `dwell_min` may be one time per station; and
-                the fields of `LocalLimits`, each a value per section, station or line of `pool`,
-                with `None` for no limit.
+            parameters: The keys of `[parameters]`, of which `dwell_min` may be one time per
+                station; and the limits of single sections, stations and lines of `pool`, such as
+                `section_max_trains`. Each of those is one number of trains for all, or one for
+                each, with `None` for no limit.
         """
         direction = from_arrays.planned_direction(direction, has_sections=sections is not None)
         passengers = planned_trips(demand, direction)
@@ -306,9 +316,11 @@ class Case:
                     f"The line {self.network.describe(tuple(line))!r} names no type of train. "
                     f"Write it as Line(stops, train), with one of: {', '.join(self.trains)}."
                 )
-            if not 0 <= frequency <= MAX_TRAINS or frequency != int(frequency):
+            is_number = hasattr(frequency, "__float__")
+            if not (is_number and 0 <= frequency <= MAX_TRAINS and frequency == int(frequency)):
                 raise InputError(
-                    f"The line {self.network.describe(line)!r} has frequency {frequency}. "
+                    f"The line {self.network.describe(line)!r} has frequency "
+                    f"{frequency if is_number else repr(frequency)}. "
                     f"Give a whole number from 0 to {MAX_TRAINS:,}."
                 )
             if frequency:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.demand import Direction
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.lines import Stops
@@ -21,7 +22,7 @@ class Track(NamedTuple):
     run_min: ArrayLike | None
     sections: Iterable[Sequence[int | str]] | None
     dwell_min: tuple[float, ...] | None
-    terminals: Iterable[int | str]
+    terminals: Iterable[int | str] | None
     interchanges: Iterable[int | str] | None
     coordinates: ArrayLike | None
 
@@ -36,7 +37,7 @@ def planned_direction(direction: Direction | None, has_sections: bool) -> Direct
 def take_dwell_times(parameters: dict[str, Any]) -> tuple[float, ...] | None:
     """Remove `dwell_min` from the keywords if it is a time per station."""
     if np.ndim(parameters.get("dwell_min", 0)):
-        return tuple(map(float, parameters.pop("dwell_min")))
+        return tuple(_numbers("dwell_min", parameters.pop("dwell_min")).ravel().tolist())
     return None
 
 
@@ -58,7 +59,7 @@ def network_of(
         sections.append((position_among(names, ends[0]), position_among(names, ends[1])))
     run_min = track.run_min
     if track.km is not None:
-        km = np.asarray(track.km, dtype=float)
+        km = _numbers("km", track.km).ravel()
         run_min = (km if sections else np.diff(km)) / parameters.speed_kmh * 60
     everywhere = set(range(len(names)))
     interchanges = (
@@ -66,9 +67,9 @@ def network_of(
     )
     return RailNetwork(
         names,
-        tuple(np.asarray(run_min, dtype=float).ravel().tolist()),
+        tuple(_numbers("run_min", run_min).ravel().tolist()),
         (parameters.dwell_min,) * len(names) if track.dwell_min is None else track.dwell_min,
-        tuple(sorted(_positions(names, track.terminals))),
+        tuple(sorted(_positions(names, () if track.terminals is None else track.terminals))),
         tuple(sections),
         both_directions,
         tuple(sorted(everywhere - interchanges)),
@@ -76,12 +77,21 @@ def network_of(
     )
 
 
+def _numbers(name: str, values: Any) -> Floats:
+    try:
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"Case.from_arrays: {name} must hold numbers, and nothing else.") from None
+
+
 def _positions(names: tuple[str, ...], stations: Iterable[int | str]) -> set[int]:
+    if isinstance(stations, str) or not isinstance(stations, Iterable):
+        raise InputError(f"Case.from_arrays: give a list of stations, such as [{stations!r}].")
     return {position_among(names, station) for station in stations}
 
 
 def _points(coordinates: ArrayLike, count: int) -> tuple[tuple[float, float], ...]:
-    points = np.asarray(coordinates, dtype=float)
+    points = _numbers("coordinates", coordinates)
     if points.shape != (count, 2) or not np.isfinite(points).all():
         raise InputError(f"Case.from_arrays: coordinates needs an x and a y for {count} stations.")
     return tuple((x, y) for x, y in points.tolist())

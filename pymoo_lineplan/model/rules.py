@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 from pymoo_lineplan.errors import InputError
@@ -13,9 +14,11 @@ MAX_DETOUR = 1.2
 
 @dataclass(frozen=True)
 class PatternRules:
-    """What a line may look like. Stations are given by name or by position.
+    """What a line may look like, in a case with no pool or with `extend_pool`.
 
-    Attributes:
+    Stations are given by name or by position from 0.
+
+    Args:
         always_stop: Stations where every passing train stops.
         min_stops: The fewest stops, both ends included. By default 3, as in the paper.
         max_stops: The most stops, both ends included.
@@ -39,7 +42,9 @@ class PatternRules:
             raise InputError(f"max_detour = {self.max_detour!r}: give a number from 1 to 100.")
         for name, least in (("min_stops", 2), ("max_stops", 2), ("max_skipped", 0)):
             value = getattr(self, name)
-            if value is not None and (value != int(value) or value < least):
+            if value is not None and not (
+                isinstance(value, Real) and value % 1 == 0 and least <= float(value)
+            ):
                 raise InputError(f"{name} = {value}: give a whole number of {least} or more.")
         if self.min_stops and self.max_stops and self.min_stops > self.max_stops:
             raise InputError(

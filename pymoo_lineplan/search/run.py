@@ -16,7 +16,7 @@ from pymoo_lineplan.background import compiling_aside, stop_compiling
 from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
-from pymoo_lineplan.exact.scope import require_exact_scope
+from pymoo_lineplan.exact.scope import require_exact_scope, why_out_of_scope
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
@@ -36,7 +36,7 @@ def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> R
 
     Args:
         callback: Is given the pymoo algorithm after each generation.
-        settings: As in a settings file. The algorithm and each operator may also be a pymoo
+        settings: The keys of a settings file. The algorithm and each operator may also be a pymoo
             object, of which the run uses a copy.
 
     Raises:
@@ -256,10 +256,11 @@ class Search:
             verdict, cure = f"{verdict}, after which the search had no new one", "Loosen a limit."
         elif stopped == "converged":
             verdict, cure = f"{verdict}, after which the algorithm ended", "Loosen a limit."
+        is_in_scope = not why_out_of_scope(self.case)
         sentences = [
             f"{verdict}.",
             *nearest_plan_in_words(self.case, self.recorder.least_violation[1]),
             *rules_in_words(self.case),
-            f"{cure} `lineplan exact` can tell if any plan exists.",
+            cure + " `lineplan exact` can tell if any plan exists." * is_in_scope,
         ]
         return "\n".join(sentences)

@@ -55,7 +55,7 @@ class AlphaSweep:
             if inner.has_next():
                 return
         except Halt as halt:
-            if halt.reason == "interrupted":
+            if halt.reason not in ("evaluations", "seconds"):  # More than this α is over.
                 raise
         self._finish([] if self._keeps_all else self._best.plans)
 

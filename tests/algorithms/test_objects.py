@@ -110,3 +110,14 @@ def test_a_callback_sees_each_generation_and_changes_nothing(paper):
 def test_a_callback_ends_the_run_as_pymoo_lets_it(paper):
     result = solve(paper, callback=lambda algorithm: algorithm.termination.terminate())
     assert (result.stopped, result.evaluations) == ("converged", 100)
+
+
+def test_a_callback_ends_the_whole_sweep_and_not_one_alpha(paper):
+    alphas = []
+
+    def end(algorithm):
+        alphas.append(algorithm.problem.alpha)
+        algorithm.termination.terminate()
+
+    sweep = {"name": "sweep", "inner": "ga", "keep": "all"}
+    assert (solve(paper, algorithm=sweep, callback=end).stopped, alphas) == ("converged", [0])

@@ -110,3 +110,27 @@ def test_a_generated_case_is_seeded_feasible_and_marked(shape):
     assert len(case.lines) == 15
     assert "Synthetic" in case.name
     assert solve(case, evaluations=100).front
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"km": [0, "far", 100]}, "km must hold numbers"),
+        ({"km": None, "run_min": [5, {}]}, "run_min must hold numbers"),
+        ({"dwell_min": [1, "two", 3]}, "dwell_min must hold numbers"),
+        ({"coordinates": [(0, 0), (1,), (2, 0)]}, "coordinates must hold numbers"),
+        ({"terminals": "AC"}, r"a list of stations, such as \['AC'\]"),
+        ({"interchanges": 1}, r"a list of stations, such as \[1\]"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_refused_in_words(arguments, words):
+    with pytest.raises(InputError, match=words):
+        small(**arguments)
+
+
+def test_text_is_no_frequency_and_no_number_of_stops():
+    assert small(terminals=None).network.terminals == (0, 2)
+    with pytest.raises(InputError, match="has frequency '3'"):
+        small().plan({(0, 1, 2): "3"})
+    with pytest.raises(InputError, match="min_stops = many"):
+        PatternRules(min_stops="many")
