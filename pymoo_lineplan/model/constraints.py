@@ -27,14 +27,14 @@ class Constraint:
         key: The setting or column that gives the bound.
         use: What one train of each line of a table adds to the sum. It is never negative, and a
             stop more between a line's ends never lessens it.
-        verb, place: Together, the words that follow "12 trains" in a message.
+        counts, place: Together, the words that follow the sum in a message: "12 trains run".
     """
 
     key: str
     bound: int
     is_maximum: bool
     use: Callable[[LineTable], NDArray[Any]]
-    verb: str = "run"
+    counts: str = "trains run"
     place: str = ""
 
     @property
@@ -52,21 +52,25 @@ def _sections(case: "Case") -> Iterator[Constraint]:
     ):
         for section, bound in bounds.items():
             use, place = _column("covers", section), f"on {case.network.describe_section(section)}"
-            yield Constraint(key, bound, key == "max_trains", use, "run", place)
+            yield Constraint(key, bound, key == "max_trains", use, "trains run", place)
 
 
 def _station_service(case: "Case") -> Iterator[Constraint]:
     """Trains that stop at a station, start there or end there."""
     for station, bound in case.local_limits.station_min_trains.items():
         place = f"at {case.network.stations[station]!r}"
-        yield Constraint("min_trains", bound, False, _column("stops", station), "stop", place)
+        yield Constraint(
+            "min_trains", bound, False, _column("stops", station), "trains stop", place
+        )
 
 
 def _station_turns(case: "Case") -> Iterator[Constraint]:
     """Trains that start or end at a station."""
     for station, bound in case.local_limits.station_max_turns.items():
         place = f"at {case.network.stations[station]!r}"
-        yield Constraint("max_turns", bound, True, _column("ends", station), "start or end", place)
+        yield Constraint(
+            "max_turns", bound, True, _column("ends", station), "trains start or end", place
+        )
 
 
 def _fleets(case: "Case") -> Iterator[Constraint]:
@@ -74,14 +78,16 @@ def _fleets(case: "Case") -> Iterator[Constraint]:
     for number, (name, train) in enumerate(case.train_types.items()):
         if train.fleet is not None:
             use, place = partial(fleet_use, train=number), f"of the type {name!r}" * bool(name)
-            yield Constraint("fleet", train.fleet, True, use, "are needed", place)
+            yield Constraint("fleet", train.fleet, True, use, "trains are needed", place)
 
 
 def _required_stops(case: "Case") -> Iterator[Constraint]:
     """A line of `must_run` that leaves its type open is run by one type or another."""
     for stops in case.required_stops:
         place = f"on {case.describe_line(stops)}"
-        yield Constraint("must_run", 1, False, partial(_has_stops, stops=stops), "run", place)
+        yield Constraint(
+            "must_run", 1, False, partial(_has_stops, stops=stops), "trains run", place
+        )
 
 
 FAMILIES = (_sections, _station_service, _station_turns, _fleets, _required_stops)

@@ -65,7 +65,7 @@ class LimitTable:
         for each, total in zip(self.constraints, summed(frequencies, self.use), strict=True):
             if total > each.bound if each.is_maximum else total < each.bound:
                 count = math.ceil(total)
-                fact = f"{count:,} trains {each.verb} {each.place}".rstrip()
+                fact = f"{count:,} {each.counts} {each.place}".rstrip()
                 found.append(f"{fact}, {_beyond(count, each.key, each.bound)}")
         if len(plan) > self.limits.max_lines:
             beyond = _beyond(len(plan), "max_lines", self.limits.max_lines)

@@ -245,7 +245,9 @@ def test_default_limits_leave_room_for_the_cases_own(limits):
 
 def test_a_new_limit_is_one_definition(monkeypatch):
     def few_expresses(case):
-        yield Constraint("max_expresses", 1, True, lambda table: ~table.stops[:, 1], "skip", "'B'")
+        yield Constraint(
+            "max_expresses", 1, True, lambda table: ~table.stops[:, 1], "trains skip", "'B'"
+        )
 
     assert solve_exact(railway(), 1).front[0].plan[FAST] > 1
     monkeypatch.setattr(constraints, "FAMILIES", (*constraints.FAMILIES, few_expresses))
