@@ -67,13 +67,16 @@ def test_a_start_with_no_feasible_plan_is_left_behind_repeatably(paper, name):
     assert first.front == solve(paper, **settings).front
 
 
-@pytest.mark.parametrize(
-    ("kind", "name"), [(kind, name) for kind in OPERATORS for name in OPERATORS[kind]]
-)
-def test_every_named_operator_runs(case, kind, name):
-    result = solve(case, **named("nsga2"), evaluations=150, **{kind: name})
-    assert result.settings[kind]["name"] == name
-    assert evaluate(case, result.front[0].plan).feasible
+@pytest.mark.parametrize("kind", OPERATORS)
+def test_each_name_of_an_operator_gives_a_search_of_its_own(case, kind):
+    fronts = set()
+    for name in OPERATORS[kind]:
+        settings = named("nsga2") | {"local_search": "none", kind: name}
+        result = solve(case, **settings, evaluations=150)
+        assert (f"{kind}: {name}" in result.operators) == (name != "none")
+        assert evaluate(case, result.front[0].plan).measures == result.front[0].measures
+        fronts.add(result.objectives.tobytes())
+    assert len(fronts) == len(OPERATORS[kind])
 
 
 def test_a_sweep_counts_only_what_joins_the_real_front(paper):

@@ -1,4 +1,6 @@
+from collections import Counter
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -9,9 +11,7 @@ from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 from pymoo_lineplan import LinePlanningProblem, PatternRules, evaluate, operators, solve
-from pymoo_lineplan.model.bottlenecks import Bottlenecks
 from pymoo_lineplan.model.limit_table import violations_of
-from pymoo_lineplan.model.line_table import table_of
 from tests.oracles import obeys, random_case
 
 
@@ -25,8 +25,17 @@ def sampled(problem, count=40):
 
 
 def lacks_seats(case, plan):
-    table, frequencies = table_of(case, [plan])
-    return Bottlenecks(table).shortfalls(frequencies).any()
+    """For some pair or some section of a corridor, by plain counting."""
+    per_train = case.parameters.seats * case.parameters.max_occupancy
+
+    def seats(is_of_use):
+        return sum(int(per_train * trains + 1e-9) for s, trains in plan.items() if is_of_use(s))
+
+    return any(
+        case.demand[i, j] > seats(lambda stops, i=i, j=j: i in stops and j in stops)
+        or case.demand[: i + 1, i + 1 :].sum() > seats(lambda stops, i=i: stops[0] <= i < stops[-1])
+        for i, j in combinations(range(len(case.demand)), 2)
+    )
 
 
 def scored(F, violations):
@@ -69,20 +78,48 @@ def test_repair_adds_missing_seats_and_leaves_a_good_plan_alone(paper):
     assert same == good
     assert lacks_seats(paper, expresses)
     assert not lacks_seats(paper, mended)
+    assert any(1 in stops for stops in mended) and not violations_of(paper, mended)
 
 
-@pytest.mark.parametrize(
-    ("move", "signs"), [("add", {0, 1}), ("drop", {-1}), ("move", {0}), ("trade", {0, -1})]
-)
-def test_each_move_changes_the_trains_as_it_says(problem, move, signs):
-    only = dict.fromkeys(["add", "drop", "move", "swap", "split", "trade"], 0) | {move: 1}
-    before = problem.decode(sampled(problem).get("X"))
-    after = problem.decode(
-        operators.MoveMutation(again=0, **only).do(problem, sampled(problem), seed=2).get("X")
-    )
-    changes = [sum(b.values()) - sum(a.values()) for a, b in zip(before, after, strict=True)]
-    assert set(np.sign(changes)) <= signs
-    assert sum(a != b for a, b in zip(before, after, strict=True)) > 15
+def calls(plan):
+    return Counter(stop for stops, trains in plan.items() for stop in stops * trains)
+
+
+# Given a plan, and the trains that a move has put on and taken off.
+AS_IT_SAYS = {
+    "add": lambda plan, on, off: len(on) == 1 and not off,
+    "drop": lambda plan, on, off: len(off) == 1 and not on,
+    "move": lambda plan, on, off: on.keys() <= plan.keys() and is_one_transfer(on, off),
+    "swap": lambda plan, on, off: len(off) == 1 >= len(on) and off.items() <= plan.items(),
+    "split": lambda plan, on, off: len(off) == 1 >= len(on) and on.total() <= off.total(),
+    # Where two lines cannot trade, trains move.
+    "trade": lambda plan, on, off: len(off) <= 2 >= len(on) and on.total() <= off.total(),
+}
+
+
+def is_one_transfer(on, off):
+    return len(on) == len(off) == 1 and on.total() == off.total()
+
+
+def changes_by(move, problem):
+    mutation = operators.MoveMutation(again=0, **dict.fromkeys(AS_IT_SAYS, 0) | {move: 1})
+    before = sampled(problem, 100).get("X")
+    after = mutation.do(problem, Population.new("X", before.copy()), seed=2).get("X")
+    pairs = zip(*(map(Counter, problem.decode(genes)) for genes in (before, after)), strict=True)
+    return [(old, new - old, old - new) for old, new in pairs if new != old]
+
+
+@pytest.mark.parametrize("move", AS_IT_SAYS)
+def test_each_move_changes_a_plan_as_it_says(problem, move):
+    changes = changes_by(move, problem)
+    assert len(changes) > 40
+    assert [change for change in changes if not AS_IT_SAYS[move](*change)] == []
+
+
+def test_a_split_leaves_trains_behind_and_a_trade_keeps_each_stations_trains(problem):
+    splits, trades = changes_by("split", problem), changes_by("trade", problem)
+    assert sum(len(on) == 1 and (old - off).keys() == old.keys() for old, on, off in splits) > 15
+    assert sum(len(on) == 2 and calls(on) == calls(off) for _, on, off in trades) > 5
 
 
 def test_line_crossover_passes_on_lines_with_their_frequencies(problem):

@@ -14,6 +14,7 @@ from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.report.figures import FIGURES, figure_file, figures_of
 from pymoo_lineplan.report.highlights import knee
 from pymoo_lineplan.report.style import figure_bytes, literal, missing_characters_in_words, new_axes
+from pymoo_lineplan.search.result import Snapshot
 
 PLAN = {(0, 1): 2, (0, 2): 3, (0, 1, 2): 1}
 CORRIDOR_PLOTS = [report.plot_stops, report.plot_loads, report.plot_service]
@@ -67,12 +68,19 @@ def test_the_front_shows_every_plan_and_names_its_marks(awkward_result):
     assert not any(text.get_parse_math() for text in legend)
 
 
-def test_convergence_ends_at_the_result(front_result):
-    evaluations, shares = report.plot_convergence(front_result).lines[0].get_data()
-    assert (evaluations[-1], shares[-1]) == (500, pytest.approx(100))
-    assert shares[0] < 100
-    weighted = replace(front_result, alpha=0.3)
-    assert report.plot_convergence(weighted).lines[0].get_ydata()[-1] == weighted.objective
+def test_convergence_is_each_snapshots_hypervolume_or_best_value(front_result):
+    ends = [(0, 100), (10, 0)]
+    front = [
+        replace(front_result.front[0], empty_seat_hours=e, travel_time_hours=t) for e, t in ends
+    ]
+    fronts = {3: [], 10: [(10, 100)], 20: ends[:1], 40: ends}
+    history = [Snapshot(n, 0, np.reshape(points, (-1, 2))) for n, points in fronts.items()]
+    result = replace(front_result, front=front, history=history)
+    # Up to (1.1, 1.1) on scaled axes, the areas are 0.1 × 0.1, 1.1 × 0.1, and two such strips.
+    shares = np.array([(10, 100 * 0.01 / 0.21), (20, 100 * 0.11 / 0.21), (40, 100)])
+    assert report.plot_convergence(result).lines[0].get_xydata() == pytest.approx(shares)
+    weighted = report.plot_convergence(replace(result, alpha=0.3))
+    assert weighted.lines[0].get_ydata() == pytest.approx([73, 70, 3])
 
 
 @pytest.mark.parametrize("plot", CORRIDOR_PLOTS)

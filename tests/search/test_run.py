@@ -13,6 +13,7 @@ from pymoo.core.mutation import Mutation
 from pymoo_lineplan import (
     Case,
     InputError,
+    LinePlanningProblem,
     NoFeasiblePlan,
     PatternRules,
     evaluate,
@@ -112,17 +113,37 @@ def test_exact_seeds_put_optima_on_the_front(paper):
     assert (result.objectives @ (0.5, 0.5)).min() == pytest.approx(52192.874, abs=1e-3)
 
 
-def test_operator_counts_add_up(paper):
-    result = solve(paper, evaluations=1000, crossover="none")
-    counts = result.operators
+def test_operator_counts_are_those_of_the_plans_that_the_problem_was_handed(paper, monkeypatch):
+    scored, outcomes = LinePlanningProblem._evaluate, []
+
+    def noted(problem, X, out, *more, **options):
+        scored(problem, X, out, *more, **options)
+        outcomes.extend(zip(out["F"].tolist(), (out["G"] <= 0).all(axis=1), strict=True))
+
+    def tally(first, last):
+        feasible = [k for k in range(last) if outcomes[k][1]]
+        points = np.array([outcomes[k][0] for k in feasible])
+        own = [n for n, k in enumerate(feasible) if k >= first]
+        joined = sum(not (points[:n] <= points[n]).all(axis=1).any() for n in own)
+        return last - first, len(own), joined
+
+    monkeypatch.setattr(LinePlanningProblem, "_evaluate", noted)
+    settings = {"algorithm": {"name": "nsga2", "pop_size": 30}, "crossover": "none"}
+    counts = solve(paper, evaluations=600, **settings).operators
+    bred, annealed = counts["selection: tournament"], counts["local_search: annealing"]
+    assert counts["sampling: covering"] == tally(0, 30)
+    assert tuple(np.add(bred, annealed)) == tally(30, 600)
+    assert annealed.offspring > 0 and bred.offspring > bred.feasible > bred.joined_front > 0
     assert "crossover: none" not in counts
-    sampled, annealed = counts["sampling: covering"], counts["local_search: annealing"]
-    assert (
-        sampled.offspring + counts["selection: tournament"].offspring + annealed.offspring == 1000
-    )
-    assert all(count.offspring >= count.feasible >= count.joined_front for count in counts.values())
-    joined = sampled.joined_front + counts["mutation: moves"].joined_front + annealed.joined_front
-    assert joined >= len(result.front)
+
+
+def test_a_search_with_no_plan_advises_the_exact_solver_only_where_that_works():
+    pool = [[0, 1], [1, 2], [0, 2]]
+    case = Case.from_arrays(np.ones((3, 3)), km=[0, 1, 2], pool=pool, max_lines=2)
+    for rule in "paper", "strategies":
+        with pytest.raises(NoFeasiblePlan) as refusal:
+            solve(case.with_waiting(rule), evaluations=20)
+        assert ("lineplan exact" in str(refusal.value)) == (rule == "paper")
 
 
 def test_a_search_with_no_plan_names_the_rules_and_advises_a_budget_only_if_it_was_spent():
