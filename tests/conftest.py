@@ -3,6 +3,7 @@ import subprocess
 import sys
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -64,6 +65,19 @@ def open_ended():
     case = generate_case(12, seed=3)
     assert not case.lists_every_line
     return case
+
+
+@pytest.fixture
+def published():
+    """The path of a file that others publish, and that this project may not hold."""
+
+    def find(name):
+        folder = os.environ.get("LINEPLAN_PUBLISHED")
+        if not (folder and Path(folder, name).exists()):
+            pytest.skip(f"LINEPLAN_PUBLISHED names no folder with {name}")
+        return Path(folder, name).resolve()
+
+    return find
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 import shutil
 from collections import Counter
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
@@ -12,7 +11,6 @@ from pymoo_lineplan.io.lintim.concept import line_concept
 from pymoo_lineplan.io.lintim.new_case import write_lintim_case
 from pymoo_lineplan.model.plain_data import case_to_data
 
-TOY = Path(__file__).parents[3] / "shared/real/lintim-toy"
 FILES = {
     "Stop.giv": "# id; name\n10; A; Alder, West; 0; 0\n20;B;Birch;5;0\n30;C;;5;5\n7;D;Birch;9;9\n",
     "Edge.giv": "5; 10; 20; 1; 90; 99\n3; 30; 20; 1; 120; 150\n9;10;30;2;300;300\n4;30;7;1;60;60",
@@ -176,15 +174,15 @@ def test_faults_name_the_file_and_the_line(imported, tmp_path, name, more, messa
     assert not (tmp_path / "case").exists()
 
 
-@pytest.mark.skipif(not TOY.is_dir(), reason="the published files are not here")
-def test_the_toy_runs_and_its_plan_has_the_same_trains_on_every_edge(lineplan, tmp_path):
-    told = lineplan("init", "toy", "--lintim", TOY).stderr
+def test_the_toy_runs_and_its_plan_has_the_same_trains_on_every_edge(lineplan, tmp_path, published):
+    toy = published("lintim-toy")
+    told = lineplan("init", "toy", "--lintim", toy).stderr
     assert "8 stations, 8 sections, 8 lines and 2,622 passengers" in told
     lineplan("run", "toy", "--evaluations", 500, "--out", "out")
     lineplan("export", "out", "--plan", 2, "--lintim", "Line-Concept.lin")
 
     stops, edges = (
-        rows_of((TOY / "basis" / name).read_text()) for name in ("Stop.giv", "Edge.giv")
+        rows_of((toy / "basis" / name).read_text()) for name in ("Stop.giv", "Edge.giv")
     )
     name_of = {row[0]: row[2] for row in stops}
     edge_of = {frozenset((name_of[row[1]], name_of[row[2]])): row[0] for row in edges}
@@ -194,7 +192,7 @@ def test_the_toy_runs_and_its_plan_has_the_same_trains_on_every_edge(lineplan, t
             expected[edge_of[frozenset(ends)]] += trains
     concept = (tmp_path / "Line-Concept.lin").read_text()
     assert trains_by_edge(concept) == expected
-    assert [row[:3] for row in rows_of(concept)] == rows_of((TOY / "basis/Pool.giv").read_text())
+    assert [row[:3] for row in rows_of(concept)] == rows_of((toy / "basis/Pool.giv").read_text())
 
     (tmp_path / "theirs.lin").write_text("1; 1; 1; 3")
     assert (
