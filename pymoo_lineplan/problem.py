@@ -32,25 +32,25 @@ RULES = get_args(Rule)
 
 
 class LinePlanningProblem(Problem):
-    """Minimise empty seat-hours (3) and travel time (4), their blend (17), or other measures.
+    """The line planning model of Yan, Bešinović and Goverde (2015), as a pymoo Problem.
 
-    `x` has one frequency per line of `case.lines`; real values are rounded. Where the patterns
-    are too many to list, `x` holds the patterns too: use `decode` and `encode`.
+    A solution is a plan: a frequency for each line. An integer program seats the passengers on it,
+    which gives the objectives. By default these are empty seat-hours, the sum over all legs of
+    (seats − passengers) × the leg's time, and travel time, the sum over all passengers of riding
+    and weighted waiting. With `alpha`, the one objective is α × the first + (1 − α) × the second.
+
+    `X` has one frequency per line of `case.lines`; real values are rounded. Where the patterns
+    are too many to list, `X` holds the patterns too: use `decode` and `encode`.
 
     `G` has a column for each of `constraint_names`, all counted in trains, so that a nearly
     feasible plan ranks above a hopeless one. A plan that cannot carry the demand has no
     objectives; its `F` is finite, and worse than that of any feasible plan.
 
-    For a built-in case with its own objectives, `pareto_front()` and `pareto_set()` give the best
-    known. For any other case, and with `alpha`, they give `None`.
-
-    Threads and processes may share one problem. Each gets a solver of its own.
-
     Args:
         alpha: The weight of empty seat-hours, from 0 to 1.
         objectives: The names of two or more measures, in the order of the columns of `F`. By
             default those of the case.
-        rule: How passengers are assigned. By default `weighted` with `alpha`, else `passenger`.
+        rule: How passengers are seated. By default `weighted` with `alpha`, else `passenger`.
         engine: `fast`, `highs`, `pulp`, or `pulp:NAME` for another of PuLP's solvers.
         jobs: Threads for the `fast` engine. They do not change any result.
         elementwise_runner: One of `pymoo.parallelization`, which is then handed each plan.
@@ -123,11 +123,11 @@ class LinePlanningProblem(Problem):
         return self.alpha or 0.0 if self.rule == "weighted" else 0.0
 
     def ideal_point(self, *args: Any, **kwargs: Any) -> Floats | None:
-        """Where a built-in case's scaling has its 0. Unlike the front, it is fixed for good."""
+        """The 0 of each objective's scale, on an instance of the suite; otherwise `None`."""
         return known.ideal if (known := self._best_known()) else None
 
     def nadir_point(self, *args: Any, **kwargs: Any) -> Floats | None:
-        """Where that scaling has its 1."""
+        """The 1 of each objective's scale, on an instance of the suite; otherwise `None`."""
         return known.nadir if (known := self._best_known()) else None
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:

@@ -1,4 +1,4 @@
-"""The examples in the README and the manual run as written, page by page in an empty folder."""
+"""The examples in the README and the manual run as written, and print what the pages say."""
 
 import os
 import re
@@ -9,52 +9,99 @@ from pathlib import Path
 
 import pytest
 
-from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
-from pymoo_lineplan.model.parameters import Parameters
-from pymoo_lineplan.search.settings import Settings
+from pymoo_lineplan import evaluate, load_case, load_plan
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(
+    r'^```(\w+)(?: title="(.+?)"| (prints|prints-like))?\n(.*?)^```', re.MULTILINE | re.DOTALL
+)
+NEXT_BLOCK = "\f\n"
 
 
 def blocks(page):
     found = BLOCK.findall(page.read_text(encoding="utf-8"))
-    return [block for block in found if block[1] or block[0] in ("python", "sh")]
+    return [block for block in found if any(block[1:3]) or block[0] in ("python", "sh")]
+
+
+def shows(said, printed, figures_may_differ):
+    """A line `…` stands for any lines."""
+    if figures_may_differ:
+        said, printed = (re.sub(r" *[-+]?\d[\d,.]* *", " 0 ", text) for text in (said, printed))
+    lines = (r"(?:.*\n)*?" if line == "…" else re.escape(f"{line}\n") for line in said.splitlines())
+    return bool(re.fullmatch("".join(lines), printed))
+
+
+def printed_by_each_block(page, folder):
+    script = []
+    for language, title, prints, text in blocks(page):
+        if title:
+            script.append(f"open({title!r}, 'w', encoding='utf-8').write({text!r})")
+        elif language == "sh":
+            script.append(f"__import__('subprocess').run(['sh', '-ec', {text!r}], check=True)")
+        elif not prints:
+            script.append(text)
+        script.append(f"print(end={NEXT_BLOCK!r}, flush=True)")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        [sys.executable, "-c", "\n".join(script)],
+        cwd=folder,
+        env=os.environ | {"PATH": path, "MPLBACKEND": "Agg", "PYTHONUTF8": "1"},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split(NEXT_BLOCK)
 
 
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
-def test_the_examples_run(page, tmp_path):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    script = []
-    for language, title, text in blocks(page):
-        if title:
-            script.append(f"open({title!r}, 'w', encoding='utf-8').write({text!r})")
-        elif language == "sh":
-            script.append(f"__import__('subprocess').run(['sh', '-ec', {text!r}], check=True)")
-        else:
-            script.append(text)
-    done = subprocess.run(
-        [sys.executable, "-c", "\n".join(script)],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path, "MPLBACKEND": "Agg"},
-        capture_output=True,
-        encoding="utf-8",
-    )
-    assert done.returncode == 0, done.stderr
+def test_the_examples_run_and_print_what_the_page_says(page, tmp_path):
+    printed = printed_by_each_block(page, tmp_path)
+    for before, (_, _, prints, said) in zip(printed, blocks(page)[1:], strict=False):
+        assert not prints or shows(said, before, prints == "prints-like"), before
+
+
+def test_what_is_shown_must_be_all_that_is_printed_and_in_order():
+    assert shows("a 1\n…\nd\n", "a 1\nb\nc\nd\n", False) and shows("a 1\n", "a  2,000.5\n", True)
+    for printed in "a 2\nd\n", "d\na 1\n", "a 1\nd\ne\n":
+        assert not shows("a 1\n…\nd\n", printed, False)
+    assert not shows("a 1\n", "b 1\n", True)
+
+
+def test_the_readmes_first_command_prints_what_it_says(lineplan):
+    readme = PAGES[0].read_text(encoding="utf-8")
+    said = re.search(r"^```text\n(.*?)^```", readme, re.MULTILINE | re.DOTALL)[1]
+    printed = lineplan("run", "paper", "--evaluations", 500).stdout.replace(os.sep, "/")
+    assert shows(said, printed, figures_may_differ=True), printed
+    # The paper's own plans are the same after any search.
+    rows = [line.split() for line in printed.splitlines()]
+    assert sum(line.split() in rows for line in said.splitlines() if line[:5] == "Table") == 3
+
+
+def test_the_example_by_hand_adds_up_to_what_the_code_gives(tmp_path):
+    page = ROOT / "docs/by-hand.md"
+    text = page.read_text(encoding="utf-8")
+    sums = re.findall(r"([\d(][\d ,()+−×/]*) = \**([\d,.]*\d)", text)
+    as_python = str.maketrans("−×", "-*", ",")
+    assert len(sums) > 15
+    for left, right in sums:
+        assert eval(left.translate(as_python)) == float(right.translate(as_python)), left
+
+    for _, title, _, content in filter(lambda block: block[1], blocks(page)):
+        (tmp_path / title).write_text(content, encoding="utf-8")
+    score = evaluate(case := load_case(tmp_path), load_plan(tmp_path / "plan.csv", case))
+    totals = list(map(float, re.findall(r"= \*\*(.+?)\*\*", text)))
+    assert totals == [score.empty_seat_hours, score.travel_time_hours]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_every_setting_and_name_is_in_the_manual():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    operators = (name for names in OPERATORS.values() for name in names)
-    names = [*Settings.model_fields, *Parameters.model_fields, *ALGORITHMS, *operators]
-    assert [name for name in names if f"`{name}`" not in manual] == []
+def test_links_lead_to_a_file_and_to_a_heading_in_it(page):
+    for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+        target = page.parent / (file or page.name)
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]

@@ -54,7 +54,11 @@ def moead(
     neighbours: Annotated[int, Field(ge=2)] = 20,
     **operators: Any,
 ) -> Algorithm:
-    """MOEA/D with Tchebycheff weights; less violation wins first."""
+    """MOEA/D with Tchebycheff weights; less violation wins first.
+
+    Args:
+        neighbours: How many of the nearest weights a plan's mate may come from.
+    """
     from pymoo_lineplan.algorithms.moead import ConstrainedMOEAD
 
     return ConstrainedMOEAD(spread_directions(pop_size, objectives), neighbours, **operators)
@@ -75,7 +79,12 @@ def rvea(
     adapt_every: Annotated[float, Field(gt=0, le=1)] = 0.1,
     **operators: Any,
 ) -> Algorithm:
-    """RVEA: reference vectors with an angle penalty that grows with the budget spent."""
+    """RVEA: reference vectors with an angle penalty that grows with the budget spent.
+
+    Args:
+        penalty_growth: The penalty goes by the share of the budget spent, to this power.
+        adapt_every: The share of the budget between two fittings of the vectors to the front.
+    """
     from pymoo_lineplan.algorithms.rvea import BudgetedRVEA
 
     return BudgetedRVEA(

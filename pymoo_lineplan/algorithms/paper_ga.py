@@ -25,19 +25,25 @@ from pymoo_lineplan.operators.selection import fitness, violations
 
 
 class PaperGA(Algorithm):
-    """The paper's eight steps, for `LinePlanningProblem(case, alpha=...)`.
+    """The genetic algorithm of Yan, Bešinović and Goverde (2015), section 4, for one objective.
 
-    A termination given to `minimize` replaces `generations`, `seconds` and `patience`. `None`
-    switches one of those off.
+    Each generation is the elite, the offspring of a roulette, a one-point crossover and a
+    two-point mutation, and some random newcomers. Infeasible plans are replaced by random ones.
+    Give it `LinePlanningProblem(case, alpha=...)`. A termination given to `minimize` replaces
+    `generations`, `seconds` and `patience`; `None` switches one of those off.
 
     Args:
         elite: Plans copied unchanged into the next generation.
         newcomers: Random plans added to each generation.
         max_tries: How often an infeasible plan is replaced before it is left in.
+        generations: Stop after this many generations.
+        seconds: Stop after this many seconds.
         patience: Stop after this many generations without a better plan.
         sampling: Draws the random plans. Rows of `X`, or a `Population`, are the first generation,
             and later random plans are then drawn as in the paper.
+        selection, crossover, mutation: By default, the paper's.
         repair: Not in the paper; applied to offspring and to random plans if given.
+        seed: Of the run, unless `minimize` is given one.
     """
 
     opt: Population

@@ -29,10 +29,14 @@ def check_alpha(alpha: float | None) -> None:
 def evaluate(
     case: Case, plan: Mapping[Any, int], *, alpha: float | None = None, engine: str = "highs"
 ) -> ScoredPlan:
-    """Score a plan, which maps stops (names or positions) to frequencies.
+    """Seat the passengers on one plan, and give its measures and the limits that it breaks.
 
-    Its lines need not be in the pool. With `alpha`, passengers follow the weighted rule. The
-    default engine is the one that starts quickest.
+    Args:
+        plan: From each line's stops, by name or position, to its trains per period. The lines need
+            not be in the pool.
+        alpha: Seat passengers by the weighted rule at this α, from 0 to 1. By default they are
+            seated for the least travel time in all.
+        engine: `highs`, which starts quickest, `fast`, `pulp` or `pulp:NAME`.
     """
     check_alpha(alpha)
     return explain(Scorer(case, alpha or 0, engine), case.plan(plan))

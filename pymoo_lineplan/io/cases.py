@@ -68,10 +68,13 @@ class _CaseFile(Table):
 
 
 def load_case(source: str | Path) -> Case:
-    """Load a built-in case by its name, a case.toml, or the folder that holds one.
+    """Read a case.
 
     `Case.notes` has a sentence for everything that was assumed in reading the files. Those that
     put the plans in doubt are in `Case.warnings` too, and are issued as an `InputWarning`.
+
+    Args:
+        source: The name of a built-in case, a case.toml, or the folder that holds one.
     """
     path = _find_case_file(source)
     values = read_toml(path)

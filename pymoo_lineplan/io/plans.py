@@ -40,10 +40,11 @@ class Pool(NamedTuple):
 
 
 def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Plan:
-    """Read a table with `stops`, `frequency`, and `train` if the case has several types.
+    """Read a plan. Its lines need not be in the case's pool.
 
-    Its lines need not be in the case's pool. `number` picks one plan from a table with a `plan`
-    column, such as a run's `plans.csv`.
+    Args:
+        path: A table with `stops`, `frequency`, and `train` if the case has several types.
+        number: Picks one plan from a table with a `plan` column, such as a run's `plans.csv`.
     """
     source = Source.parse({"file": str(path)}, "the plan")
     parse = partial(parse_plan, network=case.network, trains=list(case.trains), number=number)

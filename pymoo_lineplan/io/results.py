@@ -20,7 +20,12 @@ _TABLES = ("front.csv", "plans.csv")
 
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
-    """Write front.csv, plans.csv, pool.csv and result.json, each atomically."""
+    """Write front.csv, plans.csv, pool.csv and result.json, each in one step.
+
+    Args:
+        folder: It is made if need be.
+        overwrite: Replace such files if they are there.
+    """
     folder = Path(folder)
     if not overwrite and (taken := files_in_the_way(folder)):
         raise InputError(f"{taken[0]} exists. Choose another folder, or pass overwrite=True.")
@@ -33,7 +38,11 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
 
 
 def load_result(source: str | Path) -> Result:
-    """Read a result from its folder or its result.json. No other file is needed."""
+    """Read a stored result, of this release or an earlier one.
+
+    Args:
+        source: A result's folder or its result.json. No other file is needed.
+    """
     path = Path(source) / RESULT_FILE if Path(source).is_dir() else Path(source)
     try:
         data = json.loads(path.read_bytes())

@@ -19,6 +19,10 @@ class Line(tuple[Any, ...]):
 
     Lines with the same stops and different trains are different keys of a plan. A plain tuple is
     the line with no named train.
+
+    Args:
+        stops: Positions from 0, or names, in the order of the run.
+        train: The name of one of the case's types of train.
     """
 
     train: str

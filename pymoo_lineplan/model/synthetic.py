@@ -27,11 +27,14 @@ def generate_case(
     *,
     loops: int | None = None,
 ) -> Case:
-    """A seeded, synthetic railway with 50,000 passengers on its busiest section.
+    """A synthetic railway with 50,000 passengers per period on its busiest section.
 
     Args:
-        shape: `gravity` (towns of uneven size, fewer trips with distance), `commuter` (mostly to
-            the last station), `ends` (two large cities, first and last) or `uniform`.
+        stations: How many, from 3 to 200.
+        shape: Of the demand: `gravity` (towns of uneven size, fewer trips with distance),
+            `commuter` (mostly to the last station), `ends` (two large cities, first and last) or
+            `uniform`.
+        seed: The same seed gives the same railway.
         pool_size: Draw a pool of up to this many lines; on a network, at least those that connect
             everyone. By default the case has no pool.
         loops: Make a network with branches and this many loops, on which passengers may change

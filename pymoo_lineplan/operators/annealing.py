@@ -23,8 +23,10 @@ AnyAlgorithm = TypeVar("AnyAlgorithm")
 class Annealing:
     """Anneals known plans on an estimate of the assignment, and scores where each ends up.
 
-    Each generation gains some such plans. The dearer an assignment is, the fewer offspring and
-    first plans the algorithm itself makes. Where `works_on` is false, the step does nothing.
+    This is simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983): at a temperature T, a move
+    that adds Δ to the estimated cost is kept with the chance exp(−Δ / T). Each generation gains
+    some such plans. The dearer an assignment is, the fewer offspring and first plans the algorithm
+    itself makes. Where `works_on` is false, the step does nothing.
 
     Args:
         effort: Multiplies the annealing in each generation.

@@ -17,7 +17,8 @@ class LineCrossover(Crossover):
     """The parents exchange a group of similar lines, each with its frequency.
 
     Similar lines stand in for each other, so exchanging them together keeps both children about
-    as able to carry the demand as their parents.
+    as able to carry the demand as their parents. The group is one random line in which the parents
+    differ, and a random number of the other such lines that differ from it in the fewest stops.
     """
 
     def __init__(self, prob: Probability = 0.1) -> None:

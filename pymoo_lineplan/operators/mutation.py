@@ -19,12 +19,20 @@ MOVES = ("add", "drop", "move", "swap", "split", "trade", "retype", "cut", "join
 class MoveMutation(Mutation):
     """Add, drop or move trains; swap, cut or join lines; or change a line's type of train.
 
+    A mutated plan gets 1 / (1 − `again`) moves on average. Each keeps to `max_lines`,
+    `frequency_step` and every line's own limits.
+
     Args:
-        prob: The chance that a plan is mutated.
         again: The chance of one more move after each.
-        add, drop, move, swap, split, trade: How often each move is drawn, relative to the others.
-        retype: The same, in a case with several types of train.
-        cut, join: The same, off a corridor or where passengers may change.
+        add: The weight by which this move is drawn: more trains on a line, or on one like it.
+        drop: Weight: fewer trains on a line.
+        move: Weight: some trains go from one running line to another.
+        swap: Weight: all trains of a line go to a similar line.
+        split: Weight: some trains of a line go to a similar line.
+        trade: Weight: two lines exchange their stops beyond a station.
+        retype: Weight: some or all trains of a line become another type, if the case has one.
+        cut: Weight: a line becomes two at an interchange. Only on a network, or with changes.
+        join: Weight: two lines that meet end to end become one. Only on a network, or with changes.
     """
 
     def __init__(

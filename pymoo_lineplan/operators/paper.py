@@ -19,7 +19,11 @@ from pymoo_lineplan.problem import LinePlanningProblem
 
 
 class LimitsSampling(Sampling):
-    """Steps 1 and 7: random plans within the limits, with no regard to the demand."""
+    """The paper's steps 1 and 7: random plans within the limits, with no regard to the demand.
+
+    The number of trains and of lines is drawn uniformly, then the lines, then their shares. From
+    Yan, Bešinović and Goverde (2015), section 4.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -38,10 +42,11 @@ class LimitsSampling(Sampling):
 
 
 class RouletteSelection(Selection):
-    """Step 4: a feasible plan's chance is in proportion to its lead over the worst one.
+    """The paper's step 4: a feasible plan's chance goes by its lead over the worst one.
 
-    Every plan also gets 1% of the largest lead, so that none is shut out. With several objectives
-    the lead is in non-dominated ranks; while no plan is feasible, it is in violation.
+    The chance is in proportion to that lead plus 1% of the largest lead, so that no plan is shut
+    out. With several objectives the lead is in non-dominated ranks; while no plan is feasible, it
+    is in violation. From Yan, Bešinović and Goverde (2015), section 4.
     """
 
     def __init__(self) -> None:
@@ -67,7 +72,10 @@ class RouletteSelection(Selection):
 
 
 class OnePointCrossover(Crossover):
-    """Step 5: the parents exchange all genes after one random cut, which never splits a line."""
+    """The paper's step 5: the parents exchange all genes after one random cut.
+
+    The cut never splits a line. From Yan, Bešinović and Goverde (2015), section 4.
+    """
 
     def __init__(self, prob: Probability = 0.8) -> None:
         super().__init__(2, 2, prob=prob)
@@ -81,11 +89,14 @@ class OnePointCrossover(Crossover):
 
 
 class TwoPointMutation(Mutation):
-    """Step 6: redraw the gene whose value the population repeats most, and one random gene.
+    """The paper's step 6: redraw the gene that the population repeats most, and one random gene.
 
-    Zeros do not count as repeats, and ties are drawn by lot. A redrawn frequency under `low`
-    becomes 0; `low` is capped at a third of `max_frequency`, or small cases could run no train.
-    Any other is rounded up to a multiple of `frequency_step`.
+    Zeros do not count as repeats, and ties are drawn by lot. A redrawn frequency is rounded up to a
+    multiple of `frequency_step`. From Yan, Bešinović and Goverde (2015), section 4.
+
+    Args:
+        low: A redrawn frequency of fewer trains than this becomes 0. It is capped at a third of
+            `max_frequency`, or small cases could run no train.
     """
 
     def __init__(self, prob: Probability = 0.5, low: Count = 5) -> None:

@@ -21,9 +21,13 @@ from pymoo_lineplan.problem import LinePlanningProblem
 class PlanRepair(Repair):
     """Bring a plan within the limits and, with `capacity`, add trains where seats are missing.
 
-    It solves no assignment, so it sees only bottlenecks, and a plan that passes them all can still
-    fail. Where passengers may change, it adds a line only for those who have no chain at all. It
-    is greedy, so where limits are tight a plan may still break one.
+    It solves no assignment. It sees only that each pair, section and station needs seats for its
+    passengers, so a plan that it passes can still fail. Where passengers may change, it adds a line
+    only for those who have no chain at all. It is greedy, so where limits are tight a plan may
+    still break one.
+
+    Args:
+        capacity: Also add the missing seats.
     """
 
     def __init__(self, capacity: bool = True) -> None:

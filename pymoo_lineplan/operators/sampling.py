@@ -17,8 +17,8 @@ from pymoo_lineplan.problem import LinePlanningProblem
 class CoveringSampling(Sampling):
     """Random plans of all sizes, each completed until every pair and section has enough seats.
 
-    The first is the case's plainest plan, which is feasible under the default limits. The others
-    take a random part of it, whose stopping trains serve the pairs that random lines miss.
+    The first plan has a few stopping lines that seat everyone, and is feasible under the default
+    limits. The others add a random part of its trains to random lines, for the pairs those miss.
     """
 
     def __init__(self) -> None:

@@ -14,8 +14,12 @@ from pymoo_lineplan.model.arrays import Floats, Integers
 class Tournament(Selection):
     """The best of `size` random plans: by violation, then, with `merit`, by the algorithm's order.
 
-    That order is the objective where there is one, SPEA2's fitness, or else the non-dominated
-    rank and then the crowding distance.
+    That order is the objective where there is one, SPEA2's fitness, or else the non-dominated rank
+    and then the crowding distance, as in NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002).
+
+    Args:
+        size: The plans drawn for each parent.
+        merit: If false, plans of equal violation are equally good.
     """
 
     def __init__(self, size: Annotated[int, Field(ge=1, le=100)] = 2, merit: bool = True) -> None:

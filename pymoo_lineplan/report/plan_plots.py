@@ -132,7 +132,11 @@ def plot_service(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def plot_travel_time(case: Case, scored_plan: ScoredPlan, ax: Axes | None = None) -> Axes:
-    """Travel time in its parts, for a plan of a result or one from `evaluate`."""
+    """Travel time in its parts: riding, waiting and any changing.
+
+    Args:
+        scored_plan: An item of `result.front` or `result.references`, or what `evaluate` returns.
+    """
     if (total := scored_plan.travel_time_hours) is None:
         raise InputError("The plan cannot carry the demand, so it has no travel time to draw.")
     ax = ax or new_axes(height=1.7)

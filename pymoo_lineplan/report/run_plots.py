@@ -38,8 +38,8 @@ def plot_front(
     """The front with its ends and its knee, the case's own plans, and the bound if there is one.
 
     Args:
-        measures: The two on the axes. By default, the first two objectives. A further objective
-            colours the plans.
+        measures: The names of the two on the axes. By default, the first two objectives. A further
+            objective colours the plans.
     """
     names = checked_objectives(result.objective_names[:2] if measures is None else measures)
     if len(names) != 2:

@@ -36,14 +36,16 @@ def solve_exact(
     solver: str = DEFAULT_SOLVER,
     should_stop: Callable[[], bool] = never,
 ) -> Result:
-    """Minimise (17) as one mixed-integer program.
+    """Minimise α × empty seat-hours + (1 − α) × travel time, as one mixed-integer program.
 
-    At the time limit, which covers building the program, or once `should_stop` is true, the
-    result has the best plan and its gap. Where the patterns are too many to list, the program
-    holds only some, and `proven` is false.
+    If it is stopped early, the result has the best plan and its gap. Where the patterns are too
+    many to list, the program holds only some, and `proven` is false.
 
     Args:
+        alpha: The weight of empty seat-hours, from 0 to 1.
+        seconds: The time limit, which covers building the program.
         solver: Any installed solver that PuLP knows.
+        should_stop: Is asked now and then. The solve ends once it returns true.
     """
     check_alpha(alpha)
     require_exact_scope(case)

@@ -62,7 +62,7 @@ def installed_versions() -> dict[str, str]:
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The outcome of `solve` or `solve_exact`.
+    """The outcome of `solve` or `solve_exact`: the plans found, their case, and what ran.
 
     Attributes:
         settings: Every setting in force, defaults included, as plain data.
