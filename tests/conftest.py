@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 from functools import partial
@@ -6,6 +7,7 @@ from itertools import product
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "Agg"
 
 import pytest
 from hypothesis import settings
@@ -13,6 +15,13 @@ from hypothesis import settings
 from pymoo_lineplan import generate_case, load_case
 from pymoo_lineplan.assignment.scorer import load_kernel
 from pymoo_lineplan.background import compiling_aside, is_ready
+from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
+from tests.launcher import Launcher
+
+# A shell ignores Ctrl-C in a job that it starts in the background, and some tests send it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+collect_garbage_seldom()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -80,13 +89,26 @@ def published():
     return find
 
 
+@pytest.fixture(scope="session")
+def launcher():
+    if sys.platform != "linux":
+        yield None
+        return
+    with (started := Launcher()).process:
+        yield started
+
+
 @pytest.fixture
-def lineplan(tmp_path):
+def lineplan(tmp_path, launcher):
     """Runs the command in a temporary folder, and checks that it shows no traceback."""
 
     def run(*arguments, status=0):
-        command = [sys.executable, "-m", "pymoo_lineplan", *map(str, arguments)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+        words = list(map(str, arguments))
+        if launcher and "NUMBA_CACHE_DIR" not in os.environ:  # numba reads that as it is imported.
+            done = launcher.run(words, tmp_path)
+        else:
+            command = [sys.executable, "-m", "pymoo_lineplan", *words]
+            done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stderr
         return done

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, pairwise, product
 from operator import le
 
@@ -10,6 +11,7 @@ import numpy as np
 from pymoo_lineplan import Case
 
 
+@cache
 def exact(value):
     return Fraction(value).limit_denominator(10_000)
 

@@ -2,9 +2,9 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -16,7 +16,6 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(
     r'^```(\w+)(?: title="(.+?)"| (prints|prints-like))?\n(.*?)^```', re.MULTILINE | re.DOTALL
 )
-NEXT_BLOCK = "\f\n"
 
 
 def blocks(page):
@@ -32,36 +31,31 @@ def shows(said, printed, figures_may_differ):
     return bool(re.fullmatch("".join(lines), printed))
 
 
-def printed_by_each_block(page, folder):
-    script = []
-    for language, title, prints, text in blocks(page):
-        if title:
-            script.append(f"open({title!r}, 'w', encoding='utf-8').write({text!r})")
-        elif language == "sh":
-            script.append(f"__import__('subprocess').run(['sh', '-ec', {text!r}], check=True)")
-        elif not prints:
-            script.append(text)
-        script.append(f"print(end={NEXT_BLOCK!r}, flush=True)")
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    done = subprocess.run(
-        [sys.executable, "-c", "\n".join(script)],
-        cwd=folder,
-        env=os.environ | {"PATH": path, "MPLBACKEND": "Agg", "PYTHONUTF8": "1"},
-        capture_output=True,
-        encoding="utf-8",
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout.split(NEXT_BLOCK)
-
-
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
 )
-def test_the_examples_run_and_print_what_the_page_says(page, tmp_path):
-    printed = printed_by_each_block(page, tmp_path)
-    for before, (_, _, prints, said) in zip(printed, blocks(page)[1:], strict=False):
-        assert not prints or shows(said, before, prints == "prints-like"), before
+def test_the_examples_run_and_print_what_the_page_says(
+    page, tmp_path, lineplan, monkeypatch, capsys
+):
+    def command(line):
+        name, *arguments = shlex.split(line)
+        if name == "lineplan":
+            return lineplan(*arguments).stdout
+        return subprocess.check_output(["sh", "-c", line], encoding="utf-8")
+
+    monkeypatch.chdir(tmp_path)
+    names, printed = {}, ""
+    for language, title, prints, text in blocks(page):
+        if prints:
+            assert shows(text, printed, prints == "prints-like"), printed
+        elif title:
+            Path(title).write_text(text, encoding="utf-8")
+        elif language == "sh":
+            printed = "".join(map(command, text.splitlines()))
+        else:
+            exec(text, names)
+            printed = capsys.readouterr().out
 
 
 def test_what_is_shown_must_be_all_that_is_printed_and_in_order():

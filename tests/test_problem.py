@@ -66,7 +66,7 @@ def test_a_line_that_must_run_is_a_constraint(paper, table_3):
 def test_stock_nsga2_finds_feasible_plans(case, request):
     case = request.getfixturevalue(case)
     problem = LinePlanningProblem(case)
-    result = minimize(problem, NSGA2(), ("n_gen", 60), seed=1)
+    result = minimize(problem, NSGA2(pop_size=50), ("n_gen", 60), seed=1)
     for plan, objectives in zip(problem.decode(result.X), result.F, strict=True):
         score = evaluate(case, plan)
         assert score.feasible

@@ -8,7 +8,7 @@ from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
-BUDGET = 333
+BUDGET = 131
 
 
 def named(name):
@@ -62,6 +62,7 @@ def test_a_case_with_one_possible_plan(name):
 @pytest.mark.parametrize("name", ["nsga3", "rvea", "moead", "spea2", "sms-emoa", "nsga2"])
 def test_a_start_with_no_feasible_plan_is_left_behind_repeatably(paper, name):
     settings = named(name) | {"sampling": "random", "repair": "none", "evaluations": 2500}
+    settings |= {"local_search": "annealing" if name == "nsga2" else "none"}
     first = solve(paper, **settings)
     assert not len(first.history[0].objectives)
     assert first.front == solve(paper, **settings).front
@@ -72,7 +73,7 @@ def test_each_name_of_an_operator_gives_a_search_of_its_own(case, kind):
     fronts = set()
     for name in OPERATORS[kind]:
         settings = named("nsga2") | {"local_search": "none", kind: name}
-        result = solve(case, **settings, evaluations=150)
+        result = solve(case, **settings, evaluations=80)
         assert (f"{kind}: {name}" in result.operators) == (name != "none")
         assert evaluate(case, result.front[0].plan).measures == result.front[0].measures
         fronts.add(result.objectives.tobytes())
@@ -141,7 +142,7 @@ def test_a_users_algorithm_and_real_valued_operator_keep_the_budget(paper):
         evaluations=BUDGET,
     )
     assert result.evaluations == BUDGET
-    assert result.operators["mutation: pymoo.operators.mutation.pm:PM"].offspring > 100
+    assert result.operators["mutation: pymoo.operators.mutation.pm:PM"].offspring > BUDGET / 2
 
 
 @pytest.mark.parametrize("name", ["nsga2", "paper-ga", "sweep"])

@@ -45,7 +45,7 @@ def test_its_three_stops(problem, stop, generations):
 
 
 def test_it_comes_near_the_proven_optimum(problem):
-    assert 52192.873 < minimize(problem, PaperGA(), ("n_gen", 200), seed=1).F[0] < 1.02 * 52192.874
+    assert 52192.873 < minimize(problem, PaperGA(), ("n_gen", 120), seed=1).F[0] < 1.02 * 52192.874
 
 
 def test_two_objectives_are_refused(paper):

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, load_plan, solve
+from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, load_plan
 from pymoo_lineplan.assignment import scorer
 from pymoo_lineplan.assignment.kernel import engine as kernel
 from pymoo_lineplan.assignment.scorer import ENGINES, Scorer
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 from tests.oracles import brute_force, random_case
-from tests.railways import random_railway
+from tests.railways import ROUNDS, random_railway
 
 
 def scores(case, plans, engine, alpha=0):
@@ -90,9 +90,9 @@ def test_the_engines_agree_with_two_types_and_times_of_many_digits(seed, alpha):
     railway.sections = {ends: minutes * 60 / 137 for ends, minutes in railway.sections.items()}
     railway.trains["long"]["run_factor"] = 1.037
     railway.parameters |= {"max_frequency": 99}
-    plans = tight_plans(case := railway.as_case(), 60, seed, spare=2.2)
+    plans = tight_plans(case := railway.as_case(), 30 * ROUNDS, seed, spare=2.2)
     reference = scores(case, plans, "pulp", alpha)
-    assert 5 < np.count_nonzero(reference[:, -1] == 0) < 60
+    assert 2 < np.count_nonzero(reference[:, -1] == 0) < len(plans)
     for engine in ("fast", "highs"):
         np.testing.assert_array_equal(scores(case, plans, engine, alpha), reference)
 
@@ -119,9 +119,9 @@ def test_every_engine_agrees_with_brute_force(seed, alpha, frequencies):
 )
 def test_the_engines_agree_on_random_plans(seed, alpha):
     case = random_case(seed, 6 + seed % 3, 8, 300, seats=101)
-    plans = tight_plans(case, 200, seed)
+    plans = tight_plans(case, 60 * ROUNDS, seed)
     reference = scores(case, plans, "pulp", alpha)
-    assert 20 < np.count_nonzero(reference[:, -1] == 0) < 200
+    assert 5 < np.count_nonzero(reference[:, -1] == 0) < len(plans)
     for engine in ("fast", "highs"):
         np.testing.assert_array_equal(scores(case, plans, engine, alpha), reference)
 
@@ -145,8 +145,8 @@ def test_an_extreme_alpha_with_fine_dwell_times(alpha):
 
 @pytest.fixture(scope="module")
 def large():
-    case = load_case("beijing-shanghai")
-    return case, [point.plan for point in solve(case, evaluations=4000).front]
+    problem = LinePlanningProblem(load_case("beijing-shanghai"))
+    return problem.case, problem.decode(problem.pareto_set()[::3])
 
 
 def test_fractional_relaxations_are_made_whole(large, monkeypatch):

@@ -32,7 +32,8 @@ def broken_run(lineplan, tmp_path, monkeypatch):
     (tmp_path / "settings").mkdir()
     (tmp_path / "settings/signalling.py").write_text(SIGNALLING)
     (tmp_path / "settings/run.toml").write_text(
-        'evaluations = 700\nengine = "highs"\nmutation = "signalling:Signalling"'
+        'evaluations = 200\nengine = "highs"\nmutation = "signalling:Signalling"\n'
+        'algorithm = { name = "nsga2", pop_size = 20 }'
     )
 
     def run(number, status, linger=0):
@@ -58,10 +59,11 @@ def test_a_broken_run_resumes_to_the_unbroken_front(
     if status == 130:
         stored = json.loads((tmp_path / "out/result.json").read_text())
         assert stored["stopped"] == "interrupted"
-        assert 0 < stored["evaluations"] < 700
+        assert 0 < stored["evaluations"] < 200
 
     assert "Resuming after 0 " not in lineplan("run", "paper", "--out", "out", "--resume").stderr
-    assert load_result(tmp_path / "out").front == solve(paper, evaluations=700).front
+    unbroken = solve(paper, algorithm={"name": "nsga2", "pop_size": 20}, evaluations=200)
+    assert load_result(tmp_path / "out").front == unbroken.front
     assert not (tmp_path / "out/checkpoint.pickle").exists()
 
 

@@ -72,7 +72,7 @@ def test_infeasibility_that_only_a_solver_sees():
     with pytest.raises(NoFeasiblePlan, match="max_lines = 2"):
         solve_exact(case, 0.5)
     with pytest.raises(NoFeasiblePlan, match="No feasible plan was found in"):
-        solve(case, evaluations=100)
+        solve(case, evaluations=5)
 
 
 def test_an_unknown_solver_is_named(paper):

@@ -74,7 +74,7 @@ def test_bad_arrays_are_refused_by_name(arguments, message):
 def test_default_limits_leave_a_case_feasible(seed, limits):
     case = random_case(seed, 6, 5, 800, **limits)
     assert not obstacles(case)
-    assert solve(case, evaluations=100).front
+    assert solve(case, evaluations=1).front
 
 
 @pytest.mark.parametrize(

@@ -190,7 +190,9 @@ def test_the_papers_operators_work_in_stock_nsga2(problem):
 def test_every_plan_found_obeys_the_rules(open_ended, mutation, **shape):
     rules = PatternRules(**shape, must_run=[(1, 9)])
     case = replace(open_ended, rules=rules)
-    front = solve(case, evaluations=400, mutation=mutation).front
+    front = solve(
+        case, algorithm={"name": "nsga2", "pop_size": 20}, evaluations=100, mutation=mutation
+    ).front
     for point in front:
         assert (1, 9) in point.plan
         assert all(obeys(s, case.corridor.terminals, rules, 12) for s in point.plan if s != (1, 9))

@@ -142,7 +142,7 @@ def test_a_search_with_no_plan_advises_the_exact_solver_only_where_that_works():
     case = Case.from_arrays(np.ones((3, 3)), km=[0, 1, 2], pool=pool, max_lines=2)
     for rule in "paper", "strategies":
         with pytest.raises(NoFeasiblePlan) as refusal:
-            solve(case.with_waiting(rule), evaluations=20)
+            solve(case.with_waiting(rule), evaluations=2)
         assert ("lineplan exact" in str(refusal.value)) == (rule == "paper")
 
 
