@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pymoo_lineplan import LinePlanningProblem, evaluate, load_case, solve, solve_exact
 from pymoo_lineplan.assignment.scorer import ENGINES
 from pymoo_lineplan.diagnosis.obstacles import obstacles
+from pymoo_lineplan.model.chains import cheapest_chains
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
 from pymoo_lineplan.model.plain_data import case_from_data, case_to_data
@@ -110,3 +111,10 @@ def test_without_changes_no_plan_of_a_network_lies_under_the_bound():
     least = [(points @ (alpha, 1 - alpha)).min() for alpha in bound.alphas]
     assert (np.array(bound.bounds) <= np.array(least) + 1e-4).all()
     assert bound.bounds[0] == pytest.approx(least[0], abs=1e-4)
+
+
+@pytest.mark.parametrize(("direct", "changes"), [(30 + 1e-7, 0), (30 + 1e-5, 5)])
+def test_a_direct_train_wins_a_tie_within_a_millionth_of_a_minute(direct, changes):
+    cost, demand = np.full((1, 3, 3), np.inf), 5 * np.eye(3, k=2, dtype=int)
+    cost[0, [0, 1, 0], [1, 2, 2]] = 10, 10, direct
+    assert cheapest_chains(cost, demand, np.arange(3), 1, 10).changes.sum() == changes

@@ -217,3 +217,12 @@ def test_the_lines_empty_shares_add_up_to_the_objective(paper):
     )
     assert total == pytest.approx(score.empty_seat_hours)
     assert min(score.empty_share.values()) == pytest.approx(0.15)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_at_equal_weights_a_tie_goes_to_the_fewer_empty_seats(engine):
+    """With no dwell, a stop on the way fills a seat for just as long as it delays the passenger."""
+    case = Case.from_arrays([[0, 0, 60], [0, 0, 0], [0, 0, 0]], run_min=[9, 9], dwell_min=0)
+    plan = {(0, 2): 1, (0, 1, 2): 1}
+    quickest, tied = (evaluate(case, plan, alpha=alpha, engine=engine) for alpha in (None, 0.5))
+    assert tied.empty_seat_hours == pytest.approx(quickest.empty_seat_hours - 4)

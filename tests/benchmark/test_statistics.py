@@ -7,7 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pymoo_lineplan.benchmark.findings import CaseFindings
+from pymoo_lineplan.benchmark.indicators import ValueIndicators
 from pymoo_lineplan.benchmark.statistics import compare, friedman, holm, quartiles, seeds_needed
+from pymoo_lineplan.benchmark.store import Outcome
+from pymoo_lineplan.benchmark.tables import quality_table
 
 LOW, MIDDLE, HIGH = [1, 2, 3, 4], [5, 6, 7, 8], [9, 10, 11, 12]
 
@@ -72,3 +76,17 @@ def test_friedman_ranks_the_highest_first(blocks, ranks, p):
 
 def test_quartiles_survive_runs_with_no_plan():
     assert quartiles([1, 2, 3, math.inf]) == [1.75, 2.5, math.inf]
+
+
+def test_the_sign_test_leaves_out_ties():
+    assert friedman([(1, 0)] * 6 + [(1, 1)] * 4).p == pytest.approx(2 / 2**6)
+
+
+def test_the_summary_gives_the_win_to_the_better_variant():
+    runs = {
+        name: {seed: Outcome("ok", front=np.full((1, 2), value + seed)) for seed in range(5)}
+        for name, value in {"middle": 20, "best": 10, "worst": 30}.items()
+    }
+    case = CaseFindings("case", ValueIndicators(0.5, 10), runs, None, (), ())
+    counts = [(row["wins"], row["losses"]) for row in quality_table(case, 5).rows]
+    assert counts == [(1, 1), (2, 0), (0, 2)]

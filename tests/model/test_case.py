@@ -134,3 +134,7 @@ def test_text_is_no_frequency_and_no_number_of_stops():
         small().plan({(0, 1, 2): "3"})
     with pytest.raises(InputError, match="min_stops = many"):
         PatternRules(min_stops="many")
+
+
+def test_averaging_rounds_halves_to_even_and_so_adds_no_passengers():
+    assert small([[0, 1, 2], [2, 0, 0], [3, 0, 0]]).demand[0].tolist() == [0, 2, 2]

@@ -18,6 +18,7 @@ from pymoo_lineplan import (
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.model import constraints
 from pymoo_lineplan.model.constraints import Constraint
+from pymoo_lineplan.model.scored_plan import scored_plans
 
 DEMAND = [[0, 100, 900], [50, 0, 300], [1200, 50, 0]]
 SLOW, FAST, SHORT = Line((0, 1, 2), "small"), Line((0, 2), "large"), Line((0, 1), "small")
@@ -257,3 +258,33 @@ def test_a_new_limit_is_one_definition(monkeypatch):
     assert solve_exact(case, 1).front[0].plan.get(FAST, 0) <= 1
     counts = solve(case, evaluations=100).operators["sampling: covering"]
     assert counts.feasible == counts.offspring
+
+
+def excess(case, plan, name):
+    problem = LinePlanningProblem(case)
+    return problem.evaluate(problem.encode([plan]))[1][0, problem.constraint_names.index(name)]
+
+
+@pytest.mark.parametrize("minutes", [7, 11, 13, 17, 19, 23])
+def test_no_rounding_error_costs_a_train(minutes):
+    """Three trips out and back take one period."""
+    times = {"period_hours": minutes / 10, "acceleration_min": 0, "deceleration_min": 0}
+    case = Case.from_arrays([[0, 1], [0, 0]], run_min=[minutes], **times)
+    scored = scored_plans(case, [{(0, 1): 3 * trains} for trains in range(1, 30)])
+    assert [point.fleet[""] for point in scored] == list(range(1, 30))
+
+
+def test_a_line_that_must_run_is_missed_even_if_no_plan_of_the_batch_has_it(open_ended):
+    case = replace(open_ended, rules=PatternRules(must_run=[(1, 9)]))
+    assert excess(case, {tuple(range(12)): 100}, "must_run") == 1
+
+
+def test_a_limit_binds_if_it_has_room_for_a_train_but_not_for_a_step():
+    assert "max_trains = 13" in evaluate(railway(max_trains=13, frequency_step=2), PLAN).binding
+    assert "max_trains = 14" not in evaluate(railway(max_trains=14, frequency_step=2), PLAN).binding
+
+
+def test_a_lines_own_maximum_overrides_neither_of_the_cases_limits():
+    assert excess(railway(max_frequency=5, line_max_frequency=9), PLAN, "frequency") == 1
+    too_few = railway(min_frequency=3, line_max_frequency=[None, None, 2])
+    assert excess(too_few, PLAN, "frequency") == 2

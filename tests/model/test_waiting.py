@@ -3,7 +3,9 @@
 import pytest
 
 from pymoo_lineplan import Case
+from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.scored_plan import scored_plans
+from pymoo_lineplan.model.waiting import wait_hours
 
 
 def test_each_pair_waits_by_the_trains_that_stop_at_both_its_ends():
@@ -15,3 +17,8 @@ def test_each_pair_waits_by_the_trains_that_stop_at_both_its_ends():
     assert [scored_plans(case, [plan])[0].waiting_hours for plan in plans] == pytest.approx(
         expected
     )
+
+
+def test_under_strategies_a_chain_is_chosen_by_the_lesser_of_the_two_waits():
+    waits = wait_hours([0, 1, 9, 20, 36], Parameters(waiting="strategies"))
+    assert waits.tolist() == [0.5, 0.5, 0.5, 0.45, 0.25]

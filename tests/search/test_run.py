@@ -177,3 +177,15 @@ def test_an_operator_that_draws_from_the_global_generators_repeats_and_resumes(p
     np.random.seed(7), random.seed(7)
     assert solve(paper, **settings).front == first
     assert callers_next_draws() == expected
+
+
+def test_the_archive_keeps_each_plan_with_its_point_in_a_large_batch():
+    rows, front = np.zeros((600, len(SCORE_COLUMNS))), Archive()
+    rows[:, 0], rows[:, 1] = range(600), range(600, 0, -1)
+    front.offer(rows, list)
+    assert front.plans == front.objectives[:, 0].tolist() == list(range(600))
+
+
+def test_an_objective_in_which_all_plans_agree_multiplies_the_hypervolume():
+    points, scale = np.array([(0, 1, 0.5), (1, 0, 0.5)]), np.array([(0, 0, 0), (1, 1, 1)])
+    assert hypervolume(points, scale) == pytest.approx(0.21 * 0.6)
