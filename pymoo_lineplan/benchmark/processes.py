@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+import warnings
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from threading import Thread
@@ -27,6 +28,8 @@ class LocalWorkers:
 
     def __init__(self, jobs: int) -> None:
         self._jobs, self._workers = jobs, list[ProcessPoolExecutor]()
+        # loky replaces a worker that has grown by 300 MB, as on a larger case. No run is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", module="joblib")
 
     def __call__(self, tasks: Sequence[Task]) -> Generator[tuple[Task, bytes], None, None]:
         """Each task with its outcome, as it ends."""

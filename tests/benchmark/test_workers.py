@@ -49,6 +49,20 @@ def test_a_run_that_kills_its_process_does_not_end_the_rest(config, own_mutation
     assert bench.column("status") == ["failed", "ok"]
 
 
+def test_a_worker_that_has_grown_is_replaced_in_silence(
+    config, own_mutation, bench, tmp_path, recwarn
+):
+    own_mutation(
+        first="from joblib.externals.loky import process_executor as loky; "
+        "loky._MAX_MEMORY_LEAK_SIZE = loky._MEMORY_LEAK_CHECK_DELAY = -1e12; "
+        f"Path({str(tmp_path)!r}, f'{{os.getpid()}}.pid').touch()"
+    )
+    with closing(LocalWorkers(1)) as workers:
+        bench(config("[variants.own]\nmutation = 'mine:Own'", seeds=3), workers)
+    assert bench.column("status") == ["ok"] * 3 and len(list(tmp_path.glob("*.pid"))) == 2
+    assert not [warning for warning in recwarn if "worker" in str(warning.message)]
+
+
 @pytest.fixture(scope="module")
 def scheduler():
     """Of one worker. Dask gives up at once on all the tasks that were sent to it, if it dies."""
