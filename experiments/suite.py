@@ -4,6 +4,7 @@ search      Long runs of several algorithms, and exact solves, into results/suit
 merge       Takes the plans of every result under results/suite/NAME/ into the stored front.
 check       Scores every stored plan again, on another engine.
 challenge   The share that a default run of 120 s reaches, and the distance to proven optima.
+            The run is kept for the next merge.
 """
 
 import json
@@ -48,12 +49,21 @@ def seconds_for(instance: Instance) -> int:
     return 900 if is_slow else max(20 * instance.stations, 300)
 
 
+def unused_seed(folder: Path) -> int:
+    """New with each result in the folder, and none that a study uses."""
+    return 1000 + len(list(folder.glob("*")))
+
+
+def keep(result: Result, folder: Path) -> None:
+    save_result(replace(result, references=(), history=()), folder)
+
+
 def search(instance: Instance) -> None:
     case, folder = load_case(instance.name), RESULTS / instance.name
     for result in proven_optima(instance):
         save_result(result, folder / f"exact-{result.alpha}", overwrite=True)
     for algorithm, share, continues in STAGES:
-        seed = 1000 + len(list(folder.glob("*")))  # New with each run, and none that a study uses.
+        seed = unused_seed(folder)
         plans = best_plans(instance)[1] if continues else []
         starts = plans[:: len(plans) // STARTING_PLANS + 1]
         result = solve(
@@ -63,7 +73,7 @@ def search(instance: Instance) -> None:
             seed=seed,
             start_from_plans=continues,
         )
-        save_result(replace(result, references=(), history=()), folder / f"{algorithm}-{seed}")
+        keep(result, folder / f"{algorithm}-{seed}")
         print(f"{instance.name}, {algorithm}: {len(result.front):,} plans", flush=True)
 
 
@@ -150,7 +160,10 @@ def challenge(instance: Instance) -> None:
     case = load_case(instance.name)
     known = best_known(case, instance.objectives)
     scale = np.array([known.ideal, known.nadir])
-    run = measured_run(instance.name, "--seconds", 120).result
+    folder = RESULTS / instance.name
+    seed = unused_seed(folder)
+    run = measured_run(instance.name, "--seconds", 120, "--seed", seed).result
+    keep(run, folder / f"challenge-{seed}")
     share = hypervolume(run.objectives, scale) / hypervolume(known.front, scale)
     print(f"{instance.name}: a default run reaches {share:.2%}", flush=True)
     for best in proven_optima(instance):
