@@ -32,7 +32,7 @@ from pymoo_lineplan.exact.scope import why_out_of_scope
 from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.search.quality import REFERENCE_LEVEL, hypervolume, scaled
-from pymoo_lineplan.suite.best_known import best_known, plan_as_text
+from pymoo_lineplan.suite.best_known import BestKnown, best_known, plan_as_text
 from pymoo_lineplan.suite.index import INDEX_FILE, Instance, load_suite
 
 RESULTS = Path("results/suite")
@@ -166,11 +166,25 @@ def challenge(instance: Instance) -> None:
     keep(run, folder / f"challenge-{seed}")
     share = hypervolume(run.objectives, scale) / hypervolume(known.front, scale)
     print(f"{instance.name}: a default run reaches {share:.2%}", flush=True)
-    for best in proven_optima(instance):
-        # Above α = 0.5 the optimum seats passengers on slower trains than a front's plans do.
-        problem = LinePlanningProblem(case, best.alpha)
-        value = problem.evaluate(problem.encode(known.plans), return_values_of=["F"]).min()
-        print(f"  α = {best.alpha}: {value / best.objective - 1:.4%} above the optimum", flush=True)
+    for optimum in proven_optima(instance):
+        print(f"  α = {optimum.alpha}: {against_optimum(known, optimum)}", flush=True)
+
+
+def against_optimum(known: BestKnown, optimum: Result) -> str:
+    """Above α = 0.5 an optimum seats passengers on slower trains than a front's plans may.
+
+    So its plan is also scored by the rule of a front, where it may be dominated.
+    """
+    case, alpha = optimum.case, optimum.alpha
+    problem = LinePlanningProblem(case, alpha)
+    value = problem.evaluate(problem.encode(known.plans), return_values_of=["F"]).min()
+    problem = LinePlanningProblem(case)
+    point = problem.evaluate(problem.encode([optimum.front[0].plan]), return_values_of=["F"])
+    distance = (known.front / point).max(axis=1).min() - 1
+    return (
+        f"{value / optimum.objective - 1:.4%} above the optimum; "
+        f"a stored plan is at most {distance:+.4%} from its plan in every objective"
+    )
 
 
 if __name__ == "__main__":
