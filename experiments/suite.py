@@ -9,7 +9,7 @@ challenge   The share that a default run of 120 s reaches, and the distance to p
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -167,10 +167,11 @@ def challenge(instance: Instance) -> None:
     share = hypervolume(run.objectives, scale) / hypervolume(known.front, scale)
     print(f"{instance.name}: a default run reaches {share:.2%}", flush=True)
     for optimum in proven_optima(instance):
-        print(f"  α = {optimum.alpha}: {against_optimum(known, optimum)}", flush=True)
+        verdict = against_optimum(known, instance.objectives, optimum)
+        print(f"  α = {optimum.alpha}: {verdict}", flush=True)
 
 
-def against_optimum(known: BestKnown, optimum: Result) -> str:
+def against_optimum(known: BestKnown, objectives: Sequence[str], optimum: Result) -> str:
     """Above α = 0.5 an optimum seats passengers on slower trains than a front's plans may.
 
     So its plan is also scored by the rule of a front, where it may be dominated.
@@ -178,8 +179,8 @@ def against_optimum(known: BestKnown, optimum: Result) -> str:
     case, alpha = optimum.case, optimum.alpha
     problem = LinePlanningProblem(case, alpha)
     value = problem.evaluate(problem.encode(known.plans), return_values_of=["F"]).min()
-    problem = LinePlanningProblem(case)
-    point = problem.evaluate(problem.encode([optimum.front[0].plan]), return_values_of=["F"])
+    measures = evaluate(case, optimum.front[0].plan).measures
+    point = [measures[name] for name in objectives]
     distance = (known.front / point).max(axis=1).min() - 1
     return (
         f"{value / optimum.objective - 1:.4%} above the optimum; "
