@@ -7,6 +7,7 @@ from importlib import import_module, invalidate_caches
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import ConfigDict, create_model, model_validator
 
 from pymoo_lineplan.errors import InputError, suggest
@@ -26,6 +27,14 @@ class Component(Table):
     @classmethod
     def _from_bare_name(cls, value: Any) -> Any:
         return {"name": value} if isinstance(value, str) else value
+
+    @model_validator(mode="before")
+    @classmethod
+    def _arrays_as_lists(cls, value: Any) -> Any:
+        """So that the settings can be stored."""
+        if not isinstance(value, Mapping):
+            return value
+        return {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in value.items()}
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -27,6 +27,8 @@ from pymoo_lineplan.algorithms.components import (
 )
 from pymoo_lineplan.algorithms.mating import IntegerMating, RunDuplicateElimination, SeededSampling
 from pymoo_lineplan.algorithms.objects import GivenObject, as_component, equipped
+from pymoo_lineplan.algorithms.stock_tournaments import make_repeatable
+from pymoo_lineplan.algorithms.users_algorithms import kinds_of_its_own, with_arrays
 from pymoo_lineplan.algorithms.users_operators import CheckedStep
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.lines import Plan
@@ -132,13 +134,14 @@ class AlgorithmConfig:
         objectives: int,
         folders: tuple[str, ...] = (),
     ) -> "AlgorithmConfig":
-        entry = _entry(algorithm, chosen, folders)
+        entry = _entry(algorithm, chosen, objectives, folders)
         if min(objectives, 2) not in entry.objectives:
             cure = "Remove alpha." if objectives == 1 else "Give it an alpha, such as --alpha 0.5."
             has = "two objectives or more" if objectives == 1 else "one objective"
             raise InputError(f"The algorithm {algorithm.name!r} works on {has}. {cure}")
         for kind in sorted(chosen.keys() - entry.operators.keys()):
-            raise InputError(f"The algorithm {algorithm.name!r} would ignore {kind}. Remove it.")
+            cure = "Remove it" + ", or let its __init__ take it" * algorithm.is_users
+            raise InputError(f"The algorithm {algorithm.name!r} would ignore {kind}. {cure}.")
         parts = {}
         for kind, default in entry.operators.items():
             part = chosen.get(kind) or Component.model_validate(default)
@@ -167,6 +170,7 @@ class AlgorithmConfig:
         algorithm = self._algorithm_object(parts, seeds)
         if type(getattr(algorithm, "mating", None)) is Mating:
             mating = algorithm.mating
+            make_repeatable(mating.selection)
             unseen = algorithm.initialization.eliminate_duplicates = RunDuplicateElimination()
             steps = mating.selection, mating.crossover, mating.mutation
             algorithm.mating = IntegerMating(
@@ -187,9 +191,15 @@ class AlgorithmConfig:
     def _algorithm_object(self, parts: Mapping[str, Any], seeds: Sequence[Plan]) -> Any:
         if isinstance(self.algorithm, GivenObject):
             return equipped(self.algorithm, parts, seeds)
-        entry = _entry(self.algorithm, self.operators, self.folders)
-        factory = partial(entry.factory, *[self.objectives] * entry.spreads_directions)
-        return deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
+        if entry := ALGORITHMS.get(self.algorithm.name):
+            factory = partial(entry.factory, *[self.objectives] * entry.spreads_directions)
+            return deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
+        make = with_arrays(_users_class(self.algorithm.name, self.folders), self.objectives)
+        algorithm = deepcopy(construct(self.algorithm, make, "algorithm", **parts))
+        start = getattr(algorithm, "initialization", algorithm)
+        if "sampling" not in parts and isinstance(getattr(start, "sampling", None), Sampling):
+            start.sampling = SeededSampling(start.sampling, seeds)
+        return algorithm
 
 
 def with_objects_as_components(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -201,17 +211,23 @@ def with_objects_as_components(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _entry(
-    algorithm: Component, chosen: Mapping[str, Component], folders: tuple[str, ...]
+    algorithm: Component, chosen: Mapping[str, Component], objectives: int, folders: tuple[str, ...]
 ) -> Entry:
     if isinstance(algorithm, GivenObject):
         return Entry(algorithm.fresh, (1, 2), {**chosen, "local_search": "none"})
     if (name := algorithm.name) in ALGORITHMS:
         return ALGORITHMS[name]
-    known: dict[str, Any] = dict.fromkeys((*ALGORITHMS, "sweep"))
-    factory = find(name, "algorithm", known, Algorithm, folders)
-    taken = {kind: part for kind, part in _OURS.items() if kind in parameters_of(factory)}
+    factory = _users_class(name, folders)
+    taken = [kind for kind in _OURS if kind in parameters_of(factory)]
+    kept = kinds_of_its_own(algorithm, with_arrays(factory, objectives), taken) - chosen.keys()
+    given = {kind: _OURS[kind] for kind in taken if kind not in kept}
     # It might not cope with more offspring than it asked for.
-    return Entry(factory, (1, 2), taken | {"local_search": "none"})
+    return Entry(factory, (1, 2), given | {"local_search": "none"})
+
+
+def _users_class(name: str, folders: tuple[str, ...]) -> Factory:
+    known: dict[str, Any] = dict.fromkeys((*ALGORITHMS, "sweep"))
+    return find(name, "algorithm", known, Algorithm, folders)
 
 
 def _operator(kind: str, name: str, folders: tuple[str, ...]) -> Factory:

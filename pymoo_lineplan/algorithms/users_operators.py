@@ -24,6 +24,8 @@ class CheckedStep:
             shape = given.shape
         if np.shape(made) != shape or not np.isfinite(np.asarray(made, dtype=float)).all():
             got = "None" if made is None else f"shape {np.shape(made)}"
+            is_plans = isinstance(made, list) and any(isinstance(each, dict) for each in made)
+            got = "plans. Return problem.encode(plans)" if is_plans else got
             raise InputError(
                 f"{self._kind} {self._name!r}: _do must return finite numbers of shape {shape}, "
                 f"but returned {got}."

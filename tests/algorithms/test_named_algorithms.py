@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+from pymoo.core.mutation import Mutation
 
 from pymoo_lineplan import Case, InputError, evaluate, generate_case, solve
 from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
@@ -149,3 +150,12 @@ def test_a_users_algorithm_and_real_valued_operator_keep_the_budget(paper):
 def test_the_stored_settings_give_the_same_run(paper, name):
     result = solve(paper, **EVERY_ALGORITHM[name], evaluations=BUDGET)
     assert np.array_equal(solve(paper, **result.settings).objectives, result.objectives)
+
+
+def test_an_operator_that_returns_plans_is_told_to_encode_them(paper):
+    class Undone(Mutation):
+        def _do(self, problem, X, **_):
+            return problem.decode(X)
+
+    with pytest.raises(InputError, match=r"Return problem.encode\(plans\)"):
+        solve(paper, mutation=Undone(), evaluations=200)

@@ -1,0 +1,70 @@
+"""An algorithm that is named as `module:Class`: what it is given, and what it brings along."""
+
+import warnings
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from pymoo.operators.sampling.rnd import FloatRandomSampling
+
+from pymoo_lineplan.algorithms.components import Component, Factory, parameters_of
+from pymoo_lineplan.algorithms.directions import spread_directions
+from pymoo_lineplan.errors import InputWarning
+
+_ARRAYS = ("ref_dirs", "ref_points")
+_USUAL_POPULATION = 100
+
+
+def with_arrays(factory: Factory, objectives: int) -> Factory:
+    """Takes lists where pymoo needs arrays, and fills in `ref_dirs` if the class needs them."""
+
+    def make(**arguments: Any) -> Any:
+        needed = parameters_of(factory).get("ref_dirs")
+        if needed and needed.default is needed.empty and "ref_dirs" not in arguments:
+            size = arguments.get("pop_size") or _USUAL_POPULATION
+            arguments["ref_dirs"] = spread_directions(size, objectives) if objectives > 1 else [[1]]
+        for name in _ARRAYS:
+            if isinstance(rows := arguments.get(name), list):
+                arguments[name] = np.array(rows, dtype=float)
+                if arguments[name].shape[1:] != (objectives,):
+                    example = [[0.5] * objectives]
+                    raise ValueError(f"give {name} a number for each objective, as in {example}.")
+        return factory(**arguments)
+
+    return make
+
+
+def kinds_of_its_own(algorithm: Component, make: Factory, taken: Collection[str]) -> set[str]:
+    """The kinds of operator in which it differs from a stock algorithm, and so must keep its own.
+
+    pymoo's stock operators are for real numbers, and ours serve in their place.
+    """
+    try:
+        bare = make(**algorithm.parameters)
+    except Exception:  # It may need the operators. Any other fault shows when it is built.
+        return set()
+    mating = getattr(bare, "mating", None)
+    found = {kind: getattr(mating, kind, None) for kind in ("crossover", "mutation", "repair")}
+    found["sampling"] = getattr(getattr(bare, "initialization", None), "sampling", None)
+    own = {kind for kind, part in found.items() if part is not None and not _is_pymoos(part)}
+    if isinstance(found["sampling"], FloatRandomSampling) and not own and not taken:
+        warnings.warn(
+            f"The algorithm {algorithm.name!r} takes no operators, so it runs with pymoo's, which "
+            "find few feasible plans. Give its __init__ a **kwargs, and pass that on to its base.",
+            InputWarning,
+            stacklevel=1,
+        )
+    selection = getattr(mating, "selection", None)
+    return own if selection is None or _is_plain_tournament(selection) else own | {"selection"}
+
+
+def _is_plain_tournament(selection: Any) -> bool:
+    """That of NSGA-II or of the GA, which our own tournament does sooner."""
+    from pymoo.algorithms.moo.nsga2 import binary_tournament
+    from pymoo.algorithms.soo.nonconvex.ga import comp_by_cv_and_fitness
+
+    return getattr(selection, "func_comp", None) in (binary_tournament, comp_by_cv_and_fitness)
+
+
+def _is_pymoos(part: Any) -> bool:
+    return type(part).__module__.startswith("pymoo.")
