@@ -72,7 +72,7 @@ class FrequencyEncoding:
             columns = [self._gene_of[stops] for plan in plans for stops in plan]
         except KeyError as error:
             raise _not_allowed(self._case, error.args[0]) from None
-        genes[rows, columns] = [trains for plan in plans for trains in plan.values()]
+        genes[rows, columns] = [round(trains) for plan in plans for trains in plan.values()]
         return genes
 
     def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
@@ -120,7 +120,7 @@ class SlotEncoding:
         for row, plan in zip(slots, plans, strict=True):
             lines = sorted(plan if len(plan) <= len(row) else self._lines_that_fit(plan))
             flags = b"".join([self._flags_of.get(line) or self._write(line) for line in lines])
-            row[: len(lines), 0] = [plan[line] for line in lines]
+            row[: len(lines), 0] = [round(plan[line]) for line in lines]
             row[: len(lines), 1:] = np.frombuffer(flags, np.uint8).reshape(-1, row.shape[1] - 1)
         return slots.reshape(len(plans), len(self.upper))
 
@@ -178,6 +178,11 @@ def _most_trains(case: Case, line: Stops) -> int:
 
 
 def _not_allowed(case: Case, stops: Stops) -> InputError:
-    return InputError(
-        f"The line {case.network.describe(stops)!r} is not in the pool, nor allowed by the rules."
-    )
+    line = f"The line {case.network.describe(stops)!r}"
+    if train_of(stops) not in case.train_types:
+        example = f"Line(stops, {next(iter(case.trains))!r})" if case.trains else "a plain tuple"
+        return InputError(f"{line} has no type of train of this case. Write it as {example}.")
+    fault = "is not in the pool"
+    if case.space is not None:
+        fault = f"{fault}, and " * bool(case.pool) + "breaks the rules on its ends or its stops"
+    return InputError(f"{line} {fault}. Test a new line with case.allows(line).")

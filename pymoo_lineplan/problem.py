@@ -1,7 +1,7 @@
 """Line planning as a pymoo Problem."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, get_args
 
@@ -101,10 +101,12 @@ class LinePlanningProblem(Problem):
         return self._encoding.decode(whole_genes(X, self.n_var))
 
     def encode(self, plans: Sequence[Plan]) -> Integers:
-        """The row of `X` for each plan.
+        """The row of `X` for each plan. Frequencies are rounded, and each line must be allowed.
 
         Slots have room for `max_lines` lines. Of more, the smallest are left out, with a warning.
         """
+        if isinstance(plans, Mapping):
+            raise InputError("encode takes a list of plans. For one, write encode([plan]).")
         return self._encoding.encode(plans)
 
     @property

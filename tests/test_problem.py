@@ -116,3 +116,20 @@ def test_slots_keep_the_held_and_the_largest_of_too_many_lines():
     assert kept == {(0, 1, 11): 1, (0, 4, 11): 4, (0, 5, 11): 5}
     with pytest.raises(InputError, match=r"Cannot start from the plan 'Mine'.*5 lines"):
         solve(replace(case, plans={"Mine": plan}), start_from_plans=True)
+
+
+@pytest.mark.parametrize("name", ["paper", "open_ended"])
+def test_encode_rounds_frequencies_and_says_what_it_cannot_take(name, request):
+    problem = LinePlanningProblem(case := request.getfixturevalue(name))
+    line = tuple(range(len(case.network)))
+    assert problem.decode(problem.encode([{line: 2.9}, {line: 3.2}])) == [{line: 3}] * 2
+    with pytest.raises(InputError, match=r"encode\(\[plan\]\)"):
+        problem.encode({line: 3})
+    fault = "is not in the pool" if case.pool else "breaks the rules"
+    with pytest.raises(InputError, match=f"' {fault}.*case.allows"):
+        problem.encode([{(1, 2): 3}])
+
+
+def test_encode_tells_a_missing_type_from_wrong_stops(mixed):
+    with pytest.raises(InputError, match=r"Write it as Line\(stops, 'short'\)"):
+        LinePlanningProblem(mixed).encode([{tuple(mixed.lines[0]): 3}])

@@ -74,7 +74,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. In a clone of the project, run: pip install ".[dask]"'
+            '--scheduler needs Dask. In a clone of the project, run: pip install -e ".[dask]"'
         ) from None
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

@@ -80,8 +80,23 @@ def _study_warnings(findings: Findings) -> Iterator[str]:
     if estimating and len(steps) > 1 and not findings.study.seconds:
         yield (
             f"A budget of evaluations does not count the estimates of {listed(estimating)}. "
-            "Variants that differ in local_search are compared fairly only by seconds."
+            "Give all variants the same local_search, or compare them by seconds."
         )
+    yield from _idle_operators(findings)
+
+
+def _idle_operators(findings: Findings) -> Iterator[str]:
+    """A user's operator that edits its plans, and then returns its input, would pass unseen."""
+    for variant in findings.study.variants:
+        runs = (run.outcome for run in findings.runs if run.variant == variant.name)
+        active = {name for outcome in runs for name in outcome.operators}
+        for kind in ("crossover", "mutation"):
+            name = (variant.settings[kind] or {}).get("name", "")
+            if active and ":" in name and f"{kind}: {name}" not in active:
+                yield (
+                    f"In {variant.name!r}, the {kind} {name!r} changed no plan that was evaluated. "
+                    "Check that it returns the changed rows."
+                )
 
 
 def _section(case: CaseFindings, seeds: int) -> Section:

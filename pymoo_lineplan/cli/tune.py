@@ -21,7 +21,7 @@ def tune(
 ) -> None:
     """Tune settings on some cases, and test them on others. Started again, it goes on."""
     if not (find_spec("optuna") and find_spec("tomli_w")):
-        raise InputError('tune needs Optuna. In a clone of the project, run: pip install ".[tune]"')
+        raise InputError('tune needs Optuna. In a clone, run: pip install -e ".[tune]"')
     from pymoo_lineplan.benchmark.outputs import claim
     from pymoo_lineplan.benchmark.running import Campaign
     from pymoo_lineplan.cli.studies import complete, publish, workers_for

@@ -10,6 +10,7 @@ from typing import Any, Self
 from optuna import Trial
 from pydantic import StrictFloat, StrictInt, model_validator
 
+from pymoo_lineplan.algorithms.components import find, parameters_of
 from pymoo_lineplan.benchmark.variants import Variant, as_text, dotted, refuse_study_settings
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.validation import Table
@@ -124,12 +125,25 @@ def checked_space(
             for others in settings
             for value in ends
         ]
-        axes.append(replace(axis, is_whole=all(type(value) is int for value in checked)))
+        is_whole = all(type(value) is int for value in checked) and not any(
+            _defaults_to_a_fraction(variant_at(others | {key: ends[0]}), key) for others in settings
+        )
+        axes.append(replace(axis, is_whole=is_whole))
     return Space(axes)
 
 
 def _setting(variant: Variant, key: str) -> Any:
     return reduce(getitem, key.split("."), variant.settings)
+
+
+def _defaults_to_a_fraction(variant: Variant, key: str) -> bool:
+    """A user's class does not check its parameters, so only their defaults tell their types."""
+    owner, _, parameter = key.rpartition(".")
+    if not owner or ":" not in (name := _setting(variant, owner).get("name", "")):
+        return False
+    with variant.code.importable():
+        arguments = parameters_of(find(name, owner, {}, object, ()))
+    return parameter in arguments and isinstance(arguments[parameter].default, float)
 
 
 def _takes(variant: Variant, key: str) -> bool:

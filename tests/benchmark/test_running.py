@@ -218,3 +218,10 @@ def test_a_case_under_each_rule_for_waiting_has_runs_of_its_own_and_a_bound_wher
     assert bench.column("status") == ["ok", "ok"]
     assert bench.column("case") == ["small", "synthetic-gravity4-seed0-strategies"]
     assert len(set(bench.column("objective"))) == 2
+
+
+@pytest.mark.parametrize("step", [0, 1])
+def test_an_operator_that_changes_nothing_is_pointed_out(config, own_mutation, bench, step):
+    own_mutation(step=step)
+    summary = bench(config("[variants.a]\nmutation = 'mine:Own'", seeds=1)).text("summary.md")
+    assert ("changed no plan" in summary) == (step == 0)

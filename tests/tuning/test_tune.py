@@ -19,7 +19,7 @@ DIAL = """
 from pymoo_lineplan.operators import MoveMutation
 
 class Dial(MoveMutation):
-    def __init__(self, place=0, fails=False):
+    def __init__(self, place=0, fails=False, share=0.5):
         super().__init__(prob=1.0 if place == 3 else 0.0)
         self.fails = fails
 
@@ -126,6 +126,12 @@ def test_settings_that_fail_or_cannot_run_lose_and_say_why(config, tmp_path):
     space = "algorithm = ['nsga2', 'moead']\nselection = ['random']"
     faults = {t.point.get("algorithm"): t.fault for t in tuned(config(space), tmp_path / "mixes")}
     assert "would ignore selection" in faults["moead"] and not faults["nsga2"]
+
+
+def test_the_default_of_a_users_parameter_tells_fractions_from_whole_numbers(config):
+    space = "mutation.place = { low = 0, high = 1 }\nmutation.share = { low = 0, high = 1 }"
+    axes = load_tuning(config(space)).space.axes
+    assert [axis.is_whole for axis in axes] == [True, False]
 
 
 def test_a_parameter_is_drawn_only_for_the_choices_that_take_it(config, tmp_path):

@@ -57,7 +57,7 @@ def differences(case: CaseFindings, indicators: FrontIndicators) -> Figure:
         ax.step(*_reference(indicators).T, where="post", color=GREY, linewidth=0.4, zorder=1.9)
     bar = figure.colorbar(patches, ax=panels, ticks=[-1, 0, 1], aspect=30)
     bar.ax.set_yticklabels(["−100%", "0", "+100%"], **text_style())
-    bar.set_label(wrapped(f"Share of runs, less that of {case.baseline}", 2.2), **text_style())
+    bar.set_label(wrapped(f"Behind (−) or ahead of (+) {case.baseline}", 2.2), **text_style())
     return figure
 
 
