@@ -36,12 +36,23 @@ def _describe(table: type[BaseModel], fault: Any) -> str:
     path = ".".join(str(part) for part in fault["loc"])
     if fault["type"] == "extra_forbidden":
         *parents, name = fault["loc"]
+        if home := _home_of(table, str(name)):
+            return f"unknown setting {path!r}. Move {name} {home}."
         return f"unknown setting {path!r}. {suggest(str(name), _keys_at(table, parents))}"
     if fault["type"] == "missing":
         return f"the setting {path!r} is missing. Add it."
     reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
     reason += "" if reason.endswith("?") else "."
     return f"{path} = {fault['input']!r}: {reason}" if path else reason
+
+
+def _home_of(table: type[BaseModel], key: str) -> str | None:
+    """Where a key belongs that stands in the wrong table of a TOML file, if that is clear."""
+    if key in table.model_fields:
+        return "above the first [table]"
+    inner = {name: _table_within(field.annotation) for name, field in table.model_fields.items()}
+    homes = [name for name, each in inner.items() if each and key in each.model_fields]
+    return f"under [{homes[0]}]" if len(homes) == 1 else None
 
 
 def _keys_at(table: type[BaseModel], path: list[str | int]) -> list[str]:

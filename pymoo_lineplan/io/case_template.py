@@ -30,7 +30,7 @@ waiting = "paper"\
 
 _PARAMETERS = {
     "seats": "per train",
-    "max_occupancy": "passengers allowed per seat; above 1 if they may stand",
+    "max_occupancy": "passengers allowed per seat: 0.95 is 95%; above 1 they stand",
     "speed_kmh": "turns km into running times",
     "dwell_min": "where the stations give none",
     "acceleration_min": "time lost in starting from a stop",

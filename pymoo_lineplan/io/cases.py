@@ -28,7 +28,7 @@ from pymoo_lineplan.model.measures import Objectives
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.rules import MAX_DETOUR, PatternRules
-from pymoo_lineplan.model.trains import train_types
+from pymoo_lineplan.model.trains import forgotten_keys, train_types
 from pymoo_lineplan.suite.index import load_suite
 from pymoo_lineplan.validation import Table
 
@@ -114,6 +114,9 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
         settings = settings.model_copy(update={"demand": both})
     with located(str(path)):
         types = train_types(settings.trains, settings.parameters)
+    for doubt in forgotten_keys(settings.trains, settings.parameters):
+        reader.notes.append(f"{path.name}: {doubt}")
+        reader.warnings.append(reader.notes[-1])
     capacity = max(train.capacity for train in types.values())
     network, codes, limits = _track(settings, reader)
     with located(f"{path}, [demand]"):

@@ -37,6 +37,7 @@ def write_example_case(folder: Path) -> list[str]:
     head = [
         'name = "Example corridor"',
         'stations = "stations.csv"',
+        '# sections = "sections.csv"      # for branches, limits on track, or both directions',
         '# pool = "pool.csv"              # without a pool, any pattern between terminals may run',
         '# baseline = "current-plan.csv"  # today\'s service, to compare with',
     ]

@@ -28,6 +28,10 @@ _LINE_HEADINGS = {"stops": ("stop_pattern", "pattern"), "line": ("line_name", "n
 _TRAIN_HEADINGS = {"train": ("train_type", "type")}
 _POOL_HEADINGS = {**_LINE_HEADINGS, **limit_headings(*_LIMITS)}
 _PLAN_HEADINGS = {**_LINE_HEADINGS, "frequency": ("freq", "trains"), "plan": ()}
+_HINTS = {
+    "stops": "A run's lines are in its plans.csv.",
+    "frequency": "A frequency is the trains each way in the whole period, not in an hour.",
+}
 
 
 class Pool(NamedTuple):
@@ -138,7 +142,7 @@ def _find_lines(
 ) -> tuple[Records, StopsReader]:
     read = StopsReader(network)
     headings = {**headings, **_TRAIN_HEADINGS} if trains else headings
-    table = find_records(sheet, headings, required, partial(_is_line, read), most)
+    table = find_records(sheet, headings, required, partial(_is_line, read), most, _HINTS)
     if "train" in map(fold, table.unused) and not trains:
         sheet.warn("the column 'train' is not used, since the case has no [trains].")
     return table, read

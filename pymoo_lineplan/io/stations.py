@@ -98,7 +98,8 @@ def parse_stations(
 def _find_table(sheet: Sheet, section_ends: Collection[str] | None) -> Records:
     if section_ends is None:
         required = [["station"], ["km", "run_min"]]
-        return find_records(sheet, HEADINGS, required, _has_time, MAX_STATIONS)
+        hints = {"km": 'Or name a table of sections in case.toml: sections = "sections.csv".'}
+        return find_records(sheet, HEADINGS, required, _has_time, MAX_STATIONS, hints)
     if sheet.separator == " " and len(next(filter(None, sheet.rows))) == 1:
         # One column of names such as "Terminal 1", which looks like two.
         sheet.rows = [(" ".join(sheet.texts(row)),) for row in range(len(sheet.rows))]

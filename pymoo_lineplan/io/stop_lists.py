@@ -14,6 +14,7 @@ from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 
 _ARROW = "-+>|[>＞→]"
 _SEPARATORS = (_ARROW, "[-‐–—－]", "[,;|，、]")
+_MOST_PARTS_OF_A_NAME = 15
 
 
 def stops_text(network: RailNetwork, stops: Stops) -> str:
@@ -55,8 +56,9 @@ class StopsReader:
                 raise InputError(f"{quoted(text)} may mean {one} or {other}. Write it so.")
             if lines:
                 return lines[0]
-        splits = (re.split(separator, text) for separator in _SEPARATORS)
-        return tuple(self.stations(next((s for s in splits if s[1:]), [text])))
+        attempts = [self._names(text, each) for each in _SEPARATORS if re.search(each, text)]
+        nearest = max(attempts, key=self._index.count_among, default=[text])
+        return tuple(self.stations(nearest))
 
     def resembles_stops(self, text: str) -> bool:
         """Whether the text is meant as a line, right or wrong, rather than as a remark."""
@@ -72,6 +74,29 @@ class StopsReader:
                 raise InputError(f"Unknown station {quoted(name)}. {cure}")
             positions.append(position)
         return positions
+
+    def _names(self, text: str, separator: str) -> list[str]:
+        """The text cut so that an error blames the right name, though names hold the separator."""
+        parts, names = re.split(f"({separator})", text), []
+        while parts:
+            count = self._parts_of_known_name(parts)
+            if not count:
+                count = 1
+                while count < len(parts) and self._may_go_on(parts[count:]):
+                    count += 2
+            names.append("".join(parts[:count]).strip())
+            parts = parts[count + 1 :]
+        return names
+
+    def _parts_of_known_name(self, parts: Sequence[str]) -> int:
+        """Of the longest at the start, or 0. Every second part is a separator."""
+        counts = range(1, min(len(parts), _MOST_PARTS_OF_A_NAME) + 1, 2)
+        known = (n for n in counts if self._index.find("".join(parts[:n]).strip()) is not None)
+        return max(known, default=0)
+
+    def _may_go_on(self, rest: Sequence[str]) -> bool:
+        """Whether an unknown name takes in the next part, as after the hyphen of Saint-Denys."""
+        return rest[0] == "-" and rest[1][:1] != " " and not self._parts_of_known_name(rest[1:])
 
     def _readings(self, text: str, separator: str) -> list[Stops]:
         """Up to two ways to cut the text into stations in order, where names hold the separator."""

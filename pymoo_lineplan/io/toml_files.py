@@ -57,6 +57,8 @@ def _without_pasted_spaces(line: str) -> str:
 def _cure(reason: str, line: str) -> str:
     if "\\" in line:
         return "Write a path with / in place of \\."
+    if table := re.fullmatch(r"\[(\w+)\.([^\]\"'.]*[^\]\"'.A-Za-z0-9_-][^\]\"'.]*)\]", line):
+        return f"Put a name with spaces or accents in quotes: [{table[1]}.{toml_text(table[2])}]."
     if "twice" in reason or "overwrite" in reason:
         return "Give each setting and table once."
     return 'Write each setting as key = 12 or key = "text", with straight quotes.'

@@ -1,6 +1,6 @@
 """Types of train."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -59,7 +59,29 @@ def train_types(
                 f"Give each type of train a name and a table of its own, such as [trains.long]: "
                 f"{name!r} has none."
             )
+        if "speed_kmh" in values:
+            raise InputError(
+                f"[trains.{name}]: speed_kmh belongs under [parameters]. For a type that takes a "
+                "fifth longer than that, write run_factor = 1.2."
+            )
     return {
         name: TrainType.parse({**inherited, **values}, f"[trains.{name}]")
         for name, values in given.items()
     }
+
+
+def forgotten_keys(given: Mapping[str, Mapping[str, Any]], parameters: Parameters) -> Iterator[str]:
+    """A warning for each type that falls back on a built-in default, unlike the other types."""
+    types = train_types(given, parameters)
+    in_doubt = {
+        "seats": "seats" not in parameters.model_fields_set,
+        # Costs near 1 are relative, and the type that gives none is their unit.
+        "cost_per_hour": any(train.cost_per_hour > 10 for train in types.values()),
+    }
+    for key in filter(in_doubt.get, in_doubt):
+        if any(key in values for values in given.values()):
+            for name in (name for name, values in given.items() if key not in values):
+                yield (
+                    f"unlike another type of train, {name!r} gives no {key}, so it has the "
+                    f"default of {getattr(types[name], key):g}. Give its {key}."
+                )

@@ -100,3 +100,17 @@ def test_faults_name_the_file_and_the_place(read, row, message):
 def test_a_line_after_an_empty_row_is_no_remark(load):
     pool = "stops\nAlder - Birch\n\nBirch - Damson\n\nDrawn up in May"
     assert load(head='pool = "pool.csv"', pool=pool).pool == ((0, 1), (1, 3))
+
+
+@pytest.mark.parametrize("between", [" - ", "-", " > ", " – ", ";"])
+@pytest.mark.parametrize(("place", "typo"), [(0, "Saint-Dennis"), (1, "Lile"), (2, "Aix-les-Bain")])
+def test_a_typo_is_blamed_and_not_a_name_with_a_hyphen(read, between, place, typo):
+    names = ["Saint-Denis", "Lille", "Aix-les-Bains"]
+    stops = between.join([*names[:place], typo, *names[place + 1 :]])
+    with pytest.raises(InputError, match=f"station '{typo}'. Did you mean '{names[place]}'"):
+        read(f'stops,frequency\n"{stops}",2\n', case_of(*names))
+
+
+def test_only_the_missing_column_is_asked_for(read):
+    with pytest.raises(InputError, match=r"needs a column 'frequency', but .* the whole period"):
+        read("stops,per hour\nA > B > D,2\n")

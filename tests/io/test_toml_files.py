@@ -19,6 +19,8 @@ def test_encodings_line_ends_and_pasted_spaces(tmp_path, encoding, line_end):
         (b"b = text", "straight quotes"),
         (b'b = "C:\\data\\x"', "Write a path with /"),
         (b"a = 2", "once"),
+        ("[trains.Régiolis]".encode(), 'trains."Régiolis"'),
+        (b"[trains.class 158]", 'trains."class 158"'),
         (b'b = "K\xf6ln"', "Save the file as UTF-8"),
     ],
 )

@@ -12,7 +12,10 @@ from pymoo_lineplan.io.tables.records import Headings, Records
 from pymoo_lineplan.io.wording import quoted
 from pymoo_lineplan.model.parameters import MAX_TRAINS
 
-_LIMIT = re.compile(r"(?=.*(min|max))(?=.*(train|turns|freq))|capacity")
+_LIMIT = re.compile(r"(?=.*(min|max))(?=.*(train|turns|freq))|.*capacity")
+# As a last word, "min" is more likely minutes.
+_BOUND = re.compile(r"min_|(.*_)?(max|m(in|ax)im(um|al)|limit)(_|$)")
+_NO_COUNT = re.compile(r"speed|km|mph|length|gradient|radius|weight|height|axle|dwell|time")
 
 
 def limit_headings(*names: str) -> Headings:
@@ -43,7 +46,8 @@ def _read(table: Records, name: str) -> dict[int, int]:
 def _warn_of_near_misses(table: Records, names: Sequence[str]) -> None:
     for heading in table.unused:
         key = "_".join(words(heading))
-        if _LIMIT.match(key) or get_close_matches(key, names, cutoff=0.85):
+        is_bound = _BOUND.match(key) and not _NO_COUNT.search(key)
+        if is_bound or _LIMIT.match(key) or get_close_matches(key, names, cutoff=0.85):
             table.sheet.warn(
                 f"the column {quoted(heading)} is not used, so it limits nothing. "
                 f"The limits of this table are {' and '.join(names)}."

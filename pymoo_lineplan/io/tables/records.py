@@ -69,6 +69,7 @@ def find_records(
     required: Sequence[Collection[str]],
     is_record: Callable[[Mapping[str, str]], bool],
     most: int,
+    hints: Mapping[str, str] | None = None,
 ) -> Records:
     """Find the header and the rows under it.
 
@@ -77,12 +78,13 @@ def find_records(
         is_record: Whether a row's cells, by column, look like data. A row that does not is still
             returned, for the caller to refuse, unless it is plainly something else.
         most: The limit on records.
+        hints: By a required column, a further sentence for when it is missing.
     """
     if sheet.is_tntp:
         raise InputError(
             f"{sheet.name} is a TNTP file, which is read only as demand. Give a table."
         )
-    header, columns = _find_header(sheet, headings, required)
+    header, columns = _find_header(sheet, headings, required, hints or {})
     key = next(name for name in required[0] if name in columns)
     heading = sheet.texts(header)
     rows: list[int] = []
@@ -127,9 +129,9 @@ def find_records(
 
 
 def _find_header(
-    sheet: Sheet, headings: Headings, required: Sequence[Collection[str]]
+    sheet: Sheet, headings: Headings, required: Sequence[Collection[str]], hints: Mapping[str, str]
 ) -> tuple[int, dict[str, int]]:
-    closest = (-1, 0)
+    closest_row, lacking = 0, None
     for row in range(min(len(sheet.rows), HEADER_ROWS)):
         keys = ["_".join(words(text)) for text in sheet.texts(row)]
         columns = {
@@ -138,17 +140,18 @@ def _find_header(
             for spelling in reversed((name, *others))
             if spelling in keys
         }
-        groups = sum(any(name in columns for name in group) for group in required)
-        if groups == len(required):
+        absent = [group for group in required if columns.keys().isdisjoint(group)]
+        if not absent:
             _refuse_twins(sheet, row, keys, columns)
             return row, columns
-        if any(keys) and groups > closest[0]:
-            closest = (groups, row)
-    wanted = " and ".join(" or ".join(map(repr, group)) for group in required)
-    found = listed(filter(None, sheet.texts(closest[1])))
+        if any(keys) and (lacking is None or len(absent) < len(lacking)):
+            closest_row, lacking = row, absent
+    names = [" or ".join(map(repr, group)) for group in lacking or required]
+    found = listed(filter(None, sheet.texts(closest_row)))
+    hint = "".join(f" {hints[name]}" for group in lacking or () for name in group if name in hints)
     raise NoSuchTable(
-        f"{sheet.place(closest[1])}: the header needs a column {wanted}, but has {found}. "
-        "Name the columns so."
+        f"{sheet.place(closest_row)}: the header needs a column {' and '.join(names)}, "
+        f"but has {found}. Add or rename a column.{hint}"
     )
 
 
