@@ -18,6 +18,7 @@ from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import columns_of, measured
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
+from pymoo_lineplan.model.shortfall_words import have_no_seat
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
 
@@ -64,7 +65,8 @@ def explain(scorer: Scorer, plan: Plan) -> ScoredPlan:
     (scored,) = scored_plans(scorer.case, [plan], measured(batch))
     violations = tuple(LimitTable(table).violations(frequencies))
     if flows is None:
-        unseen = f"however the passengers are assigned, at least {stranded:,} have no seat"
+        unseen = "however the passengers are assigned, at least "
+        unseen += f"{stranded:,} {have_no_seat(scorer.case)}"
         return replace(
             scored, violations=(*violations, scorer.workload.worst_shortfall(batch) or unseen)
         )

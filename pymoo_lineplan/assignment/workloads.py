@@ -17,6 +17,7 @@ from pymoo_lineplan.model.batch import Batch
 from pymoo_lineplan.model.bottlenecks import Bottlenecks
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.routing import Routing
+from pymoo_lineplan.model.shortfall_words import have_no_seat, no_connection
 
 Places = tuple[Integers, Integers | slice]
 
@@ -87,9 +88,15 @@ class FixedWorkload(Workload):
         short = self._bottlenecks.shortfalls(batch.frequencies)[0]
         if not short[worst := int(short.argmax())]:
             return None
+        table = self.table
+        unconnected = np.zeros(table.case.demand.shape)
+        is_unserved = ~table.serves[batch.frequencies[0] > 0].any(axis=0)
+        unconnected[table.origins, table.destinations] = table.demand * is_unserved
+        if unconnected.any():
+            return no_connection(table.case, unconnected)
         return (
             f"{short[worst]:,.0f} of the {self._bottlenecks.loads[worst]:,.0f} passengers "
-            f"{self._bottlenecks.describe(worst)} have no seat"
+            f"{self._bottlenecks.describe(worst)} {have_no_seat(table.case)}"
         )
 
     def shortfalls(self, batch: Batch) -> np.ndarray:

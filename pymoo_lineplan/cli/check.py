@@ -57,7 +57,7 @@ def _show(summary: dict[str, Any]) -> None:
     )
     _section("Types of train", (_train_line(name, train) for name, train in types.items() if name))
     _section("Limits", summary["limits"])
-    _section("Plans to compare with", map(_plan_line, summary["plans"].items()))
+    _section("Plans to compare with", _plan_lines(summary))
     warnings = summary["warnings"]
     _section("Read and assumed", (note for note in summary["notes"] if note not in warnings))
     _section("Defaults filled in", starmap(_setting, summary["defaults"].items()))
@@ -85,10 +85,15 @@ def _train_line(name: str, train: dict[str, Any]) -> str:
     return f"{name}: " + ", ".join(f"{k} = {v:g}" for k, v in train.items() if v is not None)
 
 
-def _plan_line(entry: tuple[str, dict[str, Any]]) -> str:
-    name, plan = entry
-    broken = "".join(f"\n    {violation}" for violation in plan["violations"])
-    return f"{name}: {counted(plan['trains'], 'train')} on {counted(plan['lines'], 'line')}{broken}"
+def _plan_lines(summary: dict[str, Any]) -> Iterator[str]:
+    for name, plan in summary["plans"].items():
+        not_carried = summary["not_carried"][name]
+        faults = [*plan["violations"], *(not_carried or ())]
+        verdict = "not feasible" if faults else "feasible"
+        if not faults and not_carried is None:
+            verdict = "within the limits. To see whether it carries everyone, use lineplan evaluate"
+        size = f"{counted(plan['trains'], 'train')} on {counted(plan['lines'], 'line')}"
+        yield "\n    ".join([f"{name}: {size}, {verdict}", *faults])
 
 
 def _setting(name: str, value: float | str) -> str:

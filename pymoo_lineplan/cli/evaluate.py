@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 def evaluate(
     source: options.CaseSource,
     plan_file: Annotated[
-        Path, typer.Argument(metavar="PLAN", help="A table with stops and frequency.")
+        Path,
+        typer.Argument(metavar="PLAN", help="A table of lines, or a run's folder."),
     ],
     plan: Annotated[int | None, typer.Option(help="Which plan of a run's plans.csv.")] = None,
     alpha: Annotated[
@@ -34,6 +35,8 @@ def evaluate(
     from pymoo_lineplan.io.plans import load_plan
 
     case = load_case(source).with_waiting(waiting)
+    if (plan_file / "plans.csv").is_file():
+        plan_file /= "plans.csv"
     trains = load_plan(plan_file, case, number=plan)
     score = evaluation.evaluate(case, trains, alpha=alpha, engine=engine)
     if as_json:
@@ -73,6 +76,7 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
         if value is not None and name != "lines":
             print(f"{MEASURES[name].title}: {MEASURES[name].text(value, decimals=3)}")
     print(f"Fleet: {fleet_in_words(score.fleet)}")
+    print(f"Rule for waiting: {case.parameters.waiting}")
     if score.binding:
-        print("No room left under:", *score.binding, sep="\n  ")
+        print("Limits with no room to spare:", *score.binding, sep="\n  ")
     print("Feasible." if score.feasible else "\n  ".join(["Not feasible:", *score.violations]))

@@ -13,12 +13,16 @@ def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that a run has written.")],
     plan: Annotated[int, typer.Option(metavar="N", help="The plan's number in front.csv.")],
     lintim: Annotated[
-        Path, typer.Option(metavar="FILE", help="Where to write it as a Line-Concept.lin.")
-    ],
+        Path | None, typer.Option(metavar="FILE", help="Where to write it as a Line-Concept.lin.")
+    ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace any file.")] = False,
+    csv: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write it as a table of lines.")
+    ] = None,
 ) -> None:
-    """Write one plan of a result for LinTim."""
+    """Write one plan of a result as a table, or for LinTim."""
     from pymoo_lineplan.io.lintim.concept import line_concept
+    from pymoo_lineplan.io.plans import plan_csv
     from pymoo_lineplan.io.results import load_result
     from pymoo_lineplan.io.wording import located
     from pymoo_lineplan.io.writing import write_atomically
@@ -26,16 +30,24 @@ def export(
     result = load_result(folder)
     if not 1 <= plan <= len(result.front):
         raise InputError(f"{folder} has no plan {plan}. Choose from 1 to {len(result.front):,}.")
-    with located(f"{folder}, plan {plan}"):
-        concept = line_concept(result.case, result.front[plan - 1].plan)
-    if lintim.is_dir():
-        lintim /= "Line-Concept.lin"
-    if lintim.exists() and not overwrite and not _is_ours(lintim, concept.text):
-        raise InputError(f"{lintim} exists. Name another file, or add --overwrite.")
-    write_atomically(lintim, concept.text)
-    for note in concept.notes:
+    chosen = result.front[plan - 1].plan
+    if csv and not lintim:
+        path = csv / f"plan-{plan}.csv" if csv.is_dir() else csv
+        text, notes = plan_csv(result.case, chosen), []
+    elif lintim and not csv:
+        with located(f"{folder}, plan {plan}"):
+            concept = line_concept(result.case, chosen)
+        path = lintim / "Line-Concept.lin" if lintim.is_dir() else lintim
+        text, notes = concept.text, list(concept.notes)
+        overwrite = overwrite or (path.exists() and _is_ours(path, text))
+    else:
+        raise InputError("Give either --csv FILE or --lintim FILE.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists. Name another file, or add --overwrite.")
+    write_atomically(path, text)
+    for note in notes:
         say(note)
-    print(lintim)
+    print(path)
 
 
 def _is_ours(path: Path, text: str) -> bool:

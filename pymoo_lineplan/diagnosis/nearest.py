@@ -14,7 +14,7 @@ def nearest_plan_in_words(case: Case, plan: Plan | None) -> list[str]:
     score = evaluate(case, plan)
     lists = {
         "In the plan that came nearest:": score.violations,
-        "That plan has no room left under:": score.binding,
+        "That plan meets these limits with no room to spare:": score.binding,
     }
     return [_listed(title, items) for title, items in lists.items() if items]
 

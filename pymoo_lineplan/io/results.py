@@ -17,6 +17,7 @@ from pymoo_lineplan.search.result import Result
 
 RESULT_FILE = "result.json"
 _TABLES = ("front.csv", "plans.csv")
+_NAME_A_FOLDER = "Name a folder that a run has written."
 
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
@@ -49,10 +50,10 @@ def load_result(source: str | Path) -> Result:
         if data["format_version"] <= FORMAT_VERSION:
             return result_from_data(data)
     except OSError as error:
-        raise InputError(
-            f"Cannot read {path}: {error.strerror}. Name a folder that a run has written."
-        ) from None
+        raise InputError(f"Cannot read {path}: {error.strerror}. {_NAME_A_FOLDER}") from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        if path.suffix != ".json":
+            raise InputError(f"{path} is no result. {_NAME_A_FOLDER}") from None
         fault = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(
             f"{path} is damaged, or not a result ({fault}). Restore it, or run the case again."

@@ -2,10 +2,15 @@
 
 from typing import Any
 
+from pymoo_lineplan.assignment.evaluation import evaluate
+from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.limit_table import violations_of
+from pymoo_lineplan.model.lines import Plan
+
+SECONDS_TO_SEAT_A_PLAN = 5
 
 
 def summarise(case: Case) -> dict[str, Any]:
@@ -62,6 +67,7 @@ def summarise(case: Case) -> dict[str, Any]:
             }
             for name, plan in case.plans.items()
         },
+        "not_carried": {name: _not_carried(case, plan) for name, plan in case.plans.items()},
         "baseline": case.baseline,
         "parameters": in_force,
         "defaults": {k: v for k, v in in_force.items() if k not in given and k not in unused},
@@ -69,3 +75,13 @@ def summarise(case: Case) -> dict[str, Any]:
         "warnings": list(case.warnings),
         "obstacles": obstacles(case),
     }
+
+
+def _not_carried(case: Case, plan: Plan) -> list[str] | None:
+    """Why the plan leaves passengers behind, if it does; `None` if that takes too long to tell."""
+    try:
+        with time_limit(SECONDS_TO_SEAT_A_PLAN):
+            score = evaluate(case, plan)
+    except TimeoutError:
+        return None
+    return list(score.violations[-1:]) if score.travel_time_hours is None else []

@@ -127,7 +127,8 @@ class LimitTable:
         if trains < limits.min_frequency:
             yield f"{runs}, {_beyond(trains, 'min_frequency', limits.min_frequency)}"
         if over := trains % (step := limits.frequency_step):
-            yield f"{runs}, off a multiple of frequency_step = {step} by {min(over, step - over)}"
+            away = min(over, step - over)
+            yield f"{runs}, which is {away} away from a multiple of frequency_step = {step}"
 
     def _why_not_idle(self, line: Stops) -> str:
         name = self.table.case.describe_line(line)

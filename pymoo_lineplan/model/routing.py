@@ -8,11 +8,12 @@ import numpy as np
 from pymoo_lineplan.model.arrays import Floats, Integers, ranges
 from pymoo_lineplan.model.chains import cheapest_chains
 from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.shortfall_words import have_no_seat, no_connection
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 from pymoo_lineplan.model.waiting import wait_hours
 
 if TYPE_CHECKING:
-    from pymoo_lineplan.model.case import Case
+    pass
 
 
 class Routing:
@@ -106,32 +107,24 @@ class Routing:
         """In words, for the first plan."""
         case = self.table.case
         if self.unconnected[0]:
-            pair = np.unravel_index(self.chains.unconnected[0].argmax(), case.demand.shape)
-            return (
-                f"{self.unconnected[0]:,.0f} passengers have no {connection_in_words(case)}, among "
-                f"them {case.demand[pair]:,} {case.network.describe_pair(*map(int, pair))}"
-            )
+            return no_connection(case, self.chains.unconnected[0])
         section = int(self.section_spare[0].argmin())
         short = (self.run_loads - self.capacities) * (self.plans == 0)
         if self.section_spare[0, section] < min(-short.max(), 0):
             loads = self.section_loads[0, :, section]
+            place = case.network.describe_section(section, bool(loads.argmax()))
             return (
                 f"{-self.section_spare[0, section]:,.0f} of the {loads.max():,.0f} passengers on "
-                f"{case.network.describe_section(section, bool(loads.argmax()))} have no seat"
+                f"{place} {have_no_seat(case)}"
             )
         if short.max() <= 0:
             return None
         line = case.describe_line(self.table.lines[self.rows[short.argmax()]])
         return (
             f"{short.max():,.0f} of the {self.run_loads[short.argmax()]:,.0f} passengers who need "
-            f"the busiest leg of {line} have no seat"
+            f"the busiest leg of {line} {have_no_seat(case)}"
         )
 
     def _by_cell(self, by_offer: np.ndarray) -> Floats:
         totals = np.bincount(self.cells, by_offer, int(np.prod(self._shape)))
         return totals.reshape(self._shape).astype(float, copy=False)
-
-
-def connection_in_words(case: "Case") -> str:
-    most = case.parameters.max_changes
-    return f"connection within max_changes = {most}" if most else "direct train"

@@ -110,7 +110,7 @@ def plot_loads(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
 
 
 def plot_service(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
-    """The trains that stop at each station, against the passengers who board or alight there."""
+    """The trains that stop at each station, against the trips that start or end there."""
     ax = ax or corridor_axes(case, 3, margins=1.6)
     stations, trains = range(len(case.network)), _profile(case, plan).trains
     minimums = np.array(minimums_by_station(case), dtype=float)
@@ -119,7 +119,7 @@ def plot_service(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
     _count_upwards(ax, _per_period("Passengers", case))
     right = ax.twinx()
     (service,) = right.plot(stations, trains, "o", color=BLUE, markersize=5, clip_on=False)
-    entries = [(demand, "passengers on or off"), (service, "trains that stop")]
+    entries = [(demand, "trips that start or end"), (service, "trains that stop")]
     if not np.isnan(minimums).all():
         entries.append((right.plot(stations, minimums, "_", color=INK, ms=11)[0], "min_trains"))
     right.set_ylim(top=1.05 * np.nanmax([*trains, *minimums, 1]))

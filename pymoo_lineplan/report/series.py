@@ -58,7 +58,7 @@ def profile(case: Case, point: ScoredPlan) -> Profile:
 
 
 def passengers_by_station(case: Case) -> NDArray[np.int64]:
-    """Those who board plus those who alight, along the corridor."""
+    """The trips that start or end at each, along the corridor. Changes do not count."""
     return (case.demand.sum(axis=0) + case.demand.sum(axis=1))[list(case.network.order)]
 
 

@@ -140,3 +140,25 @@ def test_a_finished_run_on_default_parameters_is_known_again(lineplan, tmp_path)
     write_case(tmp_path)
     lineplan("run", ".", *QUICK, "--out", "out")
     assert "has finished" in lineplan("run", ".", "--out", "out", "--resume").stderr
+
+
+def test_an_exported_plan_scores_as_it_did_and_replaces_no_file(lineplan, tmp_path):
+    lineplan("run", "paper-mixed", *QUICK, "--out", "out")
+    lineplan("export", "out", "--plan", 2, "--csv", "mine.csv")
+    scored = [
+        lineplan("evaluate", "paper-mixed", *source).stdout
+        for source in (["mine.csv"], ["out", "--plan", 2])
+    ]
+    assert scored[0] == scored[1] and "Rule for waiting: paper" in scored[0]
+    before = (tmp_path / "mine.csv").read_text()
+    refused = lineplan("export", "out", "--plan", 1, "--csv", "mine.csv", status=2)
+    assert "--overwrite" in refused.stderr and (tmp_path / "mine.csv").read_text() == before
+    assert "either --csv" in lineplan("export", "out", "--plan", 1, status=2).stderr
+    assert "Name a folder" in lineplan("report", "mine.csv", status=2).stderr
+
+
+def test_check_does_not_pass_a_baseline_that_leaves_passengers_behind(lineplan, tmp_path):
+    write_case(tmp_path, 'baseline = "today.csv"\n[parameters]\nmin_trains = 1')
+    (tmp_path / "today.csv").write_text("stops,frequency\n1-3,12\n")
+    said = "1 line, not feasible\n    900 passengers have no direct train"
+    assert said in lineplan("check", ".").stdout

@@ -1,5 +1,8 @@
 """Sections, types of train and columns of limits, as files."""
 
+import re
+from unittest.mock import Mock
+
 import pytest
 
 from pymoo_lineplan import InputError, Line, load_plan, load_result, save_result, solve
@@ -9,7 +12,7 @@ from pymoo_lineplan.model.plain_data import case_to_data
 
 NAMES = "station\nAlder\nBirch\nCedar\nDamson\n"
 SECTIONS = "from,to,km\nAlder,Birch,50\nBirch,Cedar,50\nCedar,Damson,100\n"
-TYPES = "[trains.short]\n[trains.long]\nseats = 900\n"
+TYPES = "[trains.short]\nseats = 620\n[trains.long]\nseats = 900\n"
 
 
 @pytest.fixture
@@ -124,6 +127,14 @@ def test_a_fault_names_its_file_and_its_place(railway, files, message):
     [
         ({"stations": NAMES.replace("station", "station,max_turn")}, "'max_turn' is not used"),
         ({"stations": NAMES.replace("station", "station,max_trains")}, "min_trains and max_turns"),
+        ({"stations": NAMES.replace("station", "station,Minimum service")}, "limits nothing"),
+        ({"stations": NAMES.replace("station", "station,min_calls")}, "limits nothing"),
+        ({"sections": SECTIONS.replace("km", "km,Paths (max)")}, "limits nothing"),
+        (
+            {"settings": f"{TYPES}[trains.new]"},
+            "'new' gives no seats, .* default of 620",
+        ),
+        ({"settings": "[trains.a]\ncost_per_hour = 800\n[trains.b]"}, "'b' gives no cost_per_hour"),
         ({"pool": "stops,train\n1-2-3-4,long"}, r"the case has no \[trains\]"),
         ({"demand": "from,to,trips\nAlder,Birch,5\nBirch,Cedar,5\nAlder,Damson,5"}, "one way only"),
     ],
@@ -150,7 +161,7 @@ def test_a_plan_names_its_trains_where_there_are_several(railway, tmp_path, tabl
 
 def test_a_result_with_all_of_this_comes_back_whole_and_its_tables_read_back(railway, tmp_path):
     settings = "[trains.\"=short, 'a'\"]\nfleet = 9\n[trains.long]\nseats = 900\n"
-    settings += "[rules]\nextend_pool = true"
+    settings += "[parameters]\nseats = 620\n[rules]\nextend_pool = true"
     case = railway(pool="stops,train,min_frequency\n4 > 2,long,2", settings=settings)
     result = solve(case, objectives="cost,travel_time_hours,lines", evaluations=300)
     save_result(result, out := tmp_path / "out")
@@ -163,3 +174,43 @@ def test_a_result_with_all_of_this_comes_back_whole_and_its_tables_read_back(rai
     reused = railway(pool=(out / "pool.csv").read_text(), settings=settings)
     assert set(reused.pool) == {line for point in result.front for line in point.plan}
     assert reused.local_limits == case.local_limits
+
+
+def test_other_columns_and_relative_costs_get_no_warning(railway):
+    sections = SECTIONS.replace("km", "km,Max speed,Walk (min),Minster")
+    types = f"[parameters]\nseats = 450\n{TYPES}cost_per_hour = 1.7\n[trains.new]"
+    assert not railway(sections, settings=types).warnings
+
+
+@pytest.mark.parametrize(
+    ("settings", "cure"),
+    [
+        ("[parameters]\nbaseline = 'today.csv'", r"Move baseline above the first \[table\]"),
+        ("[rules]\nmax_changes = 1", r"Move max_changes under \[parameters\]"),
+        ("[trains.slow]\nspeed_kmh = 80", "write run_factor"),
+    ],
+)
+def test_a_setting_in_the_wrong_table_is_shown_its_place(railway, settings, cure):
+    with pytest.raises(InputError, match=cure):
+        railway(settings=settings)
+
+
+def test_stations_without_times_may_have_meant_a_table_of_sections(load):
+    with pytest.raises(InputError, match=r'sections = "sections\.csv"'):
+        load(stations=NAMES)
+
+
+@pytest.mark.parametrize(
+    ("lines", "fault"),
+    [
+        ("1-2-3-4,3", None),
+        ("1-2-3-4,2", "256 of the 1,310 passengers on .* do not fit at max_occupancy = 0.85"),
+        ("1-2-3,3\n1-3-4,3", "50 passengers have no direct train with max_changes = 0"),
+    ],
+)
+def test_check_says_whether_todays_plan_carries_everyone(load, monkeypatch, lines, fault):
+    settings = "[parameters]\nmin_trains = 1"
+    case = load(settings=settings, head="baseline = 'today.csv'", today=f"stops,frequency\n{lines}")
+    assert re.match(fault or "$", "".join(summarise(case)["not_carried"]["Today"]))
+    monkeypatch.setattr("pymoo_lineplan.io.summary.evaluate", Mock(side_effect=TimeoutError))
+    assert summarise(case)["not_carried"]["Today"] is None

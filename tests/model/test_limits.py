@@ -120,7 +120,7 @@ def test_a_step_and_an_idle_held_line_are_named():
     case = railway(frequency_step=2, line_min_frequency=[None, None, 1])
     assert evaluate(case, PLAN).feasible
     assert evaluate(case, {SLOW: 7, FAST: 4}).violations == (
-        "A > B > C (small) has frequency 7, off a multiple of frequency_step = 2 by 1",
+        "A > B > C (small) has frequency 7, which is 1 away from a multiple of frequency_step = 2",
         "A > B (small) is idle, under its own min_frequency = 1 by 1",
     )
 

@@ -50,7 +50,9 @@ def test_each_direction_carries_its_own_passengers():
     assert case.directed_loads.tolist() == [[7, 950], [1000, 0]]
     assert case.plan({("A", "B", "C"): 1, ("C", "B", "A"): 2}) == {(0, 1, 2): 3}
     fault = evaluate(case, {("A", "C"): 2}).violations[-1]
-    assert fault == "100 of the 100 passengers from 'A' to 'B' have no seat"
+    assert fault == (
+        "157 passengers have no direct train with max_changes = 0, among them 100 from 'A' to 'B'"
+    )
 
 
 @pytest.mark.parametrize(
