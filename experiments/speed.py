@@ -135,5 +135,7 @@ if __name__ == "__main__":
         "scaling": scaling,
         "threads": threads,
     }
-    for part in sys.argv[1:] or ["one"]:
-        parts[part]()
+    # One at a time, because a child's peak memory starts at that of this process.
+    if len(sys.argv) > 2 or (part := "".join(sys.argv[1:]) or "one") not in parts:
+        sys.exit(__doc__)
+    parts[part]()

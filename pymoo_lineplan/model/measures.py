@@ -183,10 +183,10 @@ def require_default_objectives(objectives: tuple[str, ...], by: str) -> None:
         )
 
 
-def in_words(objectives: Iterable[str]) -> str:
+def in_words(objectives: Iterable[str], joined_by: str = "and") -> str:
     """Such as `cost, travel time and lines`."""
     *others, last = (MEASURES[name].noun for name in objectives)
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {joined_by} {last}" if others else last
 
 
 def best_blend(points: Floats, alpha: float) -> float:

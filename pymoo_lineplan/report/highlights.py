@@ -65,7 +65,7 @@ def beside_baseline(result: Result) -> list[Offer]:
             name,
             int(saved.argmax()) if saved.any() else None,
             float(saved.max(initial=0)),
-            in_words(other for other in names if other != name),
+            in_words((other for other in names if other != name), "or"),
         )
         for name, saved in zip(names, savings.T, strict=True)
     ]
