@@ -114,7 +114,7 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
         settings = settings.model_copy(update={"demand": both})
     with located(str(path)):
         types = train_types(settings.trains, settings.parameters)
-    for doubt in forgotten_keys(settings.trains, settings.parameters):
+    for doubt in forgotten_keys(settings.trains, types, settings.parameters):
         reader.notes.append(f"{path.name}: {doubt}")
         reader.warnings.append(reader.notes[-1])
     capacity = max(train.capacity for train in types.values())

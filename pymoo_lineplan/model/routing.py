@@ -1,7 +1,6 @@
 """Passengers whose rides, or whose track, depend on the plan: with changes, or with loops."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +10,6 @@ from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.shortfall_words import have_no_seat, no_connection
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 from pymoo_lineplan.model.waiting import wait_hours
-
-if TYPE_CHECKING:
-    pass
 
 
 class Routing:

@@ -70,9 +70,10 @@ def train_types(
     }
 
 
-def forgotten_keys(given: Mapping[str, Mapping[str, Any]], parameters: Parameters) -> Iterator[str]:
+def forgotten_keys(
+    given: Mapping[str, Mapping[str, Any]], types: Mapping[str, TrainType], parameters: Parameters
+) -> Iterator[str]:
     """A warning for each type that falls back on a built-in default, unlike the other types."""
-    types = train_types(given, parameters)
     in_doubt = {
         "seats": "seats" not in parameters.model_fields_set,
         # Costs near 1 are relative, and the type that gives none is their unit.
