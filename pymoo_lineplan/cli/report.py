@@ -1,9 +1,12 @@
 """`lineplan report`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from pymoo_lineplan.search.result import Result
 
 
 def report(
@@ -15,7 +18,12 @@ def report(
         ),
     ] = None,
     plan: Annotated[
-        int | None, typer.Option(help="The plan that the figures show. [default: the knee]")
+        str | None,
+        typer.Option(
+            metavar="N|NAME",
+            help="The plan that the figures show: its number, or a name such as Today. "
+            "[default: the knee]",
+        ),
     ] = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Also replace files that lineplan did not draw.")
@@ -30,12 +38,12 @@ def report(
     from pymoo_lineplan.report.style import missing_characters_in_words
 
     result = load_result(folder)
-    index = None if plan is None else plan - 1
+    index = None if plan is None else _plan_meant(result, str(plan))
     with missing_characters_in_words():
         files: dict[str, str | bytes] = {
             f"{name}.{suffix}": figure_file(result, name, suffix, index)
             for suffix in formats or (() if plan is None else ["png"])
-            for name in figures_of(result)
+            for name in figures_of(result, index)
         }
     files[REPORT_FILE] = report_html(result)
     folder = folder if folder.is_dir() else folder.parent
@@ -44,3 +52,13 @@ def report(
     for name, content in files.items():
         write_atomically(folder / name, content)
         print(folder / name)
+
+
+def _plan_meant(result: "Result", text: str) -> int | str:
+    """An index in the front, or a name. A name such as 2024 yields to the plan of that number."""
+    try:
+        index = int(text) - 1
+    except ValueError:
+        return text
+    is_name = text in result.case.plans and not 0 <= index < len(result.front)
+    return text if is_name else index

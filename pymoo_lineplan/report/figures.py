@@ -1,50 +1,103 @@
 """A result's figures as files, by name."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.highlights import knee
+from pymoo_lineplan.report.labels import shortened
 from pymoo_lineplan.report.plan_plots import plot_loads, plot_service, plot_stops, plot_travel_time
 from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
 from pymoo_lineplan.report.series import convergence
-from pymoo_lineplan.report.style import FIGURES, figure_bytes
+from pymoo_lineplan.report.style import FIGURES, FONT_POINTS, RED, figure_bytes, literal
 from pymoo_lineplan.search.result import Result
 
+HEADING_INCHES = 0.3
 
-def figures_of(result: Result) -> tuple[str, ...]:
-    """Those of `FIGURES` that apply: an exact run has no convergence, and no plan no figure."""
+
+def figures_of(result: Result, plan_index: int | str | None = None) -> tuple[str, ...]:
+    """Those of `FIGURES` that apply to the result, and to the plan as `figure_file` takes it."""
     if not result.front:
         return ()
-    return tuple(name for name in FIGURES if name != "convergence" or convergence(result))
+    applies = {
+        "convergence": bool(convergence(result)),
+        "travel-time": _chosen(result, plan_index)[1].travel_time_hours is not None,
+    }
+    return tuple(name for name in FIGURES if applies.get(name, True))
 
 
-def figure_file(result: Result, name: str, format: str, plan_index: int | None = None) -> bytes:
+def figure_file(
+    result: Result, name: str, format: str, plan_index: int | str | None = None
+) -> bytes:
     """One of `figures_of(result)` as `png`, `svg` or `pdf`.
 
     Args:
-        plan_index: The plan to draw, as an index in `result.front`. By default the knee.
+        plan_index: The plan to draw: an index in `result.front`, or the name of one of the case's
+            own plans. By default the knee.
     """
     if name not in FIGURES:
         raise InputError(f"Unknown figure {name!r}. {suggest(name, FIGURES)}")
-    figure = _drawn(result, name, _chosen(result, plan_index)).figure
-    assert isinstance(figure, Figure)
-    return figure_bytes(figure, format)
+    label, chosen = _chosen(result, plan_index)
+    if name == "convergence":
+        ax = plot_convergence(result)
+    elif name == "front":
+        ax = plot_front(result)
+        if plan_index is not None:
+            _ring(ax, [getattr(chosen, each) for each in result.objective_names[:2]], label)
+    else:
+        ax = _plot_plan(result.case, chosen, name)
+        _add_heading(ax, f"{shortened(result.case.name)}: {label}")
+    return figure_bytes(_figure(ax), format)
 
 
-def _drawn(result: Result, name: str, chosen: ScoredPlan) -> Axes:
-    if name == "travel-time":
-        return plot_travel_time(result.case, chosen)
-    if plot_plan := {"stops": plot_stops, "loads": plot_loads, "service": plot_service}.get(name):
-        return plot_plan(result.case, chosen.plan)
-    return plot_front(result) if name == "front" else plot_convergence(result)
-
-
-def _chosen(result: Result, index: int | None) -> ScoredPlan:
+def _chosen(result: Result, index: int | str | None) -> tuple[str, ScoredPlan]:
+    """What to call the plan, and the plan."""
     count = len(result.front)
     if not count:
         raise InputError("The result has no plan, so there is nothing to draw.")
-    if index is not None and not 0 <= index < count:
+    if isinstance(index, str):
+        own = {plan.name: plan for plan in result.references}
+        if index not in own:
+            names = f", or one of the case's own. {suggest(index, own)}" if own else "."
+            raise InputError(
+                f"There is no plan {index!r}. Give a number from 1 to {count:,}{names}"
+            )
+        return shortened(index), own[index]
+    index = knee(result) if index is None else index
+    if not 0 <= index < count:
         raise InputError(f"There is no plan {index + 1}. Choose from 1 to {count:,}.")
-    return result.front[knee(result) if index is None else index]
+    return f"Plan {index + 1}", result.front[index]
+
+
+def _plot_plan(case: Case, chosen: ScoredPlan, name: str) -> Axes:
+    if name == "travel-time":
+        return plot_travel_time(case, chosen)
+    plot = {"stops": plot_stops, "loads": plot_loads, "service": plot_service}[name]
+    return plot(case, chosen.plan)
+
+
+def _ring(ax: Axes, place: list[Any], label: str) -> None:
+    if None not in place:
+        ax.plot(*place, "o", color=RED, markersize=14, fillstyle="none", zorder=4)
+        beside: dict[str, Any] = {"xytext": (8, 8), "textcoords": "offset points"}
+        ax.annotate(label, tuple(place), color=RED, fontsize=FONT_POINTS, **beside, **literal())
+
+
+def _add_heading(ax: Axes, text: str) -> None:
+    """On a strip that is added above, so that the drawing keeps its size."""
+    figure = _figure(ax)
+    below = figure.get_figheight() / (figure.get_figheight() + HEADING_INCHES)
+    figure.set_figheight(figure.get_figheight() + HEADING_INCHES)
+    if not figure.get_constrained_layout():
+        left, bottom, width, height = ax.get_position(original=True).bounds
+        ax.set_position((left, bottom * below, width, height * below))
+    figure.suptitle(text, x=0.01, ha="left", fontsize=FONT_POINTS + 1, weight="bold", **literal())
+
+
+def _figure(ax: Axes) -> Figure:
+    assert isinstance(ax.figure, Figure)
+    return ax.figure

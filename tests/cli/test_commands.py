@@ -49,6 +49,10 @@ def test_run_writes_its_files_and_never_over_a_finished_result(lineplan, tmp_pat
         (first / name).unlink()
     lineplan("report", first)
     assert (first / "report.html").read_bytes() == page
+    assert (
+        "Did you mean 'Table 3'" in lineplan("report", first, "--plan", "table3", status=2).stderr
+    )
+    assert "Choose from 1 to" in lineplan("report", first, "--plan", 9999, status=2).stderr
 
 
 def test_flags_override_the_file(lineplan, tmp_path):

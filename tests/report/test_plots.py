@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from html import unescape
 from itertools import pairwise
 
 import matplotlib
@@ -134,6 +135,20 @@ def test_each_name_draws_another_figure_and_the_knee_is_the_default_plan(front_r
     assert len(set(files.values())) == len(FIGURES)
     assert files["stops"] == figure_file(front_result, "stops", "svg", knee(front_result))
     assert files["stops"] != figure_file(front_result, "stops", "svg", 0)
+
+
+def test_a_plans_figure_says_whose_it_is_and_the_front_rings_it(awkward_result, network_result):
+    def drawn(result, name, plan):
+        with matplotlib.rc_context({"svg.fonttype": "none"}):
+            return unescape(figure_file(result, name, "svg", plan).decode())
+
+    today = awkward_result.baseline.name
+    assert f"><i>$y$</i>: {today}<" in drawn(awkward_result, "loads", today)
+    assert ": Plan 3<" in drawn(network_result, "stops", 2)
+    assert ">Plan 3<" in drawn(awkward_result, "front", 2)
+    assert set(FIGURES) - set(figures_of(awkward_result, "idle")) == {"travel-time"}
+    with pytest.raises(InputError, match=r"no plan 'Idle'.*Did you mean 'idle'"):
+        figure_file(awkward_result, "stops", "svg", "Idle")
 
 
 def test_only_figures_that_apply_are_listed(exact_result):
