@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymoo_lineplan.errors import InputError, InputWarning
 from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.broken_rules import why_not_allowed
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limit_table import LimitTable, listed_limits
 from pymoo_lineplan.model.line_table import table_of
@@ -138,7 +139,8 @@ class SlotEncoding:
         if len(running) > room:
             warnings.warn(
                 f"encode: X has room for {room} lines (max_lines), so a plan with more loses "
-                "those with the fewest trains. To score such a plan whole, use `evaluate`.",
+                "those with the fewest trains. An operator should keep to that many. "
+                "To score a larger plan whole, use `evaluate`.",
                 InputWarning,
                 stacklevel=1,
             )
@@ -182,7 +184,5 @@ def _not_allowed(case: Case, stops: Stops) -> InputError:
     if train_of(stops) not in case.train_types:
         example = f"Line(stops, {next(iter(case.trains))!r})" if case.trains else "a plain tuple"
         return InputError(f"{line} has no type of train of this case. Write it as {example}.")
-    fault = "is not in the pool"
-    if case.space is not None:
-        fault = f"{fault}, and " * bool(case.pool) + "breaks the rules on its ends or its stops"
+    fault = why_not_allowed(case, stops)
     return InputError(f"{line} {fault}. Test a new line with case.allows(line).")

@@ -26,7 +26,7 @@ def railway_of(case: Case, tree: Tree, sums: Sums) -> Railway:
     table = LineTable(case, [case.lines[k] for k in listed_key.argsort()])
     spans, kind_between = _spans(case, tree)
     ranges = [*map(limits.range_of, table.lines), *[limits.usual_range] * len(spans)]
-    max_stops = rules.max_stops or count
+    min_stops, max_stops = rules.stop_counts(count)
     return Railway(
         demand=demand,
         next_station=tree.next_station,
@@ -55,8 +55,8 @@ def railway_of(case: Case, tree: Tree, sums: Sums) -> Railway:
         directions=case.network.directions,
         step=limits.frequency_step,
         max_lines=limits.effective_max_lines,
-        min_stops=int(rules.min_stops or min(3, max_stops)),
-        max_stops=0 if case.lists_every_line else int(max_stops),
+        min_stops=min_stops,
+        max_stops=0 if case.lists_every_line else max_stops,
         max_skipped=count if rules.max_skipped is None else int(rules.max_skipped),
     )
 

@@ -2,6 +2,7 @@
 
 from pymoo_lineplan.cli.terminal import print_table
 from pymoo_lineplan.io.wording import counted, fleet_in_words
+from pymoo_lineplan.model.broken_rules import why_not_allowed
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.both_rules import HEADER, under_both_rules
@@ -87,8 +88,11 @@ def _on_baseline(result: Result) -> list[str]:
     if (today := result.baseline) is None:
         return []
     remarks = [f"{today.name}: {violation}." for violation in today.violations[:3]]
-    if unlawful := sum(not result.case.allows(stops) for stops in today.plan):
-        remarks.append(f"{today.name} has {counted(unlawful, 'line')} that the search may not run.")
+    if unlawful := [line for line in today.plan if not result.case.allows(line)]:
+        remarks.append(
+            f"{today.name} has {counted(len(unlawful), 'line')} that the search may not run. "
+            f"{result.case.describe_line(unlawful[0])} {why_not_allowed(result.case, unlawful[0])}."
+        )
     return remarks + [
         f"Against {today.name}, with no more {offer.others}, "
         + (

@@ -72,8 +72,7 @@ class _Patterns:
         self, count: int, terminals: Stops, always_stop: Stops, rules: PatternRules
     ) -> None:
         self.terminals, self.always_stop = terminals, always_stop
-        self.max_stops = rules.max_stops or count
-        self.min_stops = rules.min_stops or min(3, count, self.max_stops)
+        self.min_stops, self.max_stops = rules.stop_counts(count)
         self._longest_hop = count if rules.max_skipped is None else rules.max_skipped + 1
         # The furthest station that can be the next stop after each station.
         self._reach = [

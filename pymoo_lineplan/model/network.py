@@ -139,6 +139,9 @@ class RailNetwork:
     def sections_along(self, route: Stops) -> list[int]:
         return [self.neighbours[start][end] for start, end in pairwise(route)]
 
+    def minutes_along(self, route: Stops) -> float:
+        return sum(self.run_min[section] for section in self.sections_along(route))
+
     def in_order(self, stations: Iterable[int]) -> Stops:
         """These stations, each once, in their order along the corridor."""
         return tuple(sorted(set(stations), key=self.places.__getitem__))

@@ -29,8 +29,7 @@ class NetworkSpace:
         self.network, self._rules = network, rules
         self._terminals = frozenset(network.terminals)
         self._always_stop = frozenset(map(network.position, rules.always_stop))
-        self._max_stops = rules.max_stops or len(network)
-        self._min_stops = rules.min_stops or min(3, self._max_stops)
+        self._min_stops, self._max_stops = rules.stop_counts(len(network))
         self._longest_leg = len(network) if rules.max_skipped is None else rules.max_skipped + 2
         self._budget = rules.max_detour * network.ways.minutes + TIE_MINUTES
         self._routes_of: dict[Stops, Stops | None] = {}
@@ -182,12 +181,9 @@ class NetworkSpace:
             self._min_stops <= len(stops) <= self._max_stops
             and stops == network.oriented(stops)
             and self._terminals >= {stops[0], stops[-1]}
-            and self._minutes(route) <= self._budget[stops[0], stops[-1]]
+            and network.minutes_along(route) <= self._budget[stops[0], stops[-1]]
             and all(self._is_leg(route[start : end + 1]) for start, end in pairwise(places))
         )
-
-    def _minutes(self, route: Stops) -> float:
-        return sum(self.network.run_min[k] for k in self.network.sections_along(route))
 
     @cached_property
     def _on_route(self) -> np.ndarray:
@@ -227,10 +223,10 @@ class NetworkSpace:
         if stops[-1] == last or len(stops) == self._max_stops:
             return
         minutes = self.network.ways.minutes
-        left = self._budget[stops[0], last] - self._minutes(route)
+        left = self._budget[stops[0], last] - self.network.minutes_along(route)
         for stop in np.flatnonzero(minutes[stops[-1]] + minutes[last] <= left).tolist():
             leg = self.network.leg(stops[-1], stop)
             if not leg or stop in route or last in leg[:-1] or not set(route).isdisjoint(leg[1:]):
                 continue
-            if self._is_leg(leg) and self._minutes(leg) + minutes[stop, last] <= left:
+            if self._is_leg(leg) and self.network.minutes_along(leg) + minutes[stop, last] <= left:
                 yield from self._onward((*stops, stop), route + leg[1:], last)

@@ -56,6 +56,11 @@ class PatternRules:
         limits = (self.min_stops, self.max_stops, self.max_skipped)
         return bool(self.always_stop) or any(limit is not None for limit in limits)
 
+    def stop_counts(self, stations: int) -> tuple[int, int]:
+        """The fewest and the most stops of a line, on a railway of so many stations."""
+        most = int(self.max_stops or stations)
+        return int(self.min_stops or min(3, stations, most)), most
+
     def on(self, network: RailNetwork) -> "PatternRules":
         """The same rules with every station as a position."""
         lines = (run_by(network.line(s), train_of(s)) for s in map(as_line, self.must_run))

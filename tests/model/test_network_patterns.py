@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from pymoo_lineplan import Case, PatternRules, evaluate, generate_case, solve
+from pymoo_lineplan.model.broken_rules import broken_rules
 from pymoo_lineplan.model.network_patterns import NetworkSpace
 from pymoo_lineplan.operators.moves import Editor
 from tests.railways import Railway
@@ -57,6 +58,7 @@ def test_the_lines_allowed_are_those_found_by_trying_every_order_of_stops(rules)
     expected = {stops for stops in orders if is_allowed(stops, rules)}
     assert sorted(space) == sorted(expected)
     assert {stops for stops in orders if stops in space} == expected
+    assert {s for s in orders if not any(broken_rules(space.network, rules, s))} == expected
 
     reached = [min(expected)]
     for _ in range(3000):

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from pymoo_lineplan import InputError, PatternRules
 from pymoo_lineplan.diagnosis.obstacles import obstacles
+from pymoo_lineplan.model.broken_rules import broken_rules, why_not_allowed
 from pymoo_lineplan.model.corridor_patterns import CorridorSpace
 from pymoo_lineplan.model.network import RailNetwork
 from tests.oracles import all_subsets, obeys
@@ -30,12 +31,28 @@ def test_the_space_is_exactly_the_patterns_that_obey_the_rules(rules, terminals,
     assert sorted(space) == sorted(lawful)
     assert space.count == len(lawful)
     assert {stops for stops in all_subsets(STATIONS) if stops in space} == lawful
+    assert {s for s in all_subsets(STATIONS) if not any(broken_rules(corridor, rules, s))} == lawful
     if lawful:
         assert space.nearest(wished) in lawful
         assert all(space.nearest(stops) == stops for stops in lawful)
     for pair in [(0, 6), (1, 2), (2, 5)]:
         serving = [stops for stops in lawful if set(pair) <= set(stops)]
         assert space.serving(*pair) in (serving or [None])
+
+
+@pytest.mark.parametrize(
+    ("rule", "line", "words"),
+    [
+        ({}, (7, 3, 0), "is written backwards: start it at '1'"),
+        ({}, (0, 7), "has fewer stops than min_stops = 3"),
+        ({"max_stops": 3}, (0, 1, 2, 7), "has more stops than max_stops = 3"),
+        ({"always_stop": ["2"]}, (0, 2, 7), "passes '2', which is in always_stop"),
+        ({"max_skipped": 3}, (0, 2, 7), "skips more than max_skipped = 3 from '3' to '8'"),
+    ],
+)
+def test_a_line_that_may_not_run_is_told_the_rule(paper, rule, line, words):
+    case = replace(paper, pool=None, rules=PatternRules(**rule))
+    assert not case.allows(line) and why_not_allowed(case, line) == words
 
 
 def test_clashing_rules_are_named(paper):
