@@ -48,18 +48,27 @@ def as_component(value: Any, kind: str, base: type) -> Any:
 def equipped(given: GivenObject, parts: Mapping[str, Any], seeds: Sequence[Plan]) -> Algorithm:
     """The algorithm with these operators in place of its own. It keeps the others."""
     algorithm = given.fresh()
-    start = getattr(algorithm, "initialization", algorithm)
-    if "sampling" not in parts and callable(own := getattr(start, "sampling", None)):
-        parts = {**parts, "sampling": SeededSampling(own, seeds)}
-    if seeds and "sampling" not in parts:
+    if "sampling" not in parts and not seed_own_sampling(algorithm, seeds) and seeds:
         raise InputError(
             f"The algorithm {given.name!r} draws no first plans, so none can be put among them. "
             "Leave out start_from_plans and exact_seeds."
         )
-    places = algorithm, start, getattr(algorithm, "mating", None)
+    places = (
+        algorithm,
+        getattr(algorithm, "initialization", None),
+        getattr(algorithm, "mating", None),
+    )
     for kind, part in parts.items():
         if not (holders := [place for place in places if hasattr(place, kind)]):
             raise InputError(f"The algorithm {given.name!r} would ignore {kind}. Remove it.")
         for holder in holders:
             setattr(holder, kind, part)
     return algorithm
+
+
+def seed_own_sampling(algorithm: Algorithm, seeds: Sequence[Plan]) -> bool:
+    """Put the seeds among the first plans that it draws. Returns whether it draws any."""
+    start = getattr(algorithm, "initialization", algorithm)
+    if draws := callable(getattr(start, "sampling", None)):
+        start.sampling = SeededSampling(start.sampling, seeds)
+    return draws

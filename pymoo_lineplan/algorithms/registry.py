@@ -26,9 +26,14 @@ from pymoo_lineplan.algorithms.components import (
     parameters_of,
 )
 from pymoo_lineplan.algorithms.mating import IntegerMating, RunDuplicateElimination, SeededSampling
-from pymoo_lineplan.algorithms.objects import GivenObject, as_component, equipped
+from pymoo_lineplan.algorithms.objects import GivenObject, as_component, equipped, seed_own_sampling
 from pymoo_lineplan.algorithms.stock_tournaments import make_repeatable
-from pymoo_lineplan.algorithms.users_algorithms import kinds_of_its_own, with_arrays
+from pymoo_lineplan.algorithms.users_algorithms import (
+    kinds_of_its_own,
+    warn_of_stock_operators,
+    with_arrays,
+    without_our_operators,
+)
 from pymoo_lineplan.algorithms.users_operators import CheckedStep
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.lines import Plan
@@ -196,9 +201,8 @@ class AlgorithmConfig:
             return deepcopy(construct(self.algorithm, factory, "algorithm", **parts))
         make = with_arrays(_users_class(self.algorithm.name, self.folders), self.objectives)
         algorithm = deepcopy(construct(self.algorithm, make, "algorithm", **parts))
-        start = getattr(algorithm, "initialization", algorithm)
-        if "sampling" not in parts and isinstance(getattr(start, "sampling", None), Sampling):
-            start.sampling = SeededSampling(start.sampling, seeds)
+        if "sampling" not in parts:
+            seed_own_sampling(algorithm, seeds)
         return algorithm
 
 
@@ -219,7 +223,10 @@ def _entry(
         return ALGORITHMS[name]
     factory = _users_class(name, folders)
     taken = [kind for kind in _OURS if kind in parameters_of(factory)]
-    kept = kinds_of_its_own(algorithm, with_arrays(factory, objectives), taken) - chosen.keys()
+    bare = without_our_operators(algorithm, with_arrays(factory, objectives))
+    if not taken:
+        warn_of_stock_operators(name, bare)
+    kept = kinds_of_its_own(bare) - chosen.keys()
     given = {kind: _OURS[kind] for kind in taken if kind not in kept}
     # It might not cope with more offspring than it asked for.
     return Entry(factory, (1, 2), given | {"local_search": "none"})

@@ -1,7 +1,6 @@
 """An algorithm that is named as `module:Class`: what it is given, and what it brings along."""
 
 import warnings
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -34,28 +33,41 @@ def with_arrays(factory: Factory, objectives: int) -> Factory:
     return make
 
 
-def kinds_of_its_own(algorithm: Component, make: Factory, taken: Collection[str]) -> set[str]:
+def without_our_operators(algorithm: Component, make: Factory) -> Any:
+    """`None` if it cannot be built so. It may need them; any other fault shows in its run."""
+    try:
+        return make(**algorithm.parameters)
+    except Exception:
+        return None
+
+
+def kinds_of_its_own(bare: Any) -> set[str]:
     """The kinds of operator in which it differs from a stock algorithm, and so must keep its own.
 
     pymoo's stock operators are for real numbers, and ours serve in their place.
     """
-    try:
-        bare = make(**algorithm.parameters)
-    except Exception:  # It may need the operators. Any other fault shows when it is built.
-        return set()
     mating = getattr(bare, "mating", None)
     found = {kind: getattr(mating, kind, None) for kind in ("crossover", "mutation", "repair")}
-    found["sampling"] = getattr(getattr(bare, "initialization", None), "sampling", None)
+    found["sampling"] = _sampling_of(bare)
     own = {kind for kind, part in found.items() if part is not None and not _is_pymoos(part)}
-    if isinstance(found["sampling"], FloatRandomSampling) and not own and not taken:
+    selection = getattr(mating, "selection", None)
+    return own if selection is None or _is_plain_tournament(selection) else own | {"selection"}
+
+
+def warn_of_stock_operators(name: str, bare: Any) -> None:
+    """For a class that takes no operators from us."""
+    is_stock = kinds_of_its_own(bare) <= {"selection"}
+    if is_stock and isinstance(_sampling_of(bare), FloatRandomSampling):
         warnings.warn(
-            f"The algorithm {algorithm.name!r} takes no operators, so it runs with pymoo's, which "
+            f"The algorithm {name!r} takes no operators, so it runs with pymoo's, which "
             "find few feasible plans. Give its __init__ a **kwargs, and pass that on to its base.",
             InputWarning,
             stacklevel=1,
         )
-    selection = getattr(mating, "selection", None)
-    return own if selection is None or _is_plain_tournament(selection) else own | {"selection"}
+
+
+def _sampling_of(algorithm: Any) -> Any:
+    return getattr(getattr(algorithm, "initialization", None), "sampling", None)
 
 
 def _is_plain_tournament(selection: Any) -> bool:
