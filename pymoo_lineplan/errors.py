@@ -1,7 +1,9 @@
 """The failures that a user can cure, and help with wording them."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -14,6 +16,17 @@ class InputWarning(UserWarning):
 
 class NoFeasiblePlan(RuntimeError):
     """The case has no feasible plan, or the search found none. The message says why."""
+
+
+def print_warnings_plainly() -> None:
+    """For a process of our own: an `InputWarning` shows without a place in our source."""
+    usual = warnings.formatwarning
+
+    def worded(message: Any, category: type[Warning], *place: Any, **more: Any) -> str:
+        is_ours = category is InputWarning
+        return f"Warning: {message}\n" if is_ours else usual(message, category, *place, **more)
+
+    warnings.formatwarning = worded
 
 
 def suggest(wrong: str, known: Iterable[str]) -> str:

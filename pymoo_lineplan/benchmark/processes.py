@@ -12,6 +12,7 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import Task, load_kernel_for, perform
+from pymoo_lineplan.errors import print_warnings_plainly
 from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
 
 ONE_THREAD = {
@@ -77,6 +78,7 @@ def _new_worker() -> ProcessPoolExecutor:
 
 def _set_up_worker() -> None:
     collect_garbage_seldom()
+    print_warnings_plainly()
     _follow_parent()
 
 

@@ -4,9 +4,6 @@ import gc
 import io
 import os
 import sys
-import warnings
-from collections.abc import Callable
-from typing import Any
 
 import typer
 
@@ -25,7 +22,7 @@ from pymoo_lineplan.cli import (
 )
 from pymoo_lineplan.cli.interruption import INTERRUPTED, interruptible
 from pymoo_lineplan.cli.terminal import say
-from pymoo_lineplan.errors import InputError, InputWarning, NoFeasiblePlan
+from pymoo_lineplan.errors import InputError, NoFeasiblePlan, print_warnings_plainly
 from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
 
 BAD_INPUT, NO_FEASIBLE_PLAN = 2, 3
@@ -54,14 +51,6 @@ for command in (
 app.command("list")(names.list_names)
 
 
-def _plain_if_ours(usual: Callable[..., str]) -> Callable[..., str]:
-    def worded(message: Any, category: type[Warning], *place: Any, **more: Any) -> str:
-        is_ours = category is InputWarning
-        return f"Warning: {message}\n" if is_ours else usual(message, category, *place, **more)
-
-    return worded
-
-
 def main() -> None:
     # Our matrices are small: more BLAS threads only spin, and starve parallel runs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -69,7 +58,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    warnings.formatwarning = _plain_if_ours(warnings.formatwarning)
+    print_warnings_plainly()
     try:
         with interruptible():
             app(prog_name="lineplan")

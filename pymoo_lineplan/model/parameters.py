@@ -1,24 +1,37 @@
 """The numbers of the model. The defaults are those of the paper's Table 2."""
 
+import re
 from fractions import Fraction
 from functools import lru_cache
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from pymoo_lineplan.validation import Table
 
 MAX_TRAINS = 100_000
 MAX_CHANGES = 10
+MAX_OCCUPANCY = 10
 
 Waiting = Literal["paper", "strategies"]
+
+
+def _no_percentage(value: Any) -> Any:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(%?)", str(value))
+    if match and (match[2] or MAX_OCCUPANCY < float(match[1]) <= 100 * MAX_OCCUPANCY):
+        share = float(match[1]) / 100
+        raise ValueError(f"give passengers per seat. For {match[1]}%, write {share:g}")
+    return value
+
+
+Occupancy = Annotated[float, Field(ge=0.001, le=MAX_OCCUPANCY), BeforeValidator(_no_percentage)]
 
 
 class Parameters(Table):
     """`fleet` left at `None` is no limit. The other limits are then derived: see `Case.limits`."""
 
     seats: int = Field(620, gt=0, le=100_000)
-    max_occupancy: float = Field(0.85, ge=0.001, le=10)
+    max_occupancy: Occupancy = 0.85
     speed_kmh: float = Field(300, gt=0)
     dwell_min: float = Field(2, ge=0, le=1440)
     acceleration_min: float = Field(2.5, ge=0, le=1440)

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import Field
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters, as_fraction
+from pymoo_lineplan.model.parameters import MAX_TRAINS, Occupancy, Parameters, as_fraction
 from pymoo_lineplan.validation import Table
 
 MAX_TRAIN_TYPES = 20
@@ -25,7 +25,7 @@ class TrainType(Table):
     """
 
     seats: int = Field(gt=0, le=100_000)
-    max_occupancy: float = Field(ge=0.001, le=10)
+    max_occupancy: Occupancy
     acceleration_min: float = Field(ge=0, le=1440)
     deceleration_min: float = Field(ge=0, le=1440)
     run_factor: float = Field(1.0, ge=0.1, le=10)

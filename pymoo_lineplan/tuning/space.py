@@ -91,7 +91,8 @@ class Space:
 
 def keys_and_values(table: Mapping[str, Any], where: str) -> dict[str, Range | list[Any]]:
     found: dict[str, Range | list[Any]] = {}
-    for key, value in dotted(table, whole_with=("name", "low", "high")):
+    # With min and max, so that a range in those words is refused as a range.
+    for key, value in dotted(table, whole_with=("name", "low", "high", "min", "max")):
         if isinstance(value, dict) and "name" not in value:
             found[key] = Range.parse(value, f"{where}, {key}")
         elif isinstance(value, list) and value:
@@ -120,13 +121,10 @@ def checked_space(
             # With no owner, the first choice says what it does take.
             settings = [{axis.component: each} for each in owners or choices]
         ends = [values.low, values.high] if isinstance(values, Range) else values
-        checked = [
-            _setting(variant_at(others | {key: value}), key)
-            for others in settings
-            for value in ends
-        ]
-        is_whole = all(type(value) is int for value in checked) and not any(
-            _defaults_to_a_fraction(variant_at(others | {key: ends[0]}), key) for others in settings
+        variants = [variant_at(others | {key: value}) for others in settings for value in ends]
+        is_whole = all(
+            type(_setting(variant, key)) is int and not _defaults_to_a_fraction(variant, key)
+            for variant in variants
         )
         axes.append(replace(axis, is_whole=is_whole))
     return Space(axes)

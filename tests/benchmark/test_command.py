@@ -37,6 +37,16 @@ def test_a_stopped_study_goes_on_to_the_same_figures(
     assert bench.figures == other_bench(study).figures
 
 
+def test_a_worker_prints_our_warnings_without_a_place_in_the_source(
+    config, own_mutation, bench, capfd
+):
+    own_mutation(
+        first="import warnings, pymoo_lineplan.errors as e; warnings.warn(e.InputWarning('Hm'))"
+    )
+    command(config("[variants.a]\nmutation = 'mine:Own'", seeds=1), out=bench.folder)
+    assert "\nWarning: Hm\n" in "\n" + capfd.readouterr().err
+
+
 def test_results_go_to_stdout_and_progress_to_stderr(config, bench, capsys):
     study = config("[variants.'[red]']\n[variants.b]\ncrossover = 'none'")
     command(study, bench(study).folder)

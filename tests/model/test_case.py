@@ -138,3 +138,10 @@ def test_text_is_no_frequency_and_no_number_of_stops():
 
 def test_averaging_rounds_halves_to_even_and_so_adds_no_passengers():
     assert small([[0, 1, 2], [2, 0, 0], [3, 0, 0]]).demand[0].tolist() == [0, 2, 2]
+
+
+@pytest.mark.parametrize("given", [95, 95.0, "95%", "95 %"])
+def test_an_occupancy_in_per_cent_is_told_its_share(given):
+    for where in ({"max_occupancy": given}, {"trains": {"long": {"max_occupancy": given}}}):
+        with pytest.raises(InputError, match=r"%, write 0\.95\."):
+            Case.from_arrays([[0, 1], [0, 0]], km=[0, 9], **where)

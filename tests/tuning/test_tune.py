@@ -150,6 +150,7 @@ def test_a_parameter_is_drawn_only_for_the_choices_that_take_it(config, tmp_path
         ({"space": "mutation.place = 3"}, r"goes under \[defaults\]"),
         ({"space": "mutation.place = []"}, "a list of choices"),
         ({"space": "mutation.place = { low = 3 }"}, "'high' is missing"),
+        ({"space": "mutation.place = { min = 1, max = 3 }"}, "place: the setting 'low' is missing"),
         ({"space": "mutation.place = { low = 3, high = 3 }"}, "under the high"),
         ({"space": "mutation.place = { low = 0, high = 3, log = true }"}, "above 0"),
         ({"space": "mutation.plaice = [1, 2]"}, "Did you mean 'place'"),

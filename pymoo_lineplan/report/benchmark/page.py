@@ -29,7 +29,8 @@ CAPTIONS = {
         "The difference between two attainment functions. More of the variant's runs dominate the "
         "blue points, and fewer the red ones. The reference front is grey."
     ),
-    "operators": "The share of each operator's offspring that was feasible, and new to the front.",
+    "operators": "The share of each operator's offspring that was feasible, and new to the front. "
+    "A plan counts for every operator that made or changed it, so compare across variants.",
 }
 _FIGURE_FILE = re.compile(rf"\d+-.*-({'|'.join(CAPTIONS)})\.(png|pdf)")
 
