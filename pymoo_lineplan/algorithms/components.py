@@ -99,9 +99,12 @@ def find(
     try:
         found = import_module(module)
     except Exception as error:
+        cure = f"Put a working {module}.py beside the settings file, or install the module."
+        missing = error.name if isinstance(error, ModuleNotFoundError) else None
+        if missing and not f"{module}.".startswith(f"{missing}."):
+            cure = f"It needs the package that provides {missing}. Install that."
         raise InputError(
-            f"{kind} {name!r}: cannot import {module!r} ({type(error).__name__}: {error}). "
-            f"Put a working {module}.py beside the settings file, or install the module."
+            f"{kind} {name!r}: cannot import {module!r} ({type(error).__name__}: {error}). {cure}"
         ) from None
     factory = getattr(found, attribute, None)
     if not (inspect.isclass(factory) and issubclass(factory, base)):

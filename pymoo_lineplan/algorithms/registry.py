@@ -13,7 +13,6 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 from pymoo.core.selection import Selection
-from pymoo.core.termination import NoTermination
 
 from pymoo_lineplan import operators
 from pymoo_lineplan.algorithms import factories
@@ -27,12 +26,15 @@ from pymoo_lineplan.algorithms.components import (
 )
 from pymoo_lineplan.algorithms.mating import IntegerMating, RunDuplicateElimination, SeededSampling
 from pymoo_lineplan.algorithms.objects import GivenObject, as_component, equipped, seed_own_sampling
+from pymoo_lineplan.algorithms.progress import BudgetProgress
 from pymoo_lineplan.algorithms.stock_tournaments import make_repeatable
 from pymoo_lineplan.algorithms.users_algorithms import (
+    built_or_none,
     kinds_of_its_own,
+    makes_use_of,
+    refuse_if_unfit,
     warn_of_stock_operators,
     with_arrays,
-    without_our_operators,
 )
 from pymoo_lineplan.algorithms.users_operators import CheckedStep
 from pymoo_lineplan.errors import InputError
@@ -145,7 +147,7 @@ class AlgorithmConfig:
             has = "two objectives or more" if objectives == 1 else "one objective"
             raise InputError(f"The algorithm {algorithm.name!r} works on {has}. {cure}")
         for kind in sorted(chosen.keys() - entry.operators.keys()):
-            cure = "Remove it" + ", or let its __init__ take it" * algorithm.is_users
+            cure = "Remove it" + ", or let its __init__ take it and pass it on" * algorithm.is_users
             raise InputError(f"The algorithm {algorithm.name!r} would ignore {kind}. {cure}.")
         parts = {}
         for kind, default in entry.operators.items():
@@ -185,7 +187,7 @@ class AlgorithmConfig:
         if algorithm.termination is None or type(algorithm.termination).__name__.startswith(
             "Default"
         ):
-            algorithm.termination = NoTermination()
+            algorithm.termination = BudgetProgress()
         return local_search.attach(algorithm) if local_search else algorithm
 
     def _operator_object(self, kind: str, part: Component) -> Any:
@@ -218,12 +220,17 @@ def _entry(
     algorithm: Component, chosen: Mapping[str, Component], objectives: int, folders: tuple[str, ...]
 ) -> Entry:
     if isinstance(algorithm, GivenObject):
+        given_object = algorithm.fresh()
+        refuse_if_unfit(type(given_object), given_object.termination)
         return Entry(algorithm.fresh, (1, 2), {**chosen, "local_search": "none"})
     if (name := algorithm.name) in ALGORITHMS:
         return ALGORITHMS[name]
     factory = _users_class(name, folders)
     taken = [kind for kind in _OURS if kind in parameters_of(factory)]
-    bare = without_our_operators(algorithm, with_arrays(factory, objectives))
+    make = partial(with_arrays(factory, objectives), **algorithm.parameters)
+    if (bare := built_or_none(make)) is not None:
+        taken = [k for k in taken if makes_use_of(factory, make, k, OPERATORS[k][_OURS[k]])]
+    refuse_if_unfit(factory, getattr(bare, "termination", None))
     if not taken:
         warn_of_stock_operators(name, bare)
     kept = kinds_of_its_own(bare) - chosen.keys()

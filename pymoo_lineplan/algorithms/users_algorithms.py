@@ -1,14 +1,18 @@
 """An algorithm that is named as `module:Class`: what it is given, and what it brings along."""
 
+import inspect
 import warnings
+import weakref
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
-from pymoo_lineplan.algorithms.components import Component, Factory, parameters_of
+from pymoo_lineplan.algorithms.components import Factory, parameters_of
 from pymoo_lineplan.algorithms.directions import spread_directions
-from pymoo_lineplan.errors import InputWarning
+from pymoo_lineplan.errors import InputError, InputWarning
 
 _ARRAYS = ("ref_dirs", "ref_points")
 _USUAL_POPULATION = 100
@@ -33,12 +37,43 @@ def with_arrays(factory: Factory, objectives: int) -> Factory:
     return make
 
 
-def without_our_operators(algorithm: Component, make: Factory) -> Any:
-    """`None` if it cannot be built so. It may need them; any other fault shows in its run."""
+def refuse_if_unfit(algorithm: Factory, termination: Any = None) -> None:
+    """Two of pymoo's classes cannot run as they are, and we have each under a name."""
+    setup = getattr(getattr(algorithm, "_setup", None), "__module__", "")
+    if setup == "pymoo.algorithms.moo.moead":
+        raise InputError("pymoo's MOEAD refuses constraints. Use the algorithm 'moead'.")
+    if setup == "pymoo.algorithms.moo.rvea" and termination is None:
+        raise InputError("pymoo's RVEA needs a last generation. Use the algorithm 'rvea'.")
+
+
+def built_or_none(make: Factory, **operators: Any) -> Any:
+    """Without operators it may fail only for want of them. Any other fault shows in its run."""
     try:
-        return make(**algorithm.parameters)
+        return make(**operators)
     except Exception:
         return None
+
+
+def makes_use_of(factory: Any, make: Factory, kind: str, new_operator: Factory) -> bool:
+    """A `**kwargs` seems to take any operator, but may drop it, or clash with the class's own."""
+    names_it = (base for base in inspect.getmro(factory) if kind in _own_arguments(base))
+    if not _is_pymoos(next(names_it, Algorithm)):
+        return True
+    operator = new_operator()
+    if (algorithm := built_or_none(make, **{kind: operator})) is None:
+        return False
+    # pymoo's CMAES hands all that it is given to a library that refuses it.
+    if _is_pymoos(factory) and kind in getattr(algorithm, "options", ()):
+        return False
+    its_type, if_kept = type(operator), weakref.ref(operator)
+    del operator
+    places = algorithm, getattr(algorithm, "initialization", 0), getattr(algorithm, "mating", 0)
+    has_a_copy = any(type(getattr(place, kind, None)) is its_type for place in places)
+    return has_a_copy or if_kept() is not None
+
+
+def _own_arguments(base: type) -> Collection[str]:
+    return inspect.signature(vars(base)["__init__"]).parameters if "__init__" in vars(base) else ()
 
 
 def kinds_of_its_own(bare: Any) -> set[str]:
@@ -78,5 +113,5 @@ def _is_plain_tournament(selection: Any) -> bool:
     return getattr(selection, "func_comp", None) in (binary_tournament, comp_by_cv_and_fitness)
 
 
-def _is_pymoos(part: Any) -> bool:
-    return type(part).__module__.startswith("pymoo.")
+def _is_pymoos(class_or_object: Any) -> bool:
+    return getattr(class_or_object, "__module__", "").startswith("pymoo.")

@@ -116,7 +116,7 @@ class Recorder(Evaluator):
             for (made_by, feasible, joined), plans in self._outcomes.items():
                 if made_by & OperatorKind[kind.upper()]:
                     totals += plans * np.array([1, feasible, joined])
-            if totals[0]:
+            if totals[0] and name != "none":  # Rounding passes for a repair.
                 counts[f"{kind}: {name}"] = OperatorCount(*totals.tolist())
         return counts
 
