@@ -1,9 +1,15 @@
 """Waiting time, as far as the plan alone decides it."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
+
+if TYPE_CHECKING:
+    from pymoo_lineplan.model.case import Case
 
 
 def wait_hours(frequency: ArrayLike, parameters: Parameters) -> NDArray[np.float64]:
@@ -17,3 +23,19 @@ def wait_hours(frequency: ArrayLike, parameters: Parameters) -> NDArray[np.float
     if parameters.waiting == "strategies":
         return np.where((trains > 0) & (turning_up < fixed), turning_up, fixed)
     return np.where(trains >= max(parameters.critical_frequency, 1), turning_up, fixed)
+
+
+def least_helpful_frequency(parameters: Parameters) -> int | None:
+    """The fewest trains with which a pair waits less than with one; `None` if no number does."""
+    waits = wait_hours(np.arange(1, MAX_TRAINS + 1), parameters)
+    shorter = np.flatnonzero(waits < waits[0])
+    return int(shorter[0]) + 1 if len(shorter) else None
+
+
+def share_with_longest_wait(case: "Case", plan: Plan) -> float:
+    """Of the passengers: those who have direct trains, but too few to shorten their wait."""
+    trains = np.zeros_like(case.demand)
+    for line, frequency in plan.items():
+        trains[np.ix_(line, line)] += frequency
+    too_few = trains < (least_helpful_frequency(case.parameters) or np.inf)
+    return float(case.demand[(trains > 0) & too_few].sum() / max(case.demand.sum(), 1))

@@ -9,9 +9,13 @@ from pymoo.core.sampling import Sampling
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.operators.conventions import Draft
+from pymoo_lineplan.operators.frequent_plans import frequent_plans, is_quiet
 from pymoo_lineplan.operators.neighbours import neighbours_in
 from pymoo_lineplan.operators.repair import repaired
 from pymoo_lineplan.problem import LinePlanningProblem
+
+# Of the first plans, on a quiet railway.
+FREQUENT_SHARE = 0.1
 
 
 class CoveringSampling(Sampling):
@@ -19,6 +23,7 @@ class CoveringSampling(Sampling):
 
     The first plan has a few stopping lines that seat everyone, and is feasible under the default
     limits. The others add a random part of its trains to random lines, for the pairs those miss.
+    Where that plan has too few trains to shorten some waits, a tenth of the plans have enough.
     """
 
     def __init__(self) -> None:
@@ -34,7 +39,12 @@ class CoveringSampling(Sampling):
     ) -> Integers:
         case = problem.case
         plans = [_blended_plan(case, random_state) for _ in range(n_samples - 1)]
-        return problem.encode(repaired(case, [dict(case.covering_plan), *plans], random_state))
+        plans = repaired(case, [dict(case.covering_plan), *plans], random_state)
+        if n_samples > 1 and is_quiet(case):
+            count = math.ceil(FREQUENT_SHARE * n_samples)
+            frequent = frequent_plans(case, plans[0], count, random_state)
+            plans[1 : 1 + len(frequent)] = frequent
+        return problem.encode(plans)
 
 
 def _blended_plan(case: Case, random_state: np.random.Generator) -> Draft:
