@@ -36,6 +36,7 @@ class _Row(NamedTuple):
     bound: float
     is_maximum: bool
     is_seats: bool = False
+    section: int | None = None
 
     def grain(self, step: int) -> float:
         """What the row's sum is always a multiple of; 0 if nothing is known."""
@@ -83,7 +84,7 @@ def _limit_rows(stopping: LineTable, express: LineTable) -> Iterator[_Row]:
     # A `min_trains` that the seats imply would only hide the section which needs them.
     for each in constraints_of(case)[case.limits.min_trains <= case.fewest_trains :]:
         use = np.append(each.use(express if each.is_maximum else stopping), 0.0)
-        yield _Row(each.label, use, each.bound, each.is_maximum)
+        yield _Row(each.label, use, each.bound, each.is_maximum, section=each.section)
     own_min, own_max = case.local_limits.line_min_frequency, case.local_limits.line_max_frequency
     for column, line in enumerate(case.lines):
         if line not in case.limits.own_ranges:
@@ -135,7 +136,7 @@ class _Program:
         necks = self._bottlenecks
         text = f"the {necks.loads[index]:,.0f} passengers {necks.describe(index)}"
         use = np.append(necks.table.train_capacities * necks.passes[:, index], 0.0)
-        self.add(_Row(text, use, necks.loads[index], False, is_seats=True))
+        self.add(_Row(text, use, necks.loads[index], False, True, necks.section_of(index)))
 
     def take_conflict(self) -> str:
         """Describe a smallest set of rows that cannot hold, and leave out its limits for good."""
@@ -152,6 +153,7 @@ class _Program:
         parts += [self._limit_in_words(number, conflict) for number in limits[:LIMITS_SHOWN]]
         if len(limits) > LIMITS_SHOWN:
             parts.append(f"{len(limits) - LIMITS_SHOWN} more limits")
+        parts += self._lines_in_words(list(rows.values()))
         if self._step > 1 and any(
             row.tightened(self._step) != row.tightened(1) for row in rows.values()
         ):
@@ -171,8 +173,20 @@ class _Program:
         row, need = rows[0], "seats"
         if per_train := row.grain(1):
             need = f"{row.tightened(1) / per_train:,.0f} trains"
-        others = f", and those at {len(rows) - 1} more places need seats too" * (len(rows) > 1)
+        places = f"{len(rows) - 1} more place" + "s" * (len(rows) > 2)
+        others = f", and those at {places} need seats too" * (len(rows) > 1)
         return [f"{row.text} need {need}{others}"]
+
+    def _lines_in_words(self, rows: list[_Row]) -> list[str]:
+        """Where only the choice of lines ties the seats of one section to the limit of another."""
+        sections = [row.section for row in rows]
+        if len(rows) != 2 or None in sections or sections[0] == sections[1]:
+            return []
+        has_pool = self._bottlenecks.table.case.space is None
+        cure = "a line of the pool that ends" if has_pool else "a terminal"
+        return [
+            f"the lines that may run: they tie the two sections, for want of {cure} between them"
+        ]
 
     def _limit_in_words(self, number: int, conflict: list[int]) -> str:
         """With how far it must move for everyone to be seated, if moving it alone can do that."""
@@ -184,8 +198,9 @@ class _Program:
             return f"{row.text}, though changing it alone would not seat everyone"
         grain = self._step if (row.use % 1 == 0).all() else 1
         needed = sign * grain * math.ceil(sign * (best @ row.use) / grain - TOLERANCE)
-        way = "rise" if row.is_maximum else "fall"
-        return f"{row.text} would have to {way} by {abs(needed - row.bound):,.0f}, to {needed:,}"
+        way, beyond = ("rise", "more") if row.is_maximum else ("fall", "less")
+        change = f"{way} by {abs(needed - row.bound):,.0f}, to {needed:,}"
+        return f"{row.text} would have to {change}" + f" or {beyond}" * bool(needed)
 
     def _enforce(self, number: int, is_on: bool) -> None:
         row, bounds = self._rows[number], [-np.inf, np.inf]

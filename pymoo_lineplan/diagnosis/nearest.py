@@ -26,7 +26,10 @@ def rules_in_words(case: Case) -> list[str]:
             f"Only the {len(case.lines):,} lines of the pool may run, unless extend_pool is set."
         ]
     rules, stations = case.rules, case.network.stations
+    terminals = case.network.terminals
+    ends_are_few = len(terminals) < len(stations) and len(terminals) <= LIMITS_SHOWN
     values = {
+        "terminals": ", ".join(stations[k] for k in terminals) if ends_are_few else None,
         "always_stop": ", ".join(stations[int(stop)] for stop in rules.always_stop) or None,
         "min_stops": rules.min_stops,
         "max_stops": rules.max_stops,

@@ -36,6 +36,11 @@ class Bottlenecks:
         """For each plan, the passengers without a seat at each bottleneck."""
         return np.maximum(-self.spare_seats(frequencies), 0)
 
+    def section_of(self, index: int) -> int | None:
+        """The section, if the bottleneck is all who pass over one."""
+        section = index - len(self.table.demand)
+        return section if 0 <= section < len(self.table.case.network.sections) else None
+
     def describe(self, index: int) -> str:
         """Words that follow "the passengers"."""
         table, network = self.table, self.table.case.network

@@ -28,6 +28,7 @@ class Constraint:
         use: What one train of each line of a table adds to the sum. It is never negative, and a
             stop more between a line's ends never lessens it.
         counts, place: Together, the words that follow the sum in a message: "12 trains run".
+        section: The one whose trains it counts, if any.
     """
 
     key: str
@@ -36,6 +37,7 @@ class Constraint:
     use: Callable[[LineTable], NDArray[Any]]
     counts: str = "trains run"
     place: str = ""
+    section: int | None = None
 
     @property
     def label(self) -> str:
@@ -52,7 +54,7 @@ def _sections(case: "Case") -> Iterator[Constraint]:
     ):
         for section, bound in bounds.items():
             use, place = _column("covers", section), f"on {case.network.describe_section(section)}"
-            yield Constraint(key, bound, key == "max_trains", use, "trains run", place)
+            yield Constraint(key, bound, key == "max_trains", use, "trains run", place, section)
 
 
 def _station_service(case: "Case") -> Iterator[Constraint]:

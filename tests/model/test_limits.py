@@ -288,3 +288,13 @@ def test_a_lines_own_maximum_overrides_neither_of_the_cases_limits():
     assert excess(railway(max_frequency=5, line_max_frequency=9), PLAN, "frequency") == 1
     too_few = railway(min_frequency=3, line_max_frequency=[None, None, 2])
     assert excess(too_few, PLAN, "frequency") == 2
+
+
+def test_a_conflict_between_two_sections_points_to_the_terminals():
+    def case(terminals):
+        demand = [[0, 9000, 10], [0, 0, 10], [0, 0, 0]]
+        more = {"section_max_trains": [None, 3], "rules": PatternRules(min_stops=2)}
+        return Case.from_arrays(demand, km=[0, 9, 20], terminals=terminals, **more)
+
+    assert "for want of a terminal between them" in obstacles(case([0, 2]))[0]
+    assert not obstacles(case([0, 1, 2]))
