@@ -16,7 +16,7 @@ from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.encoding import encoding_for, whole_genes
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan, suggest
 from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.case import Case, require_case
 from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import (
@@ -67,6 +67,7 @@ class LinePlanningProblem(Problem):
         jobs: int = 1,
         elementwise_runner: Callable[..., Any] | None = None,
     ) -> None:
+        require_case(case)
         check_alpha(alpha)
         check_engine(engine)
         if objectives is None and alpha is None:

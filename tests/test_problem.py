@@ -133,3 +133,12 @@ def test_encode_rounds_frequencies_and_says_what_it_cannot_take(name, request):
 def test_encode_tells_a_missing_type_from_wrong_stops(mixed):
     with pytest.raises(InputError, match=r"Write it as Line\(stops, 'short'\)"):
         LinePlanningProblem(mixed).encode([{tuple(mixed.lines[0]): 3}])
+
+
+def test_a_name_or_a_problem_in_place_of_a_case_is_told_the_cure(paper):
+    for call in (solve, LinePlanningProblem, lambda case: evaluate(case, {})):
+        with pytest.raises(InputError, match=r"Write load_case\('paper'\)"):
+            call("paper")
+    with pytest.raises(InputError, match=r"Give its \.case"):
+        solve(LinePlanningProblem(paper))
+    assert paper.allows(list(paper.lines[0]))

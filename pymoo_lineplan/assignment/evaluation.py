@@ -12,7 +12,7 @@ from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.assignment.workloads import Flows
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers, ranges
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.case import Case, require_case
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
@@ -39,6 +39,7 @@ def evaluate(
             seated for the least travel time in all.
         engine: `highs`, which starts quickest, `fast`, `pulp` or `pulp:NAME`.
     """
+    require_case(case)
     check_alpha(alpha)
     return explain(Scorer(case, alpha or 0, engine), case.plan(plan))
 

@@ -80,3 +80,5 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
     if score.binding:
         print("Limits with no room to spare:", *score.binding, sep="\n  ")
     print("Feasible." if score.feasible else "\n  ".join(["Not feasible:", *score.violations]))
+    if case.parameters.max_trains is None and score.trains > case.limits.max_trains:
+        print(f"max_trains = {case.limits.max_trains} is a default. Set it under [parameters].")

@@ -1,5 +1,6 @@
 """`lineplan export`."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,10 @@ from pymoo_lineplan.errors import InputError
 
 def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that a run has written.")],
-    plan: Annotated[int, typer.Option(metavar="N", help="The plan's number in front.csv.")],
+    plan: Annotated[
+        str,
+        typer.Option(metavar="N|NAME", help="Its number in front.csv, or a name such as Today."),
+    ],
     lintim: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write it as a Line-Concept.lin.")
     ] = None,
@@ -26,13 +30,14 @@ def export(
     from pymoo_lineplan.io.results import load_result
     from pymoo_lineplan.io.wording import located
     from pymoo_lineplan.io.writing import write_atomically
+    from pymoo_lineplan.report.choice import chosen_plan, plan_meant
 
     result = load_result(folder)
-    if not 1 <= plan <= len(result.front):
-        raise InputError(f"{folder} has no plan {plan}. Choose from 1 to {len(result.front):,}.")
-    chosen = result.front[plan - 1].plan
+    index = plan_meant(result, str(plan))
+    with located(str(folder)):
+        chosen = chosen_plan(result, index)[1].plan
     if csv and not lintim:
-        path = csv / f"plan-{plan}.csv" if csv.is_dir() else csv
+        path = csv / (re.sub(r"\W+", "-", f"plan-{plan}") + ".csv") if csv.is_dir() else csv
         text, notes = plan_csv(result.case, chosen), []
     elif lintim and not csv:
         with located(f"{folder}, plan {plan}"):

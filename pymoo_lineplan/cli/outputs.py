@@ -11,8 +11,9 @@ from pymoo_lineplan.cli.summary import print_summary
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.cases import BASELINE_NAME, load_case
-from pymoo_lineplan.io.plans import load_plan
+from pymoo_lineplan.io.plans import read_plan
 from pymoo_lineplan.io.results import files_in_the_way, save_result
+from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.writing import remove_file, write_atomically
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.report.style import missing_characters_in_words
@@ -27,8 +28,14 @@ def case_with_baseline(source: str, baseline: Path | None) -> Case:
     case = load_case(source)
     if baseline is None:
         return case
-    plans = {**case.plans, BASELINE_NAME: load_plan(baseline, case)}
-    return replace(case, plans=plans, baseline=BASELINE_NAME)
+    plan, names = read_plan(reader := TableReader(), baseline, case, None)
+    reader.issue_warnings()
+    return replace(
+        case,
+        plans={**case.plans, BASELINE_NAME: plan},
+        baseline=BASELINE_NAME,
+        line_names=case.line_names if case.pool else {**case.line_names, **names},
+    )
 
 
 def last_folder(source: str) -> Path:

@@ -1,12 +1,9 @@
 """`lineplan report`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-
-if TYPE_CHECKING:
-    from pymoo_lineplan.search.result import Result
 
 
 def report(
@@ -33,12 +30,13 @@ def report(
     from pymoo_lineplan.cli.drawings import REPORT_FILE, refuse_to_replace
     from pymoo_lineplan.io.results import load_result
     from pymoo_lineplan.io.writing import write_atomically
+    from pymoo_lineplan.report.choice import plan_meant
     from pymoo_lineplan.report.figures import figure_file, figures_of
     from pymoo_lineplan.report.page import report_html
     from pymoo_lineplan.report.style import missing_characters_in_words
 
     result = load_result(folder)
-    index = None if plan is None else _plan_meant(result, str(plan))
+    index = None if plan is None else plan_meant(result, str(plan))
     with missing_characters_in_words():
         files: dict[str, str | bytes] = {
             f"{name}.{suffix}": figure_file(result, name, suffix, index)
@@ -52,13 +50,3 @@ def report(
     for name, content in files.items():
         write_atomically(folder / name, content)
         print(folder / name)
-
-
-def _plan_meant(result: "Result", text: str) -> int | str:
-    """An index in the front, or a name. A name such as 2024 yields to the plan of that number."""
-    try:
-        index = int(text) - 1
-    except ValueError:
-        return text
-    is_name = text in result.case.plans and not 0 <= index < len(result.front)
-    return text if is_name else index

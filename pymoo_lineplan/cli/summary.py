@@ -6,6 +6,7 @@ from pymoo_lineplan.model.broken_rules import why_not_allowed
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.both_rules import HEADER, under_both_rules
+from pymoo_lineplan.report.caveats import caveats
 from pymoo_lineplan.report.highlights import beside_baseline, highlights
 from pymoo_lineplan.search.result import Result
 
@@ -31,7 +32,7 @@ def print_summary(result: Result) -> None:
     titles = (MEASURES[name].title for name in names)
     print_table(["", "Plan", *titles, "Trains", "Lines", "Fleet"], rows, [0])
     _print_both_rules(result)
-    topics = _on_objective, _on_front_bound, _on_baseline, _on_warnings
+    topics = _on_objective, _on_front_bound, caveats, _on_idle_operators, _on_baseline, _on_warnings
     if remarks := [remark for topic in topics for remark in topic(result)]:
         print("", *remarks, sep="\n")
 
@@ -75,6 +76,16 @@ def _on_front_bound(result: Result) -> list[str]:
         return []
     share = f"The front has {bound.share:.1%} of the hypervolume that the bound leaves possible."
     return [share, *[_SOME_PATTERNS] * (not bound.covers_all_lines)]
+
+
+def _on_idle_operators(result: Result) -> list[str]:
+    has_bred = any(name.startswith("selection") for name in result.operators)
+    names = {k: (result.settings.get(k) or {}).get("name", "") for k in ("crossover", "mutation")}
+    return [
+        f"The {kind} {name} changed none of the plans that were evaluated."
+        for kind, name in names.items()
+        if has_bred and ":" in name and f"{kind}: {name}" not in result.operators
+    ]
 
 
 def _on_warnings(result: Result) -> list[str]:

@@ -12,7 +12,7 @@ from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.settings import DemandSource, Label
 from pymoo_lineplan.io.demand.table import HEADING_WORDS, parse_demand
 from pymoo_lineplan.io.names import StationIndex, tidy
-from pymoo_lineplan.io.plans import Pool, parse_plan, parse_pool
+from pymoo_lineplan.io.plans import NamedPlan, Pool, parse_plan, parse_pool
 from pymoo_lineplan.io.sections import Sections, parse_section_ends, parse_sections
 from pymoo_lineplan.io.stations import HEADINGS as STATION_HEADINGS
 from pymoo_lineplan.io.stations import parse_stations
@@ -23,7 +23,6 @@ from pymoo_lineplan.io.toml_files import read_toml
 from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.limits import LocalLimits
-from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.measures import Objectives
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
@@ -132,6 +131,7 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
         parse = partial(parse_pool, network=network, trains=list(settings.trains))
         pool = reader.read(settings.pool, "pool", parse, [*network.stations, *settings.trains])
     plans = _plans(settings, reader, network, path)
+    names = pool.names or {k: v for each in plans.values() for k, v in each.line_names.items()}
     with located(f"{path}, [rules]"):
         rules = _rules(settings.rules, network)
     with located(str(path)):
@@ -142,8 +142,8 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
             pool=tuple(pool.names) or None,
             rules=rules,
             name=tidy(settings.name or "") or path.resolve().parent.name,
-            line_names={line: name for line, name in pool.names.items() if name},
-            plans=plans,
+            line_names={line: name for line, name in names.items() if name},
+            plans={name: each.plan for name, each in plans.items()},
             baseline=BASELINE_NAME if settings.baseline else None,
             notes=(*settings.notes, *reader.notes),
             warnings=tuple(reader.warnings),
@@ -188,10 +188,10 @@ def _track(settings: _CaseFile, reader: TableReader) -> tuple[RailNetwork, list[
 
 def _plans(
     settings: _CaseFile, reader: TableReader, network: RailNetwork, path: Path
-) -> dict[str, Plan]:
+) -> dict[str, NamedPlan]:
     trains = list(settings.trains)
 
-    def read(source: _PlanSource, section: str) -> Plan:
+    def read(source: _PlanSource, section: str) -> NamedPlan:
         parse = partial(parse_plan, network=network, trains=trains, number=source.plan)
         return reader.read(source, section, parse, [*network.stations, *trains])
 

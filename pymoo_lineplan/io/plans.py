@@ -17,7 +17,7 @@ from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.wording import listed, located, quoted
 from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.model.case import MAX_POOL_LINES, Case
-from pymoo_lineplan.model.lines import Plan, Stops, run_by, train_of
+from pymoo_lineplan.model.lines import Plan, Stops, numbered, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import MAX_TRAINS
 
@@ -43,6 +43,11 @@ class Pool(NamedTuple):
     written_backwards: frozenset[Stops]
 
 
+class NamedPlan(NamedTuple):
+    plan: Plan
+    line_names: dict[Stops, str]
+
+
 def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Plan:
     """Read a plan. Its lines need not be in the case's pool.
 
@@ -50,12 +55,16 @@ def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Pla
         path: A table with `stops`, `frequency`, and `train` if the case has several types.
         number: Picks one plan from a table with a `plan` column, such as a run's `plans.csv`.
     """
-    source = Source.parse({"file": str(path)}, "the plan")
-    parse = partial(parse_plan, network=case.network, trains=list(case.trains), number=number)
     reader = TableReader()
-    plan = reader.read(source, None, parse, [*case.network.stations, *case.trains])
+    plan = read_plan(reader, path, case, number).plan
     reader.issue_warnings()
     return plan
+
+
+def read_plan(reader: TableReader, path: str | Path, case: Case, number: int | None) -> NamedPlan:
+    source = Source.parse({"file": str(path)}, "the plan")
+    parse = partial(parse_plan, network=case.network, trains=list(case.trains), number=number)
+    return reader.read(source, None, parse, [*case.network.stations, *case.trains])
 
 
 def line_columns(case: Case) -> list[str]:
@@ -109,13 +118,14 @@ def parse_pool(sheet: Sheet, network: RailNetwork, trains: Sequence[str]) -> Poo
 
 def parse_plan(
     sheet: Sheet, network: RailNetwork, trains: Sequence[str], number: int | None
-) -> Plan:
+) -> NamedPlan:
     """Rows with the same line add up."""
     required = [["stops"], ["frequency"], *[["train"]] * (len(trains) > 1)]
     table, stops = _find_lines(sheet, network, trains, _PLAN_HEADINGS, required, MAX_PLAN_ROWS)
     table = _one_plan(table, number)
     frequencies = table.whole_numbers("frequency").tolist()
     plan: dict[Stops, int] = {}
+    records: dict[Stops, list[int]] = {}
     for record, (line, *others) in enumerate(_lines(table, stops, trains)):
         if others:
             raise InputError(
@@ -127,9 +137,26 @@ def parse_plan(
                 f"{table.place(record, 'frequency')}: give a whole number of trains from 0 to "
                 f"{MAX_TRAINS:,}, not {quoted(table.texts('frequency')[record])}."
             )
-        if count:
+        if frequencies[record]:
             plan[line] = int(count)
-    return plan
+            records.setdefault(line, []).append(record)
+    _warn_of_return_workings(table, stops, records.values())
+    texts = table.texts("line")
+    names = {line: texts[first] for line, (first, *_) in records.items()}
+    return NamedPlan(plan, {k: name for k, name in names.items() if name not in ("", numbered(k))})
+
+
+def _warn_of_return_workings(table: Records, read: StopsReader, lines: Iterable[list[int]]) -> None:
+    """`lines` has the records of each line."""
+    texts = table.texts("stops")
+    for records in (records for records in lines if records[1:]):
+        by_start = {read.as_written(texts[k])[0]: table.rows[k] + 1 for k in records}
+        if len(by_start) > 1:
+            one, other = sorted(by_start.values())
+            table.sheet.warn(
+                f"row {other} is the line of row {one} backwards, and their trains are added up. "
+                "A frequency counts the trains each way, so list no way back."
+            )
 
 
 def _find_lines(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from os import PathLike
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.corridor_patterns import CorridorSpace
 from pymoo_lineplan.model.demand import Direction, planned_trips
 from pymoo_lineplan.model.limits import Limits, LocalLimits
-from pymoo_lineplan.model.lines import Plan, Stops, as_line, run_by, train_of
+from pymoo_lineplan.model.lines import Plan, Stops, as_line, numbered, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.network_patterns import NetworkSpace
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
@@ -279,6 +280,7 @@ class Case:
 
     def allows(self, stops: Stops) -> bool:
         """Whether a search may run this line."""
+        stops = stops if isinstance(stops, tuple) else tuple(stops)
         if stops in self._listed:
             return True
         return (
@@ -287,7 +289,7 @@ class Case:
 
     def line_name(self, stops: Stops) -> str:
         """The user's name for the line, or else its stops counted from 1, such as `1-3-4`."""
-        return self.line_names.get(stops) or "-".join(str(stop + 1) for stop in stops)
+        return self.line_names.get(stops) or numbered(stops)
 
     def describe_line(self, line: Stops) -> str:
         """For a message: its stops; or, if they would fill a line, its name and its ends."""
@@ -367,3 +369,13 @@ class Case:
             line_min_frequency=by_line(local.line_min_frequency),
             line_max_frequency=by_line(local.line_max_frequency),
         )
+
+
+def require_case(given: object) -> None:
+    if not isinstance(given, Case):
+        cure = "Get one from load_case or Case.from_arrays."
+        if isinstance(given, str | PathLike):
+            cure = f"Write load_case({str(given)!r})."
+        elif hasattr(given, "case"):
+            cure = "Give its .case."
+        raise InputError(f"A Case is needed here, not a {type(given).__name__}. {cure}")

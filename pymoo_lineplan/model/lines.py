@@ -68,6 +68,11 @@ def run_by(stops: Iterable[int], train: str) -> Stops:
     return Line(stops, train) if train else tuple(stops)
 
 
+def numbered(line: Stops) -> str:
+    """Its stops counted from 1, such as `1-3-4`."""
+    return "-".join(str(stop + 1) for stop in line)
+
+
 def as_line(given: Iterable[Any]) -> Stops:
     """A `Line` or a tuple of stops, from either of those or from a pair (stops, train)."""
     if isinstance(given, Line):

@@ -38,6 +38,9 @@ class TrainType(Table):
         return as_fraction(self.max_occupancy) * self.seats
 
 
+_FOR_ALL_TYPES = Parameters.model_fields.keys() - TrainType.model_fields.keys()
+
+
 def train_types(
     given: Mapping[str, Mapping[str, Any]], parameters: Parameters
 ) -> dict[str, TrainType]:
@@ -64,6 +67,8 @@ def train_types(
                 f"[trains.{name}]: speed_kmh belongs under [parameters]. For a type that takes a "
                 "fifth longer than that, write run_factor = 1.2."
             )
+        for key in sorted(values.keys() & _FOR_ALL_TYPES):
+            raise InputError(f"[trains.{name}]: {key} is for all trains. Move it to [parameters].")
     return {
         name: TrainType.parse({**inherited, **values}, f"[trains.{name}]")
         for name, values in given.items()

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.scored_plan import ScoredPlan
-from pymoo_lineplan.report.highlights import knee
+from pymoo_lineplan.report.choice import chosen_plan
 from pymoo_lineplan.report.labels import shortened
 from pymoo_lineplan.report.plan_plots import plot_loads, plot_service, plot_stops, plot_travel_time
 from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
@@ -25,7 +25,7 @@ def figures_of(result: Result, plan_index: int | str | None = None) -> tuple[str
         return ()
     applies = {
         "convergence": bool(convergence(result)),
-        "travel-time": _chosen(result, plan_index)[1].travel_time_hours is not None,
+        "travel-time": chosen_plan(result, plan_index)[1].travel_time_hours is not None,
     }
     return tuple(name for name in FIGURES if applies.get(name, True))
 
@@ -41,7 +41,7 @@ def figure_file(
     """
     if name not in FIGURES:
         raise InputError(f"Unknown figure {name!r}. {suggest(name, FIGURES)}")
-    label, chosen = _chosen(result, plan_index)
+    label, chosen = chosen_plan(result, plan_index)
     if name == "convergence":
         ax = plot_convergence(result)
     elif name == "front":
@@ -52,25 +52,6 @@ def figure_file(
         ax = _plot_plan(result.case, chosen, name)
         _add_heading(ax, f"{shortened(result.case.name)}: {label}")
     return figure_bytes(_figure(ax), format)
-
-
-def _chosen(result: Result, index: int | str | None) -> tuple[str, ScoredPlan]:
-    """What to call the plan, and the plan."""
-    count = len(result.front)
-    if not count:
-        raise InputError("The result has no plan, so there is nothing to draw.")
-    if isinstance(index, str):
-        own = {plan.name: plan for plan in result.references}
-        if index not in own:
-            names = f", or one of the case's own. {suggest(index, own)}" if own else "."
-            raise InputError(
-                f"There is no plan {index!r}. Give a number from 1 to {count:,}{names}"
-            )
-        return shortened(index), own[index]
-    index = knee(result) if index is None else index
-    if not 0 <= index < count:
-        raise InputError(f"There is no plan {index + 1}. Choose from 1 to {count:,}.")
-    return f"Plan {index + 1}", result.front[index]
 
 
 def _plot_plan(case: Case, chosen: ScoredPlan, name: str) -> Axes:

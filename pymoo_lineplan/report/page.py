@@ -7,6 +7,7 @@ from pymoo_lineplan.io.summary import summarise
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.report.both_rules import under_both_rules
+from pymoo_lineplan.report.caveats import caveats
 from pymoo_lineplan.report.highlights import beside_baseline
 from pymoo_lineplan.report.page_data import page_data
 from pymoo_lineplan.report.rendering import render
@@ -22,6 +23,7 @@ def report_html(result: Result) -> str:
         rules=_rules(result.case),
         settings=dict(_flattened(result.settings)),
         offers=[offer for offer in beside_baseline(result) if offer.plan_index is not None],
+        caveats=caveats(result),
         both_rules=under_both_rules(result),
         objectives=[MEASURES[name].noun for name in result.objective_names],
         ends=[result.case.network.stations[result.case.network.order[k]] for k in (0, -1)],

@@ -15,7 +15,7 @@ from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.optimum import Incumbent, Optimum, find_optimum
 from pymoo_lineplan.exact.scope import require_exact_scope
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.case import Case, require_case
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators.repair import repaired
 from pymoo_lineplan.search.budget import Clock, never
@@ -47,6 +47,7 @@ def solve_exact(
         solver: Any installed solver that PuLP knows.
         should_stop: Is asked now and then. The solve ends once it returns true.
     """
+    require_case(case)
     check_alpha(alpha)
     require_exact_scope(case)
     if seconds is not None and not 0 < seconds < math.inf:

@@ -17,7 +17,7 @@ from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_wor
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.scope import require_exact_scope, why_out_of_scope
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.case import Case, require_case
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.problem import LinePlanningProblem
@@ -29,6 +29,11 @@ from pymoo_lineplan.search.recorder import FIRST_PLANS, Recorder
 from pymoo_lineplan.search.result import OperatorCount, Result, StopReason
 from pymoo_lineplan.search.settings import Settings
 from pymoo_lineplan.search.sweep import AlphaSweep
+
+STOCK_OPERATORS = (
+    "The algorithm kept its own operators, and pymoo's find few feasible plans. Also give "
+    'sampling="covering", crossover="lines", mutation="moves" and repair="plan".'
+)
 
 
 def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> Result:
@@ -43,6 +48,7 @@ def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> R
         InputError: A setting is unknown or out of range.
         NoFeasiblePlan: The case has no feasible plan, or the search found none.
     """
+    require_case(case)
     return Search(
         case, Settings.of(with_objects_as_components(settings)), callback=callback
     ).finish()
@@ -180,9 +186,13 @@ class Search:
                 self._options,
             )
         algorithm = cast(AlgorithmConfig, settings.config).build(seeds)
-        return algorithm.setup(
-            self.problem, seed=settings.seed, evaluator=recorder, **self._options
-        )
+        options = {"seed": settings.seed, "evaluator": recorder, **self._options}
+        try:
+            return algorithm.setup(self.problem, **options)
+        except AssertionError as error:  # How pymoo's algorithms refuse constraints.
+            if not str(error):
+                raise
+            raise InputError(f"The algorithm cannot run here: {error} Choose another.") from None
 
     def _own_plans(self) -> list[Plan]:
         if not self.case.plans:
@@ -256,6 +266,8 @@ class Search:
             verdict, cure = f"{verdict}, after which the search had no new one", "Loosen a limit."
         elif stopped == "converged":
             verdict, cure = f"{verdict}, after which the algorithm ended", "Loosen a limit."
+        if (config := self.settings.config) and "sampling" not in config.operators:
+            cure = f"{STOCK_OPERATORS} {cure}"
         is_in_scope = not why_out_of_scope(self.case)
         sentences = [
             f"{verdict}.",

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
+from pymoo.operators.crossover.ux import UniformCrossover
 
-from pymoo_lineplan import InputError, operators, solve
+from pymoo_lineplan import Case, InputError, NoFeasiblePlan, operators, solve
 from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.search.settings import Settings
 
@@ -25,6 +26,23 @@ class OwnOperators(NSGA2):
 class TakesNothing(NSGA2):
     def __init__(self):
         super().__init__(pop_size=20)
+
+
+class Swallows(NSGA2):
+    def __init__(self, **given):
+        super().__init__(pop_size=20)
+
+
+class FixesItsCrossover(NSGA2):
+    def __init__(self, **given):
+        super().__init__(crossover=UniformCrossover(), **given)
+
+
+class WrapsItsMutation(NSGA2):
+    def __init__(self, **given):
+        super().__init__(**given)
+        inner = self.mating.mutation
+        self.mating.mutation = lambda *arguments, **context: inner(*arguments, **context)
 
 
 def run(case, name, evaluations=200, algorithm=(), **settings):
@@ -70,8 +88,55 @@ def test_reference_points_may_be_lists_or_arrays(paper):
         run(paper, RNSGA2, algorithm={"ref_points": points[0]})
 
 
-def test_a_class_that_takes_no_operators_is_told_so():
-    name = f"{__name__}:TakesNothing"
+def test_only_operators_that_the_class_uses_are_recorded(paper):
+    fixed = run(paper, f"{__name__}:FixesItsCrossover").settings
+    assert fixed["crossover"] is None and fixed["mutation"]["name"] == "moves"
+    assert (
+        "mutation: moves" in run(paper, f"{__name__}:WrapsItsMutation", mutation="moves").operators
+    )
+
+
+@pytest.mark.parametrize("name", ["de:DE", "brkga:BRKGA", "cmaes:CMAES"])
+def test_pymoos_classes_run_although_they_take_only_some_operators(name):
+    case = Case.from_arrays([[0, 900, 900], [0, 0, 900], [0, 0, 0]], km=[0, 9, 20])
+    algorithm = f"pymoo.algorithms.soo.nonconvex.{name}"
+    assert solve(case, algorithm=algorithm, alpha=0.3, evaluations=150).front
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("rvea:RVEA", "'rvea'"), ("moead:MOEAD", "'moead'"), ("dnsga2:DNSGA2", "unconstrained")],
+)
+def test_a_class_of_pymoos_that_cannot_run_says_why(paper, name, words):
+    with pytest.raises(InputError, match=words):
+        solve(paper, algorithm=f"{MOO}.{name}", evaluations=50)
+
+
+def test_a_module_that_lacks_a_package_is_not_called_missing(tmp_path, monkeypatch):
+    (tmp_path / "needy.py").write_text("import no_such_package")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match="provides no_such_package"):
+        Settings.of({"algorithm": "needy:Mine"}).in_full()
+
+
+def test_an_operator_sees_the_share_of_the_budget_spent(paper):
+    seen = []
+
+    def note(algorithm):
+        seen.append((algorithm.termination.perc, algorithm.evaluator.n_eval))
+
+    solve(paper, evaluations=400, algorithm={"name": "nsga2", "pop_size": 20}, callback=note)
+    assert len(seen) > 3 and all(share == pytest.approx(n / 400) for share, n in seen)
+
+
+def test_an_object_with_stock_operators_that_finds_nothing_is_told_of_ours(mixed):
+    with pytest.raises(NoFeasiblePlan, match='sampling="covering"'):
+        solve(mixed, algorithm=NSGA2(20), evaluations=40)
+
+
+@pytest.mark.parametrize("name", ["TakesNothing", "Swallows"])
+def test_a_class_that_takes_no_operators_is_told_so(name):
+    name = f"{__name__}:{name}"
     with pytest.warns(InputWarning, match=r"takes no operators.*\*\*kwargs"):
         Settings.of({"algorithm": name}).in_full()
         with pytest.raises(InputError, match="let its __init__ take it"):

@@ -166,3 +166,23 @@ def test_check_does_not_pass_a_baseline_that_leaves_passengers_behind(lineplan, 
     (tmp_path / "today.csv").write_text("stops,frequency\n1-3,12\n")
     said = "1 line, not feasible\n    900 passengers have no direct train"
     assert said in lineplan("check", ".").stdout
+
+
+def test_a_run_names_the_default_train_an_idle_operator_and_todays_lines(lineplan, tmp_path):
+    (tmp_path / "stations.csv").write_text("station,km\nA,0\nB,50\nC,90\n")
+    (tmp_path / "demand.csv").write_text("from,to,trips\nA,B,90\nA,C,400\nB,C,5\n")
+    (tmp_path / "case.toml").write_text(
+        'stations = "stations.csv"\ndemand = "demand.csv"\n[rules]\nmin_stops = 2'
+    )
+    (tmp_path / "today.csv").write_text("line,stops,frequency\nOmnibus,A > B > C,3\n")
+    (tmp_path / "idle.py").write_text("from pymoo.core.mutation import Mutation as Idle")
+    (tmp_path / "run.toml").write_text(
+        'mutation = "idle:Idle"\ncrossover = "uniform"\n'
+        'algorithm = { name = "nsga2", pop_size = 8 }'
+    )
+    flags = "--config", "run.toml", "--baseline", "today.csv", "--evaluations", 40, "--out", "out"
+    said = lineplan("run", ".", *flags).stdout
+    assert "with seats = 620 and speed_kmh = 300" in said
+    assert "The mutation idle:Idle changed none" in said
+    lineplan("export", "out", "--plan", "Today", "--csv", ".")
+    assert "Omnibus,A > B > C,3" in (tmp_path / "plan-Today.csv").read_text(encoding="utf-8")

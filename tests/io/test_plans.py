@@ -1,11 +1,13 @@
 """Pools, plans and the text of a line's stops."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, InputWarning
 from pymoo_lineplan.io.plans import load_plan, plan_csv, pool_csv
 from pymoo_lineplan.model.case import Case
 
@@ -114,3 +116,12 @@ def test_a_typo_is_blamed_and_not_a_name_with_a_hyphen(read, between, place, typ
 def test_only_the_missing_column_is_asked_for(read):
     with pytest.raises(InputError, match=r"needs a column 'frequency', but .* the whole period"):
         read("stops,per hour\nA > B > D,2\n")
+
+
+def test_a_row_for_the_way_back_is_added_up_with_a_warning(read):
+    case = Case.from_arrays(np.ones((3, 3)), km=range(3), stations="ABC", direction="both")
+    rows = "stops,frequency\nA > B > C,4\nA > B > C,1\n"
+    with warnings.catch_warnings(action="error"):
+        assert read(rows + "C > B > A,0", case) == {(0, 1, 2): 5}
+    with pytest.warns(InputWarning, match="row 4 is the line of row 3 backwards"):
+        assert read(rows + "C > B > A,5", case) == {(0, 1, 2): 10}

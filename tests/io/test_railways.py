@@ -214,3 +214,15 @@ def test_check_says_whether_todays_plan_carries_everyone(load, monkeypatch, line
     assert re.match(fault or "$", "".join(summarise(case)["not_carried"]["Today"]))
     monkeypatch.setattr("pymoo_lineplan.io.summary.evaluate", Mock(side_effect=TimeoutError))
     assert summarise(case)["not_carried"]["Today"] is None
+
+
+def test_a_limit_in_the_wrong_table_is_told_its_place(railway):
+    with pytest.raises(InputError, match=r"max_lines is for all trains. Move it to \[parameters"):
+        railway(settings=TYPES + "max_lines = 3")
+    with pytest.warns(InputWarning, match="goes in a table of sections"):
+        railway(stations="station,max_trains\nAlder,\nBirch,9\nCedar,\nDamson,\n")
+
+
+def test_with_no_pool_the_plans_name_their_lines(load):
+    today = "line,stops,frequency\nOmnibus,1-2-3-4,5\n1-3-4,1-3-4,2\n,1-2-4,1\n"
+    assert load(head='baseline = "today.csv"', today=today).line_names == {(0, 1, 2, 3): "Omnibus"}

@@ -51,4 +51,6 @@ def _warn_of_near_misses(table: Records, names: Sequence[str]) -> None:
             table.sheet.warn(
                 f"the column {quoted(heading)} is not used, so it limits nothing. "
                 f"The limits of this table are {' and '.join(names)}."
+                + " A limit on the track goes in a table of sections."
+                * (key == "max_trains")
             )
