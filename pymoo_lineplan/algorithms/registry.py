@@ -221,7 +221,7 @@ def _entry(
 ) -> Entry:
     if isinstance(algorithm, GivenObject):
         given_object = algorithm.fresh()
-        refuse_if_unfit(type(given_object), given_object.termination)
+        refuse_if_unfit(type(given_object), given_object)
         return Entry(algorithm.fresh, (1, 2), {**chosen, "local_search": "none"})
     if (name := algorithm.name) in ALGORITHMS:
         return ALGORITHMS[name]
@@ -230,7 +230,7 @@ def _entry(
     make = partial(with_arrays(factory, objectives), **algorithm.parameters)
     if (bare := built_or_none(make)) is not None:
         taken = [k for k in taken if makes_use_of(factory, make, k, OPERATORS[k][_OURS[k]])]
-    refuse_if_unfit(factory, getattr(bare, "termination", None))
+    refuse_if_unfit(factory, bare)
     if not taken:
         warn_of_stock_operators(name, bare)
     kept = kinds_of_its_own(bare) - chosen.keys()

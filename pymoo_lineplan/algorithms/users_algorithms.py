@@ -37,12 +37,12 @@ def with_arrays(factory: Factory, objectives: int) -> Factory:
     return make
 
 
-def refuse_if_unfit(algorithm: Factory, termination: Any = None) -> None:
+def refuse_if_unfit(algorithm: Factory, built: Any) -> None:
     """Two of pymoo's classes cannot run as they are, and we have each under a name."""
     setup = getattr(getattr(algorithm, "_setup", None), "__module__", "")
     if setup == "pymoo.algorithms.moo.moead":
         raise InputError("pymoo's MOEAD refuses constraints. Use the algorithm 'moead'.")
-    if setup == "pymoo.algorithms.moo.rvea" and termination is None:
+    if setup == "pymoo.algorithms.moo.rvea" and built is not None and built.termination is None:
         raise InputError("pymoo's RVEA needs a last generation. Use the algorithm 'rvea'.")
 
 

@@ -50,7 +50,9 @@ def plot_lines_on_map(case: Case, plan: Plan, title: str, ax: Axes | None) -> Ax
             size = (layout.lane + 1) * points
             ax.plot(*np.reshape(places, (-1, 2)).T, "o", color=colour, mfc=fill, ms=size, zorder=3)
         first, last = (shortened(case.network.stations[line[end]]) for end in (0, -1))
-        facts = ", ".join(map(shortened, filter(None, (case.line_names.get(line), train_of(line)))))
+        has_twin = sum((other[0], other[-1]) == (line[0], line[-1]) for other in lines) > 1
+        name = case.line_names.get(line) or f"{len(line)} stops" * has_twin
+        facts = ", ".join(map(shortened, filter(None, (name, train_of(line)))))
         entries.append((drawn, f"{plan[line]} × {first} – {last}" + f" ({facts})" * bool(facts)))
     _add_legend(ax, entries, title, columns)
     return ax
