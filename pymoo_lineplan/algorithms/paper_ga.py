@@ -18,6 +18,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from pymoo.util.optimum import filter_optimum
 
 from pymoo_lineplan.algorithms.mating import IntegerMating
+from pymoo_lineplan.algorithms.progress import budget_spent
 from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.operators import paper
@@ -152,6 +153,7 @@ class PaperStop(Termination):
         if self.patience and algorithm.n_gen - self._improved_at >= self.patience:
             return 1.0
         return max(
+            budget_spent(algorithm),
             algorithm.n_gen / (self.generations or np.inf),
             (time.time() - algorithm.start_time) / (self.seconds or np.inf),
         )

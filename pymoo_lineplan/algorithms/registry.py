@@ -36,7 +36,7 @@ from pymoo_lineplan.algorithms.users_algorithms import (
     warn_of_stock_operators,
     with_arrays,
 )
-from pymoo_lineplan.algorithms.users_operators import CheckedStep
+from pymoo_lineplan.algorithms.users_operators import CheckedStep, require_initialised
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators import stock
@@ -170,7 +170,8 @@ class AlgorithmConfig:
         parts = {kind: self._operator_object(kind, part) for kind, part in self.operators.items()}
         local_search = parts.pop("local_search")
         for kind, part in self.operators.items():
-            if part.is_users and kind not in ("selection", "local_search"):
+            if part.is_users and kind != "local_search":
+                require_initialised(parts[kind], kind, part.name)
                 parts[kind]._do = CheckedStep(parts[kind], kind, part.name)
         if "sampling" in parts:
             parts["sampling"] = SeededSampling(parts["sampling"], seeds)

@@ -16,6 +16,8 @@ class CheckedStep:
 
     def __call__(self, problem: Any, given: Any, *args: Any, **context: Any) -> Any:
         made = type(self._operator)._do(self._operator, problem, given, *args, **context)
+        if self._kind == "selection":
+            return self._checked_parents(made, *args[:2])
         if self._kind == "sampling":
             shape = (given, problem.n_var)
         elif self._kind == "crossover":
@@ -31,3 +33,17 @@ class CheckedStep:
                 f"but returned {got}."
             )
         return np.asarray(made)
+
+    def _checked_parents(self, made: Any, n_select: int = 0, n_parents: int = 0) -> Any:
+        if isinstance(made, np.ndarray) and made.ndim != 2:
+            raise InputError(
+                f"selection {self._name!r}: _do must return places in pop, in the shape "
+                f"(n_select, n_parents) = {n_select, n_parents}, but returned shape {made.shape}."
+            )
+        return made
+
+
+def require_initialised(operator: Operator, kind: str, name: str) -> None:
+    needs_it = type(operator).__call__ is Operator.__call__
+    if needs_it and not hasattr(operator, "vtype"):
+        raise InputError(f"{kind} {name!r}: call super().__init__() in its __init__.")

@@ -1,5 +1,6 @@
 """The time and the evaluations that a run may spend."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -22,10 +23,18 @@ class Clock:
 
 @dataclass(frozen=True)
 class Budget:
-    """The count and the clock reading at which to stop. `None` is no limit."""
+    """The count and the clock reading at which to stop, with `None` for no limit, and to start."""
 
     evaluations: int | None
     seconds: float | None
+    start: tuple[int, float] = (0, 0.0)
+
+    def share_spent(self, evaluations: int, seconds: float) -> float:
+        """By evaluations if they are limited, so that a seeded run repeats; else by time."""
+        count, clock = self.start
+        if self.evaluations is not None:
+            return min((evaluations - count) / max(self.evaluations - count, 1), 1.0)
+        return min((seconds - clock) / max((self.seconds or math.inf) - clock, 1e-9), 1.0)
 
     def spent(self, evaluations: int, seconds: float) -> StopReason | None:
         if self.evaluations is not None and evaluations >= self.evaluations:

@@ -60,10 +60,7 @@ class Recorder(Evaluator):
 
     @property
     def share_spent(self) -> float:
-        """By evaluations if they are limited, so that a seeded run repeats; else by time."""
-        if self.budget.evaluations is not None:
-            return min(self.n_eval / max(self.budget.evaluations, 1), 1.0)
-        return min(self.clock.elapsed / (self.budget.seconds or np.inf), 1.0)
+        return self.budget.share_spent(self.n_eval, self.clock.elapsed)
 
     @property
     def seconds_left(self) -> float:

@@ -83,6 +83,7 @@ class AlphaSweep:
         return Budget(
             evaluations and used + (evaluations - used) // left - for_scoring_again,
             seconds and now + (seconds - now) / left,
+            start=(used, now),
         )
 
     def _solve_exactly(self) -> list[Plan]:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
+from pymoo.core.selection import Selection
 from pymoo.operators.crossover.ux import UniformCrossover
 
 from pymoo_lineplan import Case, InputError, NoFeasiblePlan, operators, solve
@@ -119,14 +120,38 @@ def test_a_module_that_lacks_a_package_is_not_called_missing(tmp_path, monkeypat
         Settings.of({"algorithm": "needy:Mine"}).in_full()
 
 
-def test_an_operator_sees_the_share_of_the_budget_spent(paper):
+@pytest.mark.parametrize(("name", "alpha"), [("nsga2", None), ("paper-ga", 0.5)])
+def test_an_operator_sees_the_share_of_the_budget_spent(paper, name, alpha):
     seen = []
 
     def note(algorithm):
         seen.append((algorithm.termination.perc, algorithm.evaluator.n_eval))
 
-    solve(paper, evaluations=400, algorithm={"name": "nsga2", "pop_size": 20}, callback=note)
-    assert len(seen) > 3 and all(share == pytest.approx(n / 400) for share, n in seen)
+    run(paper, name, 1000, alpha=alpha, local_search="none", callback=note)
+    assert len(seen) > 3 and all(share == pytest.approx(n / 1000) for share, n in seen)
+
+
+def test_in_a_sweep_that_share_starts_again_at_each_alpha(paper):
+    seen, sweep = [], {"name": "sweep", "inner": {"name": "ga", "pop_size": 10}, "steps": 2}
+    settings = {"algorithm": sweep, "evaluations": 400, "local_search": "none"}
+    solve(paper, **settings, callback=lambda each: seen.append(each.termination.perc))
+    (fall,) = np.flatnonzero(np.diff(seen) < 0)
+    assert seen[fall] > 0.9 and seen[fall + 1] < 0.1
+
+
+def test_a_flat_selection_and_a_forgotten_init_are_named(paper):
+    class Flat(Selection):
+        def _do(self, problem, pop, n_select, n_parents, **_):
+            return np.zeros(n_select * n_parents, dtype=int)
+
+    class Forgetful(operators.MoveMutation):
+        def __init__(self):
+            pass
+
+    with pytest.raises(InputError, match=r"Flat': _do must .*\(n_select, n_parents\)"):
+        solve(paper, selection=Flat(), evaluations=200)
+    with pytest.raises(InputError, match=r"Forgetful': call super"):
+        solve(paper, mutation=Forgetful(), evaluations=200)
 
 
 def test_an_object_with_stock_operators_that_finds_nothing_is_told_of_ours(mixed):
