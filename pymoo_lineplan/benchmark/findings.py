@@ -119,5 +119,11 @@ class Findings:
         return cls(study, runs, cases)
 
     @property
+    def scored_variants(self) -> list[str]:
+        """Those with a run that did not fail."""
+        names = (variant.name for variant in self.study.variants)
+        return [name for name in names if any(case.runs[name] for case in self.cases)]
+
+    @property
     def failures(self) -> list[Run]:
         return [run for run in self.runs if run.outcome.status == "failed"]

@@ -63,6 +63,8 @@ def _study_warnings(findings: Findings) -> Iterator[str]:
             f"{counted(len(failures), 'run')} failed, of "
             f"{listed(dict.fromkeys(run.variant for run in failures))}. The first: {reason}. "
             "Failed runs have no score, and are tried again next time. See failures.txt."
+            + " The results over all cases use only those in which every variant has a score."
+            * (len(findings.cases) > 1)
         )
     aided = [
         variant.name
@@ -90,12 +92,12 @@ def _idle_operators(findings: Findings) -> Iterator[str]:
     for variant in findings.study.variants:
         runs = (run.outcome for run in findings.runs if run.variant == variant.name)
         active = {name for outcome in runs for name in outcome.operators}
-        for kind in ("crossover", "mutation"):
+        for kind in ("crossover", "mutation", "repair"):
             name = (variant.settings[kind] or {}).get("name", "")
             if active and ":" in name and f"{kind}: {name}" not in active:
                 yield (
                     f"In {variant.name!r}, the {kind} {name!r} changed no plan that was evaluated. "
-                    "Check that it returns the changed rows."
+                    "Check that its _do returns the changed rows."
                 )
 
 

@@ -200,8 +200,7 @@ def operator_table(case: CaseFindings) -> Table:
 
 def rank_table(findings: Findings) -> Table:
     """A block is one case and seed, in which every variant that ran at all has a score."""
-    cases = findings.cases
-    names = [v.name for v in findings.study.variants if any(case.runs[v.name] for case in cases)]
+    cases, names = findings.cases, findings.scored_variants
     blocks = [
         [case.merits[name][seed] for name in names]
         for case in cases

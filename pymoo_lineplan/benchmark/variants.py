@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -152,6 +153,12 @@ def _checked(values: dict[str, Any], folder: Path, where: str) -> tuple[dict[str
         if isinstance(part := values.get(kind), dict) and "name" not in part
     }
     named = {key: value for key, value in values.items() if key not in nameless}
+    for key in named.keys() - Settings.model_fields.keys():
+        if not get_close_matches(key, Settings.model_fields):
+            raise InputError(
+                f"{where}: unknown setting {key!r}. If it is a parameter, put its owner before it, "
+                f"as in algorithm.{key} or mutation.{key}."
+            )
     given = Settings.parse(named, where)
     folders = [str((folder / extra).resolve()) for extra in (".", *given.import_from)]
     names = [name for kind in _COMPONENTS for name in _names(values.get(kind))]

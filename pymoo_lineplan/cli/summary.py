@@ -80,7 +80,8 @@ def _on_front_bound(result: Result) -> list[str]:
 
 def _on_idle_operators(result: Result) -> list[str]:
     has_bred = any(name.startswith("selection") for name in result.operators)
-    names = {k: (result.settings.get(k) or {}).get("name", "") for k in ("crossover", "mutation")}
+    kinds = "crossover", "mutation", "repair"
+    names = {kind: (result.settings.get(kind) or {}).get("name", "") for kind in kinds}
     return [
         f"The {kind} {name} changed none of the plans that were evaluated."
         for kind, name in names.items()

@@ -50,6 +50,10 @@ def load_result(source: str | Path) -> Result:
         if data["format_version"] <= FORMAT_VERSION:
             return result_from_data(data)
     except OSError as error:
+        if path.with_name("study.json").exists():
+            raise InputError(
+                f"{path.parent} holds a study, not a run. To draw it again, repeat its command."
+            ) from None
         raise InputError(f"Cannot read {path}: {error.strerror}. {_NAME_A_FOLDER}") from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         if path.suffix != ".json":

@@ -10,7 +10,7 @@ import moocore
 import numpy as np
 import pytest
 
-from pymoo_lineplan import evaluate, generate_case, solve, solve_exact
+from pymoo_lineplan import evaluate, generate_case, load_result, solve, solve_exact
 from pymoo_lineplan.benchmark import tasks
 from pymoo_lineplan.benchmark.config import load_study
 from pymoo_lineplan.benchmark.earlier_releases import NO_LOCAL_SEARCH, NO_SUITE, as_it_began
@@ -225,3 +225,10 @@ def test_an_operator_that_changes_nothing_is_pointed_out(config, own_mutation, b
     own_mutation(step=step)
     summary = bench(config("[variants.a]\nmutation = 'mine:Own'", seeds=1)).text("summary.md")
     assert ("changed no plan" in summary) == (step == 0)
+
+
+def test_a_study_is_told_apart_from_a_run_and_a_parameter_from_a_setting(config, bench):
+    with pytest.raises(InputError, match="holds a study"):
+        load_result(bench(config(seeds=1)).folder)
+    with pytest.raises(InputError, match=r"as in algorithm\.pop_size"):
+        load_study(config("[variants.a]\npop_size = 20"))

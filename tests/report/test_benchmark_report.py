@@ -1,5 +1,6 @@
 """A benchmark's plots show the right figures, and keep their labels apart."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -13,10 +14,12 @@ from pymoo_lineplan.benchmark.indicators import ValueIndicators
 from pymoo_lineplan.benchmark.running import Run
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.benchmark.summary import summarise
+from pymoo_lineplan.report.benchmark import page
 from pymoo_lineplan.report.benchmark.page import figures_of, write_report
 from pymoo_lineplan.report.benchmark.plots import quality_so_far, runtime_distribution
 from pymoo_lineplan.search.result import OperatorCount, Snapshot
 
+PICTURE = {"caption": "", "base64": ""}
 AWKWARD = r"_A</script><b>&B $\x^2$"
 LONG = [f"a-long-name (mutation.again=0.{k}, crossover=uniform, WWWWWWWWWWWW)" for k in range(11)]
 
@@ -46,6 +49,18 @@ def test_the_ecdf_rises_by_each_runs_targets_at_the_evaluation_that_reached_them
     assert 0 < reached < len(case.targets) == 9
     assert (evaluations[-1], shares[0], shares[-1]) == (9000, 0, reached / 9)
     assert set(evaluations) == {100, 9000}
+
+
+def test_the_figure_of_all_cases_leaves_out_a_case_in_which_a_variant_failed(tmp_path, monkeypatch):
+    findings, drawn = made_up_findings(tmp_path, ["one", "two"]), {}
+    (whole,) = findings.cases
+    broken = replace(whole, name="broken", runs={**whole.runs, "two": {}})
+    findings = replace(findings, cases=[whole, broken, replace(whole, name="third")])
+    monkeypatch.setattr(page.plots, "runtime_distribution", lambda cases: [c.name for c in cases])
+    monkeypatch.setattr(page, "figures_of", lambda *_, **__: [])
+    monkeypatch.setattr(page, "_saved", lambda figures, stem: drawn.update(figures) or [PICTURE])
+    write_report(findings, summarise(findings), tmp_path)
+    assert drawn == {"targets": ["paper", "third"]}
 
 
 def test_a_curve_is_worst_before_the_first_plan_and_level_after_the_last():

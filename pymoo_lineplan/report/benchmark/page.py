@@ -54,8 +54,9 @@ def write_report(findings: Findings, summary: Summary, folder: Path) -> Path:
         for number, case in enumerate(findings.cases, 1)
     }
     overall = []
-    if len(findings.cases) > 1 and any(pictures.values()):
-        figures = [("targets", plots.runtime_distribution(findings.cases))]
+    shared = [case for case in findings.cases if all(map(case.runs.get, findings.scored_variants))]
+    if len(shared) > 1 and any(pictures[case.name] for case in shared):
+        figures = [("targets", plots.runtime_distribution(shared))]
         overall = _saved(figures, folder / "figures" / "0-all-cases")
     page = render(
         "benchmark.html", report=summary, study=findings.study, pictures={None: overall, **pictures}
