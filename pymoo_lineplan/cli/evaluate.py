@@ -63,6 +63,7 @@ def _as_data(case: "Case", score: "ScoredPlan") -> dict[str, Any]:
 
 
 def _show(case: "Case", score: "ScoredPlan") -> None:
+    from pymoo_lineplan.diagnosis.relief import relief_in_words
     from pymoo_lineplan.model.measures import MEASURES
 
     def row(line: dict[str, Any]) -> list[str]:
@@ -76,9 +77,13 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
         if value is not None and name != "lines":
             print(f"{MEASURES[name].title}: {MEASURES[name].text(value, decimals=3)}")
     print(f"Fleet: {fleet_in_words(score.fleet)}")
+    if not case.network.both_directions:
+        print("Directions counted: one")
     print(f"Rule for waiting: {case.parameters.waiting}")
     if score.binding:
         print("Limits with no room to spare:", *score.binding, sep="\n  ")
     print("Feasible." if score.feasible else "\n  ".join(["Not feasible:", *score.violations]))
+    if score.travel_time_hours is None and (relief := relief_in_words(case, score.plan)):
+        print(relief)
     if case.parameters.max_trains is None and score.trains > case.limits.max_trains:
         print(f"max_trains = {case.limits.max_trains} is a default. Set it under [parameters].")

@@ -8,6 +8,7 @@ from pymoo_lineplan.assignment.evaluation import travel_times
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.measures import MEASURES
+from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.report.highlights import highlights
 from pymoo_lineplan.search.result import Result
 
@@ -65,7 +66,9 @@ def under_both_rules(result: Result) -> BothRules:
         f"Not every plan could be scored under both rules for waiting in {seconds:.1f} s. "
         f"`lineplan evaluate --waiting {_other_rule(result.case)}` scores any one."
     )
-    return BothRules(rows, _warning(rows, own), note if len(other) < len(rows) else None)
+    return BothRules(
+        rows, _warning(rows, result.case.parameters), note if len(other) < len(rows) else None
+    )
 
 
 def _other_rule(case: Case) -> str:
@@ -85,14 +88,20 @@ def _other_hours(
     return [None if math.isnan(each) else each for each in hours]
 
 
-def _warning(rows: list[Row], own: str) -> str | None:
+def _warning(rows: list[Row], parameters: Parameters) -> str | None:
     widest = max(rows, key=lambda row: abs(row.gap or 0), default=None)
     if widest is None or widest.gap is None or abs(widest.gap) <= NOTABLE_GAP:
         return None
     name = widest.label if widest.plan_index is None else f"Plan {widest.plan_index + 1}"
-    searched = '; to search by that rule, set waiting = "strategies"' * (own == "paper")
+    if widest.gap < 0:
+        return (
+            f"{name} takes {-widest.gap:.0%} less travel time by strategies than the paper's rule "
+            f"says. By strategies nobody waits over low_frequency_wait_min = "
+            f"{parameters.low_frequency_wait_min:g}, and critical_frequency = "
+            f"{parameters.critical_frequency} has no part in the wait."
+        )
+    advice = '; to search by that rule, set waiting = "strategies"'
     return (
-        f"{name} takes {abs(widest.gap):.0%} {'more' if widest.gap > 0 else 'less'} travel time "
-        f"than the paper's rule says, once only the trains that people board shorten their wait"
-        f"{searched}."
+        f"{name} takes {widest.gap:.0%} more travel time than the paper's rule says, once only the "
+        f"trains that people board shorten their wait{advice * (parameters.waiting == 'paper')}."
     )

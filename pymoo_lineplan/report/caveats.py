@@ -17,7 +17,7 @@ def caveats(result: Result) -> list[str]:
 def _on_the_train(case: Case) -> Iterator[str]:
     parameters = case.parameters
     is_used = {
-        "seats": not any("seats" in given for given in case.trains.values()),
+        "seats": not case.trains,
         # Only the notes still tell whether running times came from distances.
         "speed_kmh": any("speed_kmh" in note for note in case.notes),
     }
@@ -31,7 +31,7 @@ def _on_max_trains(result: Result) -> Iterator[str]:
     limits = result.case.limits
     number, busiest = max(enumerate(result.front, 1), key=lambda item: item[1].trains)
     is_full = busiest.trains + limits.frequency_step > limits.max_trains
-    if is_full and result.case.parameters.max_trains is None:
+    if is_full and "max_trains" not in result.case.parameters.model_fields_set:
         yield (
             f"Plan {number} is at the default of max_trains = {limits.max_trains:,}. "
             "For plans with more trains, set it under [parameters]."
@@ -39,14 +39,14 @@ def _on_max_trains(result: Result) -> Iterator[str]:
 
 
 def _on_the_wait(result: Result) -> Iterator[str]:
-    case = result.case
+    parameters = result.case.parameters
+    key = "critical_frequency" if parameters.waiting == "paper" else "low_frequency_wait_min"
+    if key in parameters.model_fields_set or not (helpful := least_helpful_frequency(parameters)):
+        return
     number, quietest = min(enumerate(result.front, 1), key=lambda item: item[1].trains)
-    helpful = least_helpful_frequency(case.parameters)
-    is_set = {"critical_frequency", "low_frequency_wait_min"} & case.parameters.model_fields_set
-    if helpful and not is_set and (share := share_with_longest_wait(case, quietest.plan)) > 0.5:
-        keys = "critical_frequency and " * (case.parameters.waiting == "paper")
+    if (share := share_with_longest_wait(result.case, quietest.plan)) > 0.5:
         yield (
             f"In plan {number}, {share:.0%} of passengers have fewer than {helpful:,} direct "
-            "trains, and with so few the wait is the same however many run. "
-            f"Set {keys}low_frequency_wait_min to suit your railway."
+            f"trains, and with so few they wait {parameters.low_frequency_wait_min:g} minutes "
+            f"however many run. Set {key} to suit your railway."
         )

@@ -186,3 +186,10 @@ def test_a_run_names_the_default_train_an_idle_operator_and_todays_lines(linepla
     assert "The mutation idle:Idle changed none" in said
     lineplan("export", "out", "--plan", "Today", "--csv", ".")
     assert "Omnibus,A > B > C,3" in (tmp_path / "plan-Today.csv").read_text(encoding="utf-8")
+
+
+def test_an_overload_names_the_line_that_would_relieve_it(lineplan, tmp_path):
+    write_case(tmp_path, "")
+    (tmp_path / "plan.csv").write_text("stops,frequency\n1-3,9\n1-2-3,1\n")
+    said = lineplan("evaluate", ".", "plan.csv").stdout
+    assert "One more train on [red] > $x^2$ > A</script><b>&B would seat everyone" in said

@@ -129,6 +129,9 @@ def test_a_fault_names_its_file_and_its_place(railway, files, message):
         ({"stations": NAMES.replace("station", "station,max_trains")}, "min_trains and max_turns"),
         ({"stations": NAMES.replace("station", "station,Minimum service")}, "limits nothing"),
         ({"stations": NAMES.replace("station", "station,min_calls")}, "limits nothing"),
+        ({"stations": NAMES.replace("station", "station,Least service")}, "limits nothing"),
+        ({"pool": "stops,Frequency\n1-2-3-4,2"}, "'Frequency' is not used.*min_frequency"),
+        ({"pool": "stops,Min\n1-2-3-4,2"}, "'Min' is not used"),
         ({"sections": SECTIONS.replace("km", "km,Paths (max)")}, "limits nothing"),
         (
             {"settings": f"{TYPES}[trains.new]"},

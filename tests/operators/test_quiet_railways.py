@@ -7,12 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_lineplan import Case, evaluate, solve
+from pymoo_lineplan import Case, evaluate, load_result, save_result, solve
 from pymoo_lineplan.model.limit_table import violations_of
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.waiting import least_helpful_frequency
 from pymoo_lineplan.operators.frequent_plans import frequent_plans, is_quiet
 from pymoo_lineplan.report import report_html
+from pymoo_lineplan.report.both_rules import under_both_rules
 from pymoo_lineplan.report.caveats import caveats
 
 
@@ -78,11 +79,23 @@ def test_they_keep_the_limits_and_shorten_journeys(parameters):
         assert evaluate(case, plan).travel_time_hours < before.travel_time_hours
 
 
-def test_a_result_names_the_defaults_that_shaped_it():
+def test_a_result_names_the_defaults_that_shaped_it(tmp_path):
     result = solve(regional(), evaluations=100)
     on_trains, on_wait = caveats(result)
     assert "default of max_trains = 30" in on_trains and "fewer than 30 direct" in on_wait
-    assert on_wait in report_html(result)
+    save_result(result, tmp_path)
+    page = report_html(load_result(tmp_path))
+    assert on_trains in page and on_wait in page
+
+    by_strategies = replace(result, case=regional(waiting="strategies", critical_frequency=1))
+    assert "Set low_frequency_wait_min" in caveats(by_strategies)[-1]
 
     given = {"max_trains": 30, "critical_frequency": 30}
     assert not caveats(replace(result, case=regional(**given)))
+
+
+def test_a_wait_that_strategies_cap_is_not_put_down_to_boarding():
+    result = solve(regional(critical_frequency=1), evaluations=50)
+    warning = under_both_rules(result).warning
+    assert "less travel time" in warning and "low_frequency_wait_min = 30" in warning
+    assert "board" not in warning

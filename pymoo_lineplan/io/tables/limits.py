@@ -14,7 +14,7 @@ from pymoo_lineplan.model.parameters import MAX_TRAINS
 
 _LIMIT = re.compile(r"(?=.*(min|max))(?=.*(train|turns|freq))|.*capacity")
 # As a last word, "min" is more likely minutes.
-_BOUND = re.compile(r"min_|(.*_)?(max|m(in|ax)im(um|al)|limit)(_|$)")
+_BOUND = re.compile(r"min_|(.*_)?(max|m(in|ax)im(um|al)|limit|least|most|cap|fixed|paths)(_|$)")
 _NO_COUNT = re.compile(r"speed|km|mph|length|gradient|radius|weight|height|axle|dwell|time")
 
 
@@ -46,7 +46,9 @@ def _read(table: Records, name: str) -> dict[int, int]:
 def _warn_of_near_misses(table: Records, names: Sequence[str]) -> None:
     for heading in table.unused:
         key = "_".join(words(heading))
-        is_bound = _BOUND.match(key) and not _NO_COUNT.search(key)
+        is_bound = bool(_BOUND.match(key)) and not _NO_COUNT.search(key)
+        # In a pool, these are neither minutes nor a plan's trains.
+        is_bound = is_bound or ("min_frequency" in names and key in ("min", "frequency"))
         if is_bound or _LIMIT.match(key) or get_close_matches(key, names, cutoff=0.85):
             table.sheet.warn(
                 f"the column {quoted(heading)} is not used, so it limits nothing. "
