@@ -15,6 +15,12 @@ SECONDS_TO_SEAT_A_PLAN = 5
 
 def summarise(case: Case) -> dict[str, Any]:
     """The content of `lineplan check --json`."""
+    not_carried = {name: _not_carried(case, plan) for name, plan in case.plans.items()}
+    return facts_of(case) | {"not_carried": not_carried}
+
+
+def facts_of(case: Case) -> dict[str, Any]:
+    """The part that seats no passenger. A result has its case's plans scored already."""
     network, names, local = case.network, case.network.stations, case.local_limits
     sections = [
         {"from": names[start], "to": names[end], "forward": forward, "backward": backward}
@@ -67,7 +73,6 @@ def summarise(case: Case) -> dict[str, Any]:
             }
             for name, plan in case.plans.items()
         },
-        "not_carried": {name: _not_carried(case, plan) for name, plan in case.plans.items()},
         "baseline": case.baseline,
         "parameters": in_force,
         "defaults": {k: v for k, v in in_force.items() if k not in given and k not in unused},

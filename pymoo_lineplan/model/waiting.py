@@ -1,5 +1,6 @@
 """Waiting time, as far as the plan alone decides it."""
 
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,6 +26,7 @@ def wait_hours(frequency: ArrayLike, parameters: Parameters) -> NDArray[np.float
     return np.where(trains >= max(parameters.critical_frequency, 1), turning_up, fixed)
 
 
+@lru_cache(maxsize=4)
 def least_helpful_frequency(parameters: Parameters) -> int | None:
     """The fewest trains with which a pair waits less than with one; `None` if no number does."""
     waits = wait_hours(np.arange(1, MAX_TRAINS + 1), parameters)

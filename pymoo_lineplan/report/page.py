@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pymoo_lineplan.io.summary import summarise
+from pymoo_lineplan.io.summary import facts_of
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.report.both_rules import under_both_rules
@@ -19,7 +19,7 @@ def report_html(result: Result) -> str:
     return render(
         "report.html",
         result=result,
-        case=summarise(result.case),
+        case=facts_of(result.case),
         rules=_rules(result.case),
         settings=dict(_flattened(result.settings)),
         offers=[offer for offer in beside_baseline(result) if offer.plan_index is not None],
