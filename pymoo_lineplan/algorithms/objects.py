@@ -53,13 +53,8 @@ def equipped(given: GivenObject, parts: Mapping[str, Any], seeds: Sequence[Plan]
             f"The algorithm {given.name!r} draws no first plans, so none can be put among them. "
             "Leave out start_from_plans and exact_seeds."
         )
-    places = (
-        algorithm,
-        getattr(algorithm, "initialization", None),
-        getattr(algorithm, "mating", None),
-    )
     for kind, part in parts.items():
-        if not (holders := [place for place in places if hasattr(place, kind)]):
+        if not (holders := holders_of(algorithm, kind)):
             raise InputError(f"The algorithm {given.name!r} would ignore {kind}. Remove it.")
         for holder in holders:
             setattr(holder, kind, part)
@@ -72,3 +67,9 @@ def seed_own_sampling(algorithm: Algorithm, seeds: Sequence[Plan]) -> bool:
     if draws := callable(getattr(start, "sampling", None)):
         start.sampling = SeededSampling(start.sampling, seeds)
     return draws
+
+
+def holders_of(algorithm: Algorithm, kind: str) -> list[Any]:
+    """Those of the algorithm and its parts that have an operator of this kind."""
+    parts = (getattr(algorithm, name, None) for name in ("initialization", "mating"))
+    return [place for place in (algorithm, *parts) if hasattr(place, kind)]

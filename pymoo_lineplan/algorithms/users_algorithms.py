@@ -12,6 +12,7 @@ from pymoo.operators.sampling.rnd import FloatRandomSampling
 
 from pymoo_lineplan.algorithms.components import Factory, parameters_of
 from pymoo_lineplan.algorithms.directions import spread_directions
+from pymoo_lineplan.algorithms.objects import holders_of
 from pymoo_lineplan.errors import InputError, InputWarning
 
 _ARRAYS = ("ref_dirs", "ref_points")
@@ -67,8 +68,7 @@ def makes_use_of(factory: Any, make: Factory, kind: str, new_operator: Factory) 
         return False
     its_type, if_kept = type(operator), weakref.ref(operator)
     del operator
-    places = algorithm, getattr(algorithm, "initialization", 0), getattr(algorithm, "mating", 0)
-    has_a_copy = any(type(getattr(place, kind, None)) is its_type for place in places)
+    has_a_copy = any(type(getattr(each, kind)) is its_type for each in holders_of(algorithm, kind))
     return has_a_copy or if_kept() is not None
 
 

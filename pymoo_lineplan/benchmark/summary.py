@@ -11,6 +11,7 @@ from pymoo_lineplan.benchmark.indicators import FrontIndicators, ValueIndicators
 from pymoo_lineplan.benchmark.statistics import seeds_needed
 from pymoo_lineplan.io.wording import counted, listed
 from pymoo_lineplan.model.measures import MEASURES, in_words
+from pymoo_lineplan.search.result import idle_operators
 
 
 @dataclass(frozen=True)
@@ -92,13 +93,13 @@ def _idle_operators(findings: Findings) -> Iterator[str]:
     for variant in findings.study.variants:
         runs = (run.outcome for run in findings.runs if run.variant == variant.name)
         active = {name for outcome in runs for name in outcome.operators}
-        for kind in ("crossover", "mutation", "repair"):
-            name = (variant.settings[kind] or {}).get("name", "")
-            if active and ":" in name and f"{kind}: {name}" not in active:
-                yield (
-                    f"In {variant.name!r}, the {kind} {name!r} changed no plan that was evaluated. "
-                    "Check that its _do returns the changed rows."
-                )
+        if not active:
+            continue
+        for kind, name in idle_operators(variant.settings, active):
+            yield (
+                f"In {variant.name!r}, the {kind} {name!r} changed no plan that was evaluated. "
+                "Check that its _do returns the changed rows."
+            )
 
 
 def _section(case: CaseFindings, seeds: int) -> Section:

@@ -8,7 +8,7 @@ from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.both_rules import HEADER, under_both_rules
 from pymoo_lineplan.report.caveats import caveats
 from pymoo_lineplan.report.highlights import beside_baseline, highlights
-from pymoo_lineplan.search.result import Result
+from pymoo_lineplan.search.result import Result, idle_operators
 
 _SOME_PATTERNS = (
     "The bound covers only some of the patterns, so it proves nothing for the corridor."
@@ -79,13 +79,11 @@ def _on_front_bound(result: Result) -> list[str]:
 
 
 def _on_idle_operators(result: Result) -> list[str]:
-    has_bred = any(name.startswith("selection") for name in result.operators)
-    kinds = "crossover", "mutation", "repair"
-    names = {kind: (result.settings.get(kind) or {}).get("name", "") for kind in kinds}
+    if not any(name.startswith("selection") for name in result.operators):
+        return []
     return [
         f"The {kind} {name} changed none of the plans that were evaluated."
-        for kind, name in names.items()
-        if has_bred and ":" in name and f"{kind}: {name}" not in result.operators
+        for kind, name in idle_operators(result.settings, result.operators)
     ]
 
 

@@ -1,6 +1,6 @@
 """What a run found, and how."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from operator import attrgetter
@@ -34,6 +34,16 @@ class OperatorCount(NamedTuple):
     offspring: int
     feasible: int
     joined_front: int
+
+
+def idle_operators(
+    settings: Mapping[str, Any], counted: Container[str]
+) -> Iterator[tuple[str, str]]:
+    """The kind and name of each operator of the user's that is not among the keys of the counts."""
+    for kind in ("crossover", "mutation", "repair"):
+        name = (settings.get(kind) or {}).get("name", "")
+        if ":" in name and f"{kind}: {name}" not in counted:
+            yield kind, name
 
 
 @dataclass(frozen=True)
