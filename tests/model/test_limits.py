@@ -298,3 +298,8 @@ def test_a_conflict_between_two_sections_points_to_the_terminals():
 
     assert "for want of a terminal between them" in obstacles(case([0, 2]))[0]
     assert not obstacles(case([0, 1, 2]))
+
+
+def test_a_step_moves_both_ends_of_a_lines_range_inwards():
+    limits = railway(frequency_step=4, min_frequency=5, max_frequency=15).limits
+    assert limits.range_of(SLOW) == (0, 8, 12)

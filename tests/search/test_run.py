@@ -21,7 +21,7 @@ from pymoo_lineplan import (
     solve_exact,
 )
 from pymoo_lineplan.model.measures import MEASURES, SCORE_COLUMNS
-from pymoo_lineplan.search.archive import Archive
+from pymoo_lineplan.search.archive import ROWS_AT_ONCE, Archive
 from pymoo_lineplan.search.budget import Clock
 from pymoo_lineplan.search.quality import hypervolume, hypervolume_share
 from pymoo_lineplan.search.run import Search
@@ -189,3 +189,12 @@ def test_the_archive_keeps_each_plan_with_its_point_in_a_large_batch():
 def test_an_objective_in_which_all_plans_agree_multiplies_the_hypervolume():
     points, scale = np.array([(0, 1, 0.5), (1, 0, 0.5)]), np.array([(0, 0, 0), (1, 1, 1)])
     assert hypervolume(points, scale) == pytest.approx(0.21 * 0.6)
+
+
+def test_the_archive_says_which_plans_joined_in_a_batch_that_it_takes_in_parts():
+    archive, count = Archive(), ROWS_AT_ONCE + 5
+    measures = np.ones((count, len(SCORE_COLUMNS)))
+    measures[-2] = 0
+    joined = archive.offer(measures, lambda rows: [{(0, 1): int(row)} for row in rows])
+    assert np.flatnonzero(joined).tolist() == [0, count - 2]
+    assert archive.plans == [{(0, 1): count - 2}]
