@@ -77,6 +77,13 @@ def open_ended():
 
 
 @pytest.fixture
+def released_versions(monkeypatch):
+    """Those under which the stored studies were made."""
+    versions = {"pymoo-lineplan": "0.1.0", "pymoo": "0.6.2"}
+    monkeypatch.setattr("pymoo_lineplan.benchmark.tasks._decisive_versions", lambda: versions)
+
+
+@pytest.fixture
 def published():
     """The path of a file that others publish, and that this project may not hold."""
 

@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 from pymoo_lineplan import evaluate, generate_case, load_result, solve, solve_exact
-from pymoo_lineplan.benchmark import tasks
 from pymoo_lineplan.benchmark.config import load_study
 from pymoo_lineplan.benchmark.earlier_releases import NO_LOCAL_SEARCH, NO_SUITE, as_it_began
 from pymoo_lineplan.benchmark.store import Outcome, encode
@@ -145,11 +144,8 @@ def test_a_bound_on_only_some_lines_is_not_called_the_optimum(config, bench):
     assert "not proven" in summary and "does not cover all lines" in summary
 
 
-def test_runs_stored_in_format_1_are_found_and_read(bench, tmp_path, monkeypatch):
+def test_runs_stored_in_format_1_are_found_and_read(bench, tmp_path, released_versions):
     """The files stand for users' studies: never write them again."""
-    monkeypatch.setattr(
-        tasks, "_decisive_versions", lambda: {"pymoo-lineplan": "0.1.0", "pymoo": "0.6.2"}
-    )
     shutil.copytree(STORED / "runs", bench.folder / "runs")
     told = []
     study = as_it_began(load_study(STORED / "study.toml"), bench.folder, told.append)
@@ -164,6 +160,16 @@ def test_runs_stored_in_format_1_are_found_and_read(bench, tmp_path, monkeypatch
     chosen.write_text((STORED / "study.toml").read_text() + "local_search = 'annealing'")
     study = load_study(chosen)
     assert as_it_began(study, bench.folder, pytest.fail) is study
+
+
+def test_runs_stored_in_format_2_are_found_and_read(bench, released_versions):
+    """The files stand for users' studies: never write them again."""
+    stored = STORED.with_name("format-2")
+    shutil.copytree(stored / "runs", bench.folder / "runs")
+    assert (
+        bench(as_it_began(load_study(stored / "study.toml"), bench.folder, pytest.fail)).made == []
+    )
+    assert bench.rows() == list(csv.DictReader((stored / "runs.csv").read_text().splitlines()))
 
 
 def test_a_study_of_this_release_keeps_its_default_local_search(config, bench):

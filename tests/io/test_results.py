@@ -16,6 +16,7 @@ from pymoo_lineplan import (
     solve,
 )
 from pymoo_lineplan.io.result_format import result_to_data
+from pymoo_lineplan.report import report_html
 
 STORED = Path(__file__).parent / "stored"
 
@@ -92,13 +93,14 @@ def holds(new, old):
     return new == old
 
 
-def test_a_result_stored_in_format_1_opens_whole():
-    """The file stands for users' results: never write it again."""
-    stored = json.loads((STORED / "result-format-1.json").read_text(encoding="utf-8"))
-    result = load_result(STORED / "result-format-1.json")
-    assert holds(json.loads(json.dumps(result_to_data(result))), stored | {"format_version": 2})
-    assert result.front[0].measures == evaluate(result.case, result.front[0].plan).measures
-    assert (
-        evaluate(result.case, result.front[0].plan).empty_seat_hours
-        == result.front[0].empty_seat_hours
-    )
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_result_stored_in_an_earlier_format_opens_whole(version):
+    """The files stand for users' results: never write them again."""
+    path = STORED / f"result-format-{version}.json"
+    stored, result = json.loads(path.read_text(encoding="utf-8")), load_result(path)
+    assert stored.pop("format_version") == version
+    assert holds(json.loads(json.dumps(result_to_data(result))), stored)
+    for point in (*result.front, *result.references):
+        again = evaluate(result.case, point.plan, alpha=result.alpha)
+        assert (point.measures, point.feasible) == (again.measures, again.feasible)
+    assert result.case.name in report_html(result)

@@ -1,10 +1,12 @@
 """`lineplan tune`, on an operator that has one plainly best setting."""
 
 import csv
+import shutil
 import signal
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -72,6 +74,14 @@ def tuned(path, out, made=None):
 
 def rows(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def test_a_tuning_stored_in_format_1_goes_on_without_a_new_run(tmp_path, released_versions):
+    """The files stand for users' tunings: never write them again."""
+    stored, made = Path(__file__).parent / "stored/format-1", []
+    out = shutil.copytree(stored, tmp_path / "out")
+    assert len(tuned(stored / "tuning.toml", out, made)) == 3 and made == []
+    assert rows(out / "trials.csv") == rows(stored / "trials.csv")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It sends a POSIX signal.")
