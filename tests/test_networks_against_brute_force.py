@@ -10,11 +10,10 @@ from hypothesis import strategies as st
 from pymoo_lineplan import LinePlanningProblem, evaluate, load_case, solve, solve_exact
 from pymoo_lineplan.assignment.scorer import ENGINES
 from pymoo_lineplan.diagnosis.obstacles import obstacles
-from pymoo_lineplan.model.chains import cheapest_chains
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
 from pymoo_lineplan.model.plain_data import case_from_data, case_to_data
-from pymoo_lineplan.model.routing import Routing
+from pymoo_lineplan.model.routing import Routing, cheapest_chains
 from tests.oracles import non_dominated
 from tests.railways import KINDS_OF_LIMIT, ROUNDS, random_network
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_lineplan.annealing.effort import usual_lines
 from pymoo_lineplan.annealing.kernel import moves
 from pymoo_lineplan.annealing.kernel.anneal import anneal
 from pymoo_lineplan.annealing.kernel.prices import END
@@ -16,13 +17,12 @@ from pymoo_lineplan.annealing.kernel.state import (
     LAST,
     TRAINS,
     TYPE,
-    Goal,
-    Railway,
-    Walk,
+    Problem,
+    State,
+    Weights,
 )
 from pymoo_lineplan.annealing.kernel.trial import NEVER
-from pymoo_lineplan.annealing.pace import usual_lines
-from pymoo_lineplan.annealing.railway import railway_of
+from pymoo_lineplan.annealing.problem import problem_of
 from pymoo_lineplan.annealing.sums import Sums
 from pymoo_lineplan.annealing.tree import Tree
 from pymoo_lineplan.background import is_ready
@@ -55,7 +55,7 @@ class Annealer:
 
     def __init__(self, case: Case, objectives: Sequence[str]) -> None:
         self._case, self._tree, self._sums = case, Tree(case.network), Sums(case, objectives)
-        self.railway = railway_of(case, self._tree, self._sums)
+        self.problem = problem_of(case, self._tree, self._sums)
         odds = np.array([ODDS[move][case.lists_every_line] for move in range(len(ODDS))])
         odds[moves.SIMILAR] *= bool(case.lines)
         odds[moves.RETYPE] *= len(case.train_types) > 1
@@ -65,30 +65,34 @@ class Annealer:
         """The stops that a plan of so many lines, or a usual one, could make."""
         return len(self._case.network) * max(usual_lines(self._case), lines)
 
-    def walk_from(self, plan: Plan, seed: int) -> Walk:
+    def state_of(self, plan: Plan, seed: int) -> State:
         """The plan must keep every limit."""
-        walk = _empty_walk(self.railway)
-        walk.seed[0], types = seed, list(self._case.train_types)
+        state = _empty_state(self.problem)
+        state.seed[0], types = seed, list(self._case.train_types)
         slots = [slot for slot, line in enumerate(plan) for _ in line]
-        walk.stops[slots, self._tree.number[[stop for line in plan for stop in line]]] = 1
-        walk.line[: len(plan), TRAINS] = list(plan.values())
-        walk.line[: len(plan), TYPE] = [types.index(train_of(line)) for line in plan]
-        return walk
+        state.stops[slots, self._tree.number[[stop for line in plan for stop in line]]] = 1
+        state.line[: len(plan), TRAINS] = list(plan.values())
+        state.line[: len(plan), TYPE] = [types.index(train_of(line)) for line in plan]
+        return state
 
-    def plan_of(self, walk: Walk) -> dict[Stops, int]:
+    def plan_of(self, state: State) -> dict[Stops, int]:
         types, plan = list(self._case.train_types), {}
-        runs = slice(None, None, self.railway.directions)
-        stations = self._tree.position[walk.station[runs]].tolist()
-        for line, calls, stops in zip(walk.line.tolist(), walk.calls[runs], stations, strict=True):
+        runs = slice(None, None, self.problem.directions)
+        stations = self._tree.position[state.station[runs]].tolist()
+        for line, calls, stops in zip(
+            state.line.tolist(), state.calls[runs], stations, strict=True
+        ):
             if line[TRAINS]:
                 oriented = self._case.network.oriented(tuple(stops[:calls]))
                 plan[run_by(oriented, types[line[TYPE]])] = line[TRAINS]
         return plan
 
-    def goal(self, weights: Floats, smoothing: float, tolerance: float) -> tuple[Goal, float]:
+    def weights_for(
+        self, objectives: Floats, smoothing: float, tolerance: float
+    ) -> tuple[Weights, float]:
         """And its unit: the smoothing, or more where a line's costs would overflow."""
         case, sums, times = self._case, self._sums, self._case.times
-        seated, lost = sums.per_tick_seated @ weights, sums.per_tick_lost @ weights
+        seated, lost = sums.per_tick_seated @ objectives, sums.per_tick_lost @ objectives
         start_stop = times.start_stop_ticks[:, None]
         lost_at_stop = lost * (start_stop + times.dwell_ticks[self._tree.position])
         stop_cost = lost_at_stop + seated * start_stop
@@ -97,22 +101,22 @@ class Annealer:
         unit = max(smoothing, most / HIGHEST_COST)
 
         waits = wait_hours(np.arange(2 * case.limits.max_trains + 1), case.parameters)
-        wait_cost = 60 * waits * (sums.per_minute_waiting @ weights) / unit
+        wait_cost = 60 * waits * (sums.per_minute_waiting @ objectives) / unit
         wait_cost[0] = NEVER
-        goal = Goal(
+        weights = Weights(
             stop_cost=np.ascontiguousarray(stop_cost / unit),
             section_cost=np.ascontiguousarray(section_cost / unit),
             # `arrival` is before a stop's cost, which those who board there are spared.
             boarding=np.ascontiguousarray(np.exp(lost_at_stop / unit)),
             wait_cost=wait_cost,
-            weights=weights / unit,
-            line_cost=float(sums.per_line @ weights / unit),
-            target=np.zeros(len(weights)),
-            pull=np.zeros(len(weights)),
+            objectives=objectives / unit,
+            line_cost=float(sums.per_line @ objectives / unit),
+            target=np.zeros(len(objectives)),
+            pull=np.zeros(len(objectives)),
             odds=self._odds,
             tolerance=tolerance * float(case.section_loads.max()),
         )
-        return goal, unit
+        return weights, unit
 
 
 @lru_cache(maxsize=2)
@@ -124,20 +128,21 @@ def load_annealer() -> None:
     """Compile the loops, or read them from numba's cache, by calling them on the smallest case."""
     case = Case.from_arrays([[0, 1], [1, 0]], run_min=[1])
     annealer = Annealer(case, DEFAULT_OBJECTIVES)
-    goal, walk = annealer.goal(np.ones(2), 1, 1)[0], annealer.walk_from(case.covering_plan, 0)
-    anneal(annealer.railway, goal, walk, np.zeros(0), 0, 0, 0)
+    weights, _ = annealer.weights_for(np.ones(2), 1, 1)
+    state = annealer.state_of(case.covering_plan, 0)
+    anneal(annealer.problem, weights, state, np.zeros(0), 0, 0, 0)
 
 
 def is_annealer_ready() -> bool:
     return is_ready(anneal, load_annealer, wait=True)
 
 
-def _empty_walk(railway: Railway) -> Walk:
-    stations, slots, columns = len(railway.key), railway.max_lines + DRAFTS, len(railway.lower)
-    by_call, by_pair = (slots * railway.directions, stations), (stations, stations)
+def _empty_state(problem: Problem) -> State:
+    stations, slots, columns = len(problem.key), problem.max_lines + DRAFTS, len(problem.lower)
+    by_call, by_pair = (slots * problem.directions, stations), (stations, stations)
     real: Callable[..., Any] = np.zeros
     whole = partial(real, dtype=np.int64)
-    return Walk(
+    return State(
         line=whole((slots, LAST + 1)),
         stops=real((slots, stations), np.uint8),
         use=real((slots, columns)),

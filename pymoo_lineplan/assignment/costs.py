@@ -5,14 +5,15 @@ passenger is on board. So α × (3) + (1 − α) × (4) is a constant plus a pri
 """
 
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.parameters import as_fraction
+from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 
 Rule = Literal["passenger", "weighted"]
 Prices = tuple[int, int]
@@ -93,3 +94,43 @@ def _differences(case: Case) -> Integers:
 
 def _sign(value: Fraction) -> int:
     return (value > 0) - (value < 0)
+
+
+class Weights(NamedTuple):
+    """What a minute costs: in a seat, on board (which includes dwell), and on the platform."""
+
+    seated: float
+    on_board: float
+    waiting: float
+
+
+class StrategyCosts:
+    """The same two levels as `Costs`, in minutes: fractional flows leave no whole unit.
+
+    Attributes:
+        half_period: In minutes. Those who take the first of F trains wait this over F.
+        fixed_wait: In minutes, of those who come for one train.
+    """
+
+    def __init__(self, case: Case, alpha: float) -> None:
+        parameters = case.parameters
+        self.half_period = parameters.period_hours * 60 / 2
+        self.fixed_wait = float(parameters.low_frequency_wait_min)
+
+        def blend(weight: float) -> Weights:
+            travel = parameters.in_vehicle_weight, parameters.waiting_weight
+            return Weights(-weight, (1 - weight) * travel[0], (1 - weight) * travel[1])
+
+        self.weights, self.tie_weights = blend(alpha), blend(float(alpha <= 0.5))
+
+    def first(self, table: LineTable) -> Floats:
+        return _of_rides(table, self.weights)
+
+    def tie_break(self, table: LineTable) -> Floats:
+        return _of_rides(table, self.tie_weights)
+
+
+def _of_rides(table: LineTable, weights: Weights) -> Floats:
+    rides = table.rides
+    ticks = weights.seated * rides.ticks_seated + weights.on_board * rides.ticks_lost
+    return ticks / TICKS_PER_MINUTE

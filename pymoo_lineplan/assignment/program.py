@@ -1,14 +1,14 @@
-"""What an engine is asked, and what it answers."""
+"""What an engine is asked, what it answers, and on which thread."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_lineplan.assignment.costs import Costs
-from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
+from pymoo_lineplan.assignment.costs import Costs, StrategyCosts
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.line_table import LineTable
 
@@ -81,3 +81,20 @@ class Assignment(NamedTuple):
 class Engine(Protocol):
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
         """The optimum for each service."""
+
+
+# From this many lines × pairs a solve can take seconds.
+LONG_SIZE = 20_000
+
+
+class Threads:
+    """From a size of `worth_sharing`, a batch is shared between so many `jobs`."""
+
+    def __init__(self, jobs: int, worth_sharing: int = 0) -> None:
+        self._pool = ThreadPoolExecutor(jobs)
+        # Even one job leaves a long solve to another thread, so that its own can hear Ctrl-C.
+        self._least_size = worth_sharing if jobs > 1 else LONG_SIZE
+
+    def mapper(self, services: Sequence[Service]) -> Callable[..., Iterator[Any]]:
+        sizes = (len(each.rows) * len(each.rides.demand) for each in services)
+        return self._pool.map if any(size >= self._least_size for size in sizes) else map

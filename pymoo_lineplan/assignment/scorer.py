@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.assignment.costs import Costs
+from pymoo_lineplan.assignment.costs import Costs, StrategyCosts
 from pymoo_lineplan.assignment.program import Engine
-from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
 from pymoo_lineplan.assignment.workloads import Assigned, FixedWorkload, RoutedWorkload, Workload
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats, Integers
@@ -69,7 +68,7 @@ def _make_strategies_engine(name: str, jobs: int, costs: StrategyCosts) -> Engin
         from pymoo_lineplan.assignment.strategies.highs import HighsStrategies
 
         return HighsStrategies(costs)
-    from pymoo_lineplan.assignment.strategies.reference import ReferenceStrategies
+    from pymoo_lineplan.assignment.reference import ReferenceStrategies
 
     return ReferenceStrategies(costs, *name.split(":", 1)[1:])
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.assignment.costs import Costs
+from pymoo_lineplan.assignment.costs import Costs, StrategyCosts
 from pymoo_lineplan.assignment.program import Engine, Rides, Service, line_ids_of
-from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
 from pymoo_lineplan.model.arrays import Booleans, Integers
 from pymoo_lineplan.model.batch import Batch
 from pymoo_lineplan.model.bottlenecks import Bottlenecks

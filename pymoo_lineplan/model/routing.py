@@ -1,15 +1,51 @@
 """Passengers whose rides, or whose track, depend on the plan: with changes, or with loops."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats, Integers, ranges
-from pymoo_lineplan.model.chains import cheapest_chains
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.shortfall_words import have_no_seat, no_connection
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 from pymoo_lineplan.model.waiting import wait_hours
+
+
+class Chains(NamedTuple):
+    """Each array has a first axis for the plans.
+
+    Attributes:
+        riders: By origin and destination, the passengers of a ride, over all trips that have it.
+        changes: By station, the passengers who change there.
+        unconnected: By origin and destination, the passengers whose trip has no chain.
+    """
+
+    riders: Floats
+    changes: Floats
+    unconnected: Floats
+
+
+def cheapest_chains(
+    cost: Floats, demand: Integers, interchanges: Integers, max_changes: int, change_cost: float
+) -> Chains:
+    """All passengers of a pair take its cheapest chain, even where a direct train exists.
+
+    Among ties the fewest changes win, and then the interchanges that are listed first, from the
+    origin on.
+
+    Args:
+        cost: By plan, origin and destination, that of one ride; infinite where no line serves it.
+    """
+    if not max_changes:
+        is_direct = np.isfinite(cost)
+        return Chains(demand * 1.0 * is_direct, np.zeros(cost.shape[:2]), demand * 1.0 * ~is_direct)
+    from pymoo_lineplan.model.chain_search import follow_chains
+
+    chains = Chains(np.zeros(cost.shape), np.zeros(cost.shape[:2]), np.zeros(cost.shape))
+    least = np.empty((max_changes + 1, *demand.shape))
+    follow_chains(cost, demand.astype(float), interchanges, float(change_cost), least, *chains)
+    return chains
 
 
 class Routing:

@@ -8,14 +8,14 @@ from pydantic import Field
 from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.core.population import Population
 
-from pymoo_lineplan.annealing.pace import Pace
+from pymoo_lineplan.annealing.effort import EffortSplit
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators.conventions import MADE_BY, OperatorKind
 from pymoo_lineplan.operators.selection import violations
 
 if TYPE_CHECKING:
-    from pymoo_lineplan.annealing.series import Series
+    from pymoo_lineplan.annealing.schedule import EpisodeSchedule
 
 AnyAlgorithm = TypeVar("AnyAlgorithm")
 
@@ -37,7 +37,7 @@ class Annealing:
 
     def __init__(self, effort: Annotated[float, Field(gt=0, le=1000)] = 1.0) -> None:
         self.effort, self.estimates = effort, 0
-        self._series: Series | None = None
+        self._schedule: EpisodeSchedule | None = None
 
     def attach(self, algorithm: AnyAlgorithm) -> AnyAlgorithm:
         """Add the step to a pymoo algorithm that takes any number of offspring, and return that."""
@@ -57,7 +57,7 @@ class Annealing:
         case, usual = algorithm.problem.case, partial(type(algorithm)._initialize_infill, algorithm)
         if not (self.works_on(case) and (wanted := getattr(algorithm, "pop_size", None))):
             return usual()
-        count = Pace(case).offspring(wanted)
+        count = EffortSplit(case).offspring(wanted)
         plans = _with_count(algorithm, "pop_size", count, usual)
         while count < wanted and violations(_scored(algorithm, plans)).min() > 0:
             more = min(count, wanted - count)
@@ -72,9 +72,9 @@ class Annealing:
         met = Population.merge(algorithm.pop, algorithm.off)
         if not len(feasible := met[violations(met) <= 0]):
             return usual()
-        pace, wanted = Pace(problem.case), getattr(algorithm, "n_offsprings", None)
+        split, wanted = EffortSplit(problem.case), getattr(algorithm, "n_offsprings", None)
         offspring = (
-            _with_count(algorithm, "n_offsprings", pace.offspring(wanted), usual)
+            _with_count(algorithm, "n_offsprings", split.offspring(wanted), usual)
             if wanted
             else usual()
         )
@@ -83,17 +83,17 @@ class Annealing:
 
         # These import numba, which takes longer than many commands do.
         from pymoo_lineplan.annealing.annealer import is_annealer_ready
-        from pymoo_lineplan.annealing.series import Series
+        from pymoo_lineplan.annealing.schedule import EpisodeSchedule
 
         if not is_annealer_ready():
             return offspring
-        self._series = self._series or Series(problem)
-        self._series.aims.meet(*feasible.get("F", "X"))
-        moves = self.effort * pace.moves(wanted or len(offspring))
+        self._schedule = self._schedule or EpisodeSchedule(problem)
+        self._schedule.aims.meet(*feasible.get("F", "X"))
+        moves = self.effort * split.moves(wanted or len(offspring))
         report = partial(self._count, algorithm)
-        episodes = self._series.cool(moves, algorithm.random_state, report)
+        episodes = self._schedule.cool(moves, algorithm.random_state, report)
         harvest = _Harvest(algorithm, offspring)
-        self._series.score(episodes, harvest.add)
+        self._schedule.score(episodes, harvest.add)
         return harvest.offspring
 
     def _count(self, algorithm: Any, estimates: int) -> None:

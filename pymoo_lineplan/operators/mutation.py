@@ -1,6 +1,7 @@
 """Mutation by the moves that a planner would try."""
 
 from itertools import accumulate
+from random import Random
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from pymoo.core.mutation import Mutation
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.operators.conventions import Probability, Weight, fast_rng
-from pymoo_lineplan.operators.moves import Editor
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.lines import Stops, run_by, train_of
+from pymoo_lineplan.operators.conventions import Draft, Probability, Weight, fast_rng
+from pymoo_lineplan.operators.neighbours import neighbours_in
 from pymoo_lineplan.problem import LinePlanningProblem
 
 MOVES = ("add", "drop", "move", "swap", "split", "trade", "retype", "cut", "join")
@@ -77,3 +80,180 @@ class MoveMutation(Mutation):
                     plan[line] = editor.limits.range_of(line).least
                 next(chosen)(plan)
         return problem.encode(plans)
+
+
+class Editor:
+    """The moves. Each keeps to `max_lines`, and to every line's step, range and floor."""
+
+    def __init__(self, case: Case, rng: Random) -> None:
+        self.limits = case.limits
+        self.neighbours = neighbours_in(case)
+        self._own_ranges = case.limits.own_ranges
+        self._case, self._step = case, case.limits.frequency_step
+        self._rng = rng
+
+    def add(self, plan: Draft) -> None:
+        """One more train, or a few, on a line that runs or on one like it."""
+        line = self._running(plan)
+        if self._rng.random() < 0.25 and self._has_room(plan):
+            line = self.neighbours.similar(line, self._rng)
+        self._change(plan, line, self._few())
+
+    def drop(self, plan: Draft) -> None:
+        """One train fewer, or a few."""
+        self._change(plan, self._running(plan), -self._few())
+
+    def move(self, plan: Draft) -> None:
+        """Some trains go from one running line to another."""
+        self._transfer(plan, self._running(plan), self._running(plan), self._few())
+
+    def swap(self, plan: Draft) -> None:
+        """All trains of a line go to a similar one."""
+        line = self._running(plan)
+        self._change(plan, self.neighbours.similar(line, self._rng), self._clear(plan, line))
+
+    def split(self, plan: Draft) -> None:
+        """Some trains of a line go to a similar one; to make room, a small line closes."""
+        line = self._running(plan)
+        similar = self.neighbours.similar(line, self._rng)
+        if similar not in plan and not self._has_room(plan):
+            small = min((self._running(plan) for _ in range(3)), key=plan.__getitem__)
+            self._change(plan, similar, self._clear(plan, small))
+        else:
+            self._transfer(plan, line, similar, self._few())
+
+    def trade(self, plan: Draft) -> None:
+        """Two lines trade their stops from some station on, if the new lines are allowed."""
+        one, other = self._running(plan), self._running(plan)
+        if self._case.network.is_corridor:
+            cut = self._rng.choice(one[1:])
+            new = (self._joined(one, other, cut), self._joined(other, one, cut))
+        else:
+            other = self._meeting(plan, one, one)
+            new = self._with_tails_exchanged(one, other)
+        if one in new or other in new or not all(map(self._allows, new)):
+            self.move(plan)
+            return
+        trains = min(self._free(plan, one), self._free(plan, other))
+        if self._rng.random() < 0.5:
+            trains = min(trains, self._few())
+        closing = (plan[one] == trains) + (plan[other] == trains)
+        if self._has_room(plan, sum(stops not in plan for stops in new) - closing):
+            for stops, sign in zip((one, other, *new), (-1, -1, 1, 1), strict=True):
+                self._change(plan, stops, sign * trains)
+        else:
+            frequencies = self._clear(plan, one), self._clear(plan, other)
+            for stops, trains in zip(new, frequencies, strict=True):
+                self._change(plan, stops, trains)
+
+    def retype(self, plan: Draft) -> None:
+        """Some or all trains of a line become another type: as many trains, or as many seats."""
+        line = self._running(plan)
+        other = self.neighbours.retyped(line, self._rng)
+        trains = self._free(plan, line)
+        if self._rng.random() < 0.5 and (other in plan or self._has_room(plan)):
+            trains = min(trains, self._few())
+        self._change(plan, line, -trains)
+        if self._rng.random() < 0.75:
+            before, after = (self._case.train_types[train_of(s)].capacity for s in (line, other))
+            trains = self._step * int(trains * before / after / self._step + self._rng.random())
+        self._change(plan, other, trains)
+
+    def cut(self, plan: Draft) -> None:
+        """A line becomes two that meet at an interchange, or keeps just one of them."""
+        line, network = self._running(plan), self._case.network
+        places = [k for k in range(1, len(line) - 1) if line[k] not in network.no_interchange]
+        place = self._rng.choice(places or [0])
+        parts = (self._line(part, line) for part in (line[: place + 1], line[place:]))
+        if not place or not (allowed := [part for part in parts if self._allows(part)]):
+            self.swap(plan)
+            return
+        trains = self._some_or_all(plan, line)
+        self._change(plan, line, -trains)
+        # One part keeps the trains. The other starts with the fewest, and the repair adds to it.
+        shuffled = self._rng.sample(allowed, len(allowed))
+        for part, share in zip(shuffled, (trains, self._step), strict=False):
+            self._change(plan, part, trains if self._rng.random() < 0.5 else share)
+
+    def join(self, plan: Draft) -> None:
+        """Two lines with an end in common become one, or lend it the trains that both have."""
+        one = self._running(plan)
+        head = one[:: self._rng.choice((1, -1))]
+        other = self._meeting(plan, one, head[-1:], at_end=True)
+        tail = other if other[0] == head[-1] else other[::-1]
+        through = self._line((*head, *tail[1:]), one)
+        if tail[0] != head[-1] or not self._allows(through):
+            self.swap(plan)
+            return
+        trains = min(self._free(plan, one), self._free(plan, other))
+        for line in (one, other):
+            lent = trains if self._rng.random() < 0.7 else self._free(plan, line)
+            self._change(plan, line, -lent)
+        self._change(plan, through, trains)
+
+    def _meeting(self, plan: Draft, line: Stops, stations: Stops, at_end: bool = False) -> Stops:
+        """Another running line that stops at one of the stations; `line` itself if none does."""
+        here = set(stations)
+        others = [
+            s for s in plan if s != line and not here.isdisjoint((s[0], s[-1]) if at_end else s)
+        ]
+        return self._rng.choice(others or [line])
+
+    def _with_tails_exchanged(self, one: Stops, other: Stops) -> tuple[Stops, Stops]:
+        station = self._rng.choice([stop for stop in one if stop in other])
+        turned = other[:: self._rng.choice((1, -1))]
+        here, there = one.index(station), turned.index(station)
+        first, second = one[:here] + turned[there:], turned[:there] + one[here:]
+        return self._line(first, one), self._line(second, other)
+
+    def _line(self, stops: Stops, like: Stops) -> Stops:
+        return run_by(self._case.network.oriented(stops), train_of(like))
+
+    def _allows(self, line: Stops) -> bool:
+        return len(line) > 1 and self._case.allows(line)
+
+    def _some_or_all(self, plan: Draft, line: Stops) -> int:
+        trains = self._free(plan, line)
+        return trains if self._rng.random() < 0.5 else min(trains, self._few())
+
+    def _transfer(self, plan: Draft, source: Stops, target: Stops, trains: int) -> None:
+        room = self._own_ranges.get(target, self.limits.usual_range).most - plan.get(target, 0)
+        if source != target and (trains := min(trains, self._free(plan, source), room)) > 0:
+            self._change(plan, source, -trains)
+            self._change(plan, target, trains)
+
+    def _change(self, plan: Draft, line: Stops, trains: int) -> None:
+        floor, least, most = self._own_ranges.get(line, self.limits.usual_range)
+        frequency = min(plan.get(line, 0) + trains, most)
+        if line not in plan and (frequency <= 0 or len(plan) == self.limits.effective_max_lines):
+            return
+        if trains > 0 or frequency >= least or floor:
+            plan[line] = max(frequency, least)
+        else:
+            del plan[line]
+
+    def _free(self, plan: Draft, line: Stops) -> int:
+        """The trains that a line may lose."""
+        return max(plan[line] - self._own_ranges.get(line, self.limits.usual_range).floor, 0)
+
+    def _clear(self, plan: Draft, line: Stops) -> int:
+        """Take off all trains that a line may lose, and return their number."""
+        trains = self._free(plan, line)
+        self._change(plan, line, -trains)
+        return trains
+
+    def _has_room(self, plan: Draft, lines: int = 1) -> bool:
+        return len(plan) + lines <= self.limits.effective_max_lines
+
+    def _running(self, plan: Draft) -> Stops:
+        return list(plan)[int(self._rng.random() * len(plan))]
+
+    def _few(self) -> int:
+        """Mostly one step; seldom, up to a tenth of all trains."""
+        steps = self.limits.max_trains / 10 / self._step + 2
+        return self._step * int(steps ** (self._rng.random() ** 3))
+
+    def _joined(self, head: Stops, tail: Stops, cut: int) -> Stops:
+        place = self._case.network.places
+        before = [stop for stop in head if place[stop] < place[cut]]
+        return run_by(before + [stop for stop in tail if place[stop] >= place[cut]], train_of(head))

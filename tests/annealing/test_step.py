@@ -14,7 +14,7 @@ from pymoo_lineplan import (
     save_result,
     solve,
 )
-from pymoo_lineplan.annealing import pace, series
+from pymoo_lineplan.annealing import effort, schedule
 from pymoo_lineplan.annealing.episode import Episode
 from pymoo_lineplan.operators import Annealing, CoveringSampling
 from pymoo_lineplan.search.quality import hypervolume_share
@@ -27,8 +27,8 @@ STEP = "local_search: annealing"
 @pytest.fixture
 def dear(open_ended, monkeypatch):
     """A small case that is paced as a long corridor is: two offspring to each generation."""
-    monkeypatch.setattr(pace, "MOVES_PER_GENERATION", 1000)
-    monkeypatch.setattr(series, "DOUBTING_PRICE", 0)
+    monkeypatch.setattr(effort, "MOVES_PER_GENERATION", 1000)
+    monkeypatch.setattr(schedule, "DOUBTING_PRICE", 0)
     return open_ended
 
 
@@ -87,8 +87,8 @@ def test_it_changes_nothing_where_it_does_not_work(paper, dutch):
 
 def test_effort_multiplies_the_estimates(paper):
     low, high = (
-        solve(paper, evaluations=1500, local_search={"name": "annealing", "effort": effort})
-        for effort in (0.1, 1)
+        solve(paper, evaluations=1500, local_search={"name": "annealing", "effort": factor})
+        for factor in (0.1, 1)
     )
     assert high.estimates > 3 * low.estimates > 0
 

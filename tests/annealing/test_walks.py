@@ -22,10 +22,10 @@ TRAVEL_TIME = np.array([0.0, 1.0])
 def hot_walk(case, start, seed, objectives=DEFAULT_OBJECTIVES, stages=30):
     """The plans of a walk that accepts almost any move, each with the sums that it kept."""
     annealer = Annealer(case, objectives)
-    goal = annealer.goal(np.ones(len(objectives)), 1.0, 1.0)[0]
-    walk = annealer.walk_from(start, seed)
+    weights = annealer.weights_for(np.ones(len(objectives)), 1.0, 1.0)[0]
+    walk = annealer.state_of(start, seed)
     for _ in range(stages):
-        anneal(annealer.railway, goal, walk, np.array([1e9]), 200, 1, 0)
+        anneal(annealer.problem, weights, walk, np.array([1e9]), 200, 1, 0)
         yield annealer.plan_of(walk), walk.totals[: len(objectives)].copy()
 
 
@@ -88,7 +88,7 @@ def test_made_up_lines_keep_the_rules_and_their_sums_are_the_models(is_corridor,
 def test_the_estimate_is_the_time_on_board_up_to_its_smoothing(seed):
     railway = random_railway(seed)
     annealer = Annealer(railway.as_case(), DEFAULT_OBJECTIVES)
-    goal, unit = annealer.goal(TRAVEL_TIME, 1e-3, 0.0)
+    weights, unit = annealer.weights_for(TRAVEL_TIME, 1e-3, 0.0)
     errors = []
     for plan in filter(railway.is_within_limits, list(railway.plans())[seed % 7 :: 7]):
         if measures := railway.measures(plan):
@@ -97,8 +97,8 @@ def test_the_estimate_is_the_time_on_board_up_to_its_smoothing(seed):
                 for pair, n in np.ndenumerate(railway.demand)
                 if n
             )
-            walk = annealer.walk_from(plan, 0)
-            estimate = unit * anneal(annealer.railway, goal, walk, np.zeros(1), 0, 300, 0)
+            walk = annealer.state_of(plan, 0)
+            estimate = unit * anneal(annealer.problem, weights, walk, np.zeros(1), 0, 300, 0)
             errors.append(measures["travel_time_hours"] - float(waiting) / 60 - estimate)
     # The estimate leaves out the quickest possible journeys, which are the same in every plan.
     assert np.ptp(errors or [0]) <= unit * railway.demand.sum() * np.log(8)
@@ -112,11 +112,11 @@ def test_cooling_finds_the_best_plan_from_the_worst(seed):
         for plan, score in railway.feasible_plans()
     }
     worst, annealer = max(values, key=values.get), Annealer(railway.as_case(), DEFAULT_OBJECTIVES)
-    goal, unit = annealer.goal(np.full(2, 0.5), 1e-3, 0.001)
+    weights, unit = annealer.weights_for(np.full(2, 0.5), 1e-3, 0.001)
     found = []
     for attempt in range(4):
-        walk, temperatures = annealer.walk_from(dict(worst), attempt), np.geomspace(1, 1e-3, 30)
-        anneal(annealer.railway, goal, walk, temperatures * values[worst] / unit, 150, 2, 1)
+        walk, temperatures = annealer.state_of(dict(worst), attempt), np.geomspace(1, 1e-3, 30)
+        anneal(annealer.problem, weights, walk, temperatures * values[worst] / unit, 150, 2, 1)
         found.append(values.get(frozenset(annealer.plan_of(walk).items()), np.inf))
     assert min(found) == pytest.approx(min(values.values()), rel=0.005)
     assert values[worst] > 1.1 * min(found)

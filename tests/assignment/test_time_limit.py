@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from pymoo_lineplan import evaluate, solve
-from pymoo_lineplan.assignment import highs, scorer, threads
+from pymoo_lineplan.assignment import highs, program, scorer
 from pymoo_lineplan.assignment.kernel import engine as kernel
 from pymoo_lineplan.assignment.strategies.kernel import engine as strategies
 from pymoo_lineplan.assignment.time_limit import alarm, seconds_left, time_limit
@@ -99,7 +99,7 @@ def test_ctrl_c_in_a_program_ends_a_long_solve(paper, monkeypatch):
             pass
         has_ended.set()
 
-    monkeypatch.setattr(threads, "LONG_SIZE", 0)
+    monkeypatch.setattr(program, "LONG_SIZE", 0)
     monkeypatch.setattr(kernel, "solve", endless)
     with pytest.raises(KeyboardInterrupt):
         evaluate(paper, paper.plans["Table 3"], engine="fast")

@@ -10,7 +10,7 @@ import pytest
 from pymoo_lineplan import Case, PatternRules, evaluate, generate_case, solve
 from pymoo_lineplan.model.broken_rules import broken_rules
 from pymoo_lineplan.model.network_patterns import NetworkSpace
-from pymoo_lineplan.operators.moves import Editor
+from pymoo_lineplan.operators.mutation import Editor
 from tests.railways import Railway
 
 # A ring of five with a chord and a branch. No two ways take the same time.

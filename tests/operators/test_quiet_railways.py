@@ -11,7 +11,7 @@ from pymoo_lineplan import Case, evaluate, load_result, save_result, solve
 from pymoo_lineplan.model.limit_table import violations_of
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.waiting import least_helpful_frequency
-from pymoo_lineplan.operators.frequent_plans import frequent_plans, is_quiet
+from pymoo_lineplan.operators.sampling import frequent_plans, is_quiet
 from pymoo_lineplan.report import report_html
 from pymoo_lineplan.report.both_rules import under_both_rules
 from pymoo_lineplan.report.caveats import caveats

@@ -8,9 +8,9 @@ from pymoo_lineplan.annealing.kernel.state import (
     OLD,
     TRAINS,
     TYPE,
-    Goal,
-    Railway,
-    Walk,
+    Problem,
+    State,
+    Weights,
     below,
     difference,
     uniform,
@@ -27,73 +27,73 @@ RESIZE, SPLIT, TRANSFER, MERGE, REPLACE = range(8, 13)
 
 
 @compiled
-def propose(r: Railway, g: Goal, w: Walk) -> bool:
+def propose(problem: Problem, weights: Weights, state: State) -> bool:
     """Returns False if the move that was drawn has nothing to work on."""
-    w.counts[OLD] = w.counts[NEW] = 0
-    move, lot = 0, uniform(w)
-    while g.odds[move] <= lot:
+    state.counts[OLD] = state.counts[NEW] = 0
+    move, lot = 0, uniform(state)
+    while weights.odds[move] <= lot:
         move += 1
-    line = _running(w)
-    other = _like(w, line, 0 if move < TRANSFER else 1 if move == TRANSFER else 3)
-    trains, draft = w.line[line, TRAINS], _replace(w, line)
-    few = r.step * (1 if uniform(w) < 0.6 else 1 + below(w, trains // r.step))
+    line = _running(state)
+    other = _like(state, line, 0 if move < TRANSFER else 1 if move == TRANSFER else 3)
+    trains, draft = state.line[line, TRAINS], _replace(state, line)
+    few = problem.step * (1 if uniform(state) < 0.6 else 1 + below(state, trains // problem.step))
     if move <= RETYPE:
-        return _vary(r, w, draft, move)
+        return _vary(problem, state, draft, move)
     if move == RESIZE:
-        w.new_trains[0] += r.step if uniform(w) < 0.5 else -r.step
+        state.new_trains[0] += problem.step if uniform(state) < 0.5 else -problem.step
         return True
     if move == SPLIT:
-        return _split(r, w, line, few)
+        return _split(problem, state, line, few)
     if line == other:
         return False
-    second = _replace(w, other)
+    second = _replace(state, other)
     if move <= TAILS:
-        return _exchange_stops(r, w, draft, second, move)
+        return _exchange_stops(problem, state, draft, second, move)
     moved = few if move == TRANSFER else trains
-    w.new_trains[0] -= moved
-    w.new_trains[1] += moved
-    return move != REPLACE or _split(r, w, other, few)
+    state.new_trains[0] -= moved
+    state.new_trains[1] += moved
+    return move != REPLACE or _split(problem, state, other, few)
 
 
 @compiled
-def _split(r: Railway, w: Walk, line: int, trains: int) -> bool:
+def _split(problem: Problem, state: State, line: int, trains: int) -> bool:
     """Some trains of the last draft, which is of this line, go to a variant."""
-    w.new_trains[w.counts[NEW] - 1] -= trains
-    lot = uniform(w)
-    if len(r.capacity) > 1 and uniform(w) < 0.25:
+    state.new_trains[state.counts[NEW] - 1] -= trains
+    lot = uniform(state)
+    if len(problem.capacity) > 1 and uniform(state) < 0.25:
         move = RETYPE
-    elif not r.max_stops or (lot > 0.9 and len(r.listed_key)):
+    elif not problem.max_stops or (lot > 0.9 and len(problem.listed_key)):
         move = SIMILAR
     else:
         move = STOP if lot < 0.6 else END
-    return _vary(r, w, _draft(w, line, trains), move)
+    return _vary(problem, state, _draft(state, line, trains), move)
 
 
 @compiled
-def _vary(r: Railway, w: Walk, slot: int, move: int) -> bool:
+def _vary(problem: Problem, state: State, slot: int, move: int) -> bool:
     if move == END:
-        return _move_end(r, w, slot)
+        return _move_end(problem, state, slot)
     if move == RETYPE:
-        _retype(r, w, slot)
+        _retype(problem, state, slot)
     elif move == SIMILAR:
-        _take_listed_line(r, w, slot)
-    return move > END or _change_stop(r, w, slot, move == SHIFT)
+        _take_listed_line(problem, state, slot)
+    return move > END or _change_stop(problem, state, slot, move == SHIFT)
 
 
 @inlined
-def _change_stop(r: Railway, w: Walk, slot: int, is_shift: bool) -> bool:
-    stops, first, last = w.stops[slot], w.line[slot, FIRST], w.line[slot, LAST]
-    if r.sections_between[first, last] < 2:
+def _change_stop(problem: Problem, state: State, slot: int, is_shift: bool) -> bool:
+    stops, first, last = state.stops[slot], state.line[slot, FIRST], state.line[slot, LAST]
+    if problem.sections_between[first, last] < 2:
         return False
     station = first
-    for _ in range(1 + below(w, r.sections_between[first, last] - 1)):
-        station = r.next_station[station, last]
+    for _ in range(1 + below(state, problem.sections_between[first, last] - 1)):
+        station = problem.next_station[station, last]
     stops[station] ^= 1
     if is_shift:
         # The opposite change, at one of the next three stations on either side that allow it.
-        end, near, left = first if uniform(w) < 0.5 else last, station, 1 + below(w, 3)
+        end, near, left = first if uniform(state) < 0.5 else last, station, 1 + below(state, 3)
         while left:
-            near = r.next_station[near, end]
+            near = problem.next_station[near, end]
             if near == end:
                 return False
             left -= stops[near] == stops[station]
@@ -102,53 +102,58 @@ def _change_stop(r: Railway, w: Walk, slot: int, is_shift: bool) -> bool:
 
 
 @inlined
-def _move_end(r: Railway, w: Walk, slot: int) -> bool:
+def _move_end(problem: Problem, state: State, slot: int) -> bool:
     """On track that is new to it, the line stops where some other line does."""
-    stops, model, which = w.stops[slot], w.stops[_running(w)], below(w, 2)
-    station, far = w.line[slot, FIRST + which], w.line[slot, LAST - which]
-    goal = r.terminals[below(w, len(r.terminals))]
+    stops, model, which = state.stops[slot], state.stops[_running(state)], below(state, 2)
+    station, far = state.line[slot, FIRST + which], state.line[slot, LAST - which]
+    goal = problem.terminals[below(state, len(problem.terminals))]
     if (goal == station) | (goal == far):
         return False
     while station != goal:
-        onward = r.next_station[station, goal]
-        if onward == r.next_station[station, far] and station != far:
+        onward = problem.next_station[station, goal]
+        if onward == problem.next_station[station, far] and station != far:
             stops[station] = 0
         else:
-            stops[onward] = model[onward] | r.is_always_stop[onward]
+            stops[onward] = model[onward] | problem.is_always_stop[onward]
         station = onward
     stops[goal] = 1
     return True
 
 
 @inlined
-def _take_listed_line(r: Railway, w: Walk, slot: int) -> None:
-    kind, count = w.line[slot, KIND], len(r.listed_key)
-    rank = int(r.similar.shape[1] ** uniform(w)) % r.similar.shape[1]
-    listed = r.similar[kind, rank] if kind < count else below(w, count)
-    w.line[slot, TYPE] = r.listed_type[listed]
-    for station in range(len(r.key)):
-        w.stops[slot, station] = r.listed_stops[listed, station]
+def _take_listed_line(problem: Problem, state: State, slot: int) -> None:
+    kind, count = state.line[slot, KIND], len(problem.listed_key)
+    rank = int(problem.similar.shape[1] ** uniform(state)) % problem.similar.shape[1]
+    listed = problem.similar[kind, rank] if kind < count else below(state, count)
+    state.line[slot, TYPE] = problem.listed_type[listed]
+    for station in range(len(problem.key)):
+        state.stops[slot, station] = problem.listed_stops[listed, station]
 
 
 @inlined
-def _retype(r: Railway, w: Walk, slot: int) -> None:
+def _retype(problem: Problem, state: State, slot: int) -> None:
     """Mostly with as many trains as keep the seats."""
-    before, types, number = w.line[slot, TYPE], len(r.capacity), w.counts[NEW] - 1
-    w.line[slot, TYPE] = after = (before + 1 + below(w, types - 1)) % types
-    if uniform(w) < 0.75:
-        steps = w.new_trains[number] * r.capacity[before] / r.capacity[after] / r.step
-        w.new_trains[number] = r.step * int(steps + uniform(w))
+    before, types, number = state.line[slot, TYPE], len(problem.capacity), state.counts[NEW] - 1
+    state.line[slot, TYPE] = after = (before + 1 + below(state, types - 1)) % types
+    if uniform(state) < 0.75:
+        steps = (
+            state.new_trains[number]
+            * problem.capacity[before]
+            / problem.capacity[after]
+            / problem.step
+        )
+        state.new_trains[number] = problem.step * int(steps + uniform(state))
 
 
 @inlined
-def _exchange_stops(r: Railway, w: Walk, slot: int, other: int, move: int) -> bool:
-    one, two, count = w.stops[slot], w.stops[other], len(r.key)
+def _exchange_stops(problem: Problem, state: State, slot: int, other: int, move: int) -> bool:
+    one, two, count = state.stops[slot], state.stops[other], len(problem.key)
     for _ in range(9):
-        start = below(w, count)
+        start = below(state, count)
         if one[start] != two[start]:
-            end = start + 1 if move == HAND_OVER else r.branch_end[start]
+            end = start + 1 if move == HAND_OVER else problem.branch_end[start]
             if move == EXCHANGE:
-                end = start + 2 + below(w, 1 + below(w, count // 3))
+                end = start + 2 + below(state, 1 + below(state, count // 3))
             for station in range(start, end if end < count else count):
                 one[station], two[station] = two[station], one[station]
             return True
@@ -156,45 +161,48 @@ def _exchange_stops(r: Railway, w: Walk, slot: int, other: int, move: int) -> bo
 
 
 @inlined
-def _replace(w: Walk, line: int) -> int:
+def _replace(state: State, line: int) -> int:
     """Take the line out, and draft a copy."""
-    w.old[w.counts[OLD]], w.old_trains[w.counts[OLD]] = line, w.line[line, TRAINS]
-    w.counts[OLD] += 1
-    return _draft(w, line, w.line[line, TRAINS])
+    state.old[state.counts[OLD]], state.old_trains[state.counts[OLD]] = (
+        line,
+        state.line[line, TRAINS],
+    )
+    state.counts[OLD] += 1
+    return _draft(state, line, state.line[line, TRAINS])
 
 
 @compiled
-def _draft(w: Walk, line: int, trains: int) -> int:
+def _draft(state: State, line: int, trains: int) -> int:
     """A copy of the line, in the next spare slot."""
-    number = w.counts[NEW]
-    slot = w.new[number - 1] + 1 if number else 0
-    while w.line[slot, TRAINS]:
+    number = state.counts[NEW]
+    slot = state.new[number - 1] + 1 if number else 0
+    while state.line[slot, TRAINS]:
         slot += 1
     for column in range(TYPE, LAST + 1):
-        w.line[slot, column] = w.line[line, column]
-    for station in range(w.stops.shape[1]):
-        w.stops[slot, station] = w.stops[line, station]
-    w.new[number], w.new_trains[number], w.donor[number] = slot, trains, line
-    w.counts[NEW] += 1
+        state.line[slot, column] = state.line[line, column]
+    for station in range(state.stops.shape[1]):
+        state.stops[slot, station] = state.stops[line, station]
+    state.new[number], state.new_trains[number], state.donor[number] = slot, trains, line
+    state.counts[NEW] += 1
     return slot
 
 
 @inlined
-def _like(w: Walk, line: int, rivals: int) -> int:
+def _like(state: State, line: int, rivals: int) -> int:
     """A running line: the most like this one, of one drawn and so many more."""
-    best = _running(w)
+    best = _running(state)
     for _ in range(rivals):
-        rival = _running(w)
+        rival = _running(state)
         if rival != line and (
-            best == line or difference(w, line, rival) < difference(w, line, best)
+            best == line or difference(state, line, rival) < difference(state, line, best)
         ):
             best = rival
     return best
 
 
 @compiled
-def _running(w: Walk) -> int:
+def _running(state: State) -> int:
     while True:
-        slot = below(w, len(w.line))
-        if w.line[slot, TRAINS]:
+        slot = below(state, len(state.line))
+        if state.line[slot, TRAINS]:
             return slot

@@ -12,9 +12,9 @@ from pymoo_lineplan.annealing.kernel.state import (
     ALIGHTING,
     BOARDING,
     PRICE,
-    Goal,
-    Railway,
-    Walk,
+    Problem,
+    State,
+    Weights,
     seats_of,
     trains_of,
     type_of,
@@ -26,70 +26,72 @@ HIGHEST_PRICE, HIGHEST_COST = 300.0, 300.0
 
 
 @compiled
-def set_factors(r: Railway, g: Goal, w: Walk, run: int) -> None:
-    boarding = g.boarding[type_of(r, w, run)]
-    for call in range(w.calls[run]):
-        if w.prices[PRICE, run, call] > HIGHEST_PRICE:
-            w.prices[PRICE, run, call] = HIGHEST_PRICE
-        factor = np.exp(w.arrival[run, call] + w.prices[PRICE, run, call])
-        w.prices[BOARDING, run, call] = factor * boarding[w.station[run, call]]
-        w.prices[ALIGHTING, run, call] = trains_of(r, w, run) / factor
+def set_factors(problem: Problem, weights: Weights, state: State, run: int) -> None:
+    boarding = weights.boarding[type_of(problem, state, run)]
+    for call in range(state.calls[run]):
+        if state.prices[PRICE, run, call] > HIGHEST_PRICE:
+            state.prices[PRICE, run, call] = HIGHEST_PRICE
+        factor = np.exp(state.arrival[run, call] + state.prices[PRICE, run, call])
+        state.prices[BOARDING, run, call] = factor * boarding[state.station[run, call]]
+        state.prices[ALIGHTING, run, call] = trains_of(problem, state, run) / factor
 
 
 @compiled
-def add_weights(w: Walk, run: int) -> None:
-    station, alighting = w.station[run], w.prices[ALIGHTING, run]
-    for one in range(w.calls[run] - 1):
-        row, boarding = w.weight[station[one]], w.prices[BOARDING, run, one]
-        for other in range(unsigned(one + 1), unsigned(w.calls[run])):
+def add_weights(state: State, run: int) -> None:
+    station, alighting = state.station[run], state.prices[ALIGHTING, run]
+    for one in range(state.calls[run] - 1):
+        row, boarding = state.weight[station[one]], state.prices[BOARDING, run, one]
+        for other in range(unsigned(one + 1), unsigned(state.calls[run])):
             row[station[other]] += boarding * alighting[other]
 
 
 @compiled
-def take_weights(r: Railway, w: Walk, run: int) -> None:
+def take_weights(problem: Problem, state: State, run: int) -> None:
     """Of a run whose slot has been emptied."""
-    station, alighting = w.station[run], w.prices[ALIGHTING, run]
-    for one in range(w.calls[run] - 1):
-        row, boarding = w.weight[station[one]], w.prices[BOARDING, run, one]
-        for other in range(unsigned(one + 1), unsigned(w.calls[run])):
+    station, alighting = state.station[run], state.prices[ALIGHTING, run]
+    for one in range(state.calls[run] - 1):
+        row, boarding = state.weight[station[one]], state.prices[BOARDING, run, one]
+        for other in range(unsigned(one + 1), unsigned(state.calls[run])):
             own = boarding * alighting[other]
             row[station[other]] -= own
             if row[station[other]] < 1e-6 * own:  # What is left is mostly rounding error.
-                row[station[other]] = _weight_of(r, w, station[one], station[other])
+                row[station[other]] = _weight_of(problem, state, station[one], station[other])
 
 
 @inlined
-def _weight_of(r: Railway, w: Walk, origin: int, destination: int) -> float:
+def _weight_of(problem: Problem, state: State, origin: int, destination: int) -> float:
     weight = 0.0
-    for run in range(len(w.calls)):
-        start, end = w.place[run, origin], w.place[run, destination]
-        if 0 <= start < end and trains_of(r, w, run):
-            weight += w.prices[BOARDING, run, start] * w.prices[ALIGHTING, run, end]
+    for run in range(len(state.calls)):
+        start, end = state.place[run, origin], state.place[run, destination]
+        if 0 <= start < end and trains_of(problem, state, run):
+            weight += state.prices[BOARDING, run, start] * state.prices[ALIGHTING, run, end]
     return weight
 
 
 @compiled
-def sum_weights(r: Railway, w: Walk) -> None:
+def sum_weights(problem: Problem, state: State) -> None:
     """Afresh, without the rounding errors of many changes."""
-    for origin in range(len(w.weight)):
-        for destination in range(len(w.weight)):
-            w.weight[origin, destination] = 0.0
-    for run in range(len(w.calls)):
-        if trains_of(r, w, run):
-            add_weights(w, run)
+    for origin in range(len(state.weight)):
+        for destination in range(len(state.weight)):
+            state.weight[origin, destination] = 0.0
+    for run in range(len(state.calls)):
+        if trains_of(problem, state, run):
+            add_weights(state, run)
 
 
 @compiled
-def dual_value(r: Railway, w: Walk) -> float:
+def dual_value(problem: Problem, state: State) -> float:
     """At any prices a floor under the smoothed cost of riding, and at the best ones that cost."""
     value = 0.0
-    for origin in range(len(r.demand)):
-        demand, weight = r.demand[origin], w.weight[origin]
-        for destination in range(unsigned(r.wanted[origin, 0]), unsigned(r.wanted[origin, 1])):
+    for origin in range(len(problem.demand)):
+        demand, weight = problem.demand[origin], state.weight[origin]
+        for destination in range(
+            unsigned(problem.wanted[origin, 0]), unsigned(problem.wanted[origin, 1])
+        ):
             value -= demand[destination] * _log(weight[destination])
-    for run in range(len(w.calls)):
-        if trains_of(r, w, run):
-            value -= seats_of(r, w, run) * w.prices[PRICE, run, w.calls[run] - 1]
+    for run in range(len(state.calls)):
+        if trains_of(problem, state, run):
+            value -= seats_of(problem, state, run) * state.prices[PRICE, run, state.calls[run] - 1]
     return value
 
 

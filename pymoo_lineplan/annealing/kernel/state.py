@@ -17,15 +17,15 @@ Flags = NDArray[np.uint8]
 
 # A move replaces at most so many lines, and drafts the new ones in as many spare slots.
 DRAFTS = 3
-# The columns of `Walk.line`.
+# The columns of `State.line`.
 TRAINS, TYPE, KIND, FIRST, LAST = range(5)
-# The layers of `Walk.prices`: those of a run's legs so far, and the two factors of a ride's weight.
+# The layers of `State.prices`: a run's prices so far, and the two factors of a ride's weight.
 PRICE, BOARDING, ALIGHTING = range(3)
-# The cells of `Walk.counts`.
+# The cells of `State.counts`.
 OLD, NEW, ESTIMATES = range(3)
 
 
-class Railway(NamedTuple):
+class Problem(NamedTuple):
     # By origin and destination.
     demand: Floats
     next_station: Integers
@@ -64,7 +64,7 @@ class Railway(NamedTuple):
     max_skipped: int
 
 
-class Goal(NamedTuple):
+class Weights(NamedTuple):
     # By type of train and station: a passenger's cost of sitting through a stop and of a section,
     # and the factor on the weight of those who board.
     stop_cost: Floats
@@ -73,7 +73,7 @@ class Goal(NamedTuple):
     # A passenger's cost of waiting, by the trains that serve the pair.
     wait_cost: Floats
     # The cost of a unit of each objective, and of running a line at all.
-    weights: Floats
+    objectives: Floats
     line_cost: float
     # Each sum of `use` costs `pull` × the square of its distance from `target`.
     target: Floats
@@ -84,7 +84,7 @@ class Goal(NamedTuple):
     tolerance: float
 
 
-class Walk(NamedTuple):
+class State(NamedTuple):
     # By slot. One with no trains is empty.
     line: Integers
     stops: Flags
@@ -123,26 +123,28 @@ class Walk(NamedTuple):
 
 
 @inlined
-def trains_of(r: Railway, w: Walk, run: int) -> int:
-    return w.line[run >> (r.directions - 1), TRAINS]
+def trains_of(problem: Problem, state: State, run: int) -> int:
+    return state.line[run >> (problem.directions - 1), TRAINS]
 
 
 @inlined
-def type_of(r: Railway, w: Walk, run: int) -> int:
-    return w.line[run >> (r.directions - 1), TYPE]
+def type_of(problem: Problem, state: State, run: int) -> int:
+    return state.line[run >> (problem.directions - 1), TYPE]
 
 
 @inlined
-def seats_of(r: Railway, w: Walk, run: int) -> float:
-    return np.floor(trains_of(r, w, run) * r.capacity[type_of(r, w, run)] + 1e-9)
+def seats_of(problem: Problem, state: State, run: int) -> float:
+    return np.floor(
+        trains_of(problem, state, run) * problem.capacity[type_of(problem, state, run)] + 1e-9
+    )
 
 
 @inlined
-def difference(w: Walk, one: int, other: int) -> int:
+def difference(state: State, one: int, other: int) -> int:
     """Between two slots' lines: the stops that only one makes, and 1 if their types differ."""
-    count = int(w.line[one, TYPE] != w.line[other, TYPE])
-    for station in range(w.stops.shape[1]):
-        count += w.stops[one, station] != w.stops[other, station]
+    count = int(state.line[one, TYPE] != state.line[other, TYPE])
+    for station in range(state.stops.shape[1]):
+        count += state.stops[one, station] != state.stops[other, station]
     return count
 
 
@@ -154,14 +156,14 @@ def copy(source: Floats, target: Floats) -> None:
 
 
 @inlined
-def uniform(w: Walk) -> float:
+def uniform(state: State) -> float:
     """From 0 up to but not including 1, by SplitMix64."""
-    w.seed[0] += unsigned(0x9E3779B97F4A7C15)
-    mixed = (w.seed[0] ^ w.seed[0] >> unsigned(30)) * unsigned(0xBF58476D1CE4E5B9)
+    state.seed[0] += unsigned(0x9E3779B97F4A7C15)
+    mixed = (state.seed[0] ^ state.seed[0] >> unsigned(30)) * unsigned(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ mixed >> unsigned(27)) * unsigned(0x94D049BB133111EB)
     return int(np.int64(mixed >> unsigned(11))) / 2.0**53
 
 
 @inlined
-def below(w: Walk, limit: int) -> int:
-    return int(uniform(w) * limit)
+def below(state: State, limit: int) -> int:
+    return int(uniform(state) * limit)

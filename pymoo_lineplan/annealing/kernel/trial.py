@@ -12,7 +12,7 @@ from pymoo_lineplan.annealing.kernel.smoothing import (
     sum_weights,
     take_weights,
 )
-from pymoo_lineplan.annealing.kernel.state import NEW, OLD, TRAINS, Goal, Railway, Walk, copy
+from pymoo_lineplan.annealing.kernel.state import NEW, OLD, TRAINS, Problem, State, Weights, copy
 from pymoo_lineplan.compilation import compiled, inlined, unsigned
 
 # The cost of waiting for no train at all, and what a move returns if it fails.
@@ -23,108 +23,114 @@ OWN_STEPS, SWEEPS, LEAST_STEP = 3, 12, 0.02
 
 
 @compiled
-def try_move(r: Railway, g: Goal, w: Walk, ceiling: float, checks: int) -> float:
+def try_move(
+    problem: Problem, weights: Weights, state: State, ceiling: float, checks: int
+) -> float:
     """Returns the new cost of riding. `ceiling` is for that plus the change in all other costs."""
-    ceiling -= g.line_cost * (w.counts[NEW] - w.counts[OLD])
-    for objective in range(len(g.weights)):
-        before, after = w.totals[objective], w.new_totals[objective]
-        off_target = before + after - 2 * g.target[objective]
-        ceiling -= (after - before) * (g.weights[objective] + g.pull[objective] * off_target)
-    for k in range(w.counts[NEW]):
-        w.line[w.new[k], TRAINS] = w.new_trains[k]
-        lay_out(r, g, w, w.new[k], w.donor[k])
-        ceiling -= count_trains(r, g, w, w.new[k], w.new_trains[k])
-    for k in range(w.counts[OLD]):
-        w.line[w.old[k], TRAINS] = 0
-        ceiling -= count_trains(r, g, w, w.old[k], -w.old_trains[k])
+    ceiling -= weights.line_cost * (state.counts[NEW] - state.counts[OLD])
+    for objective in range(len(weights.objectives)):
+        before, after = state.totals[objective], state.new_totals[objective]
+        off_target = before + after - 2 * weights.target[objective]
+        ceiling -= (after - before) * (
+            weights.objectives[objective] + weights.pull[objective] * off_target
+        )
+    for k in range(state.counts[NEW]):
+        state.line[state.new[k], TRAINS] = state.new_trains[k]
+        lay_out(problem, weights, state, state.new[k], state.donor[k])
+        ceiling -= count_trains(problem, weights, state, state.new[k], state.new_trains[k])
+    for k in range(state.counts[OLD]):
+        state.line[state.old[k], TRAINS] = 0
+        ceiling -= count_trains(problem, weights, state, state.old[k], -state.old_trains[k])
 
     if ceiling > -NEVER / 2:
-        if _is_promising(r, g, w, ceiling):
-            cost = _settled_cost(r, g, w, ceiling)
+        if _is_promising(problem, weights, state, ceiling):
+            cost = _settled_cost(problem, weights, state, ceiling)
             if cost < NEVER:
-                cost = _checked_cost(r, g, w, cost, ceiling, checks)
+                cost = _checked_cost(problem, weights, state, cost, ceiling, checks)
             if cost < NEVER:
-                copy(w.new_totals, w.totals)
-                keep_prices(w)
+                copy(state.new_totals, state.totals)
+                keep_prices(state)
                 return cost
-            copy(w.kept_prices, w.prices)
-        copy(w.kept_weight, w.weight)
-    for k in range(w.counts[OLD]):
-        w.line[w.old[k], TRAINS] = w.old_trains[k]
-        count_trains(r, g, w, w.old[k], w.old_trains[k])
-    for k in range(w.counts[NEW]):
-        w.line[w.new[k], TRAINS] = 0
-        count_trains(r, g, w, w.new[k], -w.new_trains[k])
+            copy(state.kept_prices, state.prices)
+        copy(state.kept_weight, state.weight)
+    for k in range(state.counts[OLD]):
+        state.line[state.old[k], TRAINS] = state.old_trains[k]
+        count_trains(problem, weights, state, state.old[k], state.old_trains[k])
+    for k in range(state.counts[NEW]):
+        state.line[state.new[k], TRAINS] = 0
+        count_trains(problem, weights, state, state.new[k], -state.new_trains[k])
     return NEVER
 
 
 @compiled
-def keep_prices(w: Walk) -> None:
-    copy(w.prices, w.kept_prices)
-    copy(w.weight, w.kept_weight)
+def keep_prices(state: State) -> None:
+    copy(state.prices, state.kept_prices)
+    copy(state.weight, state.kept_weight)
 
 
 @compiled
-def count_trains(r: Railway, g: Goal, w: Walk, slot: int, trains: int) -> float:
+def count_trains(problem: Problem, weights: Weights, state: State, slot: int, trains: int) -> float:
     """Add them to the pairs that the slot's line serves. Returns the change in waiting."""
     change = 0.0
-    for run in range(slot * r.directions, (slot + 1) * r.directions):
-        station = w.station[run]
-        for one in range(w.calls[run] - 1):
-            demand, frequency = r.demand[station[one]], w.frequency[station[one]]
-            for other in range(unsigned(one + 1), unsigned(w.calls[run])):
+    for run in range(slot * problem.directions, (slot + 1) * problem.directions):
+        station = state.station[run]
+        for one in range(state.calls[run] - 1):
+            demand, frequency = problem.demand[station[one]], state.frequency[station[one]]
+            for other in range(unsigned(one + 1), unsigned(state.calls[run])):
                 before = frequency[station[other]]
                 frequency[station[other]] = after = before + trains
-                longer = g.wait_cost[unsigned(after)] - g.wait_cost[unsigned(before)]
+                longer = weights.wait_cost[unsigned(after)] - weights.wait_cost[unsigned(before)]
                 change += demand[station[other]] * longer
     return change
 
 
 @inlined
-def _is_promising(r: Railway, g: Goal, w: Walk, ceiling: float) -> bool:
+def _is_promising(problem: Problem, weights: Weights, state: State, ceiling: float) -> bool:
     """At the old lines' prices. Only those of the new lines change."""
-    ways = r.directions
-    for k in range(w.counts[NEW] * ways):
-        add_weights(w, w.new[k // ways] * ways + k % ways)
-    for k in range(w.counts[OLD] * ways):
-        take_weights(r, w, w.old[k // ways] * ways + k % ways)
-    floor = dual_value(r, w)
+    ways = problem.directions
+    for k in range(state.counts[NEW] * ways):
+        add_weights(state, state.new[k // ways] * ways + k % ways)
+    for k in range(state.counts[OLD] * ways):
+        take_weights(problem, state, state.old[k // ways] * ways + k % ways)
+    floor = dual_value(problem, state)
     for _ in range(OWN_STEPS):
         if floor > ceiling:
             break
-        for k in range(w.counts[NEW] * ways):
-            reprice(r, g, w, w.new[k // ways] * ways + k % ways, LEAST_STEP)
-        before, floor = floor, dual_value(r, w)
+        for k in range(state.counts[NEW] * ways):
+            reprice(problem, weights, state, state.new[k // ways] * ways + k % ways, LEAST_STEP)
+        before, floor = floor, dual_value(problem, state)
         if floor + abs(floor - before) < ceiling:
             break
     return floor <= ceiling
 
 
 @inlined
-def _settled_cost(r: Railway, g: Goal, w: Walk, ceiling: float) -> float:
+def _settled_cost(problem: Problem, weights: Weights, state: State, ceiling: float) -> float:
     """Once another sweep like the last would leave it under the ceiling."""
-    floor = dual_value(r, w)
+    floor = dual_value(problem, state)
     for turn in range(SWEEPS):
         if turn % 4 == 0:
-            sum_weights(r, w)
-        overload = sweep(r, g, w, LEAST_STEP)
-        before, floor = floor, dual_value(r, w)
+            sum_weights(problem, state)
+        overload = sweep(problem, weights, state, LEAST_STEP)
+        before, floor = floor, dual_value(problem, state)
         if not floor <= ceiling:
             break
-        if overload < g.tolerance and floor + abs(floor - before) < ceiling:
+        if overload < weights.tolerance and floor + abs(floor - before) < ceiling:
             return floor
     return NEVER
 
 
 @inlined
-def _checked_cost(r: Railway, g: Goal, w: Walk, cost: float, ceiling: float, checks: int) -> float:
+def _checked_cost(
+    problem: Problem, weights: Weights, state: State, cost: float, ceiling: float, checks: int
+) -> float:
     """A floor that still climbs after so many more rounds is the sign of a lack of seats."""
-    if strands_captives(r, w):
+    if strands_captives(problem, state):
         return NEVER
     climb = 0.0
     for _ in range(checks):
         if cost <= ceiling:
-            settle(r, g, w, 1)
-            before, cost = cost, dual_value(r, w)
+            settle(problem, weights, state, 1)
+            before, cost = cost, dual_value(problem, state)
             climb = abs(cost - before)
     return cost if cost + 4 * climb <= ceiling else NEVER

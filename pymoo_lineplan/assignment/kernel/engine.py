@@ -11,8 +11,7 @@ from pymoo_lineplan.assignment.highs import HighsEngine
 from pymoo_lineplan.assignment.kernel.simplex import INFEASIBLE, OPTIMAL
 from pymoo_lineplan.assignment.kernel.solve import solve
 from pymoo_lineplan.assignment.kernel.warm_start import Flags
-from pymoo_lineplan.assignment.program import Assignment, Rides, Service
-from pymoo_lineplan.assignment.threads import Threads
+from pymoo_lineplan.assignment.program import Assignment, Rides, Service, Threads
 from pymoo_lineplan.assignment.time_limit import alarm
 from pymoo_lineplan.background import is_ready
 from pymoo_lineplan.model.arrays import Integers

@@ -162,10 +162,10 @@ def lower_bound(t: Tableau, cost: Floats, reduced: Floats) -> float:
     for node in range(len(prices) - 1):
         bound += t.capacity[node] * (prices[node + 1] - prices[node])
     for pair in range(len(t.key)):
-        fare = _net(t, cost, t.key[pair])
-        bound += t.demand[pair] * fare
+        key_cost = _net(t, cost, t.key[pair])
+        bound += t.demand[pair] * key_cost
         for variable in range(t.first[pair], t.first[pair + 1]):
-            extra = _net(t, cost, variable) - fare
+            extra = _net(t, cost, variable) - key_cost
             reduced[variable] = extra
             bound += extra * (t.lower[variable] if extra > 0 else t.upper[variable])
     return bound

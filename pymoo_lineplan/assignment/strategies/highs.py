@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pymoo_lineplan.assignment.costs import StrategyCosts
 from pymoo_lineplan.assignment.highs import new_highs, optimum
 from pymoo_lineplan.assignment.program import Assignment, Service
-from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
 from pymoo_lineplan.assignment.strategies.program import NO_PRICE, Program
 from pymoo_lineplan.model.arrays import Floats
 

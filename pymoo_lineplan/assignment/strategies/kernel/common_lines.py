@@ -13,11 +13,11 @@ from pymoo_lineplan.compilation import compiled, inlined, unsigned
 from pymoo_lineplan.model.arrays import Floats, Integers
 
 # How a pair's next strategy is given: one ride to come for, one to add to the key's set or take
-# from it, or a set in `Market.member`.
+# from it, or a set in `PricedRides.member`.
 ONE_RIDE, TOGGLE, NEW_SET = 0, 1, 2
 
 
-class Market(NamedTuple):
+class PricedRides(NamedTuple):
     """What each ride costs with its seats' prices, and how that changes with a step in them."""
 
     half_period: float
@@ -25,7 +25,7 @@ class Market(NamedTuple):
     per_minute: float
     # Per ride.
     cost: Floats
-    fare: Floats
+    reduced_cost: Floats
     slope: Floats
     member: Floats
     # Per pair: the step at which another strategy becomes as good as the key, and which.
@@ -37,58 +37,58 @@ class Market(NamedTuple):
 
 
 @compiled
-def best_strategy(b: Basis, m: Market, pair: int) -> tuple[float, float, int]:
-    """Fill `m.shares`. Returns the expected cost, the wait, and whether that is the fixed one."""
+def best_strategy(b: Basis, priced: PricedRides, pair: int) -> tuple[float, float, int]:
+    """Fill `shares`. Returns the expected cost, the wait, and whether that is the fixed one."""
     first, last, cheapest = b.first[pair], b.first[pair + 1], b.first[pair]
     for ride in range(first, last):
-        if m.fare[ride] < m.fare[cheapest]:
+        if priced.reduced_cost[ride] < priced.reduced_cost[cheapest]:
             cheapest = ride
-    m.kind[pair], m.choice[pair] = ONE_RIDE, cheapest
-    best = m.fare[cheapest] + m.per_minute * m.fixed_wait
+    priced.kind[pair], priced.choice[pair] = ONE_RIDE, cheapest
+    best = priced.reduced_cost[cheapest] + priced.per_minute * priced.fixed_wait
     while True:
-        trains, total = 0.0, m.per_minute * m.half_period
+        trains, total = 0.0, priced.per_minute * priced.half_period
         for ride in range(first, last):
-            if m.fare[ride] < best:
+            if priced.reduced_cost[ride] < best:
                 trains += b.trains[ride]
-                total += b.trains[ride] * m.fare[ride]
+                total += b.trains[ride] * priced.reduced_cost[ride]
         if trains == 0 or total / trains >= best:
-            return best, spell_out(b, m, pair), int(m.kind[pair] == ONE_RIDE)
+            return best, spell_out(b, priced, pair), int(priced.kind[pair] == ONE_RIDE)
         for ride in range(first, last):
-            m.member[ride] = m.fare[ride] < best
-        m.kind[pair], best = NEW_SET, total / trains
+            priced.member[ride] = priced.reduced_cost[ride] < best
+        priced.kind[pair], best = NEW_SET, total / trains
 
 
 @compiled
-def spell_out(b: Basis, m: Market, pair: int) -> float:
-    """Put the pair's next strategy in `m.shares`, and return its wait."""
+def spell_out(b: Basis, priced: PricedRides, pair: int) -> float:
+    """Put the pair's next strategy in `priced.shares`, and return its wait."""
     first, count, trains = b.first[pair], b.first[pair + 1] - b.first[pair], 0.0
-    if m.kind[pair] == ONE_RIDE:
-        fill(m.shares, 0.0, count)
-        m.shares[m.choice[pair] - first] = 1.0
-        return m.fixed_wait
+    if priced.kind[pair] == ONE_RIDE:
+        fill(priced.shares, 0.0, count)
+        priced.shares[priced.choice[pair] - first] = 1.0
+        return priced.fixed_wait
     for ride in range(first, first + count):
-        is_in = m.member[ride] > 0
-        if m.kind[pair] == TOGGLE:
-            is_in = (b.key[ride] > 0) != (ride == m.choice[pair])
-        m.shares[ride - first] = b.trains[ride] * is_in
+        is_in = priced.member[ride] > 0
+        if priced.kind[pair] == TOGGLE:
+            is_in = (b.key[ride] > 0) != (ride == priced.choice[pair])
+        priced.shares[ride - first] = b.trains[ride] * is_in
         trains += b.trains[ride] * is_in
     for k in range(count):
-        m.shares[k] /= trains
-    return m.half_period / trains
+        priced.shares[k] /= trains
+    return priced.half_period / trains
 
 
 @inlined
-def find_next(b: Basis, m: Market, pair: int, flat: float) -> None:
+def find_next(b: Basis, priced: PricedRides, pair: int, flat: float) -> None:
     """Set the pair's `step`, `kind` and `choice`. Slopes that differ by under `flat` are equal."""
     first, last = unsigned(b.first[pair]), unsigned(b.first[pair + 1])
-    fare, slope = m.per_minute * b.key_wait[pair], 0.0
+    key_cost, slope = priced.per_minute * b.key_wait[pair], 0.0
     for ride in range(first, last):
-        fare += b.key[ride] * m.fare[ride]
-        slope += b.key[ride] * m.slope[ride]
+        key_cost += b.key[ride] * priced.reduced_cost[ride]
+        slope += b.key[ride] * priced.slope[ride]
     step, kind, choice = np.inf, ONE_RIDE, -1
-    fixed, is_fixed = m.per_minute * m.fixed_wait, b.is_fixed[pair]
+    fixed, is_fixed = priced.per_minute * priced.fixed_wait, b.is_fixed[pair]
     for ride in range(first, last):
-        gain, dearer = slope - m.slope[ride], m.fare[ride] - fare
+        gain, dearer = slope - priced.slope[ride], priced.reduced_cost[ride] - key_cost
         if gain > flat:
             toggles = not is_fixed and b.key[ride] == 0 and b.trains[ride] > 0
             needed = dearer if toggles else dearer + fixed
@@ -96,24 +96,33 @@ def find_next(b: Basis, m: Market, pair: int, flat: float) -> None:
                 step, kind, choice = needed / gain, TOGGLE if toggles else ONE_RIDE, int(ride)
         elif gain < -flat and not is_fixed and b.key[ride] > 0 and dearer > step * gain:
             step, kind, choice = dearer / gain, TOGGLE, int(ride)
-    m.step[pair], m.kind[pair], m.choice[pair] = step, kind, choice
+    priced.step[pair], priced.kind[pair], priced.choice[pair] = step, kind, choice
     if is_fixed and choice >= 0:
-        _find_next_set(b, m, pair, fare, slope, flat)
+        _find_next_set(b, priced, pair, key_cost, slope, flat)
 
 
 @inlined
-def _find_next_set(b: Basis, m: Market, pair: int, fare: float, slope: float, flat: float) -> None:
+def _find_next_set(
+    b: Basis, priced: PricedRides, pair: int, key_cost: float, slope: float, flat: float
+) -> None:
     """Whether a set beats the key before `step`, and if so where first: Newton's method."""
     first, last = unsigned(b.first[pair]), unsigned(b.first[pair + 1])
     while True:
-        step, needed, gain, trains = m.step[pair], m.per_minute * m.half_period, 0.0, 0.0
+        step, needed, gain, trains = (
+            priced.step[pair],
+            priced.per_minute * priced.half_period,
+            0.0,
+            0.0,
+        )
         for ride in range(first, last):
-            if m.fare[ride] - fare < step * (slope - m.slope[ride]):
-                needed += b.trains[ride] * (m.fare[ride] - fare)
-                gain += b.trains[ride] * (slope - m.slope[ride])
+            if priced.reduced_cost[ride] - key_cost < step * (slope - priced.slope[ride]):
+                needed += b.trains[ride] * (priced.reduced_cost[ride] - key_cost)
+                gain += b.trains[ride] * (slope - priced.slope[ride])
                 trains += b.trains[ride]
         if gain <= flat * trains or needed / gain >= step:
             return
         for ride in range(first, last):
-            m.member[ride] = m.fare[ride] - fare < step * (slope - m.slope[ride])
-        m.step[pair], m.kind[pair] = needed / gain, NEW_SET
+            priced.member[ride] = priced.reduced_cost[ride] - key_cost < step * (
+                slope - priced.slope[ride]
+            )
+        priced.step[pair], priced.kind[pair] = needed / gain, NEW_SET

@@ -6,12 +6,11 @@ from itertools import repeat
 
 import numpy as np
 
-from pymoo_lineplan.assignment.program import Assignment, Rides, Service
-from pymoo_lineplan.assignment.strategies.costs import StrategyCosts
+from pymoo_lineplan.assignment.costs import StrategyCosts
+from pymoo_lineplan.assignment.program import Assignment, Rides, Service, Threads
 from pymoo_lineplan.assignment.strategies.highs import HighsStrategies
 from pymoo_lineplan.assignment.strategies.kernel.solve import OPTIMAL, STRANDED, UNDECIDED, solve
 from pymoo_lineplan.assignment.strategies.program import Program
-from pymoo_lineplan.assignment.threads import Threads
 from pymoo_lineplan.assignment.time_limit import alarm
 from pymoo_lineplan.background import is_ready
 from pymoo_lineplan.model.arrays import Floats, Integers

@@ -19,7 +19,7 @@ from pymoo_lineplan.assignment.strategies.kernel.basis import (
 )
 from pymoo_lineplan.assignment.strategies.kernel.common_lines import (
     ONE_RIDE,
-    Market,
+    PricedRides,
     find_next,
     spell_out,
 )
@@ -34,7 +34,7 @@ FLAT = 1e-8
 
 
 @compiled
-def optimise(b: Basis, m: Market, max_pivots: int, alarm: Integers) -> bool:
+def optimise(b: Basis, priced: PricedRides, max_pivots: int, alarm: Integers) -> bool:
     """From keys and slots that are best at the prices. Returns whether it reached the end."""
     for _ in range(max_pivots):
         find_free_seats(b, False)
@@ -42,8 +42,8 @@ def optimise(b: Basis, m: Market, max_pivots: int, alarm: Integers) -> bool:
         for slot in range(b.size[0]):
             b.passengers[slot] = b.by_slot[slot]
         find_free_seats(b, True)
-        slot, missing = _leaving_slot(b, m)
-        if slot < 0 or alarm[0] or not _replace(b, m, slot, missing):
+        slot, missing = _leaving_slot(b, priced)
+        if slot < 0 or alarm[0] or not _replace(b, priced, slot, missing):
             return slot < 0
     return False
 
@@ -68,12 +68,12 @@ def count_key_passengers(b: Basis, passengers: Floats) -> None:
 
 
 @inlined
-def _leaving_slot(b: Basis, m: Market) -> tuple[int, float]:
+def _leaving_slot(b: Basis, priced: PricedRides) -> tuple[int, float]:
     """Bring what is furthest under 0 into a slot: a strategy's passengers or a leg's free seats.
 
     A slot's distance is over the length of its row of the inverse, which saves half the pivots.
     """
-    on_key, slot, key_of, leg, least, best = m.step, -1, -1, -1, 0.0, 0.0
+    on_key, slot, key_of, leg, least, best = priced.step, -1, -1, -1, 0.0, 0.0
     count_key_passengers(b, on_key)
     for other in range(b.size[0]):
         own, key = b.passengers[other], on_key[b.pair[other]]
@@ -94,48 +94,48 @@ def _leaving_slot(b: Basis, m: Market) -> tuple[int, float]:
 
 
 @inlined
-def _replace(b: Basis, m: Market, slot: int, missing: float) -> bool:
+def _replace(b: Basis, priced: PricedRides, slot: int, missing: float) -> bool:
     """Move the prices so that the slot's variable grows dearer, until another takes its place.
 
     A pair with one strategy can change it on the way, which needs no pivot.
     """
     direction, size = b.inverse[slot], b.size[0]
-    by_ride(b, direction, m.slope)
+    by_ride(b, direction, priced.slope)
     freed, step, flat = -1, np.inf, FLAT * dot(direction, direction, size) ** 0.5
     for row in range(size):
         if direction[row] < -flat and b.price[row] < step * -direction[row]:
             freed, step = row, b.price[row] / -direction[row]
     for pair in range(len(b.demand)):
-        find_next(b, m, pair, flat)
+        find_next(b, priced, pair, flat)
     while True:
         pair = 0
         for other in range(len(b.demand)):
-            if m.step[other] < m.step[pair]:
+            if priced.step[other] < priced.step[pair]:
                 pair = other
-        if m.step[pair] >= step:
+        if priced.step[pair] >= step:
             pair = -1
             break
-        wait, is_fixed = spell_out(b, m, pair), int(m.kind[pair] == ONE_RIDE)
+        wait, is_fixed = spell_out(b, priced, pair), int(priced.kind[pair] == ONE_RIDE)
         for k in range(b.first[pair + 1] - b.first[pair]):
             ride = b.first[pair] + k
-            missing -= b.demand[pair] * (b.key[ride] - m.shares[k]) * m.slope[ride]
+            missing -= b.demand[pair] * (b.key[ride] - priced.shares[k]) * priced.slope[ride]
         if missing < TOLERANCE or b.slots_taken[pair]:
-            step = m.step[pair]
+            step = priced.step[pair]
             break
-        set_key(b, pair, m.shares, wait, is_fixed)
-        find_next(b, m, pair, flat)
+        set_key(b, pair, priced.shares, wait, is_fixed)
+        find_next(b, priced, pair, flat)
     if step == np.inf:
         return False
 
     add_to(b.price, step, direction, size)
-    add_to(m.fare, step, m.slope, len(m.fare))
+    add_to(priced.reduced_cost, step, priced.slope, len(priced.reduced_cost))
     if pair < 0:
         drop_row(b, freed, slot)
         return True
     fill(b.by_node, 0.0, len(b.by_node))
     for k in range(b.first[pair + 1] - b.first[pair]):
-        seat(b, b.by_node, b.first[pair] + k, b.key[b.first[pair] + k] - m.shares[k])
-        b.shares[slot, k] = m.shares[k]
+        seat(b, b.by_node, b.first[pair] + k, b.key[b.first[pair] + k] - priced.shares[k])
+        b.shares[slot, k] = priced.shares[k]
     accumulate(b.by_node)
     express(b)
     pivot(b, slot)

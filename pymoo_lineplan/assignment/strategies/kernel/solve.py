@@ -3,7 +3,7 @@
 import numpy as np
 
 from pymoo_lineplan.assignment.strategies.kernel.basis import Basis, count_key_seats, set_key
-from pymoo_lineplan.assignment.strategies.kernel.common_lines import Market, best_strategy
+from pymoo_lineplan.assignment.strategies.kernel.common_lines import PricedRides, best_strategy
 from pymoo_lineplan.assignment.strategies.kernel.proof import is_optimal, seats_all
 from pymoo_lineplan.assignment.strategies.kernel.simplex import optimise
 from pymoo_lineplan.compilation import compiled, entry_point
@@ -66,12 +66,12 @@ def solve(
         by_slot=real[7],
         by_node=real[8, :nodes],
     )
-    m = Market(
+    priced = PricedRides(
         half_period=half_period,
         fixed_wait=fixed_wait,
         per_minute=per_minute[GUIDE],
         cost=costs[GUIDE],
-        fare=real[9, :rides],
+        reduced_cost=real[9, :rides],
         slope=real[10, :rides],
         member=real[11],
         step=real[12],
@@ -79,29 +79,29 @@ def solve(
         choice=whole[8],
         shares=real[13],
     )
-    _start_from_free_seats(b, m)
-    on_key = m.step
-    if not (optimise(b, m, 200 + 50 * nodes, alarm) and seats_all(b, on_key)):
+    _start_from_free_seats(b, priced)
+    on_key = priced.step
+    if not (optimise(b, priced, 200 + 50 * nodes, alarm) and seats_all(b, on_key)):
         return UNDECIDED, 0.0
     waiting, stranded = _add_up(b, on_key, flows)
     for goal in range(STRANDED, STRANDED + 1) if stranded > 1e-6 else range(COST, BLEND + 1):
         if not is_optimal(
-            b, Market(half_period, fixed_wait, per_minute[goal], costs[goal], *m[4:])
+            b, PricedRides(half_period, fixed_wait, per_minute[goal], costs[goal], *priced[4:])
         ):
             return UNDECIDED, 0.0
     return INFEASIBLE if stranded > 1e-6 else OPTIMAL, waiting
 
 
 @compiled
-def _start_from_free_seats(b: Basis, m: Market) -> None:
+def _start_from_free_seats(b: Basis, priced: PricedRides) -> None:
     for node in range(len(b.capacity)):
         b.row[node] = -1
-    for ride in range(len(m.cost)):
-        m.fare[ride] = m.cost[ride]
+    for ride in range(len(priced.cost)):
+        priced.reduced_cost[ride] = priced.cost[ride]
     count_key_seats(b)
     for pair in range(len(b.demand)):
-        _, wait, is_fixed = best_strategy(b, m, pair)
-        set_key(b, pair, m.shares, wait, is_fixed)
+        _, wait, is_fixed = best_strategy(b, priced, pair)
+        set_key(b, pair, priced.shares, wait, is_fixed)
 
 
 @compiled

@@ -4,7 +4,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from pymoo_lineplan.annealing.kernel.state import Railway
+from pymoo_lineplan.annealing.kernel.state import Problem
 from pymoo_lineplan.annealing.sums import LINES_AT_ONCE, Sums
 from pymoo_lineplan.annealing.tree import Tree
 from pymoo_lineplan.model.arrays import Floats, Integers
@@ -15,7 +15,7 @@ from pymoo_lineplan.model.lines import Stops, run_by
 SIMILAR_LINES = 64
 
 
-def railway_of(case: Case, tree: Tree, sums: Sums) -> Railway:
+def problem_of(case: Case, tree: Tree, sums: Sums) -> Problem:
     count, limits, rules = len(case.network), case.limits, case.rules
     demand = np.ascontiguousarray(case.demand[np.ix_(tree.position, tree.position)], dtype=float)
     keys = np.random.default_rng(0).integers(2**55, size=count + len(case.train_types))
@@ -27,7 +27,7 @@ def railway_of(case: Case, tree: Tree, sums: Sums) -> Railway:
     spans, kind_between = _spans(case, tree)
     ranges = [*map(limits.range_of, table.lines), *[limits.usual_range] * len(spans)]
     min_stops, max_stops = rules.stop_counts(count)
-    return Railway(
+    return Problem(
         demand=demand,
         next_station=tree.next_station,
         sections_between=tree.sections_between,

@@ -14,7 +14,7 @@ LEAST_RATIO, EVEN_PRICE = 0.4, 750
 USUAL_LINES = 24
 
 
-class Pace:
+class EffortSplit:
     """It is the same throughout a run: the first plans are no guide to what later ones cost.
 
     Attributes:

@@ -7,8 +7,8 @@ import numpy as np
 
 from pymoo_lineplan.annealing.aims import Aims
 from pymoo_lineplan.annealing.annealer import annealer_for
+from pymoo_lineplan.annealing.effort import EffortSplit
 from pymoo_lineplan.annealing.episode import Episode
-from pymoo_lineplan.annealing.pace import Pace
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.problem import LinePlanningProblem
 
@@ -26,7 +26,7 @@ DOUBTING_PRICE = 3000
 LOOSEST, TIGHTEST, LOOSENING, TIGHTENING = 0.02, 0.001, 1.15, 2.0
 
 
-class Series:
+class EpisodeSchedule:
     """It knows nothing of pymoo's algorithms.
 
     Attributes:
@@ -35,7 +35,7 @@ class Series:
 
     def __init__(self, problem: LinePlanningProblem) -> None:
         self._problem, self.aims = problem, Aims(problem)
-        self._price = Pace(problem.case).price
+        self._price = EffortSplit(problem.case).price
         self._earned, self._spent, self._tolerance = 0.0, 0.0, LOOSEST
 
     def cool(
