@@ -49,11 +49,11 @@ def compiling_aside(is_out_of_patience: Callable[[], bool]) -> Iterator[None]:
 def is_ready(entry: Any, first_call: Callable[[], Any], *, wait: bool) -> bool:
     """Whether to call the entry point now. If it is not compiled, a process makes `first_call`."""
     is_out_of_patience = _is_out_of_patience.get()
-    if is_out_of_patience is None or entry.signatures:
+    if is_out_of_patience is None or getattr(entry, "signatures", None):
         return True
     if entry not in _compilers:
         was_compiling = is_compiling()
-        _compilers[entry] = _start(first_call) if entry._cache.is_worth_filling() else None
+        _compilers[entry] = _start(first_call) if entry.is_worth_compiling_aside() else None
         if _compilers[entry] and not was_compiling:
             _tell.get()()
     while wait and _is_at_work(_compilers[entry]) and not is_out_of_patience():

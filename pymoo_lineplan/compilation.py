@@ -1,4 +1,9 @@
-"""How the hottest loops are compiled."""
+"""How the hottest loops are compiled.
+
+Python calls a kernel through its `entry_point`. The kernel's inner functions stay plain Python
+functions, which are compiled only as parts of that, so a test or a debugger can call any of them.
+With `NUMBA_DISABLE_JIT=1`, entry points are plain Python too.
+"""
 
 import warnings
 from contextlib import suppress
@@ -6,104 +11,72 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+import numba
 import numpy as np
-from numba import njit
-from numba.core.caching import FunctionCache, NullCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.extending import register_jitable
 
 from pymoo_lineplan.errors import InputWarning
 
-
-class _UnfinishedCode(JITCodeLibrary):
-    """numba would optimise each inner function and make machine code of it, as in each caller.
-
-    Doing both only once, in the entry point, halves the time that compiling takes. The price is
-    that Python cannot call an inner function.
-    """
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-class _InnerCompiler(Compiler):
-    def __init__(self, typing: Any, target: Any, library: Any, *more: Any) -> None:
-        super().__init__(typing, target, _UnfinishedCode(target.codegen(), "inner"), *more)
-        self.state.targetctx = self.state.targetctx.subtarget(get_executable=_no_executable)
-
-
-def _no_executable(*_: Any) -> Any:
-    """numba wants a built-in function to file the compiled one under. It never calls it."""
-    return [].copy
-
-
-# For the inner functions. They allocate nothing, so they need no reference counting.
-_INNER: dict[str, Any] = {
-    "pipeline_class": _InnerCompiler,
-    "_nrt": False,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "error_model": "numpy",
-    "fastmath": {"reassoc"},
-}
-compiled = njit(**_INNER)
-
-# For functions so small that a call would cost more than they do.
-inlined = njit(forceinline=True, **_INNER)
+internals: Any = None
+if not numba.config.DISABLE_JIT:
+    with suppress(ImportError, AttributeError):
+        import pymoo_lineplan.numba_internals as internals
 
 # An unsigned index spares numba its test for a negative one, which counts in the hottest loops.
 unsigned: Any = np.uint64
 
 
+def compiled(function: Any, forceinline: bool = False) -> Any:
+    """An inner function. It must allocate no array."""
+    options = {"error_model": "numpy", "fastmath": {"reassoc"}, "forceinline": forceinline}
+    if internals:
+        internals.compile_in_callers(function, **options)
+    else:
+        register_jitable(**options)(function)
+    return function
+
+
+def inlined(function: Any) -> Any:
+    """One so small that a call would cost more than it does."""
+    return compiled(function, forceinline=True)
+
+
+def by_reference(arrays: Any) -> Any:
+    """A named tuple of arrays, which compiled functions then pass on as one pointer.
+
+    numba would pass it field by field, at seven words for each array. That makes calls slow, and
+    the code so large that it takes long to compile. Use this only on an argument of the calling
+    function: a reference keeps nothing alive, so the arrays of a new tuple would be freed.
+    """
+    return arrays
+
+
+(internals.compile_as_reference if internals else inlined)(by_reference)
+
+
 def entry_point(function: Any) -> Any:
-    """Compile once, and keep the machine code on disk if there is a place for it."""
+    """Compile once, and keep the machine code on disk if there is a place for it.
+
+    The result has a method `is_worth_compiling_aside`, for `background.py`.
+    """
     # numba's cache watches only the function's own file, so the name stands for those beside it.
-    paths = [Path(__file__), Path(__file__).with_name("references.py")]
+    paths = [Path(__file__), Path(__file__).with_name("numba_internals.py")]
     paths += sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
-    sources = b"".join(path.read_bytes() for path in paths)
+    sources = b"".join(path.read_bytes() for path in paths) + bytes(bool(internals))
     function.__qualname__ += f"_{sha256(sources).hexdigest()[:12]}"
-    dispatcher = njit(function, nogil=True, no_cfunc_wrapper=True)
-    # What `cache=True` does, which offers no way to go on after a fault of the disk.
-    try:
-        dispatcher._cache = _ForgivingCache(function)
-    except RuntimeError:
-        dispatcher._cache = _NoPlaceForCache()
-    return dispatcher
-
-
-class _ForgivingCache(FunctionCache):
-    """The cache only saves time, so a fault in it costs no more than compiling again."""
-
-    def is_worth_filling(self) -> bool:
+    if numba.config.DISABLE_JIT:
+        # As in machine code, whole numbers wrap round and a division by zero is infinite.
+        entry: Any = np.errstate(all="ignore")(function)
+    elif internals:
+        return internals.with_forgiving_cache(function, _warn_of_compiling_again)
+    else:
         try:
-            return not self._cache_file._load_index()
-        except Exception:
-            return True
-
-    def load_overload(self, *request: Any) -> Any:
-        try:
-            return super().load_overload(*request)
-        except Exception:  # A damaged pickle can raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *compiled_code: Any) -> None:
-        try:
-            super().save_overload(*compiled_code)
-        except Exception as error:
-            _warn_of_compiling_again(f"in {self.cache_path} ({error})")
-
-
-class _NoPlaceForCache(NullCache):
-    def is_worth_filling(self) -> bool:
-        return False
-
-    def save_overload(self, *compiled_code: Any) -> None:
-        _warn_of_compiling_again("in any of its usual folders")
+            entry = numba.njit(function, nogil=True, cache=True)
+        except RuntimeError:
+            _warn_of_compiling_again("in any of its usual folders")
+            entry = numba.njit(function, nogil=True)
+    entry.is_worth_compiling_aside = lambda: False
+    return entry
 
 
 def _warn_of_compiling_again(where: str) -> None:

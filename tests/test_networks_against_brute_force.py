@@ -22,6 +22,7 @@ def by_place(counts):
     return {place: n for place, n in np.ndenumerate(counts) if n}
 
 
+@pytest.mark.kernel
 def test_chains_and_their_ties_are_those_of_a_list_of_every_chain():
     seen = Counter()
     for seed in range(30 * ROUNDS):

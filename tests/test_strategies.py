@@ -47,6 +47,7 @@ def sampled_plans(case, count):
     return problem.decode(population.get("X"))
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize(
     ("plan", "expected"),
@@ -76,6 +77,7 @@ def test_the_plans_of_the_wider_cases_have_their_known_scores(name, expected, en
     assert (*objectives(score), score.changes) == pytest.approx(expected, abs=0.006)
 
 
+@pytest.mark.kernel
 @settings(max_examples=40 * ROUNDS)
 @given(
     st.dictionaries(st.frozensets(st.integers(1, 6)), st.integers(1, 30), min_size=1, max_size=7),
@@ -199,6 +201,7 @@ def test_without_changes_a_further_train_never_lengthens_the_travel_time(
     assert max(after) <= before + 1e-6
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("alpha", [0, 0.7])
 def test_the_kernel_proves_its_own_answers_on_a_longer_corridor(alpha):
     case = generate_case(14, seed=5, pool_size=40).with_waiting("strategies")

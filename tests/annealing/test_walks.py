@@ -15,6 +15,8 @@ from pymoo_lineplan.annealing.kernel.anneal import anneal
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from tests.railways import KINDS_OF_LIMIT, random_railway
 
+pytestmark = pytest.mark.kernel
+
 SEEDS = st.integers(0, 10**6)
 TRAVEL_TIME = np.array([0.0, 1.0])
 

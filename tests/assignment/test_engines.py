@@ -28,6 +28,7 @@ def tight_plans(case, count, seed, spare=1.25):
     return LinePlanningProblem(case).decode(rng.multinomial(trains, shares))
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize(
     ("name", "empty", "travel"),
@@ -63,6 +64,7 @@ def test_the_plan_with_two_types_scores_as_known(mixed, engine):
     assert (score.fleet, score.feasible) == ({"short": 16, "long": 3}, True)
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("engine", ENGINES)
 def test_the_plan_of_the_dutch_network_scores_as_known(dutch, engine):
     plan = load_plan(files("pymoo_lineplan") / "cases/dutch-intercity/plan.csv", dutch)
@@ -84,6 +86,7 @@ def test_on_a_network_a_warm_kernel_scores_as_a_cold_solver_does(dutch):
     assert np.count_nonzero(cold.stranded == 0) > 40
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize(("seed", "alpha"), list(enumerate([0, 0, 0, 0, 0.5, 0.6, 0.37, 1])))
 def test_the_engines_agree_with_two_types_and_times_of_many_digits(seed, alpha):
     railway = random_railway(seed, stations=6, lines=8, most_demand=300, seats=(101, 187))
@@ -179,6 +182,7 @@ def test_a_score_does_not_depend_on_what_came_before(engine):
     np.testing.assert_array_equal(backwards[::-1], scores(case, plans, engine, 0.5))
 
 
+@pytest.mark.kernel
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_plan_can_pass_every_bottleneck_and_still_strand_passengers(engine):
     demand = np.zeros((4, 4))

@@ -16,9 +16,8 @@ from pymoo_lineplan.annealing.kernel.state import (
     uniform,
 )
 from pymoo_lineplan.annealing.kernel.trial import NEVER, count_trains, keep_prices, try_move
-from pymoo_lineplan.compilation import compiled, entry_point
+from pymoo_lineplan.compilation import by_reference, compiled, entry_point
 from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.references import by_reference
 
 
 @entry_point

@@ -101,7 +101,7 @@ def _find_step(problem: Problem, state: State, run: int) -> float:
     on, off, curvature = state.scratch[ON], state.scratch[OFF], state.scratch[CURVATURE]
     level, mass, end, pools = state.scratch[LEVEL], state.scratch[MASS], state.scratch[END], 0
     for call in range(calls):
-        slope = off[call] - on[call] + seats * ((call == 0) - (call == calls - 1))
+        slope = off[call] - on[call] + seats * (int(call == 0) - int(call == calls - 1))
         weight = curvature[call] + DAMPING * (on[call] + off[call]) + 1e-6 * seats
         total = price[call] * weight + slope
         while pools and level[pools - 1] * weight >= total * mass[pools - 1]:

@@ -15,9 +15,8 @@ from pymoo_lineplan.assignment.kernel.tableau import (
     set_bounds,
 )
 from pymoo_lineplan.assignment.kernel.warm_start import Flags, start_from, store
-from pymoo_lineplan.compilation import compiled, entry_point
+from pymoo_lineplan.compilation import by_reference, compiled, entry_point
 from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.references import by_reference
 
 Legs = NDArray[np.int16]
 
