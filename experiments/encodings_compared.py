@@ -19,7 +19,7 @@ EVALUATIONS, SEEDS = 40_000, (1, 2, 3)
 def share(pool_size: int | None, seed: int) -> float:
     case = replace(load_case("beijing-shanghai"), pool=None)
     if pool_size is not None:
-        case = replace(case, pool=candidate_lines(case, pool_size, seed))
+        case = replace(case, pool=candidate_lines(case.period, pool_size, seed))
     best_known = Path(__file__).parent / "best-known/beijing-shanghai.csv"
     front = solve(case, evaluations=EVALUATIONS, seed=seed, local_search="none").objectives
     return hypervolume_share(front, np.loadtxt(best_known, delimiter=",", skiprows=1))

@@ -75,7 +75,7 @@ def draw_convergence(ax: Axes, experiment: Experiment) -> None:
 
 def draw_service(ax: Axes, case: Case, experiment: Experiment) -> None:
     names = case.corridor.stations
-    filled = passengers_by_station(case) / float(case.largest_capacity)
+    filled = passengers_by_station(case) / float(case.period.largest_train.capacity)
     ax.bar(names, filled, color="#DDDDDD", label="Demand, in trainloads")
     ax.plot(names, experiment.ours.station_trains, "o-", color=OURS)
     ax.plot(names, experiment.theirs.station_trains, "s--", color=THEIRS)

@@ -41,14 +41,14 @@ def visited_plans(case: Case, evaluations: int) -> list[Plan]:
     search.problem.callback = lambda genes, _: batches.append(genes)
     search.finish()
     plans = {frozenset(p.items()): p for genes in batches for p in search.problem.decode(genes)}
-    scorer, is_hopeful = Scorer(case, 0, "fast"), []
+    scorer, is_hopeful = Scorer(case.period, 0, "fast"), []
     for batch, _, _ in scorer.in_batches(list(plans.values())):
         is_hopeful += (scorer.workload.shortfalls(batch) == 0).tolist()
     return list(compress(plans.values(), is_hopeful))
 
 
 def timed_scores(case: Case, engine: str, plans: list[Plan]) -> tuple[float, np.ndarray]:
-    scorer, started = Scorer(case, 0, engine), time.perf_counter()
+    scorer, started = Scorer(case.period, 0, engine), time.perf_counter()
     scores = [
         scorer.score(plans[k : k + BATCH]).measures[:, :2] for k in range(0, len(plans), BATCH)
     ]

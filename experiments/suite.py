@@ -80,7 +80,7 @@ def search(instance: Instance) -> None:
 def proven_optima(instance: Instance) -> Iterator[Result]:
     """It gives up at the first α whose optimum is not proven in time."""
     case = load_case(instance.name)
-    if why_out_of_scope(case) or not case.lists_every_line:
+    if why_out_of_scope(case.period) or not case.lists_every_line:
         return
     for alpha in ALPHAS:
         if not (result := solve_exact(case, alpha, seconds=EXACT_SECONDS)).proven:

@@ -83,6 +83,6 @@ if __name__ == "__main__":
             scored = result.front[knee(result)].travel_time_hours
             print(f"    its knee is scored {scored:,.0f} h; by strategies, {points([chosen])[0]}")
             for line, trains in Counter(chosen.plan).most_common():
-                print(f"      {trains:3} × {CASE.describe_line(line)}")
+                print(f"      {trains:3} × {CASE.period.describe_line(line)}")
         if seed == SEEDS[0]:
             draw(results["paper"].objectives, fronts, folder / "waiting.png")

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymoo_lineplan.errors import InputError, InputWarning
 from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.model.broken_rules import why_not_allowed
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.limit_table import LimitTable, listed_limits
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Plan, Stops, run_by, train_of
+from pymoo_lineplan.model.period import Period
 
 PATTERNS_REMEMBERED = 50_000
 
@@ -34,8 +34,8 @@ class Encoding(Protocol):
         """The limits on the lines of these plans, and the plans' frequencies on those lines."""
 
 
-def encoding_for(case: Case) -> Encoding:
-    return FrequencyEncoding(case) if case.lists_every_line else SlotEncoding(case)
+def encoding_for(period: Period) -> Encoding:
+    return FrequencyEncoding(period) if period.allowed.are_all_listed else SlotEncoding(period)
 
 
 def whole_genes(values: ArrayLike, length: int) -> Integers:
@@ -53,14 +53,16 @@ def whole_genes(values: ArrayLike, length: int) -> Integers:
 class FrequencyEncoding:
     """The paper's encoding: one frequency for each line of the case, in order."""
 
-    def __init__(self, case: Case) -> None:
-        self._case = case
-        self._gene_of = {stops: gene for gene, stops in enumerate(case.lines)}
-        self.upper = np.array([_most_trains(case, line) for line in case.lines], dtype=np.int64)
-        self.is_frequency = np.ones(len(case.lines), dtype=bool)
+    def __init__(self, period: Period) -> None:
+        self._period = period
+        self._gene_of = {stops: gene for gene, stops in enumerate(period.allowed.listed)}
+        self.upper = np.array(
+            [_most_trains(period, line) for line in period.allowed.listed], dtype=np.int64
+        )
+        self.is_frequency = np.ones(len(period.allowed.listed), dtype=bool)
 
     def decode(self, genes: Integers) -> list[dict[Stops, int]]:
-        lines, runs = self._case.lines, genes > 0
+        lines, runs = self._period.allowed.listed, genes > 0
         running = zip(
             map(lines.__getitem__, np.nonzero(runs)[1].tolist()), genes[runs].tolist(), strict=True
         )
@@ -72,12 +74,12 @@ class FrequencyEncoding:
         try:
             columns = [self._gene_of[stops] for plan in plans for stops in plan]
         except KeyError as error:
-            raise _not_allowed(self._case, error.args[0]) from None
+            raise _not_allowed(self._period, error.args[0]) from None
         genes[rows, columns] = [round(trains) for plan in plans for trains in plan.values()]
         return genes
 
     def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
-        return listed_limits(self._case), np.maximum(genes, 0)
+        return listed_limits(self._period), np.maximum(genes, 0)
 
 
 class SlotEncoding:
@@ -89,13 +91,13 @@ class SlotEncoding:
     Slots with the same line add up.
     """
 
-    def __init__(self, case: Case) -> None:
-        self._case, self._trains = case, list(case.train_types)
+    def __init__(self, period: Period) -> None:
+        self._period, self._trains = period, list(period.train_types)
         train_gene = [len(self._trains) - 1] if len(self._trains) > 1 else []
-        self._last_number = 1 if case.network.is_corridor else len(case.network)
-        stop_genes = [self._last_number] * len(case.network)
-        slot = np.array([case.limits.max_frequency, *stop_genes, *train_gene])
-        self._shape = (case.limits.effective_max_lines, len(slot))
+        self._last_number = 1 if period.network.is_corridor else len(period.network)
+        stop_genes = [self._last_number] * len(period.network)
+        slot = np.array([_most_trains(period, ()), *stop_genes, *train_gene])
+        self._shape = (limits_of(period).effective_max_lines, len(slot))
         self.upper = np.tile(slot, self._shape[0])
         self.is_frequency = np.arange(len(self.upper)) % len(slot) == 0
         self._line_of: dict[bytes, Stops] = {}
@@ -126,15 +128,15 @@ class SlotEncoding:
         return slots.reshape(len(plans), len(self.upper))
 
     def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
-        table, frequencies = table_of(self._case, plans)
+        table, frequencies = table_of(self._period, plans)
         return LimitTable(table), frequencies
 
-    def __reduce__(self) -> tuple[type["SlotEncoding"], tuple[Case]]:
-        return SlotEncoding, (self._case,)
+    def __reduce__(self) -> tuple[type["SlotEncoding"], tuple[Period]]:
+        return SlotEncoding, (self._period,)
 
     def _lines_that_fit(self, plan: Plan) -> list[Stops]:
         """Those that must run, then those with the most trains."""
-        case, room = self._case, self._shape[0]
+        period, room = self._period, self._shape[0]
         running = sorted(line for line, trains in plan.items() if trains > 0)
         if len(running) > room:
             warnings.warn(
@@ -144,22 +146,20 @@ class SlotEncoding:
                 InputWarning,
                 stacklevel=1,
             )
-        held = {*map(tuple, case.held_lines), *case.required_stops}
+        held = {*map(tuple, period.allowed.held), *period.allowed.required_stops}
         return sorted(running, key=lambda line: (tuple(line) not in held, -plan[line]))[:room]
 
     def _read(self, flags: bytes) -> Stops:
-        case = self._case
+        period = self._period
         train = self._trains[flags[-1] if len(self._trains) > 1 else 0]
-        stops = case.network.in_order(compress(range(len(case.network)), flags))
-        line = run_by(sorted(stops, key=flags.__getitem__), train)
-        if case.space is not None and not case.allows(line):
-            line = run_by(case.space.nearest(line), train)
+        stops = period.network.in_order(compress(range(len(period.network)), flags))
+        line = period.allowed.nearest(run_by(sorted(stops, key=flags.__getitem__), train))
         self._line_of[flags] = line
         return line
 
     def _write(self, line: Stops) -> bytes:
-        if not self._case.allows(line):
-            raise _not_allowed(self._case, line)
+        if line not in self._period.allowed:
+            raise _not_allowed(self._period, line)
         flags = bytearray(self._shape[1] - 1)
         flags[-1] = self._trains.index(train_of(line))
         for number, stop in enumerate(line, 1):
@@ -174,15 +174,16 @@ class SlotEncoding:
             self._flags_of.clear()
 
 
-def _most_trains(case: Case, line: Stops) -> int:
+def _most_trains(period: Period, line: Stops) -> int:
     """At least 1, since pymoo's operators divide by the range of a gene."""
-    return max(case.limits.range_of(line).most, 1)
+    return max(limits_of(period).range_of(line).most, 1)
 
 
-def _not_allowed(case: Case, stops: Stops) -> InputError:
-    line = f"The line {case.network.describe(stops)!r}"
-    if train_of(stops) not in case.train_types:
-        example = f"Line(stops, {next(iter(case.trains))!r})" if case.trains else "a plain tuple"
+def _not_allowed(period: Period, stops: Stops) -> InputError:
+    line = f"The line {period.network.describe(stops)!r}"
+    if train_of(stops) not in period.train_types:
+        first = next(iter(period.train_types))
+        example = f"Line(stops, {first!r})" if first else "a plain tuple"
         return InputError(f"{line} has no type of train of this case. Write it as {example}.")
-    fault = why_not_allowed(case, stops)
+    fault = period.allowed.why_not(stops)
     return InputError(f"{line} {fault}. Test a new line with case.allows(line).")

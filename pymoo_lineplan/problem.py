@@ -17,7 +17,7 @@ from pymoo_lineplan.encoding import encoding_for, whole_genes
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan, suggest
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case, require_case
-from pymoo_lineplan.model.constraints import own_constraints
+from pymoo_lineplan.model.constraints import ScoreCaps, own_constraints
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import (
     checked_objectives,
@@ -48,7 +48,7 @@ class LinePlanningProblem(Problem):
 
     Args:
         alpha: The weight of empty seat-hours, from 0 to 1.
-        objectives: The names of two or more measures, in the order of the columns of `F`. By
+        objectives: The names of one or more measures, in the order of the columns of `F`. By
             default those of the case.
         rule: How passengers are seated. By default `weighted` with `alpha`, else `passenger`.
         engine: `fast`, `highs`, `pulp`, or `pulp:NAME` for another of PuLP's solvers.
@@ -80,11 +80,12 @@ class LinePlanningProblem(Problem):
             raise InputError(f"Unknown rule {rule!r}. {suggest(rule, RULES)}")
         if rule == "weighted" and alpha is None:
             raise InputError("The weighted rule needs an alpha. Give one from 0 to 1.")
-        if not case.line_count:
-            raise NoFeasiblePlan("\n".join(obstacles(case)))
+        self.period = period = case.period
+        if not period.allowed.count or period.allowed.held_but_banned:
+            raise NoFeasiblePlan("\n".join(obstacles(period)))
         self.case, self.alpha, self.rule = case, alpha, rule
         self.engine, self.jobs = engine, jobs
-        self._encoding = encoding_for(case)
+        self._encoding, self._caps = encoding_for(period), ScoreCaps(period)
         # By process, since a forked one has lost the threads of its parent's solvers.
         self._idle_scorers: dict[int, list[Scorer]] = {}
         super().__init__(
@@ -113,7 +114,8 @@ class LinePlanningProblem(Problem):
     @property
     def constraint_names(self) -> tuple[str, ...]:
         """Of the columns of `G`: six that every case has, then the limits that this case sets."""
-        return (*CONSTRAINTS, *(each.label for each in own_constraints(self.case)))
+        own = (each.label for each in own_constraints(self.period))
+        return (*CONSTRAINTS, *own, *self._caps.labels)
 
     @property
     def frequency_genes(self) -> Integers:
@@ -153,7 +155,7 @@ class LinePlanningProblem(Problem):
         try:
             scorer = idle.pop()
         except IndexError:
-            scorer = Scorer(self.case, self.assignment_alpha, self.engine, self.jobs)
+            scorer = Scorer(self.period, self.assignment_alpha, self.engine, self.jobs)
         scores = scorer.score(plans)
         idle.append(scorer)
         return scores
@@ -183,8 +185,9 @@ class LinePlanningProblem(Problem):
                 totals,
                 limits.surplus_lines(frequencies),
                 limits.idle_held_trains(frequencies),
-                stranded / float(self.case.largest_capacity),
+                stranded / float(self.period.largest_train.capacity),
                 own,
+                self._caps.excess(measures),
             ]
         )
         if np.ndim(X) == 1:  # From a runner, whose rows pymoo reshapes only for F and G.
@@ -192,4 +195,4 @@ class LinePlanningProblem(Problem):
 
     @cached_property
     def _worst(self) -> Floats:
-        return worst_scores(self.case)
+        return worst_scores(self.period, self.case.limits)

@@ -37,7 +37,7 @@ def pytest_configure(config):
 
     by_strategies = generate_case(3).with_waiting("strategies")
     first_calls = {
-        strategies.solve: partial(load_kernel, by_strategies),
+        strategies.solve: partial(load_kernel, by_strategies.period),
         engine.solve: engine.load_kernel,
         annealer.anneal: annealer.load_annealer,
     }

@@ -31,7 +31,10 @@ KINDS_OF_LIMIT = (
 
 @dataclass
 class Railway:
-    """`sections` maps two stations to minutes. `limits` has a value or `None` for each place."""
+    """`sections` maps two stations to minutes.
+
+    `limits` and `station_times` have, under each key, a value or `None` for each place.
+    """
 
     sections: dict
     dwell: list
@@ -42,22 +45,22 @@ class Railway:
     both: bool = True
     limits: dict = field(default_factory=dict)
     no_interchange: tuple = ()
+    station_times: dict = field(default_factory=dict)
 
     @property
     def interchanges(self):
         return [k for k in range(len(self.dwell)) if k not in self.no_interchange]
 
-    def as_case(self):
+    def as_case(self, **more):
+        given = self.parameters | self.limits | self.station_times
         return Case.from_arrays(
             self.demand,
             sections=list(self.sections),
             run_min=list(self.sections.values()),
             dwell_min=self.dwell,
             direction="both" if self.both else "forward",
-            trains=self.trains,
-            pool=self.pool,
             interchanges=self.interchanges,
-            **self.parameters | self.limits,
+            **{"pool": self.pool, "trains": self.trains} | given | more,
         )
 
     def write(self, folder):
@@ -109,6 +112,9 @@ class Railway:
     def of_train(self, line, key):
         return exact(({"run_factor": 1} | self.parameters | self.trains[line.train])[key])
 
+    def cars(self, train):
+        return self.trains[train].get("cars", 1)
+
     def start_stop(self, line):
         return self.of_train(line, "acceleration_min") + self.of_train(line, "deceleration_min")
 
@@ -123,13 +129,33 @@ class Railway:
         """Each line with its stops, once for each direction that is planned."""
         return [(line, line[::way]) for line in plan for way in ((1, -1) if self.both else (1,))]
 
+    def time_at(self, station, key):
+        if key in self.station_times:
+            own = self.station_times[key][station]
+            return exact({"turn_min": 0, "change_min": 10}[key] if own is None else own)
+        return exact(self.parameters.get(key, 0))
+
+    def changing(self, stations):
+        """The weighted minutes of these changes, none of which beats staying on board."""
+        given = self.parameters
+        start_stop = exact(given["acceleration_min"]) + exact(given["deceleration_min"])
+        return sum(
+            max(
+                self.time_at(k, "change_min"),
+                exact(given["in_vehicle_weight"]) * (exact(self.dwell[k]) + start_stop),
+            )
+            for k in stations
+        )
+
     def fleet(self, plan):
-        minutes = dict.fromkeys(self.trains, 0)
+        needs = dict.fromkeys(self.trains, 0)
         for line, trains in plan.items():
-            round_trip = 2 * (self.journey(line, line) + exact(self.parameters["turn_min"]))
-            minutes[line.train] += trains * round_trip
-        period = 60 * exact(self.parameters["period_hours"])
-        return {name: math.ceil(busy / period) for name, busy in minutes.items()}
+            turns = self.time_at(line[0], "turn_min") + self.time_at(line[-1], "turn_min")
+            round_trip = 2 * self.journey(line, line) + turns
+            need = trains * round_trip / (60 * exact(self.parameters["period_hours"]))
+            is_own = self.parameters.get("roster") == "by_line"
+            needs[line.train] += math.ceil(need) if is_own else need
+        return {name: math.ceil(need) for name, need in needs.items()}
 
     def counts(self, plan):
         """For each kind of limit on a place, what the plan has at each."""
@@ -188,14 +214,14 @@ class Railway:
     def all_chains(self, plan):
         """For each trip, every chain as (its cost, its changes, their stations), the best first."""
         cost = {pair: self.ride_cost(plan, *pair) for pair, _ in np.ndenumerate(self.demand)}
-        change, most = (self.parameters.get(key, 0) for key in ("change_min", "max_changes"))
+        most = self.parameters.get("max_changes", 0)
         vias = [via for n in range(most + 1) for via in product(self.interchanges, repeat=n)]
 
         def listed(origin, destination):
             for via in vias:
                 total = sum(cost[ride] for ride in pairwise((origin, *via, destination)))
                 if total < math.inf:
-                    yield total + len(via) * exact(change), len(via), via
+                    yield total + self.changing(via), len(via), via
 
         return {pair: sorted(listed(*pair)) for pair, n in np.ndenumerate(self.demand) if n}
 
@@ -219,7 +245,7 @@ class Railway:
         pairs, changes = routed[0], routed[1].total()
         choices = {pair: list(self.rides(plan, *pair)) for pair in pairs}
         travel = sum(n * self.wait(sum(plan[r[0]] for r in choices[p])) for p, n in pairs.items())
-        travel += changes * exact(self.parameters.get("change_min", 0))
+        travel += self.changing(routed[1].elements())
         empty = sum(
             plan[line] * self.of_train(line, "seats") * self.leg_minutes(line, *leg)
             for line, stops in self.runs(plan)
@@ -238,6 +264,10 @@ class Railway:
             "cost": float(sum(self.of_train(s, "cost_per_hour") * hours[s] for s in plan) / 60),
             "lines": len(plan),
             "changes": changes,
+            "trains_in_service": sum(self.fleet(plan).values()),
+            "cars_in_service": sum(n * self.cars(name) for name, n in self.fleet(plan).items()),
+            "car_hours": float(sum(self.cars(s.train) * hours[s] for s in plan) / 60),
+            "part_time_lines": 0,
         }
 
     def _best_seating(self, plan, passengers, alpha):

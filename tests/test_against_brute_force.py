@@ -54,7 +54,7 @@ def test_feasibility_and_both_fronts_are_those_of_brute_force(seed, kinds):
     assert [plan for plan, _ in feasible] == [plans[k] for k in np.flatnonzero(passes)]
     assert F[passes] == pytest.approx(np.array([[*m.values()] for _, m in feasible]), abs=1e-5)
     assert [evaluate(case, plan).feasible for plan in plans[::7]] == passes[::7].tolist()
-    assert obstacles(case) == []
+    assert obstacles(case.period) == []
 
     third = ("lines", "cost", "train_hours")[seed % 3]
     for names in [

@@ -28,7 +28,7 @@ def test_chains_and_their_ties_are_those_of_a_list_of_every_chain():
     for seed in range(30 * ROUNDS):
         railway = random_network(seed, max_changes=(2, 2, 1)[seed % 3])
         plans = list(railway.plans())[1 + seed % 7 :: 11]
-        found = Routing(*table_of(railway.as_case(), plans)).chains
+        found = Routing(*table_of(railway.as_case().period, plans)).chains
         for k, plan in enumerate(plans):
             listed = railway.all_chains(plan)
             assert set(by_place(found.unconnected[k])) == {p for p in listed if not listed[p]}
@@ -73,7 +73,7 @@ def test_feasibility_and_the_front_are_those_of_brute_force(seed):
     passes = (G <= 0).all(axis=1)
     assert [plan for plan, _ in feasible] == [plans[k] for k in np.flatnonzero(passes)]
     assert F[passes] == pytest.approx(np.array([[*m.values()] for _, m in feasible]), abs=1e-5)
-    assert obstacles(case) == []
+    assert obstacles(case.period) == []
 
     expected = non_dominated([m[name] for name in DEFAULT_OBJECTIVES] for _, m in feasible)
     result = solve(case, algorithm={"name": "nsga2", "pop_size": 30})
@@ -117,4 +117,4 @@ def test_without_changes_no_plan_of_a_network_lies_under_the_bound():
 def test_a_direct_train_wins_a_tie_within_a_millionth_of_a_minute(direct, changes):
     cost, demand = np.full((1, 3, 3), np.inf), 5 * np.eye(3, k=2, dtype=int)
     cost[0, [0, 1, 0], [1, 2, 2]] = 10, 10, direct
-    assert cheapest_chains(cost, demand, np.arange(3), 1, 10).changes.sum() == changes
+    assert cheapest_chains(cost, demand, np.arange(3), 1, np.full(3, 10.0)).changes.sum() == changes

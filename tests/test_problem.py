@@ -125,9 +125,9 @@ def test_encode_rounds_frequencies_and_says_what_it_cannot_take(name, request):
     assert problem.decode(problem.encode([{line: 2.9}, {line: 3.2}])) == [{line: 3}] * 2
     with pytest.raises(InputError, match=r"encode\(\[plan\]\)"):
         problem.encode({line: 3})
-    fault = "is not in the pool" if case.pool else "ends at .* not a terminal"
+    fault = "is not in the pool" if case.pool else "has fewer stops than min_stops"
     with pytest.raises(InputError, match=f"' {fault}.*case.allows"):
-        problem.encode([{(1, 2): 3}])
+        problem.encode([{(0, len(line) - 1): 3}])
 
 
 def test_encode_tells_a_missing_type_from_wrong_stops(mixed):

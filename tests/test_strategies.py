@@ -144,7 +144,7 @@ def by_listing_every_strategy(railway, plan, alpha):
     tie_cost = empty if alpha <= 0.5 else travel
     flows = linprog(tie_cost, [*rows, cost], [*room, first.fun + 1e-9], *carried).x
     offered = sum(n * railway.leg_minutes(*leg) for n, leg in zip(seats, legs, strict=True))
-    changing = routed[1].total() * given.get("change_min", 0)
+    changing = float(railway.changing(routed[1].elements()))
     return (float(offered) + empty @ flows) / 60, (travel @ flows + changing) / 60
 
 
@@ -196,7 +196,7 @@ def test_without_changes_a_further_train_never_lengthens_the_travel_time(
     railway = tight_railway(seed, changes)
     plan = plan_on(railway, frequencies)
     plans = [plan, *(plan | {line: plan.get(line, 0) + 1} for line in railway.pool)]
-    hours = Scorer(railway.as_case(), 0, "fast").score(plans).measures[:, 1]
+    hours = Scorer(railway.as_case().period, 0, "fast").score(plans).measures[:, 1]
     before, *after = np.nan_to_num(hours, nan=np.inf)
     assert max(after) <= before + 1e-6
 
@@ -207,7 +207,7 @@ def test_the_kernel_proves_its_own_answers_on_a_longer_corridor(alpha):
     case = generate_case(14, seed=5, pool_size=40).with_waiting("strategies")
     plans = sampled_plans(case, 25)
     plans += [{line: n - 1 for line, n in plan.items() if n > 1} for plan in plans[:10]]
-    fast, highs = (Scorer(case, alpha, name) for name in ("fast", "highs"))
+    fast, highs = (Scorer(case.period, alpha, name) for name in ("fast", "highs"))
     found, expected = fast.score(plans), highs.score(plans)
     np.testing.assert_allclose(found.measures[:, :2], expected.measures[:, :2], atol=1e-4)
     np.testing.assert_array_equal(found.stranded, expected.stranded)
@@ -218,7 +218,7 @@ def test_the_kernel_proves_its_own_answers_on_a_longer_corridor(alpha):
 def test_what_the_kernel_cannot_prove_goes_to_highs(by_strategies, monkeypatch):
     # So much noise leads the simplex method to a basis that is not the best.
     monkeypatch.setattr(kernel, "ATTEMPTS", ((1e-6, 10.0),))
-    scorer = Scorer(by_strategies, 0, "fast")
+    scorer = Scorer(by_strategies.period, 0, "fast")
     scores = scorer.score([by_strategies.plans["Table 3"]])
     assert scores.measures[0, :2] == pytest.approx((20_167.15, 92_348.50), abs=0.006)
     assert scorer.engine.fallbacks == 1
@@ -229,9 +229,9 @@ def test_what_the_kernel_cannot_prove_goes_to_highs(by_strategies, monkeypatch):
 def test_a_score_does_not_depend_on_what_was_solved_before(request, name, engine):
     case = request.getfixturevalue(name).with_waiting("strategies")
     plans = sampled_plans(case, 30 if engine == "fast" else 4)
-    together = Scorer(case, 0, engine, jobs=2).score(plans).measures
+    together = Scorer(case.period, 0, engine, jobs=2).score(plans).measures
     backwards = [dict(reversed(plan.items())) for plan in plans]
-    alone = np.vstack([Scorer(case, 0, engine).score([plan]).measures for plan in backwards])
+    alone = np.vstack([Scorer(case.period, 0, engine).score([plan]).measures for plan in backwards])
     np.testing.assert_array_equal(together, alone)
     assert not np.isnan(together).all(axis=0).any()
 
@@ -240,7 +240,7 @@ def test_the_critical_frequency_has_no_part(dutch):
     case = dutch.with_waiting("strategies")
     other = replace(case, parameters=case.parameters.model_copy(update={"critical_frequency": 99}))
     plans = sampled_plans(case, 5)
-    scores = (Scorer(each, 0, "fast").score(plans).measures for each in (case, other))
+    scores = (Scorer(each.period, 0, "fast").score(plans).measures for each in (case, other))
     np.testing.assert_array_equal(*scores)
 
 

@@ -143,7 +143,8 @@ class AlgorithmConfig:
     ) -> "AlgorithmConfig":
         entry = _entry(algorithm, chosen, objectives, folders)
         if min(objectives, 2) not in entry.objectives:
-            cure = "Remove alpha." if objectives == 1 else "Give it an alpha, such as --alpha 0.5."
+            cure = "Give it an alpha, such as --alpha 0.5, or a single objective."
+            cure = "Remove alpha, or name more objectives." if objectives == 1 else cure
             has = "two objectives or more" if objectives == 1 else "one objective"
             raise InputError(f"The algorithm {algorithm.name!r} works on {has}. {cure}")
         for kind in sorted(chosen.keys() - entry.operators.keys()):

@@ -20,7 +20,7 @@ BETTER_START = 0.75
 # A larger front is thinned evenly.
 MOST_GENES = 2_000_000
 # Multiples of these, without their whole parts, spread evenly.
-_IRRATIONALS = np.array([(5**0.5 - 1) / 2, *np.sqrt([2, 3, 7, 11, 13, 17])])
+_IRRATIONALS = np.array([(5**0.5 - 1) / 2, *np.sqrt([2, 3, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41])])
 
 
 class Gap(NamedTuple):

@@ -28,8 +28,11 @@ from pymoo_lineplan.annealing.tree import Tree
 from pymoo_lineplan.background import is_ready
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.lines import Plan, Stops, run_by, train_of
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.waiting import wait_hours
 
 # How often each move is drawn: where lines are made up, and where all are listed.
@@ -53,22 +56,26 @@ ODDS = {
 class Annealer:
     """For a case with fixed loads. It holds nothing that changes."""
 
-    def __init__(self, case: Case, objectives: Sequence[str]) -> None:
-        self._case, self._tree, self._sums = case, Tree(case.network), Sums(case, objectives)
-        self.problem = problem_of(case, self._tree, self._sums)
-        odds = np.array([ODDS[move][case.lists_every_line] for move in range(len(ODDS))])
-        odds[moves.SIMILAR] *= bool(case.lines)
-        odds[moves.RETYPE] *= len(case.train_types) > 1
+    def __init__(self, period: Period, objectives: Sequence[str]) -> None:
+        self._period, self._tree, self._sums = (
+            period,
+            Tree(period.network),
+            Sums(period, objectives),
+        )
+        self.problem = problem_of(period, self._tree, self._sums)
+        odds = np.array([ODDS[move][period.allowed.are_all_listed] for move in range(len(ODDS))])
+        odds[moves.SIMILAR] *= bool(period.allowed.listed)
+        odds[moves.RETYPE] *= len(period.train_types) > 1
         self._odds = odds.cumsum() / odds.sum()
 
     def possible_stops(self, lines: int) -> int:
         """The stops that a plan of so many lines, or a usual one, could make."""
-        return len(self._case.network) * max(usual_lines(self._case), lines)
+        return len(self._period.network) * max(usual_lines(self._period), lines)
 
     def state_of(self, plan: Plan, seed: int) -> State:
         """The plan must keep every limit."""
         state = _empty_state(self.problem)
-        state.seed[0], types = seed, list(self._case.train_types)
+        state.seed[0], types = seed, list(self._period.train_types)
         slots = [slot for slot, line in enumerate(plan) for _ in line]
         state.stops[slots, self._tree.number[[stop for line in plan for stop in line]]] = 1
         state.line[: len(plan), TRAINS] = list(plan.values())
@@ -76,14 +83,14 @@ class Annealer:
         return state
 
     def plan_of(self, state: State) -> dict[Stops, int]:
-        types, plan = list(self._case.train_types), {}
+        types, plan = list(self._period.train_types), {}
         runs = slice(None, None, self.problem.directions)
         stations = self._tree.position[state.station[runs]].tolist()
         for line, calls, stops in zip(
             state.line.tolist(), state.calls[runs], stations, strict=True
         ):
             if line[TRAINS]:
-                oriented = self._case.network.oriented(tuple(stops[:calls]))
+                oriented = self._period.network.oriented(tuple(stops[:calls]))
                 plan[run_by(oriented, types[line[TYPE]])] = line[TRAINS]
         return plan
 
@@ -91,16 +98,15 @@ class Annealer:
         self, objectives: Floats, smoothing: float, tolerance: float
     ) -> tuple[Weights, float]:
         """And its unit: the smoothing, or more where a line's costs would overflow."""
-        case, sums, times = self._case, self._sums, self._case.times
+        period, sums, times = self._period, self._sums, self._period.times
         seated, lost = sums.per_tick_seated @ objectives, sums.per_tick_lost @ objectives
-        start_stop = times.start_stop_ticks[:, None]
-        lost_at_stop = lost * (start_stop + times.dwell_ticks[self._tree.position])
-        stop_cost = lost_at_stop + seated * start_stop
+        lost_at_stop = lost * times.stop_ticks[:, self._tree.position]
+        stop_cost = lost_at_stop + seated * times.start_stop_ticks[:, None]
         section_cost = (lost + seated) * times.slower_ticks[:, self._tree.section]
         most = (abs(stop_cost) + abs(section_cost)).sum(axis=1).max() + 5 * lost_at_stop.max()
         unit = max(smoothing, most / HIGHEST_COST)
 
-        waits = wait_hours(np.arange(2 * case.limits.max_trains + 1), case.parameters)
+        waits = wait_hours(np.arange(2 * limits_of(period).max_trains + 1), period.parameters)
         wait_cost = 60 * waits * (sums.per_minute_waiting @ objectives) / unit
         wait_cost[0] = NEVER
         weights = Weights(
@@ -114,22 +120,22 @@ class Annealer:
             target=np.zeros(len(objectives)),
             pull=np.zeros(len(objectives)),
             odds=self._odds,
-            tolerance=tolerance * float(case.section_loads.max()),
+            tolerance=tolerance * float(period.section_loads.max()),
         )
         return weights, unit
 
 
 @lru_cache(maxsize=2)
-def annealer_for(case: Case, objectives: tuple[str, ...]) -> Annealer:
-    return Annealer(case, objectives)
+def annealer_for(period: Period, objectives: tuple[str, ...]) -> Annealer:
+    return Annealer(period, objectives)
 
 
 def load_annealer() -> None:
     """Compile the loops, or read them from numba's cache, by calling them on the smallest case."""
-    case = Case.from_arrays([[0, 1], [1, 0]], run_min=[1])
-    annealer = Annealer(case, DEFAULT_OBJECTIVES)
+    period = Case.from_arrays([[0, 1], [1, 0]], run_min=[1]).period
+    annealer = Annealer(period, DEFAULT_OBJECTIVES)
     weights, _ = annealer.weights_for(np.ones(2), 1, 1)
-    state = annealer.state_of(case.covering_plan, 0)
+    state = annealer.state_of(covering_plan(period), 0)
     anneal(annealer.problem, weights, state, np.zeros(0), 0, 0, 0)
 
 

@@ -5,7 +5,8 @@ All work is counted in moves, never by the clock, so that a seeded run repeats.
 
 import numpy as np
 
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.default_limits import limits_of
+from pymoo_lineplan.model.period import Period
 
 MOVES_PER_GENERATION, FEWEST_OFFSPRING = 50_000, 2
 # The annealing's work over that of scoring the offspring: at least this, and 1 at this price.
@@ -21,8 +22,8 @@ class EffortSplit:
         price: About how many moves take as long as an assignment.
     """
 
-    def __init__(self, case: Case) -> None:
-        rides = max(int(np.count_nonzero(case.demand)), 1) * usual_lines(case)
+    def __init__(self, period: Period) -> None:
+        rides = max(int(np.count_nonzero(period.demand)), 1) * usual_lines(period)
         self.price: float = 2 * rides**0.75
         self._moves_per_offspring = self.price * max(LEAST_RATIO, self.price / EVEN_PRICE)
 
@@ -34,5 +35,5 @@ class EffortSplit:
         return min(self._moves_per_offspring * wanted, MOVES_PER_GENERATION)
 
 
-def usual_lines(case: Case) -> int:
-    return min(case.limits.effective_max_lines, USUAL_LINES)
+def usual_lines(period: Period) -> int:
+    return min(limits_of(period).effective_max_lines, USUAL_LINES)

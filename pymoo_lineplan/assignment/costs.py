@@ -10,9 +10,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.parameters import as_fraction
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 
 Rule = Literal["passenger", "weighted"]
@@ -33,12 +33,12 @@ class Costs:
     Costs are kept as small as they can be, since the kernel proves an optimum by rounding up.
     """
 
-    def __init__(self, case: Case, alpha: float) -> None:
-        differences = _differences(case)
+    def __init__(self, period: Period, alpha: float) -> None:
+        differences = _differences(period)
         self._units = [int(np.gcd.reduce(ticks)) or 1 for ticks in differences.T]
         self._differences = differences // self._units
         per_seated = Fraction(-self._units[0])
-        per_lost = as_fraction(case.parameters.in_vehicle_weight) * self._units[1]
+        per_lost = as_fraction(period.parameters.in_vehicle_weight) * self._units[1]
         weight, free = as_fraction(alpha), Fraction()
         first = self._whole(weight * per_seated, (1 - weight) * per_lost)
         second = self._whole(*((per_seated, free) if alpha <= 0.5 else (free, per_lost)))
@@ -69,9 +69,9 @@ class Costs:
 
     def _of_rides(self, table: LineTable, prices: Prices) -> Integers:
         """For each of `table.rides`, counted from a ride without a stop on the first type."""
-        times, rides = table.case.times, table.rides
-        seated = (times.leg_ticks[0] - times.quickest_ticks).ravel()[rides.pairs]
-        parts = (rides.ticks_seated, seated), (rides.ticks_lost, seated - times.start_stop_ticks[0])
+        times, rides = table.period.times, table.rides
+        lost = (times.running_ticks[0] - times.quickest_ticks).ravel()[rides.pairs]
+        parts = (rides.ticks_seated, lost + times.start_stop_ticks[0]), (rides.ticks_lost, lost)
         cost = np.zeros(len(rides.pairs), dtype=np.int64)
         for price, unit, (ticks, plain) in zip(prices, self._units, parts, strict=True):
             if price:
@@ -79,15 +79,15 @@ class Costs:
         return cost // (int(np.gcd.reduce(self._differences @ prices)) or 1)
 
 
-def _differences(case: Case) -> Integers:
+def _differences(period: Period) -> Integers:
     """Rows of (ticks seated, ticks lost), whose sums are all that sets a pair's rides apart."""
-    times = case.times
-    on_the_way = [len(neighbours) > 1 for neighbours in case.network.neighbours]
-    start_stop, dwell = times.start_stop_ticks.tolist(), times.dwell_ticks[on_the_way].tolist()
-    stops = {(ticks, ticks + standing) for ticks in start_stop for standing in dwell}
+    times = period.times
+    on_the_way = [len(neighbours) > 1 for neighbours in period.network.neighbours]
+    start_stop, by_type = times.start_stop_ticks.tolist(), times.stop_ticks[:, on_the_way].tolist()
+    stops = {(start_stop[k], lost) for k, at_stops in enumerate(by_type) for lost in at_stops}
     boardings = {(ticks - start_stop[0], 0) for ticks in start_stop}
     sections = {(ticks, ticks) for ticks in (times.slower_ticks - times.slower_ticks[0]).flat}
-    on_loops = (times.section_ticks + times.slower_ticks[0])[~case.network.ways.is_bridge]
+    on_loops = (times.section_ticks + times.slower_ticks[0])[~period.network.ways.is_bridge]
     detours = {(ticks, ticks) for ticks in on_loops}
     return np.array(sorted(stops | boardings | sections | detours), dtype=np.int64)
 
@@ -112,8 +112,8 @@ class StrategyCosts:
         fixed_wait: In minutes, of those who come for one train.
     """
 
-    def __init__(self, case: Case, alpha: float) -> None:
-        parameters = case.parameters
+    def __init__(self, period: Period, alpha: float) -> None:
+        parameters = period.parameters
         self.half_period = parameters.period_hours * 60 / 2
         self.fixed_wait = float(parameters.low_frequency_wait_min)
 

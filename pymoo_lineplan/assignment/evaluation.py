@@ -12,13 +12,15 @@ from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.assignment.workloads import Flows
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers, ranges
+from pymoo_lineplan.model.bottlenecks import have_no_seat
 from pymoo_lineplan.model.case import Case, require_case
+from pymoo_lineplan.model.constraints import ScoreCaps
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import columns_of, measured
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
-from pymoo_lineplan.model.shortfall_words import have_no_seat
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
 
@@ -41,7 +43,7 @@ def evaluate(
     """
     require_case(case)
     check_alpha(alpha)
-    return explain(Scorer(case, alpha or 0, engine), case.plan(plan))
+    return explain(Scorer(case.period, alpha or 0, engine), case.plan(plan))
 
 
 def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
@@ -51,9 +53,11 @@ def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
     )
 
 
-def travel_times(case: Case, alpha: float, plans: Iterable[Plan], seconds: float) -> list[float]:
+def travel_times(
+    period: Period, alpha: float, plans: Iterable[Plan], seconds: float
+) -> list[float]:
     """Of as many of the plans as there is time for; NaN where no assignment exists."""
-    scorer, hours = Scorer(case, alpha, "highs"), []
+    scorer, hours = Scorer(period, alpha, "highs"), []
     with suppress(TimeoutError), time_limit(seconds):
         for plan in plans:
             hours.append(scorer.score([plan]).measures[0, columns_of(["travel_time_hours"])].item())
@@ -63,13 +67,14 @@ def travel_times(case: Case, alpha: float, plans: Iterable[Plan], seconds: float
 def explain(scorer: Scorer, plan: Plan) -> ScoredPlan:
     batch, (stranded,), (flows,) = scorer.assign([plan])
     table, frequencies = batch.table, batch.frequencies[0]
-    (scored,) = scored_plans(scorer.case, [plan], measured(batch))
-    violations = tuple(LimitTable(table).violations(frequencies))
+    (scored,) = scored_plans(scorer.period, [plan], scores := measured(batch))
+    over_caps = ScoreCaps(scorer.period).violations(scores[0])
+    violations = (*LimitTable(table).violations(frequencies), *over_caps)
     if flows is None:
         unseen = "however the passengers are assigned, at least "
-        unseen += f"{stranded:,} {have_no_seat(scorer.case)}"
+        unseen += f"{stranded:,} {have_no_seat(scorer.period)}"
         return replace(
-            scored, violations=(*violations, scorer.workload.worst_shortfall(batch) or unseen)
+            scored, violations=(*violations, scorer.workload.seat_test.in_words(batch) or unseen)
         )
     shares = _empty_shares(table, frequencies, flows)
     return replace(
@@ -94,7 +99,7 @@ def with_true_loads(scorer: Scorer, front: tuple[ScoredPlan, ...]) -> tuple[Scor
 
 
 def _section_loads(table: LineTable, flows: Flows) -> tuple[tuple[int, ...], ...]:
-    network, rides = table.case.network, table.rides
+    network, rides = table.period.network, table.rides
     used, passengers = flows.rides[flows.passengers > 0], flows.passengers[flows.passengers > 0]
     legs = rides.alight[used].astype(np.int64) - rides.board[used]
     rows, numbers = (
@@ -113,11 +118,11 @@ def _section_loads(table: LineTable, flows: Flows) -> tuple[tuple[int, ...], ...
 def _empty_shares(table: LineTable, frequencies: Integers, flows: Flows) -> dict[Stops, float]:
     rides, running = table.rides, np.flatnonzero(frequencies)
     hours = (
-        table.case.times.quickest_hours.ravel()[rides.pairs] + rides.ticks_seated / TICKS_PER_HOUR
+        table.period.times.quickest_hours.ravel()[rides.pairs] + rides.ticks_seated / TICKS_PER_HOUR
     )
     filled = np.bincount(
         rides.rows[flows.rides], flows.passengers * hours[flows.rides], len(table.lines)
     )
-    offered = table.case.network.directions * frequencies * table.seats * table.moving_hours
+    offered = table.period.network.directions * frequencies * table.seats * table.moving_hours
     shares = (1 - filled[running] / offered[running]).tolist()
     return {table.lines[row]: share for row, share in zip(running, shares, strict=True)}

@@ -41,7 +41,7 @@ class Rides(NamedTuple):
             table.by_pair(table.rides.alight),
             table.by_pair(costs.first(table)),
             None if tie_cost is None else table.by_pair(tie_cost),
-            np.flatnonzero(table.case.demand),
+            np.flatnonzero(table.period.demand),
         )
 
 

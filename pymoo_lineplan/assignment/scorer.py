@@ -12,10 +12,10 @@ from pymoo_lineplan.assignment.program import Engine
 from pymoo_lineplan.assignment.workloads import Assigned, FixedWorkload, RoutedWorkload, Workload
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import SCORE_COLUMNS, measured
+from pymoo_lineplan.model.period import Period
 
 ENGINES = ("fast", "highs", "pulp")
 PLANS_CACHED = 20_000
@@ -73,12 +73,12 @@ def _make_strategies_engine(name: str, jobs: int, costs: StrategyCosts) -> Engin
     return ReferenceStrategies(costs, *name.split(":", 1)[1:])
 
 
-def load_kernel(case: Case) -> None:
+def load_kernel(period: Period) -> None:
     """Compile the `fast` engine for this case's rule for waiting, or read it from numba's cache."""
-    if case.parameters.waiting == "strategies":
+    if period.parameters.waiting == "strategies":
         from pymoo_lineplan.assignment.strategies.kernel import engine as strategies
 
-        strategies.load_kernel(StrategyCosts(case, 0))
+        strategies.load_kernel(StrategyCosts(period, 0))
     else:
         from pymoo_lineplan.assignment.kernel import engine
 
@@ -91,15 +91,15 @@ class Scorer:
     The case's rule for waiting decides here, and nowhere else, which program the engine solves.
     """
 
-    def __init__(self, case: Case, alpha: float, engine: str, jobs: int = 1) -> None:
+    def __init__(self, period: Period, alpha: float, engine: str, jobs: int = 1) -> None:
         check_engine(engine)
-        self.case = case
+        self.period = period
         self._costs: Costs | StrategyCosts
-        if case.parameters.waiting == "strategies":
-            self._costs = StrategyCosts(case, alpha)
+        if period.parameters.waiting == "strategies":
+            self._costs = StrategyCosts(period, alpha)
             self.engine = _make_strategies_engine(engine, jobs, self._costs)
         else:
-            self._costs, self.engine = Costs(case, alpha), _make_engine(engine, jobs)
+            self._costs, self.engine = Costs(period, alpha), _make_engine(engine, jobs)
         self._cache: OrderedDict[frozenset[tuple[Stops, int]], list[float]] = OrderedDict()
         self._load(())
 
@@ -126,19 +126,20 @@ class Scorer:
         lines, table = dict.fromkeys(chain.from_iterable(plans)), self.workload.table
         if not lines.keys() <= table.row_of.keys():
             # Few lines are worth keeping for the next batch; many only slow it down.
-            most = 128 if self.case.has_fixed_loads else 512
+            most = 128 if self.period.has_fixed_loads else 512
             self._load(tuple(dict.fromkeys((*table.lines * (len(table.lines) < most), *lines))))
         return self.workload.assign(self.workload.table.frequencies(plans), self.engine)
 
     def in_batches(self, plans: Sequence[Plan]) -> Iterator[Assigned]:
         lines = max(map(len, plans), default=1) or 1
-        cells = lines * int(np.count_nonzero(self.case.demand))
+        cells = lines * int(np.count_nonzero(self.period.demand))
         size = max(
-            MAX_BATCH_CELLS // (cells if self.case.has_fixed_loads else 8 * self.case.demand.size),
+            MAX_BATCH_CELLS
+            // (cells if self.period.has_fixed_loads else 8 * self.period.demand.size),
             1,
         )
         return (self.assign(plans[start : start + size]) for start in range(0, len(plans), size))
 
     def _load(self, lines: Sequence[Stops]) -> None:
-        kind = FixedWorkload if self.case.has_fixed_loads else RoutedWorkload
-        self.workload: Workload = kind(LineTable(self.case, lines), self._costs)
+        kind = FixedWorkload if self.period.has_fixed_loads else RoutedWorkload
+        self.workload: Workload = kind(LineTable(self.period, lines), self._costs)

@@ -13,10 +13,8 @@ from pymoo_lineplan.assignment.costs import Costs, StrategyCosts
 from pymoo_lineplan.assignment.program import Engine, Rides, Service, line_ids_of
 from pymoo_lineplan.model.arrays import Booleans, Integers
 from pymoo_lineplan.model.batch import Batch
-from pymoo_lineplan.model.bottlenecks import Bottlenecks
+from pymoo_lineplan.model.bottlenecks import SeatTest
 from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.routing import Routing
-from pymoo_lineplan.model.shortfall_words import have_no_seat, no_connection
 
 Places = tuple[Integers, Integers | slice]
 
@@ -40,11 +38,11 @@ class Workload(ABC):
     """The assignments of plans on one table of lines."""
 
     def __init__(self, table: LineTable) -> None:
-        self.table = table
+        self.table, self.seat_test = table, SeatTest(table)
 
     def assign(self, frequencies: Integers, engine: Engine) -> Assigned:
         batch = Batch.of(self.table, frequencies)
-        stranded = np.ceil(self.shortfalls(batch)).astype(np.int64)
+        stranded = np.ceil(self.seat_test.stranded(batch)).astype(np.int64)
         flows: list[Flows | None] = [None] * len(frequencies)
         seated, lost, waiting = np.full((3, len(frequencies)), np.nan)
         if len(hopeful := np.flatnonzero(stranded == 0)):
@@ -63,14 +61,6 @@ class Workload(ABC):
         return Assigned(batch, stranded, flows)
 
     @abstractmethod
-    def worst_shortfall(self, batch: Batch) -> str | None:
-        """In words, where the first plan is seen to fail without a solve, if it is."""
-
-    @abstractmethod
-    def shortfalls(self, batch: Batch) -> np.ndarray:
-        """For each plan, the passengers who are seen to lack a seat without a solve."""
-
-    @abstractmethod
     def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
         """For each hopeful plan: its program, and its rides with their cells in its flows."""
 
@@ -80,26 +70,8 @@ class FixedWorkload(Workload):
 
     def __init__(self, table: LineTable, costs: Costs | StrategyCosts) -> None:
         super().__init__(table)
-        self._bottlenecks, self._rides = Bottlenecks(table), Rides.of(table, costs)
+        self._rides = Rides.of(table, costs)
         self._ride_numbers = table.by_pair(np.arange(len(table.rides.pairs)))
-
-    def worst_shortfall(self, batch: Batch) -> str | None:
-        short = self._bottlenecks.shortfalls(batch.frequencies)[0]
-        if not short[worst := int(short.argmax())]:
-            return None
-        table = self.table
-        unconnected = np.zeros(table.case.demand.shape)
-        is_unserved = ~table.serves[batch.frequencies[0] > 0].any(axis=0)
-        unconnected[table.origins, table.destinations] = table.demand * is_unserved
-        if unconnected.any():
-            return no_connection(table.case, unconnected)
-        return (
-            f"{short[worst]:,.0f} of the {self._bottlenecks.loads[worst]:,.0f} passengers "
-            f"{self._bottlenecks.describe(worst)} {have_no_seat(table.case)}"
-        )
-
-    def shortfalls(self, batch: Batch) -> np.ndarray:
-        return self._bottlenecks.shortfalls(batch.frequencies).sum(axis=1)
 
     def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
         frequencies = batch.frequencies[is_hopeful]
@@ -121,20 +93,15 @@ class RoutedWorkload(Workload):
         self._line_ids = line_ids_of(table)
         self._cost, self._tie_cost = costs.first(table), costs.tie_break(table)
 
-    def worst_shortfall(self, batch: Batch) -> str | None:
-        return _routing(batch).worst_shortfall()
-
-    def shortfalls(self, batch: Batch) -> np.ndarray:
-        return _routing(batch).shortfalls
-
     def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
-        routing, listed, count = _routing(batch), self.table.rides, len(is_hopeful)
+        assert batch.routing is not None
+        routing, listed, count = batch.routing, self.table.rides, len(is_hopeful)
         riders = (routing.chains.riders * is_hopeful[:, None, None]).ravel()
         offers = np.flatnonzero(riders[routing.cells])
         rides, runs = routing.rides[offers], routing.runs[offers]
         plans, used = routing.plans[runs], np.flatnonzero(riders)
         pairs = used.searchsorted(routing.cells[offers])
-        plan_of_pair, pair_ids = np.divmod(used, self.table.case.demand.size)
+        plan_of_pair, pair_ids = np.divmod(used, self.table.period.demand.size)
         demand = riders[used].astype(np.int64)
         cost, tie_cost, has_ties = self._plainest_costs(rides, pairs, plans, count)
         board, alight = listed.board[rides], listed.alight[rides]
@@ -200,11 +167,6 @@ def _total(flows: Flows, per_ride: Integers) -> float:
     if flows.passengers.dtype.kind == "f":
         return math.fsum((flows.passengers * values).tolist())
     return flows.passengers.dot(values)
-
-
-def _routing(batch: Batch) -> Routing:
-    assert batch.routing is not None
-    return batch.routing
 
 
 def _parts(plans: Integers, count: int) -> Iterator[slice]:

@@ -43,6 +43,11 @@ class Study:
     control: str | None
     targets: tuple[float, ...] = ()
 
+    @property
+    def seeks_one_plan(self) -> bool:
+        """Its runs are then scored by their gaps, and not by their fronts."""
+        return self.alpha is not None or len(self.cases[0].objectives) == 1
+
 
 def _from_count(seeds: Any) -> Any:
     if type(seeds) is int and 1 <= seeds <= MAX_SEEDS:
@@ -88,6 +93,11 @@ class SharedKeys(Table):
             cases = tuple(load_entry(each, path.parent, objectives) for each in getattr(self, key))
         with located(str(path)):
             refuse_repeats("case", (case.name for case in cases), "Give each a name of its own.")
+            if len(kinds := {len(case.objectives) > 1: case.name for case in cases}) > 1:
+                raise InputError(
+                    f"The case {kinds[False]!r} has one objective and {kinds[True]!r} has several, "
+                    "so their scores cannot be compared. Set objectives, or make two studies."
+                )
         return cases
 
 
@@ -98,12 +108,6 @@ class _StudyFile(SharedKeys):
     control: str | None = None
     targets: list[Annotated[StrictFloat, Field(ge=0, le=2)]] | None = Field(None, min_length=1)
     variants: dict[str, dict[str, Any]] = Field(min_length=1)
-
-    @model_validator(mode="after")
-    def _bounds_one_objective(self) -> Self:
-        if self.alpha is None and "bound_seconds" in self.model_fields_set:
-            raise ValueError("bound_seconds is for one objective. Give alpha, or remove it")
-        return self
 
 
 def load_study(path: Path) -> Study:
@@ -121,7 +125,7 @@ def load_study(path: Path) -> Study:
         if file.control is not None and file.control not in names:
             raise InputError(f"Unknown control {file.control!r}. {suggest(file.control, names)}")
         refuse_misfits(variants, cases)
-    return Study(
+    study = Study(
         path.stem,
         cases,
         variants,
@@ -131,6 +135,9 @@ def load_study(path: Path) -> Study:
         targets=tuple(file.targets or ()),
         **file.shared,
     )
+    if "bound_seconds" in file.model_fields_set and not study.seeks_one_plan:
+        raise InputError(f"{path}: bound_seconds is for one objective. Give alpha, or remove it.")
+    return study
 
 
 def refuse_misfits(variants: Iterable[Variant], cases: Iterable[StudyCase]) -> None:

@@ -101,8 +101,8 @@ class Findings:
 
     @classmethod
     def of(cls, study: Study, runs: Sequence[Run], bounds: Mapping[str, Outcome]) -> "Findings":
-        cases, usual = [], SHARE_TARGETS if study.alpha is None else GAP_TARGETS
-        targets = sorted({*(study.targets or usual)}, reverse=study.alpha is not None)
+        cases, usual = [], GAP_TARGETS if study.seeks_one_plan else SHARE_TARGETS
+        targets = sorted({*(study.targets or usual)}, reverse=study.seeks_one_plan)
         for entry in study.cases:
             own = [run for run in runs if run.case == entry.name]
             fronts = [run.outcome.front for run in own]

@@ -10,7 +10,7 @@ import numpy as np
 
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.benchmark.study_cases import StudyCase
-from pymoo_lineplan.model.measures import best_blend
+from pymoo_lineplan.model.measures import best_value
 from pymoo_lineplan.search.quality import Points, hypervolume, scaled
 
 # Digits beyond these are the rounding of sums, and must not decide a rank.
@@ -74,7 +74,7 @@ class FrontIndicators:
 class ValueIndicators:
     """One objective. `exact` is the exact solver's answer, if it was asked."""
 
-    alpha: float
+    alpha: float | None
     best_known: float
     exact: Outcome | None = None
 
@@ -93,7 +93,7 @@ class ValueIndicators:
         """The gap as a share of the value, which tends to 1 as the value grows: no plan has 1."""
         if not len(front):
             return 1.0
-        value = best_blend(front, self.alpha)
+        value = best_value(front, self.alpha)
         # Not cut off at 0, since a run may beat a bound that holds for only some lines.
         return round((value - self.target) / max(abs(value), 1e-9), DIGITS) + 0.0
 
@@ -102,13 +102,13 @@ class ValueIndicators:
 
         By the value, since gaps are not in its order where standing passengers take it under 0.
         """
-        return -round(best_blend(front, self.alpha), 6)
+        return -round(best_value(front, self.alpha), 6)
 
     def reaches(self, quality: float, target: float) -> bool:
         return quality <= target
 
     def scores(self, front: Points) -> dict[str, float]:
-        return {"objective": round(best_blend(front, self.alpha), 6), "gap": self.quality(front)}
+        return {"objective": round(best_value(front, self.alpha), 6), "gap": self.quality(front)}
 
 
 Indicators = FrontIndicators | ValueIndicators
@@ -120,9 +120,9 @@ def indicators_for(
     """The runs' `fronts` count only where the case has no reference front."""
     known = [each for each in fronts if len(each)] if entry.reference is None else [entry.reference]
     reference = np.vstack([np.empty((0, len(entry.objectives))), *known])
-    if alpha is not None:
+    if alpha is not None or len(entry.objectives) == 1:
         points = np.vstack([reference, exact.front]) if exact else reference
-        return ValueIndicators(alpha, best_blend(points, alpha), exact)
+        return ValueIndicators(alpha, best_value(points, alpha), exact)
     if len(reference):
         reference = np.unique(moocore.filter_dominated(reference), axis=0)
     return FrontIndicators(reference, entry.reference_name, entry.scale)

@@ -30,9 +30,11 @@ class Campaign:
     def __init__(self, study: Study, folder: Path) -> None:
         self._folder = folder
         makers = {entry.name: CaseTasks(entry) for entry in study.cases}
-        wants_bounds = study.alpha is not None and study.bound_seconds > 0
+        wants_bounds = study.seeks_one_plan and study.bound_seconds > 0
         bounded = (
-            each.name for each in study.cases if wants_bounds and not why_out_of_scope(each.case)
+            each.name
+            for each in study.cases
+            if wants_bounds and not why_out_of_scope(each.case.period)
         )
         self._bounds = {case: makers[case].bound(study) for case in bounded}
         self._searches = {

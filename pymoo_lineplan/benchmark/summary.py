@@ -158,7 +158,8 @@ def _front_scoring(indicators: FrontIndicators, objectives: Sequence[str]) -> st
 
 
 def _value_scoring(indicators: ValueIndicators) -> str:
-    exact, target = indicators.exact, f"{indicators.target:,.3f} hours"
+    unit = "" if indicators.alpha is None else " hours"
+    exact, target = indicators.exact, f"{indicators.target:,.3f}{unit}"
     if math.isinf(indicators.target):
         return "There is nothing to measure gaps to, since no plan was found."
     if exact is None or indicators.bound is None:
@@ -178,6 +179,6 @@ def _value_scoring(indicators: ValueIndicators) -> str:
     scope = " It does not cover all lines, so a gap can be negative."
     return (
         f"Gaps are to the exact solver's bound, {target}, which is not proven to be the optimum; "
-        f"the best value known is {indicators.best_known:,.3f} hours."
+        f"the best value known is {indicators.best_known:,.3f}{unit}."
         f"{'' if exact.covers_all_lines else scope}"
     )

@@ -19,7 +19,7 @@ from pymoo_lineplan.errors import NoFeasiblePlan
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.model.parameters import Parameters
-from pymoo_lineplan.model.plain_data import case_to_data
+from pymoo_lineplan.model.plain_data import NO_OPERATING_RULES, data_in_use
 from pymoo_lineplan.operators import Annealing
 from pymoo_lineplan.search.exact import solve_exact
 from pymoo_lineplan.search.run import Search
@@ -80,7 +80,12 @@ class CaseTasks:
         return self._task(label, decisive, {**variant.settings, "seed": seed}, variant.code)
 
     def bound(self, study: Study) -> Task:
-        settings = {"alpha": study.alpha, "seconds": study.bound_seconds}
+        goal = (
+            {"objective": self._entry.objectives[0]}
+            if study.alpha is None
+            else {"alpha": study.alpha}
+        )
+        settings = {**goal, "seconds": study.bound_seconds}
         return self._task(f"{self._entry.name}, the bound", settings, settings, None)
 
     def _task(
@@ -109,7 +114,7 @@ def perform(task: Task) -> bytes:
 
 def load_kernel_for(*tasks: Task) -> None:
     for case in {t.case.parameters.waiting: t.case for t in tasks if t.needs_kernel}.values():
-        load_kernel(case)
+        load_kernel(case.period)
     if any(task.needs_annealer for task in tasks):
         from pymoo_lineplan.annealing.annealer import load_annealer
 
@@ -136,7 +141,7 @@ def _content(case: Case) -> list[Any]:
 
     What format 1 did not know counts only where it is used, so that its stored runs are found.
     """
-    data, network = case_to_data(case), case.network
+    data, network = data_in_use(case), case.network
     parameters = {
         key: value
         for key, value in case.parameters.model_dump().items()
@@ -144,6 +149,7 @@ def _content(case: Case) -> list[Any]:
     }
     newer = {key: data[key] for key in ("trains", "both_directions", "no_interchange") if data[key]}
     newer |= {key: bounds for key, bounds in data["local_limits"].items() if bounds}
+    newer |= {f"own_{key}": data[key] for key in NO_OPERATING_RULES if key in data}
     rules = {k: v for k, v in data["rules"].items() if k != "max_detour" or network.has_loops}
     if network.sections != tuple(pairwise(range(len(network)))):
         newer["sections"] = network.sections

@@ -57,6 +57,7 @@ def _show(summary: dict[str, Any]) -> None:
     )
     _section("Types of train", (_train_line(name, train) for name, train in types.items() if name))
     _section("Limits", summary["limits"])
+    _section("Operating rules", summary["operating_rules"])
     _section("Plans to compare with", _plan_lines(summary))
     warnings = summary["warnings"]
     _section("Read and assumed", (note for note in summary["notes"] if note not in warnings))

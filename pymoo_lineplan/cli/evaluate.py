@@ -64,7 +64,7 @@ def _as_data(case: "Case", score: "ScoredPlan") -> dict[str, Any]:
 
 def _show(case: "Case", score: "ScoredPlan") -> None:
     from pymoo_lineplan.diagnosis.relief import relief_in_words
-    from pymoo_lineplan.model.measures import MEASURES
+    from pymoo_lineplan.model.measures import MEASURES, measures_to_show
 
     def row(line: dict[str, Any]) -> list[str]:
         empty = "–" if line["empty_share"] is None else f"{line['empty_share']:.0%}"
@@ -73,8 +73,8 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
     header = ["Frequency", "Empty seats", *["Train"] * bool(case.trains), "Stops"]
     print_table(header, map(row, _as_data(case, score)["by_line"]), text=[2, 3])
     print(f"\n{counted(score.trains, 'train')} on {counted(len(score.plan), 'line')}")
-    for name, value in score.measures.items():
-        if value is not None and name != "lines":
+    for name in measures_to_show(case.period, case.objectives or ()):
+        if (value := getattr(score, name)) is not None and name != "lines":
             print(f"{MEASURES[name].title}: {MEASURES[name].text(value, decimals=3)}")
     print(f"Fleet: {fleet_in_words(score.fleet)}")
     if not case.network.both_directions:
@@ -83,7 +83,7 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
     if score.binding:
         print("Limits with no room to spare:", *score.binding, sep="\n  ")
     print("Feasible." if score.feasible else "\n  ".join(["Not feasible:", *score.violations]))
-    if score.travel_time_hours is None and (relief := relief_in_words(case, score.plan)):
+    if score.travel_time_hours is None and (relief := relief_in_words(case.period, score.plan)):
         print(relief)
     if case.parameters.max_trains is None and score.trains > case.limits.max_trains:
         print(f"max_trains = {case.limits.max_trains} is a default. Set it under [parameters].")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count, takewhile
 from pathlib import Path
 
@@ -10,32 +9,14 @@ from pymoo_lineplan.cli.drawings import REPORT_FILE, drawings_in
 from pymoo_lineplan.cli.summary import print_summary
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.cases import BASELINE_NAME, load_case
-from pymoo_lineplan.io.plans import read_plan
 from pymoo_lineplan.io.results import files_in_the_way, save_result
-from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.writing import remove_file, write_atomically
-from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.report.style import missing_characters_in_words
 from pymoo_lineplan.search.result import Result
 
 CHECKPOINT_FILE = "checkpoint.pickle"
 FRONT_FILE = "front.png"
 DRAWN_BY_A_RUN = (REPORT_FILE, FRONT_FILE)
-
-
-def case_with_baseline(source: str, baseline: Path | None) -> Case:
-    case = load_case(source)
-    if baseline is None:
-        return case
-    plan, names = read_plan(reader := TableReader(), baseline, case, None)
-    reader.issue_warnings()
-    return replace(
-        case,
-        plans={**case.plans, BASELINE_NAME: plan},
-        baseline=BASELINE_NAME,
-        line_names=case.line_names if case.pool else {**case.line_names, **names},
-    )
 
 
 def last_folder(source: str) -> Path:

@@ -14,7 +14,7 @@ def run(
     source: options.CaseSource,
     config: Annotated[Path | None, typer.Option(help="A TOML file of settings.")] = None,
     algorithm: Annotated[
-        str | None, typer.Option(help="See `lineplan list`. [default: nsga2; with --alpha, ga]")
+        str | None, typer.Option(help="See `lineplan list`. [default: nsga2; for one plan, ga]")
     ] = None,
     alpha: Annotated[
         float | None, typer.Option(help="Seek one plan: the weight of empty seat-hours, 0 to 1.")
@@ -23,7 +23,7 @@ def run(
         str | None,
         typer.Option(
             metavar="A,B,C",
-            help="Two or more measures. "
+            help="One or more measures. "
             "[default: the case's, or empty_seat_hours,travel_time_hours]",
         ),
     ] = None,
@@ -57,6 +57,7 @@ def run(
     from pymoo_lineplan.cli import outputs
     from pymoo_lineplan.cli.drawings import refuse_to_replace
     from pymoo_lineplan.cli.watching import watching
+    from pymoo_lineplan.io.cases import load_with_baseline
     from pymoo_lineplan.io.checkpoints import check_finished_run, load_checkpoint
     from pymoo_lineplan.io.results import RESULT_FILE, load_result
     from pymoo_lineplan.io.settings_files import read_settings
@@ -77,7 +78,7 @@ def run(
         "bound": bound,
     }
     clock, asked = Clock(), read_settings(config, flags)
-    case = outputs.case_with_baseline(source, baseline).with_waiting(waiting)
+    case = load_with_baseline(source, baseline).with_waiting(waiting)
     folder = out or outputs.last_folder(source)
 
     if resume and (checkpoint := folder / outputs.CHECKPOINT_FILE).exists():

@@ -2,12 +2,12 @@
 
 from pymoo_lineplan.cli.terminal import print_table
 from pymoo_lineplan.io.wording import counted, fleet_in_words
-from pymoo_lineplan.model.broken_rules import why_not_allowed
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.both_rules import HEADER, under_both_rules
 from pymoo_lineplan.report.caveats import caveats
 from pymoo_lineplan.report.highlights import beside_baseline, highlights
+from pymoo_lineplan.report.series import objective_label
 from pymoo_lineplan.search.result import Result, idle_operators
 
 _SOME_PATTERNS = (
@@ -50,10 +50,13 @@ def _print_both_rules(result: Result) -> None:
 
 
 def _measures_shown(result: Result) -> list[str]:
-    """The objectives, and the cost where the case gives one. Lines have a column in any case."""
+    """The objectives, what is capped, and the cost where the case gives one.
+
+    The lines and the fleet have a column in any case.
+    """
     has_costs = any(train.cost_per_hour != 1 for train in result.case.train_types.values())
-    names = dict.fromkeys([*result.objective_names, *["cost"] * has_costs])
-    return [name for name in names if name != "lines"]
+    names = dict.fromkeys([*result.objective_names, *result.case.caps, *["cost"] * has_costs])
+    return [name for name in names if name not in ("lines", "trains_in_service")]
 
 
 def _cells(point: ScoredPlan, names: list[str]) -> list[str]:
@@ -64,7 +67,7 @@ def _cells(point: ScoredPlan, names: list[str]) -> list[str]:
 def _on_objective(result: Result) -> list[str]:
     if result.objective is None:
         return []
-    objective = f"Objective at α = {result.alpha:g}: {result.objective:,.3f}"
+    objective = f"{objective_label(result)}: {result.objective:,.3f}"
     if result.proven is None or result.proven:
         return [objective + (", proven optimal." if result.proven else ".")]
     gap = f"Bound: {result.bound:,.3f}, a gap of {result.gap:.2%}."
@@ -98,13 +101,17 @@ def _on_baseline(result: Result) -> list[str]:
     if (today := result.baseline) is None:
         return []
     remarks = [f"{today.name}: {violation}." for violation in today.violations[:3]]
-    if unlawful := [line for line in today.plan if not result.case.allows(line)]:
+    period = result.case.period
+    # A line that breaks an operating rule is among the violations.
+    refused = (line for line in today.plan if line not in period.allowed)
+    if unlawful := [line for line in refused if not period.allowed.bans_broken_by(line)]:
         remarks.append(
             f"{today.name} has {counted(len(unlawful), 'line')} that the search may not run. "
-            f"{result.case.describe_line(unlawful[0])} {why_not_allowed(result.case, unlawful[0])}."
+            f"{period.describe_line(unlawful[0])} {period.allowed.why_not(unlawful[0])}."
         )
     return remarks + [
-        f"Against {today.name}, with no more {offer.others}, "
+        f"Against {today.name}, "
+        + f"with no more {offer.others}, " * bool(offer.others)
         + (
             "no plan found does better."
             if offer.plan_index is None

@@ -6,7 +6,7 @@ filter). The rest are a conflict: without any one of them, the others could hold
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
 import highspy
@@ -14,11 +14,15 @@ import numpy as np
 
 from pymoo_lineplan.assignment.highs import new_highs
 from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.model.bottlenecks import Bottlenecks
-from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.constraints import constraints_of
+from pymoo_lineplan.model.bottlenecks import Bottlenecks, fixed_bottlenecks
+from pymoo_lineplan.model.constraints import figure
+from pymoo_lineplan.model.default_limits import limits_of
+from pymoo_lineplan.model.frequencies import trains_per_hour_in_words
+from pymoo_lineplan.model.limit_table import constraints_of
+from pymoo_lineplan.model.limits import Bound
 from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.lines import run_by
+from pymoo_lineplan.model.lines import Stops, run_by
+from pymoo_lineplan.model.period import Period
 
 CONFLICTS_SHOWN = 3
 LIMITS_SHOWN = 8
@@ -29,7 +33,10 @@ TOLERANCE = 1e-6
 
 
 class _Row(NamedTuple):
-    """`use` has a value per line, and last one for the highest frequency of any line."""
+    """`use` has a value per line, and last one for the highest frequency of any line.
+
+    `in_trains` is the unit that an amount needs, where the text gives the bound in another.
+    """
 
     text: str
     use: Floats
@@ -37,6 +44,13 @@ class _Row(NamedTuple):
     is_maximum: bool
     is_seats: bool = False
     section: int | None = None
+    in_trains: str = ""
+    is_count: bool = True
+
+    @classmethod
+    def of(cls, bound: Bound, place: str, use: Floats, is_maximum: bool) -> "_Row":
+        text = f"{bound} {place}".rstrip()
+        return cls(text, use, bound.trains, is_maximum, in_trains=" trains" * bool(bound.stated))
 
     def grain(self, step: int) -> float:
         """What the row's sum is always a multiple of; 0 if nothing is known."""
@@ -52,22 +66,28 @@ class _Row(NamedTuple):
         return grain * math.ceil(self.bound / grain - TOLERANCE)
 
 
-def conflicts(case: Case) -> Iterator[str]:
+def conflicts(period: Period) -> Iterator[str]:
     """Each with its limits, their places, and how far any one of them would have to move."""
-    if case.network.has_loops and not case.lists_every_line:
+    allowed = period.allowed
+    if period.network.has_loops and not allowed.are_all_listed:
         return  # The routes are then too many to list as well.
-    routes = [] if case.space is None or case.lists_every_line else case.space.routes
-    stand_ins = [(route, train) for route in routes for train in case.train_types]
-    if (len(case.lines) + len(stand_ins)) * np.count_nonzero(case.demand) > MAX_CELLS:
+    routes = {} if allowed.are_all_listed else allowed.routes
+    stand_ins = [(route, train) for route, trains in routes.items() for train in trains]
+    if (len(allowed.listed) + len(stand_ins)) * np.count_nonzero(period.demand) > MAX_CELLS:
         return
-    # Where patterns are too many to list, one line stands in for all on its route. It meets
-    # minimums as if it stopped everywhere, and maximums as if it stopped nowhere.
-    stopping, express = (
-        LineTable(case, [*case.lines, *(run_by(stops(route), train) for route, train in stand_ins)])
-        for stops in (tuple, lambda route: (route[0], route[-1]))
-    )
-    program = _Program(case, Bottlenecks(stopping))
-    for row in _limit_rows(stopping, express):
+
+    def stopping_at(stations: Container[int]) -> LineTable:
+        """Where patterns are too many to list, one line stands in for all on its route."""
+        lines = list(allowed.listed)
+        for route, train in stand_ins:
+            no_stop = allowed.rules_of[train].no_stop
+            between = (k for k in route[1:-1] if k in stations and k not in no_stop)
+            lines.append(run_by((route[0], *between, route[-1]), train))
+        return LineTable(period, lines)
+
+    stopping = stopping_at(range(len(period.network)))
+    program = _Program(period, fixed_bottlenecks(stopping))
+    for row in _limit_rows(stopping, stopping_at):
         program.add(row)
     for _ in range(CONFLICTS_SHOWN):
         if program.seating_everyone(np.ones(len(stopping.lines) + 1)) is not None:
@@ -75,41 +95,42 @@ def conflicts(case: Case) -> Iterator[str]:
         yield program.take_conflict()
 
 
-def _limit_rows(stopping: LineTable, express: LineTable) -> Iterator[_Row]:
-    case, columns = stopping.case, np.arange(len(stopping.lines) + 1)
-    highest = (columns == columns[-1]) * 1.0
-    yield _Row(
-        f"max_frequency = {case.limits.max_frequency}", highest, case.limits.max_frequency, True
-    )
+def _limit_rows(stopping: LineTable, stopping_at: Callable[[Stops], LineTable]) -> Iterator[_Row]:
+    """A stand-in meets each limit with the stops that suit that one best."""
+    period, columns = stopping.period, np.arange(len(stopping.lines) + 1)
+    limits, express = limits_of(period), stopping_at(())
+    yield _Row.of(limits.ceiling_of(), "", (columns == columns[-1]) * 1.0, True)
     # A `min_trains` that the seats imply would only hide the section which needs them.
-    for each in constraints_of(case)[case.limits.min_trains <= case.fewest_trains :]:
-        use = np.append(each.use(express if each.is_maximum else stopping), 0.0)
-        yield _Row(each.label, use, each.bound, each.is_maximum, section=each.section)
-    own_min, own_max = case.local_limits.line_min_frequency, case.local_limits.line_max_frequency
-    for column, line in enumerate(case.lines):
-        if line not in case.limits.own_ranges:
+    for each in constraints_of(period)[limits.min_trains <= period.fewest_trains :]:
+        table = stopping_at(each.stops) if each.stops else express if each.is_maximum else stopping
+        use, unit = np.append(each.use(table), 0.0), " trains" * bool(each.stated)
+        yield _Row(
+            each.label, use, each.bound, each.is_maximum, False, each.section, unit, each.is_count
+        )
+    for column, line in enumerate(period.allowed.listed):
+        if line not in limits.own_ranges:
             continue
-        name, use = case.describe_line(line), (columns == column) * 1.0
-        if line in own_max:
-            yield _Row(f"max_frequency = {own_max[line]} on {name}", use, own_max[line], True)
-        if line in case.limits.must_run:
-            least = max(own_min.get(line, 0), case.limits.min_frequency)
-            reason = "on" if own_min.get(line) == least else "on the line that must run,"
-            yield _Row(f"min_frequency = {least} {reason} {name}", use, least, False)
+        name, use = period.describe_line(line), (columns == column) * 1.0
+        if line in limits.own_max:
+            yield _Row.of(limits.own_max[line], f"on {name}", use, True)
+        if line in limits.must_run:
+            least = limits.floor_of(line)
+            reason = "on" if least is limits.own_min.get(line) else "on the line that must run,"
+            yield _Row.of(least, f"{reason} {name}", use, False)
 
 
 class _Program:
-    def __init__(self, case: Case, bottlenecks: Bottlenecks) -> None:
-        self._step, self._bottlenecks = case.limits.frequency_step, bottlenecks
+    def __init__(self, period: Period, bottlenecks: Bottlenecks) -> None:
+        self._step, self._bottlenecks = limits_of(period).frequencies.step, bottlenecks
         self._rows: dict[int, _Row] = {}
         self._columns = np.arange(len(bottlenecks.table.lines) + 1, dtype=np.int32)
         self._highs = highs = new_highs()
         highs.setOptionValue("presolve", "off")
         count = len(self._columns)
         highs.addVars(count, np.zeros(count), np.full(count, np.inf))
-        for line in range(len(case.lines)):
+        for line in range(len(period.allowed.listed)):
             highs.addRow(-np.inf, 0, 2, np.array([line, count - 1]), np.array([1.0, -1.0]))
-        for section in np.argsort(-case.unavoidable_loads.max(axis=0), kind="stable").tolist():
+        for section in np.argsort(-period.unavoidable_loads.max(axis=0), kind="stable").tolist():
             self._add_seats(len(bottlenecks.table.demand) + section)
 
     def add(self, row: _Row) -> None:
@@ -136,7 +157,9 @@ class _Program:
         necks = self._bottlenecks
         text = f"the {necks.loads[index]:,.0f} passengers {necks.describe(index)}"
         use = np.append(necks.table.train_capacities * necks.passes[:, index], 0.0)
-        self.add(_Row(text, use, necks.loads[index], False, True, necks.section_of(index)))
+        section = index - len(necks.table.demand)
+        is_section = 0 <= section < len(necks.table.period.network.sections)
+        self.add(_Row(text, use, necks.loads[index], False, True, section if is_section else None))
 
     def take_conflict(self) -> str:
         """Describe a smallest set of rows that cannot hold, and leave out its limits for good."""
@@ -157,7 +180,7 @@ class _Program:
         if self._step > 1 and any(
             row.tightened(self._step) != row.tightened(1) for row in rows.values()
         ):
-            parts.append(f"frequency_step = {self._step}, since trains come in multiples of it")
+            parts.append(self._step_in_words())
         for number in self._rows:
             self._enforce(number, number not in limits)
         self._rows = {number: row for number, row in self._rows.items() if number not in limits}
@@ -166,6 +189,13 @@ class _Program:
                 f"No line counts towards {rows[limits[0]].text}. Add one that does, or remove it."
             )
         return "\n  - ".join(["These cannot all hold. Change one of them:", *parts])
+
+    def _step_in_words(self) -> str:
+        parameters = self._bottlenecks.table.period.parameters
+        if parameters.trains_per_hour:
+            rule = trains_per_hour_in_words(parameters)
+            return f"{rule}, since trains then come in multiples of {self._step}"
+        return f"frequency_step = {self._step}, since trains come in multiples of it"
 
     def _seats_in_words(self, rows: list[_Row]) -> list[str]:
         if not rows:
@@ -182,7 +212,7 @@ class _Program:
         sections = [row.section for row in rows]
         if len(rows) != 2 or None in sections or sections[0] == sections[1]:
             return []
-        has_pool = self._bottlenecks.table.case.space is None
+        has_pool = not self._bottlenecks.table.period.allowed.makes_patterns
         cure = "a line of the pool that ends" if has_pool else "a terminal"
         return [
             f"the lines that may run: they tie the two sections, for want of {cure} between them"
@@ -196,10 +226,10 @@ class _Program:
             self._enforce(other, other != number and (other in conflict or its_row.is_seats))
         if (best := self.seating_everyone(sign * row.use)) is None:
             return f"{row.text}, though changing it alone would not seat everyone"
-        grain = self._step if (row.use % 1 == 0).all() else 1
+        grain = (self._step if (row.use % 1 == 0).all() else 1) if row.is_count else 0.01
         needed = sign * grain * math.ceil(sign * (best @ row.use) / grain - TOLERANCE)
         way, beyond = ("rise", "more") if row.is_maximum else ("fall", "less")
-        change = f"{way} by {abs(needed - row.bound):,.0f}, to {needed:,}"
+        change = f"{way} by {figure(abs(needed - row.bound))}{row.in_trains}, to {figure(needed)}"
         return f"{row.text} would have to {change}" + f" or {beyond}" * bool(needed)
 
     def _enforce(self, number: int, is_on: bool) -> None:

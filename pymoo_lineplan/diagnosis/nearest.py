@@ -1,17 +1,20 @@
 """What a failed search can say of the limits: by its least infeasible plan, and by the rules."""
 
-from pymoo_lineplan.assignment.evaluation import evaluate
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.assignment.evaluation import explain
+from pymoo_lineplan.assignment.scorer import Scorer
+from pymoo_lineplan.model.default_limits import limits_of
+from pymoo_lineplan.model.frequencies import trains_per_hour_in_words
 from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.period import Period
 
 LIMITS_SHOWN = 8
 
 
-def nearest_plan_in_words(case: Case, plan: Plan | None) -> list[str]:
+def nearest_plan_in_words(period: Period, plan: Plan | None, alpha: float | None) -> list[str]:
     """What the plan breaks, and the limits that kept it from mending that: these conflict."""
     if plan is None:
         return []
-    score = evaluate(case, plan)
+    score = explain(Scorer(period, alpha or 0, "highs"), plan)
     lists = {
         "In the plan that came nearest:": score.violations,
         "That plan meets these limits with no room to spare:": score.binding,
@@ -19,14 +22,32 @@ def nearest_plan_in_words(case: Case, plan: Plan | None) -> list[str]:
     return [_listed(title, items) for title, items in lists.items() if items]
 
 
-def rules_in_words(case: Case) -> list[str]:
+def rules_in_words(period: Period) -> list[str]:
     """The rules on lines. No plan of a search breaks one, so none shows as a violation."""
-    if case.space is None:
-        return [
-            f"Only the {len(case.lines):,} lines of the pool may run, unless extend_pool is set."
-        ]
-    rules, stations = case.rules, case.network.stations
-    terminals = case.network.terminals
+    allowed, parameters = period.allowed, period.parameters
+    bans = allowed.operating_bans.items()
+    given = tuple(f"{key}, as for a line that {ban.words}" for key, ban in bans)
+    given += (trains_per_hour_in_words(parameters),) * bool(parameters.trains_per_hour)
+    sentences = []
+    if allowed.makes_patterns:
+        given = (*_rules_on_patterns(period), *given)
+    else:
+        lines = len(allowed.listed)
+        sentences.append(
+            f"Only the {lines:,} lines of the pool may run, unless extend_pool is set."
+        )
+    limits = limits_of(period)
+    held = tuple(
+        f"{period.describe_line(line)}, by {limits.own_min.get(line, 'must_run')}"
+        for line in limits.must_run
+    )
+    lists = {"The lines that may run are limited by:": given, "These lines must run:": held}
+    return sentences + [_listed(title, items) for title, items in lists.items() if items]
+
+
+def _rules_on_patterns(period: Period) -> list[str]:
+    rules, stations = period.allowed.rules, period.network.stations
+    terminals = period.network.terminals
     ends_are_few = len(terminals) < len(stations) and len(terminals) <= LIMITS_SHOWN
     values = {
         "terminals": ", ".join(stations[k] for k in terminals) if ends_are_few else None,
@@ -34,10 +55,9 @@ def rules_in_words(case: Case) -> list[str]:
         "min_stops": rules.min_stops,
         "max_stops": rules.max_stops,
         "max_skipped": rules.max_skipped,
-        "max_detour": rules.max_detour if case.network.has_loops else None,
+        "max_detour": rules.max_detour if period.network.has_loops else None,
     }
-    given = tuple(f"{name} = {value}" for name, value in values.items() if value is not None)
-    return [_listed("The lines that may run are limited by:", given)] if given else []
+    return [f"{name} = {value}" for name, value in values.items() if value is not None]
 
 
 def _listed(title: str, items: tuple[str, ...]) -> str:

@@ -1,25 +1,28 @@
-"""The best plan at one α, with a bound on how much better any could be."""
+"""The best plan for one goal, with a bound on how much better any could be."""
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from pymoo_lineplan.assignment.evaluation import explain
 from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.assignment.solvers import make_solver, solve_model
-from pymoo_lineplan.exact.program import Program
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.exact.program import Goal, Program
+from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.measures import longest_journey
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.model.suggestions import candidate_lines
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import wait_hours
 
 CANDIDATE_LINES = 100
+# Where the program flatters its plans, it is solved again without each of so many.
+MOST_EXCLUDED = 200
 
 
 class Optimum(NamedTuple):
@@ -30,9 +33,9 @@ class Optimum(NamedTuple):
     bound: float
 
     @classmethod
-    def unsolved(cls, case: Case, alpha: float) -> "Optimum":
+    def unsolved(cls, period: Period, goal: Goal) -> "Optimum":
         """What is known before any solve."""
-        return cls(None, math.inf, _plain_bound(case, alpha))
+        return cls(None, math.inf, _plain_bound(period, goal))
 
     @property
     def plan(self) -> Plan | None:
@@ -48,12 +51,12 @@ class Incumbent:
     """The best plan and bound so far. `on_gain` is told of each step forward."""
 
     def __init__(
-        self, case: Case, alpha: float, on_gain: Callable[[Optimum], None] | None = None
+        self, period: Period, goal: Goal, on_gain: Callable[[Optimum], None] | None = None
     ) -> None:
-        self.case, self.alpha, self.on_gain = case, alpha, on_gain
-        self._scorer = Scorer(case, alpha, "highs")
+        self.period, self.goal, self.on_gain = period, goal, on_gain
+        self._scorer = Scorer(period, goal.alpha, "highs")
         self._offered: list[Plan] = []
-        self._best = Optimum.unsolved(case, alpha)
+        self._best = Optimum.unsolved(period, goal)
 
     @property
     def optimum(self) -> Optimum:
@@ -64,7 +67,7 @@ class Incumbent:
             return
         self._offered.append(plan)
         score = explain(self._scorer, plan)
-        if score.feasible and (objective := score.blended(self.alpha)) < self._best.objective:
+        if score.feasible and (objective := self.goal.value_of(score)) < self._best.objective:
             self._gain(best=score, objective=objective)
 
     def offer_bound(self, bound: float) -> None:
@@ -85,24 +88,34 @@ def find_optimum(
     `deadline` is a reading of `time.monotonic`. A large program heeds neither it nor
     `should_stop` for long stretches: see `search/supervision.py`.
     """
-    case = incumbent.case
-    lines = (*candidate_lines(case, CANDIDATE_LINES), *(incumbent.optimum.plan or ()))
-    table = LineTable(case, tuple(dict.fromkeys(lines)))
-    for whole_flows in (False, True):
-        program = Program(table, incumbent.alpha, whole_flows)
+    period = incumbent.period
+    lines = (*candidate_lines(period, CANDIDATE_LINES), *(incumbent.optimum.plan or ()))
+    table = LineTable(period, tuple(dict.fromkeys(lines)))
+    for program in _programs(table, incumbent.goal):
         left = None if deadline == math.inf else max(deadline - time.monotonic(), 0.01)
         watcher = partial(_pass_on, program, incumbent) if incumbent.on_gain else None
         outcome = solve_model(program.model, make_solver(solver, left, should_stop, watcher))
         if outcome.status == "infeasible" and incumbent.optimum.plan is None:
             return Optimum(None, math.inf, math.inf)
+        if outcome.status == "infeasible" and program.may_flatter:  # Every plan has been scored.
+            incumbent.offer_bound(incumbent.optimum.objective)
         if outcome.has_solution:
             incumbent.offer_plan(program.plan())
         if outcome.bound is not None:
             incumbent.offer_bound(outcome.bound + program.constant)
-        is_late = time.monotonic() >= deadline
+        is_late = time.monotonic() >= deadline or should_stop()
         if incumbent.optimum.gap_is_closed or outcome.status != "optimal" or is_late:
             break
     return incumbent.optimum
+
+
+def _programs(table: LineTable, goal: Goal) -> Iterator[Program]:
+    """Each is tighter than the one before, which has been solved, and its plan scored."""
+    yield Program(table, goal, whole_flows=False)
+    yield (program := Program(table, goal, whole_flows=True))
+    for _ in range(MOST_EXCLUDED if program.may_flatter else 0):
+        program.exclude(program.plan())
+        yield program
 
 
 def _pass_on(
@@ -114,18 +127,23 @@ def _pass_on(
         incumbent.offer_plan(program.plan_in(solution))
 
 
-def _plain_bound(case: Case, alpha: float) -> float:
+def _plain_bound(period: Period, goal: Goal) -> float:
     """For when the solver has reached none: full trains, no stops on the way, the least wait."""
-    parameters, trains, passengers = case.parameters, case.train_types.values(), case.demand.sum()
-    times = case.times
-    seated = riding = (
-        case.running_hours * (1 + times.slower_ticks / TICKS_PER_HOUR / times.section_hours).min()
+    parameters, trains, passengers = (
+        period.parameters,
+        period.train_types.values(),
+        period.demand.sum(),
     )
-    if case.network.has_loops:  # A detour is counted in ticks, and so may round to a gain.
-        seated = riding = riding - passengers * len(case.network) / TICKS_PER_HOUR
+    times = period.times
+    seated = riding = (
+        period.running_hours * (1 + times.slower_ticks / TICKS_PER_HOUR / times.section_hours).min()
+    )
+    if period.network.has_loops:  # A detour is counted in ticks, and so may round to a gain.
+        seated = riding = riding - passengers * len(period.network) / TICKS_PER_HOUR
     occupancy = max(train.max_occupancy for train in trains)
     if occupancy > 1:  # Standing passengers make (3) negative, the more the longer.
-        seated = passengers * longest_journey(case)
-    wait = wait_hours([0, case.limits.max_trains], parameters).min()
+        seated = passengers * longest_journey(period)
+    wait = wait_hours([0, limits_of(period).max_trains], parameters).min()
     travel = parameters.in_vehicle_weight * riding + parameters.waiting_weight * passengers * wait
-    return float(alpha * seated * (1 / occupancy - 1) + (1 - alpha) * travel)
+    floors = {"empty_seat_hours": seated * (1 / occupancy - 1), "travel_time_hours": travel}
+    return float(sum(weight * floors.get(name, 0) for name, weight in goal.weights.items()))

@@ -1,14 +1,14 @@
 """The cases that the exact program can state."""
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.period import Period
 
 
-def why_out_of_scope(case: Case) -> str | None:
+def why_out_of_scope(period: Period) -> str | None:
     """One sentence that names what does work, if the program cannot state the case."""
-    if case.parameters.max_changes:
+    if period.parameters.max_changes:
         lack = "cannot follow passengers who change trains: set max_changes = 0"
-    elif case.parameters.waiting != "paper":
+    elif period.parameters.waiting != "paper":
         lack = 'know only the paper\'s rule for waiting: set waiting = "paper"'
     else:
         return None
@@ -18,6 +18,6 @@ def why_out_of_scope(case: Case) -> str | None:
     )
 
 
-def require_exact_scope(case: Case) -> None:
-    if reason := why_out_of_scope(case):
+def require_exact_scope(period: Period) -> None:
+    if reason := why_out_of_scope(period):
         raise InputError(reason)

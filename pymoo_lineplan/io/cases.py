@@ -1,6 +1,7 @@
 """A case from its case.toml and the tables that it names."""
 
 from dataclasses import replace
+from datetime import time
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.settings import DemandSource, Label
 from pymoo_lineplan.io.demand.table import HEADING_WORDS, parse_demand
 from pymoo_lineplan.io.names import StationIndex, tidy
+from pymoo_lineplan.io.operations import parse_guarantees, parse_junctions
 from pymoo_lineplan.io.plans import NamedPlan, Pool, parse_plan, parse_pool
 from pymoo_lineplan.io.sections import Sections, parse_section_ends, parse_sections
 from pymoo_lineplan.io.stations import HEADINGS as STATION_HEADINGS
@@ -21,9 +23,9 @@ from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.toml_files import read_toml
 from pymoo_lineplan.io.wording import located
-from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.limits import LocalLimits
-from pymoo_lineplan.model.measures import Objectives
+from pymoo_lineplan.model.case import BASELINE_NAME, Case
+from pymoo_lineplan.model.limits import Guarantee, LocalLimits
+from pymoo_lineplan.model.measures import Objectives, checked_caps
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.rules import MAX_DETOUR, PatternRules
@@ -32,9 +34,8 @@ from pymoo_lineplan.suite.index import load_suite
 from pymoo_lineplan.validation import Table
 
 BUILT_IN_CASES = tuple(load_suite().instances)
-BASELINE_NAME = "Today"
 
-_BUILT_IN_FOLDER = Path(__file__).parent.parent / "cases"
+BUILT_IN_FOLDER = Path(__file__).parent.parent / "cases"
 
 
 class _PlanSource(Source):
@@ -49,6 +50,17 @@ class _Rules(Table):
     must_run: tuple[str, ...] = ()
     extend_pool: bool = False
     max_detour: float = MAX_DETOUR
+    keep_stops: float | None = None
+
+
+class _Timetable(Table):
+    """It is checked, but no plan depends on it."""
+
+    headway_min: float = Field(3, ge=0, le=1440)
+    max_extra_dwell_min: float = Field(5, ge=0, le=1440)
+    max_slack: float = Field(0.15, ge=0)
+    max_unevenness: float = Field(0.5, ge=0)
+    start: time = time(6)
 
 
 class _CaseFile(Table):
@@ -59,11 +71,15 @@ class _CaseFile(Table):
     sections: Source | None = None
     demand: DemandSource
     pool: Source | None = None
+    junctions: Source | None = None
+    guarantees: Source | None = None
     baseline: _PlanSource | None = None
     plans: dict[str, _PlanSource] = Field(default_factory=dict)
     parameters: Parameters = Field(default_factory=lambda: Parameters.parse({}, "parameters"))
     trains: dict[str, Any] = Field(default_factory=dict)
     rules: _Rules = Field(default_factory=_Rules)
+    limits: dict[str, Any] = Field(default_factory=dict)
+    timetable: _Timetable | None = None
 
 
 def load_case(source: str | Path) -> Case:
@@ -75,6 +91,11 @@ def load_case(source: str | Path) -> Case:
     Args:
         source: The name of a built-in case, a case.toml, or the folder that holds one.
     """
+    return load_with_baseline(source, None)
+
+
+def load_with_baseline(source: str | Path, baseline: Path | None) -> Case:
+    """`baseline` takes the place of the case's own. Its path is not relative to the case."""
     path = _find_case_file(source)
     values = read_toml(path)
     parameters, rules = values.get("parameters"), values.setdefault("rules", {})
@@ -83,7 +104,7 @@ def load_case(source: str | Path) -> Case:
     settings = _CaseFile.parse(values, str(path))
     reader = TableReader(path.parent)
     try:
-        case = _assemble(settings, reader, path)
+        case = _assemble(settings, reader, path, baseline)
     except InputError as error:
         raise InputError("\n".join([str(error), *reader.guesses])) from None
     reader.issue_warnings()
@@ -94,7 +115,7 @@ def _find_case_file(source: str | Path) -> Path:
     path = Path(source)
     # A folder of results called `paper` must not hide the built-in case.
     if str(source) in BUILT_IN_CASES and not (path / "case.toml").is_file():
-        return _BUILT_IN_FOLDER / path / "case.toml"
+        return BUILT_IN_FOLDER / path / "case.toml"
     if path.is_dir():
         if not (path / "case.toml").exists():
             raise InputError(f"{path} has no case.toml. Make one with: lineplan init {path}")
@@ -107,7 +128,7 @@ def _find_case_file(source: str | Path) -> Path:
     return path
 
 
-def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
+def _assemble(settings: _CaseFile, reader: TableReader, path: Path, baseline: Path | None) -> Case:
     if settings.sections and settings.demand.direction is None:
         both = settings.demand.model_copy(update={"direction": "both"})
         settings = settings.model_copy(update={"demand": both})
@@ -117,23 +138,29 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
         reader.notes.append(f"{path.name}: {doubt}")
         reader.warnings.append(reader.notes[-1])
     capacity = max(train.capacity for train in types.values())
-    network, codes, limits = _track(settings, reader)
+    network, stations, limits = _track(settings, reader)
+    with located(f"{path}, [limits]"):
+        caps = checked_caps(settings.limits)
+    with located(f"{path}, [rules]"):
+        rules = _rules(settings.rules, network)
     with located(f"{path}, [demand]"):
-        index = DemandIndex(StationIndex(network.stations, codes), settings.demand)
+        index = DemandIndex(stations, settings.demand)
     demand = reader.read(
         settings.demand,
         "demand",
         partial(parse_demand, index=index, source=settings.demand, capacity=capacity),
         [*index.labels, *HEADING_WORDS],
     )
-    pool = Pool({}, {}, {}, frozenset())
+    pool = Pool({}, {}, frozenset())
     if settings.pool:
-        parse = partial(parse_pool, network=network, trains=list(settings.trains))
+        parse = partial(parse_pool, network=network, trains=list(settings.trains), rules=rules)
         pool = reader.read(settings.pool, "pool", parse, [*network.stations, *settings.trains])
-    plans = _plans(settings, reader, network, path)
+    guarantees: tuple[Guarantee, ...] = ()
+    if settings.guarantees:
+        parse_promises = partial(parse_guarantees, index=stations)
+        guarantees = reader.read(settings.guarantees, "guarantees", parse_promises, stations.labels)
+    plans = _plans(settings, reader, network, path, baseline)
     names = pool.names or {k: v for each in plans.values() for k, v in each.line_names.items()}
-    with located(f"{path}, [rules]"):
-        rules = _rules(settings.rules, network)
     with located(str(path)):
         return Case(
             network,
@@ -144,63 +171,82 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path) -> Case:
             name=tidy(settings.name or "") or path.resolve().parent.name,
             line_names={line: name for line, name in names.items() if name},
             plans={name: each.plan for name, each in plans.items()},
-            baseline=BASELINE_NAME if settings.baseline else None,
+            baseline=BASELINE_NAME if settings.baseline or baseline else None,
             notes=(*settings.notes, *reader.notes),
             warnings=tuple(reader.warnings),
             objectives=settings.objectives,
             trains=settings.trains,
             written_backwards=pool.written_backwards,
-            local_limits=replace(
-                limits, line_min_frequency=pool.min_frequency, line_max_frequency=pool.max_frequency
-            ),
+            local_limits=LocalLimits(**limits, **pool.limits),
+            guarantees=guarantees,
+            caps=caps,
         )
 
 
-def _track(settings: _CaseFile, reader: TableReader) -> tuple[RailNetwork, list[str], LocalLimits]:
-    """The network, its stations' codes, and the limits of its sections and stations."""
-    ends, source = None, settings.sections
+def _track(
+    settings: _CaseFile, reader: TableReader
+) -> tuple[RailNetwork, StationIndex, dict[str, Any]]:
+    """The network, its stations by name or code, and the limits of its sections and stations."""
+    ends, source, trains = None, settings.sections, list(settings.trains)
     if source:
         # By a reader of its own, since the notes come with the second reading.
         ends = TableReader(reader.folder).read(source, "sections", parse_section_ends)
-    parse = partial(parse_stations, parameters=settings.parameters, section_ends=ends)
+    parse = partial(
+        parse_stations, parameters=settings.parameters, section_ends=ends, trains=trains
+    )
     headings = [name for names in STATION_HEADINGS.values() for name in names]
     stations = reader.read(settings.stations, "stations", parse, headings)
-    sections = Sections((), stations.run_min, {})
+    sections, index = (
+        Sections((), stations.run_min, {}),
+        StationIndex(stations.names, stations.codes),
+    )
     if source:
-        index = StationIndex(stations.names, stations.codes)
-        parse_track = partial(parse_sections, index=index, parameters=settings.parameters)
+        parse_track = partial(
+            parse_sections, index=index, parameters=settings.parameters, trains=trains
+        )
         sections = reader.read(source, "sections", parse_track, index.labels)
     with located(str(reader.folder / (source or settings.stations).file)):
         network = RailNetwork(
             stations.names,
             sections.run_min,
-            stations.dwell_min,
-            stations.terminals,
-            sections.ends,
+            sections=sections.ends,
             both_directions=settings.demand.direction == "both",
-            no_interchange=stations.no_interchange,
-            coordinates=stations.coordinates,
             section_ids=sections.ids,
+            section_trains=sections.trains,
+            **stations.of_network,
         )
-    limits: dict[str, Any] = sections.limits | stations.limits
-    return network, stations.codes, LocalLimits(**limits)
+    if settings.junctions:
+        parse_moves = partial(parse_junctions, index=index, network=network)
+        moves = reader.read(settings.junctions, "junctions", parse_moves, index.labels)
+        network = replace(network, junctions=moves)
+    return network, index, sections.limits | stations.limits
 
 
 def _plans(
-    settings: _CaseFile, reader: TableReader, network: RailNetwork, path: Path
+    settings: _CaseFile,
+    reader: TableReader,
+    network: RailNetwork,
+    path: Path,
+    baseline: Path | None,
 ) -> dict[str, NamedPlan]:
-    trains = list(settings.trains)
+    trains, hours = list(settings.trains), settings.parameters.period_hours
 
-    def read(source: _PlanSource, section: str) -> NamedPlan:
-        parse = partial(parse_plan, network=network, trains=trains, number=source.plan)
-        return reader.read(source, section, parse, [*network.stations, *trains])
+    def read(source: _PlanSource, section: str | None, by: TableReader = reader) -> NamedPlan:
+        parse = partial(parse_plan, network=network, trains=trains, hours=hours, number=source.plan)
+        return by.read(source, section, parse, [*network.stations, *trains])
 
     plans = {name: read(source, f'plans."{name}"') for name, source in settings.plans.items()}
-    if settings.baseline is None:
-        return plans
-    if BASELINE_NAME in plans:
-        raise InputError(f"{path}, [plans]: {BASELINE_NAME!r} is the baseline's name. Use another.")
-    return {BASELINE_NAME: read(settings.baseline, "baseline")} | plans
+    if baseline is not None:
+        source, here = _PlanSource.parse({"file": str(baseline)}, "--baseline"), TableReader()
+        plans[BASELINE_NAME] = read(source, None, here)
+        here.issue_warnings()
+    elif settings.baseline is not None:
+        if BASELINE_NAME in plans:
+            raise InputError(
+                f"{path}, [plans]: {BASELINE_NAME!r} is the baseline's name. Use another."
+            )
+        return {BASELINE_NAME: read(settings.baseline, "baseline")} | plans
+    return plans
 
 
 def _rules(rules: _Rules, network: RailNetwork) -> PatternRules:

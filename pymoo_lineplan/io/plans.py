@@ -1,36 +1,48 @@
 """Tables of lines: pools, and plans with a frequency for each line."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.io.names import StationIndex, fold
 from pymoo_lineplan.io.stop_lists import StopsReader, stops_text
 from pymoo_lineplan.io.tables.files import TableReader
-from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
+from pymoo_lineplan.io.tables.limits import AN_HOUR, limit_headings, read_limits
 from pymoo_lineplan.io.tables.numbers import is_blank, is_number
 from pymoo_lineplan.io.tables.records import Headings, Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.wording import listed, located, quoted
 from pymoo_lineplan.io.writing import csv_text
+from pymoo_lineplan.model.allowed_lines import left_out_in_words
 from pymoo_lineplan.model.case import MAX_POOL_LINES, Case
+from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.lines import Plan, Stops, numbered, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.parameters import MAX_TRAINS
+from pymoo_lineplan.model.parameters import MAX_TRAINS, trains_in, whole_trains_in
+from pymoo_lineplan.model.rules import PatternRules
 
 MAX_PLAN_ROWS = 10**6
 
-_LIMITS = ("min_frequency", "max_frequency")
+_LIMITS = LocalLimits.columns("line")
 _LINE_HEADINGS = {"stops": ("stop_pattern", "pattern"), "line": ("line_name", "name")}
 _TRAIN_HEADINGS = {"train": ("train_type", "type")}
 _POOL_HEADINGS = {**_LINE_HEADINGS, **limit_headings(*_LIMITS)}
-_PLAN_HEADINGS = {**_LINE_HEADINGS, "frequency": ("freq", "trains"), "plan": ()}
+_PLAN_HEADINGS = {
+    **_LINE_HEADINGS,
+    "frequency": ("freq", "trains"),
+    "trains_per_hour": (
+        *(f"{k}_{unit}" for k in ("trains", "frequency") for unit in AN_HOUR),
+        "tph",
+    ),
+    "plan": (),
+}
 _HINTS = {
     "stops": "A run's lines are in its plans.csv.",
-    "frequency": "A frequency is the trains each way in the whole period, not in an hour.",
+    "frequency": "A frequency is the trains each way in the whole period.",
 }
 
 
@@ -38,8 +50,7 @@ class Pool(NamedTuple):
     """The lines in the table's order, each with its name or an empty one; and their own limits."""
 
     names: dict[Stops, str]
-    min_frequency: dict[Stops, int]
-    max_frequency: dict[Stops, int]
+    limits: dict[str, Any]
     written_backwards: frozenset[Stops]
 
 
@@ -52,19 +63,16 @@ def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Pla
     """Read a plan. Its lines need not be in the case's pool.
 
     Args:
-        path: A table with `stops`, `frequency`, and `train` if the case has several types.
+        path: A table with `stops`, `frequency` or `trains_per_hour`, and `train` if the case has
+            several types.
         number: Picks one plan from a table with a `plan` column, such as a run's `plans.csv`.
     """
-    reader = TableReader()
-    plan = read_plan(reader, path, case, number).plan
+    reader, source = TableReader(), Source.parse({"file": str(path)}, "the plan")
+    network, trains, hours = case.network, list(case.trains), case.parameters.period_hours
+    parse = partial(parse_plan, network=network, trains=trains, hours=hours, number=number)
+    plan = reader.read(source, None, parse, [*network.stations, *trains]).plan
     reader.issue_warnings()
     return plan
-
-
-def read_plan(reader: TableReader, path: str | Path, case: Case, number: int | None) -> NamedPlan:
-    source = Source.parse({"file": str(path)}, "the plan")
-    parse = partial(parse_plan, network=case.network, trains=list(case.trains), number=number)
-    return reader.read(source, None, parse, [*case.network.stations, *case.trains])
 
 
 def line_columns(case: Case) -> list[str]:
@@ -85,8 +93,8 @@ def plan_csv(case: Case, plan: Plan) -> str:
 
 def pool_csv(case: Case, lines: Iterable[Stops]) -> str:
     """A table that a case can name as its `pool`."""
-    own = case.local_limits.line_min_frequency, case.local_limits.line_max_frequency
-    limits = {name: bounds for name, bounds in zip(_LIMITS, own, strict=True) if bounds}
+    own = {name: getattr(case.local_limits, field) for name, field in _LIMITS.items()}
+    limits = {name: bounds for name, bounds in own.items() if bounds}
     rows = (
         [*line_cells(case, line), *(bounds.get(line) for bounds in limits.values())]
         for line in lines
@@ -94,7 +102,9 @@ def pool_csv(case: Case, lines: Iterable[Stops]) -> str:
     return csv_text([*line_columns(case), *limits], rows)
 
 
-def parse_pool(sheet: Sheet, network: RailNetwork, trains: Sequence[str]) -> Pool:
+def parse_pool(
+    sheet: Sheet, network: RailNetwork, trains: Sequence[str], rules: PatternRules
+) -> Pool:
     """A row that names no type of train stands for one line of each."""
     table, stops = _find_lines(sheet, network, trains, _POOL_HEADINGS, [["stops"]], MAX_POOL_LINES)
     records: dict[Stops, int] = {}
@@ -108,22 +118,30 @@ def parse_pool(sheet: Sheet, network: RailNetwork, trains: Sequence[str]) -> Poo
                     f"{table.rows[first] + 1}. Remove one.{back}"
                 )
     names, limits = table.texts("line"), read_limits(table, _LIMITS)
-    if len(trains) > 1 and any(n and not table.texts("train")[k] for k, n in limits[0].items()):
+    held = (k for field, own in limits.items() if "_min_" in field for k, n in own.items() if n)
+    if len(trains) > 1 and any(not table.texts("train")[k] for k in held):
         sheet.note("a row with a min_frequency and no train makes a line of each type run.")
-    least, most = ({line: own[k] for line, k in records.items() if k in own} for own in limits)
+    for warning, lines in left_out_in_words(network, rules, list(records)):
+        rows = list(dict.fromkeys(str(table.rows[records[line]] + 1) for line in lines))
+        where = f"row{'s' * bool(rows[1:])} {', '.join(rows[:6])}{', …' * bool(rows[6:])}"
+        sheet.warn(f"{warning} Remove {where}, or loosen that rule.")
+    by_line = {
+        field: {line: own[k] for line, k in records.items() if k in own}
+        for field, own in limits.items()
+    }
     texts = table.texts("stops")
     backwards = (line for line, k in records.items() if stops.as_written(texts[k])[0] != line[0])
-    return Pool({line: names[k] for line, k in records.items()}, least, most, frozenset(backwards))
+    return Pool({line: names[k] for line, k in records.items()}, by_line, frozenset(backwards))
 
 
 def parse_plan(
-    sheet: Sheet, network: RailNetwork, trains: Sequence[str], number: int | None
+    sheet: Sheet, network: RailNetwork, trains: Sequence[str], hours: float, number: int | None
 ) -> NamedPlan:
     """Rows with the same line add up."""
-    required = [["stops"], ["frequency"], *[["train"]] * (len(trains) > 1)]
+    required = [["stops"], ["frequency", "trains_per_hour"], *[["train"]] * (len(trains) > 1)]
     table, stops = _find_lines(sheet, network, trains, _PLAN_HEADINGS, required, MAX_PLAN_ROWS)
     table = _one_plan(table, number)
-    frequencies = table.whole_numbers("frequency").tolist()
+    frequencies = _frequencies(table, hours)
     plan: dict[Stops, int] = {}
     records: dict[Stops, list[int]] = {}
     for record, (line, *others) in enumerate(_lines(table, stops, trains)):
@@ -133,9 +151,10 @@ def parse_plan(
             )
         count = plan.get(line, 0) + frequencies[record]
         if not (count <= MAX_TRAINS and count.is_integer()):
+            column = "frequency" if "frequency" in table.columns else "trains_per_hour"
             raise InputError(
-                f"{table.place(record, 'frequency')}: give a whole number of trains from 0 to "
-                f"{MAX_TRAINS:,}, not {quoted(table.texts('frequency')[record])}."
+                f"{table.place(record, column)}: give a whole number of trains from 0 to "
+                f"{MAX_TRAINS:,}, not {quoted(table.texts(column)[record])}."
             )
         if frequencies[record]:
             plan[line] = int(count)
@@ -144,6 +163,26 @@ def parse_plan(
     texts = table.texts("line")
     names = {line: texts[first] for line, (first, *_) in records.items()}
     return NamedPlan(plan, {k: name for k, name in names.items() if name not in ("", numbered(k))})
+
+
+def _frequencies(table: Records, hours: float) -> list[float]:
+    """In trains per period. Where a row gives both columns, `frequency` counts."""
+    counts = [math.nan] * len(table.rows)
+    if "frequency" in table.columns:
+        counts = table.whole_numbers("frequency").tolist()
+    for record, rate in enumerate(table.small_numbers("trains_per_hour").tolist()):
+        if math.isnan(rate):
+            continue
+        if math.isnan(counts[record]):
+            with located(table.place(record, "trains_per_hour")):
+                counts[record] = float(whole_trains_in(hours, rate))
+        elif abs(counts[record] / hours - rate) > 0.051:  # More than a figure rounded for show.
+            table.sheet.warn(
+                f"row {table.rows[record] + 1} has frequency {counts[record]:g}, but {rate:g} "
+                f"trains an hour would be {trains_in(hours, rate):g}. The frequency counts. "
+                "Remove one of them."
+            )
+    return counts
 
 
 def _warn_of_return_workings(table: Records, read: StopsReader, lines: Iterable[list[int]]) -> None:
@@ -176,7 +215,8 @@ def _find_lines(
 
 
 def _is_line(read: StopsReader, cells: Mapping[str, str]) -> bool:
-    return read.resembles_stops(cells["stops"]) or is_number(cells.get("frequency", ""))
+    counts = (cells.get(column, "") for column in ("frequency", "trains_per_hour"))
+    return read.resembles_stops(cells["stops"]) or any(map(is_number, counts))
 
 
 def _lines(table: Records, read: StopsReader, trains: Sequence[str]) -> list[list[Stops]]:

@@ -10,6 +10,7 @@ from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, SCORE_COLUMNS, checked_objectives
 from pymoo_lineplan.model.plain_data import (
+    NO_OPERATING_RULES,
     Data,
     by_line_from_data,
     by_line_to_data,
@@ -22,7 +23,7 @@ from pymoo_lineplan.model.plain_data import (
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
 from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _PLAIN_FIELDS = (
     "settings",
@@ -75,6 +76,8 @@ def result_to_data(result: Result) -> Data:
 def result_from_data(data: Data) -> Result:
     if data["format_version"] == 1:
         data = _from_format_1(data)
+    if data["format_version"] <= 2:  # These knew no operating rules.
+        data = data | {"case": data["case"] | NO_OPERATING_RULES}
     data = {"estimates": 0} | data  # A file without the key is of a run that made none.
     case, bound = case_from_data(data["case"], data.get("warnings", ())), data["front_bound"]
     lines = [line for stored in data["lines"] for line in case.plan({line_from_data(stored): 1})]
@@ -116,7 +119,7 @@ def _point_to_data(case: Case, point: ScoredPlan, plan: list[Any]) -> Data:
 def _points_from_data(
     case: Case, plans: list[Any], points: list[Data], is_front: bool
 ) -> tuple[ScoredPlan, ...]:
-    scored = scored_plans(case, plans, _measures(points, must_be_scored=is_front))
+    scored = scored_plans(case.period, plans, _measures(points, must_be_scored=is_front))
     details = ("name", "violations", "section_loads")
     return tuple(
         replace(point, **{key: frozen(stored[key]) for key in details if key in stored})

@@ -13,6 +13,7 @@ from pymoo_lineplan.io.result_format import FORMAT_VERSION, result_from_data, re
 from pymoo_lineplan.io.writing import csv_text, write_atomically
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.result import Result
 
 RESULT_FILE = "result.json"
@@ -79,19 +80,25 @@ def _pool_file(folder: Path) -> Path:
 
 
 def _front_csv(result: Result) -> str:
-    types = list(result.case.trains)
-    first = (*DEFAULT_OBJECTIVES, "trains", "lines")
-    names = [*first, *(name for name in MEASURES if name not in first)]
-    forms = ["d" if name == "trains" or MEASURES[name].is_count else ".6f" for name in names]
+    first = [*DEFAULT_OBJECTIVES, "trains", "lines", "train_hours", "cost", "changes"]
+    fleets = ["fleet", *(f"fleet_{name}" for name in result.case.trains)]
+    # Further measures come last, where no older script looks.
+    further = [name for name in MEASURES if name not in first]
+
+    def cells(point: ScoredPlan, names: list[str]) -> list[str]:
+        values = attrgetter(*names)(point)
+        return [format(value, "d" if isinstance(value, int) else ".6f") for value in values]
+
     rows = (
         [
             str(number),
-            *map(format, attrgetter(*names)(point), forms),
-            *map(str, (sum(point.fleet.values()), *(point.fleet[name] for name in types))),
+            *cells(point, first),
+            *map(str, (sum(point.fleet.values()), *map(point.fleet.get, result.case.trains))),
+            *cells(point, further),
         ]
         for number, point in enumerate(result.front, 1)
     )
-    header = csv_text(["plan", *names, "fleet", *(f"fleet_{name}" for name in types)], [])
+    header = csv_text(["plan", *first, *fleets, *further], [])
     return header + "".join(",".join(row) + "\n" for row in rows)
 
 

@@ -1,31 +1,34 @@
 """The table of sections."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import StationIndex, fold
 from pymoo_lineplan.io.stations import HEADINGS as STATION_HEADINGS
-from pymoo_lineplan.io.stations import read_short
+from pymoo_lineplan.io.stations import read_stations, read_types
 from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
 from pymoo_lineplan.io.tables.numbers import Numbers, is_number
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
-from pymoo_lineplan.io.wording import quoted
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.parameters import Parameters
 
 MAX_SECTIONS = 1000
 
 _LIMITS = LocalLimits.columns("section")
-_HEADINGS = {
+END_HEADINGS = {
     "from": ("from_station", "from_stop", "origin", "start", "von", "起点"),
     "to": ("to_station", "to_stop", "destination", "end", "nach", "终点"),
+}
+_HEADINGS = {
+    **END_HEADINGS,
     "id": ("edge_id",),
     "km": ("length_km", "distance_km", "kilometres", "kilometers"),
     "run_min": STATION_HEADINGS["run_min"],
+    "trains": STATION_HEADINGS["trains"],
     **limit_headings(*_LIMITS),
 }
 
@@ -35,8 +38,9 @@ class Sections(NamedTuple):
 
     ends: tuple[tuple[int, int], ...]
     run_min: tuple[float, ...]
-    limits: dict[str, dict[int, int]]
+    limits: dict[str, dict[int, Any]]
     ids: tuple[int, ...] = ()
+    trains: tuple[tuple[str, ...], ...] = ()
 
 
 def parse_section_ends(sheet: Sheet) -> set[str]:
@@ -45,9 +49,11 @@ def parse_section_ends(sheet: Sheet) -> set[str]:
     return set(map(fold, (*table.texts("from"), *table.texts("to")))) - {""}
 
 
-def parse_sections(sheet: Sheet, index: StationIndex, parameters: Parameters) -> Sections:
+def parse_sections(
+    sheet: Sheet, index: StationIndex, parameters: Parameters, trains: Sequence[str]
+) -> Sections:
     table = _find_table(sheet)
-    ends = tuple(zip(*(_stations(table, end, index) for end in ("from", "to")), strict=True))
+    ends = tuple(zip(*(read_stations(table, end, index) for end in ("from", "to")), strict=True))
     first_rows: dict[frozenset[int], int] = {}
     for row, (start, end) in zip(table.rows, ends, strict=True):
         if start == end:
@@ -62,8 +68,9 @@ def parse_sections(sheet: Sheet, index: StationIndex, parameters: Parameters) ->
                 "both directions."
             )
     run_min = tuple(_run_min(table, parameters).tolist())
-    limits = dict(zip(_LIMITS.values(), read_limits(table, list(_LIMITS)), strict=True))
-    return Sections(ends, run_min, limits, _ids(table))
+    return Sections(
+        ends, run_min, read_limits(table, _LIMITS), _ids(table), read_types(table, trains)
+    )
 
 
 def _ids(table: Records) -> tuple[int, ...]:
@@ -89,25 +96,9 @@ def _is_section(cells: Mapping[str, str]) -> bool:
     return has_time or bool(cells["from"] and cells["to"])
 
 
-def _stations(table: Records, column: str, index: StationIndex) -> list[int]:
-    positions = []
-    for record, name in enumerate(table.texts(column)):
-        if (position := index.find_by_name(name)) is None:
-            fault = f"the station {quoted(name)} is not in the table of stations. Add it there"
-            cure = f"{fault}, or correct the name. {suggest(name, index.names)}"
-            raise InputError(
-                f"{table.place(record, column)}: {cure if name else 'name a station.'}"
-            )
-        positions.append(position)
-    return positions
-
-
 def _run_min(table: Records, parameters: Parameters) -> Numbers:
     """A section's own time if it has one, and else that of its length."""
-    minutes, km = (
-        read_short(table, name) if name in table.columns else np.full(len(table.rows), np.nan)
-        for name in ("run_min", "km")
-    )
+    minutes, km = table.small_numbers("run_min"), table.small_numbers("km")
     by_km = np.isnan(minutes)
     minutes[by_km] = km[by_km] / parameters.speed_kmh * 60
     for record in np.flatnonzero(~(minutes > 0)).tolist():

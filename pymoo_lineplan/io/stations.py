@@ -1,18 +1,19 @@
 """The table of stations."""
 
-from collections.abc import Collection, Mapping
-from typing import NamedTuple
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.names import fold
+from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.io.names import StationIndex, fold
 from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
 from pymoo_lineplan.io.tables.numbers import Numbers, coordinates_in, is_blank, is_number
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import located, quoted
-from pymoo_lineplan.model.arrays import Booleans
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
@@ -26,6 +27,9 @@ HEADINGS = {
     "terminal": ("is_terminal", "terminus"),
     "code": ("station_code",),
     "interchange": ("is_interchange",),
+    "turn_min": ("turn_minutes", "turn_time_min", "turnaround_min"),
+    "change_min": ("change_minutes", "change_time_min", "transfer_min"),
+    "trains": ("train_types", "types"),
     "x": (),
     "y": (),
     "lat": ("latitude", "stop_lat"),
@@ -43,20 +47,21 @@ class Stations(NamedTuple):
         codes: The stations' names in the demand file; empty where they have no other.
         run_min: From each station to the next; empty where a table of sections has the times.
         limits: By their fields in `LocalLimits`.
+        of_network: The other columns, by their fields in `RailNetwork`.
     """
 
     names: tuple[str, ...]
     codes: list[str]
     run_min: tuple[float, ...]
-    dwell_min: tuple[float, ...]
-    terminals: tuple[int, ...]
-    limits: dict[str, dict[int, int]]
-    no_interchange: tuple[int, ...]
-    coordinates: tuple[tuple[float, float], ...]
+    limits: dict[str, dict[int, Any]]
+    of_network: dict[str, Any]
 
 
 def parse_stations(
-    sheet: Sheet, parameters: Parameters, section_ends: Collection[str] | None = None
+    sheet: Sheet,
+    parameters: Parameters,
+    section_ends: Collection[str] | None = None,
+    trains: Sequence[str] = (),
 ) -> Stations:
     """`section_ends` are the folded names in the table of sections, if the case has one."""
     table = _find_table(sheet, section_ends)
@@ -74,24 +79,21 @@ def parse_stations(
         sheet.note(f"running times are the distances at speed_kmh = {parameters.speed_kmh:g}.")
     else:
         run_min = _given_run_min(table)
-    dwell_min = np.full(len(names), np.nan)
-    if "dwell_min" in table.columns:
-        dwell_min = read_short(table, "dwell_min")
-    dwell_min[np.isnan(dwell_min)] = parameters.dwell_min
-    times = tuple(run_min.tolist()), tuple(dwell_min.tolist())
-    limits = dict(zip(_LIMITS.values(), read_limits(table, list(_LIMITS)), strict=True))
-    stations = Stations(
-        tuple(names),
-        codes,
-        *times,
-        _terminals(table),
-        limits,
-        no_interchange=_marked(table, "interchange", _NO),
-        coordinates=_coordinates(table),
-    )
+    times: dict[str, Any] = {key: _minutes(table, key) for key in ("turn_min", "change_min")}
+    dwell_min = _minutes(table, "dwell_min")
+    times["dwell_min"] = tuple(float(parameters.dwell_min) if k is None else k for k in dwell_min)
+    limits = read_limits(table, _LIMITS)
+    others = {
+        "terminals": _terminals(table),
+        "no_terminal": _marked(table, "terminal", _NO),
+        "no_interchange": _marked(table, "interchange", _NO),
+        "station_trains": read_types(table, trains),
+        "coordinates": _coordinates(table),
+    }
+    stations = Stations(tuple(names), codes, tuple(run_min.tolist()), limits, times | others)
     with located(sheet.name):
         # As a corridor, so that a fault of this table is not blamed on another.
-        RailNetwork(stations.names, stations.run_min or (1,) * (len(names) - 1), stations.dwell_min)
+        RailNetwork(stations.names, stations.run_min or (1,) * (len(names) - 1), **times)
     return stations
 
 
@@ -123,9 +125,55 @@ def _refuse_repeats(table: Records, column: str, labels: list[str]) -> None:
             )
 
 
-def read_short(table: Records, column: str, needed: Booleans | None = None) -> Numbers:
-    """Minutes or km, of which `1.500` is more likely one and a half than 1,500."""
-    return table.numbers(column, lambda values: not (values >= 1000).any(), needed)
+def read_types(table: Records, trains: Sequence[str]) -> tuple[tuple[str, ...], ...]:
+    """The column `trains`: for each record the types that it names, as in `long|short`."""
+    texts, index = table.texts("trains"), StationIndex(trains)
+    filled = [text for text in texts if not is_blank(text)]
+    is_a_count = all(map(is_number, filled)) and not index.count_among(filled)
+    if filled and (is_a_count or not trains):
+        reason = "it holds numbers" if is_a_count else "the case has no [trains]"
+        table.sheet.warn(
+            f"the column 'trains' is for types of train. It is not used, since {reason}."
+        )
+        return ()
+
+    def types(record: int, text: str) -> tuple[str, ...]:
+        if index.find(text) is None and fold(text) in ("all", "any"):
+            return ()
+        cuts = ([text], text.split("|"), re.split("[|,;/+]", text), text.split())
+        names = max(
+            ([name.strip() for name in cut if name.strip()] for cut in cuts), key=index.count_among
+        )
+        for name in names or [text]:
+            if index.find(name) is None:
+                raise InputError(
+                    f"{table.place(record, 'trains')}: unknown type of train {quoted(name)}. "
+                    f"{suggest(name, trains)} Write several as long|short, and nothing for all."
+                )
+        found = set(map(index.find, names))
+        return tuple(name for number, name in enumerate(trains) if number in found)
+
+    return tuple(() if is_blank(text) else types(k, text) for k, text in enumerate(texts))
+
+
+def read_stations(table: Records, column: str, index: StationIndex) -> list[int]:
+    """The position of the station that each record of another table names."""
+    positions = []
+    for record, name in enumerate(table.texts(column)):
+        if (position := index.find_by_name(name)) is None:
+            fault = f"the station {quoted(name)} is not in the table of stations. Add it there"
+            cure = f"{fault}, or correct the name. {suggest(name, index.names)}"
+            raise InputError(
+                f"{table.place(record, column)}: {cure if name else 'name a station.'}"
+            )
+        positions.append(position)
+    return positions
+
+
+def _minutes(table: Records, column: str) -> tuple[float | None, ...]:
+    """`None` for a blank."""
+    minutes = table.small_numbers(column).tolist()
+    return tuple(None if math.isnan(each) else each for each in minutes)
 
 
 def _section_km(table: Records) -> Numbers:
@@ -151,7 +199,7 @@ def _section_km(table: Records) -> Numbers:
 
 
 def _given_run_min(table: Records) -> Numbers:
-    minutes = read_short(table, "run_min", needed=np.arange(len(table.rows)) > 0)
+    minutes = table.small_numbers("run_min", needed=np.arange(len(table.rows)) > 0)
     for before in np.flatnonzero(~(minutes[1:] > 0)).tolist():
         raise InputError(
             f"{table.place(before + 1, 'run_min')}: give the minutes from the previous station, "

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.constraints import fleet_use, summed
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.routing import Routing
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
@@ -38,7 +37,9 @@ class Batch:
     def of(cls, table: LineTable, frequencies: Integers) -> "Batch":
         """Before any assignment."""
         return cls(
-            table, frequencies, None if table.case.has_fixed_loads else Routing(table, frequencies)
+            table,
+            frequencies,
+            None if table.period.has_fixed_loads else Routing(table, frequencies),
         )
 
     @cached_property
@@ -65,23 +66,21 @@ class Batch:
     @cached_property
     def train_hours_by_type(self) -> Floats:
         table, hours = self.table, []
-        for train in range(len(table.case.train_types)):
+        for train in range(len(table.period.train_types)):
             trains = self.frequencies * (table.types == train)
             ticks = trains @ (table.moving_ticks + table.dwell_ticks)
             hours.append(self._hours(trains @ self._covers, ticks))
         return np.column_stack(hours)
 
-    @property
+    @cached_property
     def fleet_by_type(self) -> Integers:
         """The trains needed."""
-        types = range(len(self.table.case.train_types))
-        use = np.column_stack([fleet_use(self.table, train) for train in types])
-        return np.ceil(summed(self.frequencies, use)).astype(np.int64)
+        return self.table.fleet_by_type(self.frequencies)
 
     @cached_property
     def waiting_hours(self) -> Floats:
         """The part of travel time (4) that is waiting, with its weight."""
-        table, parameters = self.table, self.table.case.parameters
+        table, parameters = self.table, self.table.period.parameters
         if parameters.waiting == "strategies":
             minutes = np.broadcast_to(self.waiting_minutes, len(self.frequencies))
             return parameters.waiting_weight * minutes / 60
@@ -93,33 +92,38 @@ class Batch:
     @cached_property
     def running_hours(self) -> Floats | float:
         """All passengers' running time, were each ride to take the quickest way."""
-        case = self.table.case
+        period = self.table.period
         return (
-            self.routing.over_riders(case.times.quickest_hours)
+            self.routing.over_riders(period.times.quickest_hours)
             if self.routing
-            else case.running_hours
+            else period.running_hours
         )
 
     @cached_property
     def changes_by_station(self) -> Floats:
         """NaN where some passengers have no chain."""
         if not self.routing:
-            return np.zeros((len(self.frequencies), len(self.table.case.network)))
+            return np.zeros((len(self.frequencies), len(self.table.period.network)))
         return np.where(self.routing.unconnected[:, None] > 0, np.nan, self.routing.chains.changes)
+
+    @property
+    def changing_hours(self) -> Floats:
+        """The part of travel time that is changing trains."""
+        return (self.changes_by_station * self.table.period.times.change_min).sum(axis=1) / 60
 
     @property
     def quickest_loads(self) -> Floats:
         """By direction and section, were each ride to take the quickest way: on a tree, all do."""
-        case = self.table.case
+        period = self.table.period
         if self.routing:
-            return case.network.ways.loads(self.routing.chains.riders)
-        return np.tile(case.directed_loads * 1.0, (len(self.frequencies), 1, 1))
+            return period.network.ways.loads(self.routing.chains.riders)
+        return np.tile(period.directed_loads * 1.0, (len(self.frequencies), 1, 1))
 
     @cached_property
     def _covers(self) -> Floats:
         return self.table.covers.astype(float)
 
     def _hours(self, by_section: Floats, ticks: Integers) -> Floats:
-        case = self.table.case
-        one_way = (by_section * case.times.section_hours).sum(axis=1) + ticks / TICKS_PER_HOUR
-        return case.network.directions * one_way
+        period = self.table.period
+        one_way = (by_section * period.times.section_hours).sum(axis=1) + ticks / TICKS_PER_HOUR
+        return period.network.directions * one_way

@@ -1,32 +1,36 @@
-"""A case: everything that defines one line planning problem."""
+"""A case: everything that defines one line planning problem, as the user gave it.
 
-import math
+It works out nothing itself, and no other part of the model imports it. Those take a `Period`, and
+the few properties here only pass on what they find.
+"""
+
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import cached_property
 from os import PathLike
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from pymoo_lineplan.errors import InputError, suggest
-from pymoo_lineplan.model import covering, default_limits, from_arrays
+from pymoo_lineplan.errors import InputError, InputWarning
+from pymoo_lineplan.model import from_arrays
+from pymoo_lineplan.model.allowed_lines import AllowedLines, left_out_in_words
 from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.model.corridor_patterns import CorridorSpace
+from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.demand import Direction, planned_trips
-from pymoo_lineplan.model.limits import Limits, LocalLimits
-from pymoo_lineplan.model.lines import Plan, Stops, as_line, numbered, run_by, train_of
+from pymoo_lineplan.model.limits import Guarantee, Limits, LocalLimits
+from pymoo_lineplan.model.lines import Plan, Stops, as_line, numbered
+from pymoo_lineplan.model.measures import checked_caps
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.network_patterns import NetworkSpace
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.rules import PatternRules, with_max_detour
-from pymoo_lineplan.model.times import Times
 from pymoo_lineplan.model.trains import TrainType, train_types
 
 MAX_POOL_LINES = 5000
-MAX_LISTED_PATTERNS = 300
-LONGEST_DESCRIPTION = 80
+BASELINE_NAME = "Today"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +52,8 @@ class Case:
         written_backwards: The lines that the pool's file lists from their other end.
         warnings: Those of the notes that put the plans in doubt, such as many passengers left out.
         objectives: The measures of its front, unless a run names others. `None` is the usual pair.
+        guarantees: The trains promised between two stations.
+        caps: The table `[limits]`: by measure, the most that a plan may have.
     """
 
     corridor: RailNetwork
@@ -65,6 +71,8 @@ class Case:
     written_backwards: frozenset[Stops] = frozenset()
     warnings: tuple[str, ...] = ()
     objectives: tuple[str, ...] | None = None
+    guarantees: tuple[Guarantee, ...] = ()
+    caps: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         checked = {
@@ -73,18 +81,28 @@ class Case:
             "plans": {name: self.plan(plan) for name, plan in self.plans.items()},
             "pool": None if self.pool is None else self._checked_pool(self.pool),
             "local_limits": self._checked_local_limits(),
+            "caps": checked_caps(self.caps),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         for line in self.rules.must_run:
-            self.lines_for(line)
+            self._any_line.of_each_type(line)
+        for names in (*self.network.section_trains, *self.network.station_trains):
+            for name in names:
+                self._any_line.require_type(name)
         if self.baseline is not None and self.baseline not in self.plans:
             raise InputError(f"The baseline {self.baseline!r} is not among the case's plans.")
+        if self.rules.keep_stops and self.baseline is None:
+            raise InputError(
+                "keep_stops is a share of today's trains, but the case has no baseline. "
+                'Give today\'s plan, as in baseline = "today.csv", or remove keep_stops.'
+            )
         if self.trains_needed > MAX_TRAINS:
             raise InputError(
                 f"The busiest section needs {self.trains_needed:,} trains; the limit is "
                 f"{MAX_TRAINS:,}. Scale the demand to one period, or raise seats."
             )
+        self._warn_of_lines_left_out()
 
     @classmethod
     def from_arrays(
@@ -103,6 +121,13 @@ class Case:
         trains: Mapping[str, Mapping[str, Any]] | None = None,
         interchanges: Iterable[int | str] | None = None,
         coordinates: ArrayLike | None = None,
+        no_terminal: Iterable[int | str] = (),
+        junctions: Iterable[Sequence[int | str]] = (),
+        section_trains: Sequence[str | Iterable[str] | None] = (),
+        station_trains: Sequence[str | Iterable[str] | None] = (),
+        guarantees: Iterable[Mapping[str, Any]] = (),
+        limits: Mapping[str, float] | None = None,
+        baseline: Mapping[Any, int] | None = None,
         **parameters: Any,
     ) -> "Case":
         """Build a case in memory.
@@ -125,36 +150,48 @@ class Case:
             trains: For each type's name, the keys of `[trains.NAME]`.
             interchanges: Where passengers may change trains. By default, everywhere.
             coordinates: An x and a y for each station, by which the network is drawn.
-            parameters: The keys of `[parameters]`, of which `dwell_min` may be one time per
-                station; and the limits of single sections, stations and lines of `pool`, such as
-                `section_max_trains`. Each of those is one number of trains for all, or one for
-                each, with `None` for no limit.
+            no_terminal: Where no line may start or end, not even one of `pool`.
+            junctions: The moves that no line makes: three stations in a row for each.
+            section_trains: For each section, the types that may run over it; `None` for all.
+            station_trains: For each station, the types that may stop there; `None` for all.
+            guarantees: For each, the columns of the table of guarantees, as a dictionary.
+            limits: By measure, the most that a plan may have.
+            baseline: Today's plan.
+            parameters: The keys of `[parameters]`, of which `dwell_min`, `turn_min` and
+                `change_min` may be one time per station; and the limits of single sections,
+                stations and lines of `pool`, such as `section_max_trains`. Each of those is one
+                number of trains for all, or one for each, with `None` for no limit.
         """
         direction = from_arrays.planned_direction(direction, has_sections=sections is not None)
         passengers = planned_trips(demand, direction)
         bounds = from_arrays.take_local_limits(parameters)
-        dwell = from_arrays.take_dwell_times(parameters)
+        times = from_arrays.take_station_times(parameters)
         rules = with_max_detour(rules or PatternRules(), parameters)
         values = Parameters.parse(parameters, "Case.from_arrays")
         names = tuple(map(str, range(1, len(passengers) + 1) if stations is None else stations))
         track = from_arrays.Track(
-            km, run_min, sections, dwell, terminals, interchanges, coordinates
+            km, run_min, sections, times, terminals, no_terminal, interchanges, coordinates
         )
         network = from_arrays.network_of(names, track, values, direction == "both")
         lines = None if pool is None else tuple(map(as_line, pool))
         return cls(
-            network,
+            from_arrays.with_bans(network, junctions, section_trains, station_trains),
             passengers,
             values,
             lines,
             rules,
             name,
+            plans={} if baseline is None else {BASELINE_NAME: baseline},
+            baseline=None if baseline is None else BASELINE_NAME,
             trains=trains or {},
             local_limits=from_arrays.local_limits_of(bounds, network, lines or ()),
+            guarantees=tuple(from_arrays.guarantee_of(each, network) for each in guarantees),
+            caps=limits or {},
         )
 
     def __repr__(self) -> str:
-        return f"<Case {self.name!r}: {len(self.network)} stations, {self.line_count:,} lines>"
+        lines = self.period.allowed.count
+        return f"<Case {self.name!r}: {len(self.network)} stations, {lines:,} lines>"
 
     def with_waiting(self, rule: str | None) -> "Case":
         """The same case under the rule `paper` or `strategies`; with `None`, under its own."""
@@ -173,146 +210,78 @@ class Case:
         return train_types(self.trains, self.parameters)
 
     @cached_property
-    def times(self) -> Times:
-        return Times(self.network, list(self.train_types.values()))
-
-    @cached_property
-    def space(self) -> CorridorSpace | NetworkSpace | None:
-        """The patterns that the rules allow; `None` where only the pool may run."""
-        if self.pool is not None and not self.rules.extend_pool:
-            return None
-        return (CorridorSpace if self.network.is_corridor else NetworkSpace)(
-            self.network, self.rules
+    def periods(self) -> tuple[Period, ...]:
+        """What plans are scored in. They share the track and the lines that may run."""
+        types, kept = tuple(self.train_types), tuple(self.local_limits.kept_lines)
+        period = Period(
+            self.network,
+            AllowedLines(self.network, self.rules, types, self.pool, kept),
+            self.line_names,
+            self.train_types,
+            self.demand,
+            self.parameters,
+            self.local_limits,
+            self.guarantees,
+            self.caps,
+            tuple(self.plans.values()),
+            None if self.baseline is None else self.plans[self.baseline],
         )
+        return (period,)
+
+    @property
+    def period(self) -> Period:
+        """For code that plans a single period."""
+        (only,) = self.periods
+        return only
+
+    @property
+    def lines(self) -> tuple[Stops, ...]:
+        """The pool in its order, the lines that must run, and the patterns if they are few."""
+        return self.period.allowed.listed
 
     @property
     def lists_every_line(self) -> bool:
         """Whether `lines` is complete. If not, the search makes patterns as it goes."""
-        return self.space is None or self.space.count <= MAX_LISTED_PATTERNS
-
-    @cached_property
-    def lines(self) -> tuple[Stops, ...]:
-        """The pool in its order, the lines that must run, and the patterns if they are few."""
-        patterns = self.space if self.space is not None and self.lists_every_line else ()
-        others = (*self.rules.must_run, *self.held_lines, *patterns)
-        typed = (line for given in others for line in self.lines_for(given))
-        return tuple(dict.fromkeys((*(self.pool or ()), *typed)))
+        return self.period.allowed.are_all_listed
 
     @property
-    def line_count(self) -> int:
-        """How many different lines a plan may choose from; more, if the space stops counting."""
-        if self.space is None:
-            return len(self.lines)
-        beyond = sum(line not in self.space for line in self.lines)
-        return self.space.count * len(self.train_types) + beyond
-
-    @cached_property
-    def held_lines(self) -> tuple[Stops, ...]:
-        """Those that every plan runs: by `must_run`, or by a `min_frequency` of their own."""
-        by_rule = (lines[0] for lines in map(self.lines_for, self.rules.must_run) if not lines[1:])
-        own = (line for line, least in self.local_limits.line_min_frequency.items() if least)
-        return tuple(dict.fromkeys((*by_rule, *own)))
-
-    @property
-    def required_stops(self) -> list[Stops]:
-        """The stops of the lines of `must_run` that any of several types may run."""
-        return [tuple(lines[0]) for lines in map(self.lines_for, self.rules.must_run) if lines[1:]]
-
-    @cached_property
     def directed_loads(self) -> Integers:
-        """The passengers on each section, were all to go the quickest way.
-
-        The first row is forward, and the second backward.
-        """
-        return self.network.ways.loads(self.demand)
-
-    @property
-    def unavoidable_loads(self) -> Integers:
-        """The `directed_loads` of the sections that no plan can lead its passengers round."""
-        return self.directed_loads * self.network.ways.is_bridge
-
-    @property
-    def has_fixed_loads(self) -> bool:
-        """Whether all plans load the sections alike, as they do without loops and changes."""
-        return not (self.network.has_loops or self.parameters.max_changes)
+        """The passengers on each section, forward and backward, were all to go the quickest way."""
+        return self.period.directed_loads
 
     @property
     def section_loads(self) -> Integers:
-        """The passengers on each section, in its busier direction."""
-        return self.directed_loads.max(axis=0)
-
-    @cached_property
-    def running_hours(self) -> float:
-        """All passengers' running time, the first sum of (13), which no plan changes."""
-        return float((self.directed_loads.sum(axis=0) * self.times.section_hours).sum())
-
-    @cached_property
-    def largest_capacity(self) -> Fraction:
-        """The most passengers that one train may carry."""
-        return max(train.capacity for train in self.train_types.values())
+        """The same in each section's busier direction."""
+        return self.period.section_loads
 
     @property
     def trains_needed(self) -> int:
         """The trains that the busiest section needs, if all are of the largest type."""
-        return math.ceil(int(self.section_loads.max()) / self.largest_capacity)
+        return self.period.trains_needed
 
     @property
-    def fewest_trains(self) -> int:
-        """That any plan needs. On a network with loops, it may be under `trains_needed`."""
-        return math.ceil(int(self.unavoidable_loads.max()) / self.largest_capacity)
-
-    @cached_property
     def covering_plan(self) -> Plan:
         """A plan on few lines that carries everyone whom a line can serve, limits aside."""
-        return (covering.covering_plan if self.has_fixed_loads else covering.connecting_plan)(self)
-
-    @cached_property
-    def limits(self) -> Limits:
-        """The limits in force, with a default for each that `parameters` leaves open."""
-        return default_limits.fill_limits(self)
+        return covering_plan(self.period)
 
     @property
-    def parameters_in_force(self) -> dict[str, Any]:
-        """`parameters`, with the limits that they leave open filled in."""
-        # Validated again, so that a default of 2 is 2.0, as it is once it has been stored.
-        given = Parameters(**dict(self.parameters)).model_dump()
-        return {k: getattr(self.limits, k, None) if v is None else v for k, v in given.items()}
+    def limits(self) -> Limits:
+        """The limits in force, with a default for each that `parameters` leaves open."""
+        return limits_of(self.period)
 
     def allows(self, stops: Stops) -> bool:
         """Whether a search may run this line."""
-        stops = stops if isinstance(stops, tuple) else tuple(stops)
-        if stops in self._listed:
-            return True
-        return (
-            self.space is not None and train_of(stops) in self.train_types and stops in self.space
-        )
+        return (stops if isinstance(stops, tuple) else tuple(stops)) in self.period.allowed
 
     def line_name(self, stops: Stops) -> str:
         """The user's name for the line, or else its stops counted from 1, such as `1-3-4`."""
         return self.line_names.get(stops) or numbered(stops)
 
-    def describe_line(self, line: Stops) -> str:
-        """For a message: its stops; or, if they would fill a line, its name and its ends."""
-        if len(full := self.network.describe(line)) <= LONGEST_DESCRIPTION or len(line) < 4:
-            return full
-        first, last = (self.network.stations[line[end]] for end in (0, -1))
-        facts = filter(None, (self.line_names.get(line), f"{len(line)} stops", train_of(line)))
-        return f"{first} > … > {last} ({', '.join(facts)})"
-
-    def lines_for(self, given: Iterable[Any]) -> tuple[Stops, ...]:
-        """The checked line that is meant; or, if it names no type of train, one of each type."""
-        line = as_line(given)
-        stops, train = self.network.line(line), train_of(line)
-        if train and train not in self.train_types:
-            cure = suggest(train, self.trains) if self.trains else "The case has no [trains]."
-            raise InputError(f"Unknown type of train {train!r}. {cure}")
-        return tuple(run_by(stops, name) for name in ([train] if train else self.train_types))
-
     def plan(self, frequencies: Mapping[Any, int]) -> Plan:
         """A checked plan without its idle lines. Stops may be names or positions."""
         plan: dict[Stops, int] = {}
         for given, frequency in frequencies.items():
-            line, *others = self.lines_for(given)
+            line, *others = self._any_line.of_each_type(given)
             if others:
                 raise InputError(
                     f"The line {self.network.describe(tuple(line))!r} names no type of train. "
@@ -330,8 +299,16 @@ class Case:
         return plan
 
     @cached_property
-    def _listed(self) -> frozenset[Stops]:
-        return frozenset(self.lines)
+    def _any_line(self) -> AllowedLines:
+        """With no pool and no rules, to check the lines that are given."""
+        return AllowedLines(self.network, PatternRules(), tuple(self.train_types))
+
+    def _warn_of_lines_left_out(self) -> None:
+        for text, _ in left_out_in_words(self.network, self.rules, self.pool or ()):
+            if not any(text in earlier for earlier in self.warnings):
+                object.__setattr__(self, "notes", (*self.notes, text))
+                object.__setattr__(self, "warnings", (*self.warnings, text))
+                warnings.warn(text, InputWarning, stacklevel=1)
 
     def _checked_demand(self) -> Integers:
         demand = planned_trips(self.demand, "both" if self.network.both_directions else "mean")
@@ -346,7 +323,7 @@ class Case:
         return demand
 
     def _checked_pool(self, given: tuple[Stops, ...]) -> tuple[Stops, ...]:
-        pool = tuple(line for entry in given for line in self.lines_for(entry))
+        pool = tuple(line for entry in given for line in self._any_line.of_each_type(entry))
         if not 1 <= len(pool) <= MAX_POOL_LINES:
             raise InputError(f"A pool has 1 to {MAX_POOL_LINES:,} lines, not {len(pool):,}.")
         if len(set(pool)) < len(pool):
@@ -360,15 +337,15 @@ class Case:
         return pool
 
     def _checked_local_limits(self) -> LocalLimits:
-        def by_line(bounds: Mapping[Stops, int]) -> dict[Stops, int]:
-            return {line: n for given, n in bounds.items() for line in self.lines_for(given)}
+        def by_line(bounds: Mapping[Stops, float]) -> dict[Stops, float]:
+            of_each_type = self._any_line.of_each_type
+            return {line: n for given, n in bounds.items() for line in of_each_type(given)}
 
-        local = self.local_limits
-        return replace(
-            local,
-            line_min_frequency=by_line(local.line_min_frequency),
-            line_max_frequency=by_line(local.line_max_frequency),
-        )
+        names = LocalLimits.columns("line").values()
+        checked: dict[str, Any] = {
+            name: by_line(getattr(self.local_limits, name)) for name in names
+        }
+        return replace(self.local_limits, **checked)
 
 
 def require_case(given: object) -> None:

@@ -12,7 +12,7 @@ def follow_chains(
     cost: Floats,
     demand: Floats,
     interchanges: Integers,
-    change_cost: float,
+    change_cost: Floats,
     least: Floats,
     riders: Floats,
     changes: Floats,
@@ -31,7 +31,7 @@ def follow_chains(
                 here = origin
                 for level in range(left - 1, -1, -1):
                     for there in interchanges:
-                        first = cost[plan, here, there] + change_cost
+                        first = cost[plan, here, there] + change_cost[there]
                         if first + least[level, there, end] <= budget:
                             break
                     riders[plan, here, there] += passengers
@@ -41,7 +41,7 @@ def follow_chains(
 
 
 @compiled
-def _find_least_costs(cost: Floats, interchanges: Integers, change: float, least: Floats) -> None:
+def _find_least_costs(cost: Floats, interchanges: Integers, change: Floats, least: Floats) -> None:
     """By number of changes, origin and destination."""
     stations = len(cost)
     for level in range(len(least)):
@@ -50,7 +50,7 @@ def _find_least_costs(cost: Floats, interchanges: Integers, change: float, least
             for end in range(stations):
                 best[end] = np.inf if level else cost[origin, end]
             for via in interchanges:
-                first = cost[origin, via] + change
+                first = cost[origin, via] + change[via]
                 if level and first < np.inf:
                     onward = least[level - 1, via]
                     for end in range(stations):

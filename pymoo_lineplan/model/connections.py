@@ -1,13 +1,9 @@
 """Which trips a set of lines connects, and which further line would connect the most."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
-
-if TYPE_CHECKING:
-    from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.period import Period
 
 
 class Connections:
@@ -17,8 +13,8 @@ class Connections:
         missing: By origin and destination, the passengers who have no chain within `max_changes`.
     """
 
-    def __init__(self, case: "Case", stops: Booleans) -> None:
-        network, served = case.network, stops.astype(np.float32)
+    def __init__(self, period: Period, stops: Booleans) -> None:
+        network, served = period.network, stops.astype(np.float32)
         ride = served.T @ served > 0
         if not network.both_directions:
             ride = np.triu(ride)
@@ -27,10 +23,10 @@ class Connections:
         # After at most so many rides: where each origin can board, and from where each
         # destination is reached.
         self._boarding, self._alighting = [at_home], [at_home]
-        for _ in range(case.parameters.max_changes):
+        for _ in range(period.parameters.max_changes):
             self._boarding.append(np.sign(at_home + self._boarding[-1] @ ride * may_change))
             self._alighting.append(np.sign(at_home + self._alighting[-1] @ ride.T * may_change))
-        self.missing: Integers = case.demand * (self._boarding[-1] @ ride == 0)
+        self.missing: Integers = period.demand * (self._boarding[-1] @ ride == 0)
 
     def gains(self, stops: Booleans) -> Floats:
         """For each of these further lines, roughly the missing passengers whom it connects.

@@ -4,132 +4,246 @@ A function in `FAMILIES` is all that a new limit needs. Its constraints reach th
 the messages, the repair, the default limits, the search for conflicts and the exact program.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
+from pymoo_lineplan.model.limits import Bound, Guarantee
+from pymoo_lineplan.model.line_table import LineTable, summed, table_of
 from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.measures import (
+    DECIMALS,
+    MEASURES,
+    hours_per_train,
+    in_service_per_train,
+    rates_by_type,
+)
+from pymoo_lineplan.model.parameters import as_fraction
+from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.ways import TIE_MINUTES
 
-if TYPE_CHECKING:
-    from pymoo_lineplan.model.case import Case
+Use = Callable[[LineTable], NDArray[Any]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Constraint:
     """Σ frequency × `use`, over the lines, is at most `bound`, or at least that.
 
     Attributes:
         key: The setting or column that gives the bound.
-        use: What one train of each line of a table adds to the sum. It is never negative, and a
-            stop more between a line's ends never lessens it.
+        use: What one train of each line of a table adds to the sum. It is never negative. Each
+            stop between a line's ends adds a fixed amount, or nothing, unless there are `stops`.
         counts, place: Together, the words that follow the sum in a message: "12 trains run".
-        section: The one whose trains it counts, if any.
+        section, station: The one whose trains it counts, if any.
+        stated: The setting's value, where that is not the bound itself.
+        stops: The two that a line needs in order to count. Any further stop can only harm.
+        per_train_in_service: By type, for a maximum on the fleet as the `roster` rounds it. The
+            sum of `use` is then only a floor under the total.
+        is_count: Whether the total is counted in whole numbers.
+        unit: About what one train adds.
     """
 
     key: str
-    bound: int
+    bound: float
     is_maximum: bool
-    use: Callable[[LineTable], NDArray[Any]]
+    use: Use
     counts: str = "trains run"
     place: str = ""
     section: int | None = None
+    station: int | None = None
+    stated: str = ""
+    stops: tuple[int, int] | None = None
+    per_train_in_service: Floats | None = None
+    is_count: bool = True
+    unit: float = 1
+
+    @classmethod
+    def of(cls, bound: Bound, use: Use, counts: str, place: str, **more: Any) -> "Constraint":
+        is_maximum = bound.key.startswith("max")
+        return cls(
+            bound.key, bound.trains, is_maximum, use, counts, place, stated=bound.stated, **more
+        )
+
+    @property
+    def setting(self) -> str:
+        return f"{self.key} = {self.stated or figure(self.bound, DECIMALS)}"
 
     @property
     def label(self) -> str:
         """Such as `max_turns = 8 at 'Delft'`."""
-        return f"{self.key} = {self.bound:,} {self.place}".rstrip()
+        return f"{self.setting} {self.place}".rstrip()
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether `total` is just the sum of `use`, in trains."""
+        return self.is_count and self.unit == 1 and self.per_train_in_service is None
+
+    def total(self, table: LineTable, frequencies: Integers) -> Floats:
+        """For each plan. That of a cap is rounded as its measure is."""
+        if self.per_train_in_service is not None:
+            return table.fleet_by_type(frequencies) @ self.per_train_in_service
+        use = self.use(table)
+        return summed(frequencies, use) if self.is_count else np.round(frequencies @ use, DECIMALS)
 
 
-def _sections(case: "Case") -> Iterator[Constraint]:
+def _sections(period: Period) -> Iterator[Constraint]:
     """Trains over a section, stopping or not."""
-    local = case.local_limits
-    for key, bounds in (
-        ("min_trains", local.section_min_trains),
-        ("max_trains", local.section_max_trains),
+    for name in "section_min_trains", "section_max_trains":
+        for section, bound in period.local_limits.bounds(name, period.parameters.period_hours):
+            use, place = _column("covers", section), period.network.describe_section(section)
+            yield Constraint.of(bound, use, "trains run", f"on {place}", section=section)
+
+
+def _stations(period: Period) -> Iterator[Constraint]:
+    """Trains that stop at a station, start there or end there; and the last two alone."""
+    for name, matrix, counts in (
+        ("station_min_trains", "stops", "trains stop"),
+        ("station_max_turns", "ends", "trains start or end"),
     ):
-        for section, bound in bounds.items():
-            use, place = _column("covers", section), f"on {case.network.describe_section(section)}"
-            yield Constraint(key, bound, key == "max_trains", use, "trains run", place, section)
+        for station, bound in period.local_limits.bounds(name, period.parameters.period_hours):
+            place = f"at {period.network.stations[station]!r}"
+            yield Constraint.of(bound, _column(matrix, station), counts, place, station=station)
 
 
-def _station_service(case: "Case") -> Iterator[Constraint]:
-    """Trains that stop at a station, start there or end there."""
-    for station, bound in case.local_limits.station_min_trains.items():
-        place = f"at {case.network.stations[station]!r}"
-        yield Constraint(
-            "min_trains", bound, False, _column("stops", station), "trains stop", place
-        )
-
-
-def _station_turns(case: "Case") -> Iterator[Constraint]:
-    """Trains that start or end at a station."""
-    for station, bound in case.local_limits.station_max_turns.items():
-        place = f"at {case.network.stations[station]!r}"
-        yield Constraint(
-            "max_turns", bound, True, _column("ends", station), "trains start or end", place
-        )
-
-
-def _fleets(case: "Case") -> Iterator[Constraint]:
+def _fleets(period: Period) -> Iterator[Constraint]:
     """The trains of a type that its lines keep busy."""
-    for number, (name, train) in enumerate(case.train_types.items()):
+    for name, train in period.train_types.items():
         if train.fleet is not None:
-            use, place = partial(fleet_use, train=number), f"of the type {name!r}" * bool(name)
-            yield Constraint("fleet", train.fleet, True, use, "trains are needed", place)
+            rates = np.array([other == name for other in period.train_types], dtype=float)
+            place = f"of the type {name!r}" * bool(name)
+            yield _on_the_fleet(period, rates, "fleet", train.fleet, "trains are needed", place)
 
 
-def _required_stops(case: "Case") -> Iterator[Constraint]:
+def _required_stops(period: Period) -> Iterator[Constraint]:
     """A line of `must_run` that leaves its type open is run by one type or another."""
-    for stops in case.required_stops:
-        place = f"on {case.describe_line(stops)}"
-        yield Constraint(
-            "must_run", 1, False, partial(_has_stops, stops=stops), "trains run", place
-        )
+    for stops in period.allowed.required_stops:
+        use, place = partial(_has_stops, stops=stops), f"on {period.describe_line(stops)}"
+        yield Constraint("must_run", 1, False, use, "trains run", place)
 
 
-FAMILIES = (_sections, _station_service, _station_turns, _fleets, _required_stops)
+def _guarantees(period: Period) -> Iterator[Constraint]:
+    """Trains that stop at two stations, and are quick enough between them."""
+    for each in period.guarantees:
+        stops, use = (each.origin, each.destination), partial(_keeps, guarantee=each)
+        within = "" if each.max_min is None else f" within max_min = {each.max_min:g}"
+        place = f"{period.network.describe_pair(*stops)}{within} (guarantees)"
+        for key in "min_trains", "min_trains_per_hour":
+            if (value := getattr(each, key)) is not None:
+                bound = Bound.of(key, value, period.parameters.period_hours)
+                yield Constraint.of(bound, use, "trains run", place, stops=stops)
 
 
-def own_constraints(case: "Case") -> tuple[Constraint, ...]:
-    """Those that a case has only if it sets them."""
-    found = (constraint for family in FAMILIES for constraint in family(case))
-    return tuple(constraint for constraint in found if constraint.bound or constraint.is_maximum)
+def _kept_stops(period: Period) -> Iterator[Constraint]:
+    """At each station, a share of the baseline's trains."""
+    if (share := period.allowed.rules.keep_stops) and period.baseline:
+        table, (frequencies,) = table_of(period, [period.baseline])
+        for station, today in enumerate((frequencies @ table.stops).tolist()):
+            trains = math.ceil(as_fraction(share) * today)
+            bound = Bound("keep_stops", trains, f"{share:g} ({trains:,} of today's {today:,})")
+            place = f"at {period.network.stations[station]!r}"
+            use = _column("stops", station)
+            yield Constraint.of(bound, use, "trains stop", place, station=station)
+
+
+def _caps(period: Period) -> Iterator[Constraint]:
+    """Those of `[limits]` on measures that are sums over trains."""
+    for name, cap in period.caps.items():
+        measure, unit = MEASURES[name], _unit_of_cap(period, cap)
+        if rate := measure.per_train_hour:
+            use = partial(hours_per_train, rates=rates_by_type(period, rate))
+            yield Constraint(name, cap, True, use, measure.amount, is_count=False, unit=unit)
+        elif rate := measure.per_train_in_service:
+            rates = rates_by_type(period, rate)
+            yield _on_the_fleet(period, rates, name, cap, measure.amount, "", rates.max())
+
+
+FAMILIES = (_sections, _stations, _fleets, _required_stops, _guarantees, _kept_stops, _caps)
 
 
 @lru_cache(maxsize=4)
-def constraints_of(case: "Case") -> tuple[Constraint, ...]:
-    """The two on all trains (8), which every case has, and then the case's own."""
-    return (
-        Constraint("min_trains", case.limits.min_trains, False, _every_train),
-        Constraint("max_trains", case.limits.max_trains, True, _every_train),
-        *own_constraints(case),
+def own_constraints(period: Period) -> tuple[Constraint, ...]:
+    """Those that a case has only if it sets them."""
+    found = (constraint for family in FAMILIES for constraint in family(period))
+    return tuple(constraint for constraint in found if constraint.bound or constraint.is_maximum)
+
+
+class ScoreCaps:
+    """The other caps of `[limits]`: only a plan's score shows whether it keeps them.
+
+    That on `lines` is not among them, since it is `max_lines` by another name.
+    """
+
+    def __init__(self, period: Period) -> None:
+        known = {"lines", *(each.key for each in _caps(period))}
+        self.caps = {name: cap for name, cap in period.caps.items() if name not in known}
+        self.labels = [f"{name} = {figure(cap, DECIMALS)}" for name, cap in self.caps.items()]
+        self._columns = [list(MEASURES).index(name) for name in self.caps]
+        self._units = [_unit_of_cap(period, cap) for cap in self.caps.values()]
+
+    def excess(self, scores: Floats) -> Floats:
+        """For each row of scores and each cap, in about trains: above 0 if it is broken."""
+        return (scores[..., self._columns] - list(self.caps.values())) / self._units
+
+    def violations(self, scores: Floats) -> Iterator[str]:
+        """Of one plan. A measure that is unknown breaks no cap."""
+        for column, (name, cap), label in zip(
+            self._columns, self.caps.items(), self.labels, strict=True
+        ):
+            if (value := scores[column]) > cap:
+                yield f"{figure(value)} {MEASURES[name].amount}, {beyond(value, label, cap)}"
+
+    def binding(self, scores: Floats) -> list[str]:
+        return [self.labels[k] for k in np.flatnonzero(self.excess(scores) == 0)]
+
+
+def figure(value: float, decimals: int = 2) -> str:
+    """With no zeros at its end, and with more decimals if it would otherwise show as 0."""
+    return f"{round(value, decimals) or round(value, DECIMALS):,.{DECIMALS}f}".rstrip("0").rstrip(
+        "."
     )
 
 
-def fleet_use(table: LineTable, train: int) -> NDArray[np.float64]:
-    """The share of the period that one trip out and back takes, on the lines of one type."""
-    parameters = table.case.parameters
-    round_trip = 2 * (table.journey_hours + parameters.turn_min / 60)
-    return round_trip / parameters.period_hours * (table.types == train)
+def beyond(total: float, setting: object, bound: float) -> str:
+    """Such as `over max_turns = 8 by 2`."""
+    return f"{'over' if total > bound else 'under'} {setting} by {figure(abs(total - bound))}"
 
 
-def summed(frequencies: NDArray[Any], use: NDArray[Any]) -> NDArray[np.float64]:
-    """Rounded, so that a fleet which is used to the minute is not taken for one train short."""
-    return np.round(frequencies @ use, 7)
+def _on_the_fleet(
+    period: Period, rates: Floats, key: str, bound: float, counts: str, place: str, unit: float = 1
+) -> Constraint:
+    is_by_line = period.parameters.roster == "by_line"
+    # A sum that is rounded only once keeps a whole bound just when its floor does.
+    is_its_floor = not is_by_line and rates.sum() == 1
+    return Constraint(
+        key,
+        bound,
+        True,
+        partial(in_service_per_train, rates=rates),
+        counts,
+        (place + ' with roster = "by_line"' * is_by_line).lstrip(),
+        per_train_in_service=None if is_its_floor else rates,
+        unit=unit,
+    )
 
 
-def _every_train(table: LineTable) -> NDArray[np.float64]:
-    return np.ones(len(table.lines))
+def _unit_of_cap(period: Period, cap: float) -> float:
+    return max(abs(cap), 1) / period.trains_needed
 
 
-def _column(matrix: str, index: int) -> Callable[[LineTable], NDArray[Any]]:
+def _column(matrix: str, index: int) -> Use:
     return lambda table: getattr(table, matrix)[:, index]
 
 
-def _has_stops(table: LineTable, stops: Stops) -> NDArray[np.bool_]:
+def _has_stops(table: LineTable, stops: Stops) -> Booleans:
     return np.array([tuple(line) == stops for line in table.lines], dtype=bool)
+
+
+def _keeps(table: LineTable, guarantee: Guarantee) -> Booleans:
+    minutes = table.minutes_between(guarantee.origin, guarantee.destination)
+    return minutes < (math.inf if guarantee.max_min is None else guarantee.max_min + TIE_MINUTES)

@@ -2,30 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import combinations
 from random import Random
 
+from pymoo_lineplan.model.line_rules import LineRules
 from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.rules import PatternRules
 
 
 class CorridorSpace:
-    """On a corridor, every pattern that obeys the rules: to count, list, test and reach."""
+    """On a corridor, every pattern that obeys the rules: to count, list and reach."""
 
     is_count_exact = True
 
-    def __init__(self, network: RailNetwork, rules: PatternRules) -> None:
-        self.network = network
-        self._order, self._places = network.order, network.places
-        always_stop = self._along(map(network.position, rules.always_stop))
-        self._patterns = _Patterns(len(network), self._along(network.terminals), always_stop, rules)
-
-    def __contains__(self, stops: Stops) -> bool:
-        return self._along(stops) in self._patterns
+    def __init__(self, rules: LineRules) -> None:
+        self._rules, self._patterns = rules, _Patterns(rules)
 
     def __iter__(self) -> Iterator[Stops]:
-        return map(self._stations, self._patterns)
+        return map(self._patterns.stations, self._patterns)
 
     @property
     def count(self) -> int:
@@ -34,16 +27,18 @@ class CorridorSpace:
     @cached_property
     def routes(self) -> list[Stops]:
         """For each two terminals that a pattern may join, all stations from one to the other."""
-        return [self._order[first : last + 1] for first, last in self._patterns.spans]
+        return list(map(self._patterns.route, self._patterns.spans))
 
     def nearest(self, wished: Iterable[int]) -> Stops:
         """An allowed pattern close to the wished stops; the same stops if they are allowed."""
-        return self._stations(self._patterns.nearest(self._along(wished)))
+        return self._patterns.stations(self._patterns.nearest(self._patterns.places(wished)))
 
     def serving(self, one: int, other: int) -> Stops | None:
         """A pattern with as few stops as possible that serves both, if the rules allow one."""
-        places = self._patterns.serving(*sorted(self._along((one, other))))
-        return places and self._stations(places)
+        if len(ends := self._patterns.places((one, other))) < 2:
+            return None
+        places = self._patterns.serving(*sorted(ends))
+        return places and self._patterns.stations(places)
 
     def along(self, route: Stops, wished: Iterable[int]) -> Stops | None:
         """An allowed pattern on one of `routes`, close to the wished stops."""
@@ -51,52 +46,60 @@ class CorridorSpace:
 
     def with_stop(self, stops: Stops, station: int) -> Stops | None:
         """The pattern with one more stop, if that is allowed."""
-        longer = self.network.in_order((*stops, station))
-        return longer if longer in self else None
+        longer = self._rules.network.in_order((*stops, station))
+        return longer if longer in self._rules else None
 
     def edited(self, stops: Stops, rng: Random) -> Stops:
         """The pattern with a stop added, dropped or shifted, or between other terminals."""
-        return self._stations(self._patterns.edited(self._along(stops), rng))
-
-    def _along(self, stations: Iterable[int]) -> Stops:
-        return tuple(map(self._places.__getitem__, stations))
-
-    def _stations(self, places: Stops) -> Stops:
-        return tuple(map(self._order.__getitem__, places))
+        return self._patterns.stations(self._patterns.edited(self._patterns.places(stops), rng))
 
 
 class _Patterns:
-    """The same along a row of `count` stations, which are numbered from one end."""
+    """The same in *places*, which number the stations that may be stops, from one end."""
 
-    def __init__(
-        self, count: int, terminals: Stops, always_stop: Stops, rules: PatternRules
-    ) -> None:
-        self.terminals, self.always_stop = terminals, always_stop
-        self.min_stops, self.max_stops = rules.stop_counts(count)
-        self._longest_hop = count if rules.max_skipped is None else rules.max_skipped + 1
-        # The furthest station that can be the next stop after each station.
-        self._reach = [
-            min([stop + self._longest_hop, *(s for s in self.always_stop if s > stop)])
-            for stop in range(count)
-        ]
+    def __init__(self, rules: LineRules) -> None:
+        network, self._rules = rules.network, rules
+        self._stations = [station for station in network.order if station not in rules.no_stop]
+        self._places = {station: place for place, station in enumerate(self._stations)}
+        self.terminals = self.places(rules.terminals)
+        self.min_stops, self.max_stops = rules.min_stops, rules.max_stops
+        # The furthest place that can be the next stop after each place. It may be that place.
+        self._reach = list(map(self._furthest_from, self._stations))
         self.spans = tuple(
             (first, last)
-            for first, last in combinations(sorted(set(terminals)), 2)
-            if max(self.min_stops, len(self._filled((first, last))))
+            for first, last in combinations(sorted(set(self.terminals)), 2)
+            if all(self._reach[place] > place for place in range(first, last))
+            and max(self.min_stops, len(self._filled((first, last))))
             <= min(self.max_stops, last - first + 1)
+            and not rules.bans.along(self.route((first, last)))
         )
-        self._span_set = frozenset(self.spans)
 
     def __contains__(self, stops: Stops) -> bool:
-        return (
-            self.min_stops <= len(stops) <= self.max_stops
-            and (stops[0], stops[-1]) in self._span_set
-            and all(following <= self._reach[stop] for stop, following in pairwise(stops))
-        )
+        return self.stations(stops) in self._rules
 
     def __iter__(self) -> Iterator[Stops]:
         for first, last in self.spans:
             yield from self._completions((first,), last)
+
+    def places(self, stations: Iterable[int]) -> Stops:
+        return tuple([self._places[station] for station in stations if station in self._places])
+
+    def stations(self, places: Stops) -> Stops:
+        return tuple(map(self._stations.__getitem__, places))
+
+    def route(self, span: Stops) -> Stops:
+        network = self._rules.network
+        first, last = (network.places[station] for station in self.stations(span))
+        return network.order[first : last + 1]
+
+    def _furthest_from(self, station: int) -> int:
+        rules, furthest = self._rules, self._places[station]
+        after = rules.network.order[rules.network.places[station] + 1 :]
+        for onward in after[: rules.max_skipped + 1]:
+            furthest = self._places.get(onward, furthest)
+            if onward in rules.no_skip:
+                break
+        return furthest
 
     @cached_property
     def count(self) -> int:
@@ -164,7 +167,7 @@ class _Patterns:
         further, window, oldest = [0], 0, 0
         for station in range(1, len(ways)):
             window += ways[station - 1]
-            while self._reach[oldest] < station:
+            while oldest < station and self._reach[oldest] < station:
                 window -= ways[oldest]
                 oldest += 1
             further.append(window)

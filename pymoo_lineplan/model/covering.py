@@ -1,101 +1,100 @@
 """The plainest plan of a case, from which searches start and default limits are taken."""
 
-import math
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pymoo_lineplan.model.allowed_lines import Space
 from pymoo_lineplan.model.arrays import Booleans
 from pymoo_lineplan.model.connections import Connections
-from pymoo_lineplan.model.limits import round_up
+from pymoo_lineplan.model.frequencies import Frequencies
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Stops, run_by, train_of
 from pymoo_lineplan.model.parameters import MAX_TRAINS
+from pymoo_lineplan.model.period import Period, kept_with_period
 from pymoo_lineplan.model.routing import Routing
-
-if TYPE_CHECKING:
-    from pymoo_lineplan.model.case import Case
-    from pymoo_lineplan.model.corridor_patterns import CorridorSpace
-    from pymoo_lineplan.model.network_patterns import NetworkSpace
 
 MAX_ROUNDS = 30
 
 
-def covering_plan(case: "Case") -> dict[Stops, int]:
-    """A plan that carries all who can be carried, whatever the limits, on few lines.
+@kept_with_period
+def covering_plan(period: Period) -> dict[Stops, int]:
+    """A plan on few lines that carries everyone whom a line can serve, whatever the limits.
 
     Where it has the choice it takes the smallest trains, so that room for it is room for any.
     """
-    waiting = case.demand.copy()
-    capacity = {name: train.capacity for name, train in case.train_types.items()}
-    plan: dict[Stops, int] = {}
+    return (_direct_plan if period.has_fixed_loads else _connecting_plan)(period)
+
+
+def _direct_plan(period: Period) -> dict[Stops, int]:
+    allowed, waiting, plan = period.allowed, period.demand.copy(), {}
 
     def board(line: Stops) -> None:
-        served = np.ix_(line, line)
-        if (trips := waiting[served]).any():
-            busiest = max(_leg_loads(trips).max(), _leg_loads(trips.T).max())
-            plan[line] = math.ceil(int(busiest) / capacity[train_of(line)])
-            waiting[served] = 0
+        if trains := _trains_to_carry(waiting, line, period):
+            plan[line] = trains
 
-    for line in _open_lines(case):
+    for line in _open_lines(period):
         board(line)
-    if case.space is not None and not case.lists_every_line:
-        for pair in np.argwhere(waiting).tolist():
-            if waiting[*pair] and (stops := case.space.serving(*pair)):
-                board(run_by(_grown(stops, waiting > 0, case.space), _smallest_train(case)))
+    for one, other in () if allowed.are_all_listed else np.argwhere(waiting).tolist():
+        if waiting[one, other] and (found := allowed.serving(one, other, _smallest_first(period))):
+            train = train_of(found)
+            board(run_by(_grown(tuple(found), waiting > 0, allowed.spaces[train]), train))
     return plan
 
 
-def connecting_plan(case: "Case") -> dict[Stops, int]:
-    """The same where loads depend on the plan: lines that connect everyone, then their trains."""
-    table = LineTable(case, _connecting_lines(case))
-    frequencies = np.ones((1, len(table.lines)), dtype=np.int64)
-    frequencies *= round_up(max(case.parameters.min_frequency, 1), case.parameters.frequency_step)
+def _connecting_plan(period: Period) -> dict[Stops, int]:
+    """Where loads depend on the plan: lines that connect everyone, then their trains."""
+    table = LineTable(period, _connecting_lines(period))
+    least = Frequencies.of(period.parameters).rounded_up(max(period.parameters.min_frequency, 1))
+    frequencies = np.full((1, len(table.lines)), least, dtype=np.int64)
     # More trains draw other passengers, so this goes on until no line needs more.
-    for _ in range(MAX_ROUNDS):
-        riders, needed = Routing(table, frequencies).chains.riders[0], []
-        for line, capacity in zip(table.lines, table.train_capacities, strict=True):
-            trips = riders[np.ix_(line, line)]
-            needed.append(
-                math.ceil(max(_leg_loads(trips).max(), _leg_loads(trips.T).max()) / capacity)
-            )
-            riders[np.ix_(line, line)] = 0
+    for _ in range(MAX_ROUNDS if table.lines else 0):
+        riders = Routing(table, frequencies).chains.riders[0]
+        needed = [_trains_to_carry(riders, line, period) for line in table.lines]
         if (frequencies >= needed).all():
             break
         frequencies = np.maximum(frequencies, np.minimum(needed, MAX_TRAINS))
     return table.plans(frequencies)[0]
 
 
-def _connecting_lines(case: "Case") -> list[Stops]:
-    candidates, space = _open_lines(case), None if case.lists_every_line else case.space
-    if space is not None:
-        stopping = filter(None, (space.along(route, route) for route in space.routes))
-        candidates += [run_by(stops, _smallest_train(case)) for stops in stopping]
-        for pair in np.argwhere(
-            Connections(case, LineTable(case, candidates).stops).missing
-        ).tolist():
-            if stops := space.serving(*pair):
-                candidates.append(run_by(stops, _smallest_train(case)))
-    stops_at = LineTable(case, candidates).stops
-    hopeless, taken = Connections(case, stops_at).missing, np.zeros(len(stops_at), dtype=bool)
-    while ((so_far := Connections(case, stops_at[taken])).missing > hopeless).any():
+def _connecting_lines(period: Period) -> list[Stops]:
+    allowed, candidates, trains = period.allowed, _open_lines(period), _smallest_first(period)
+    if not allowed.are_all_listed:
+        for lines in filter(None, map(allowed.stopping_lines, allowed.routes)):
+            candidates.append(min(lines, key=lambda s: (-len(s), trains.index(train_of(s)))))
+        missing = np.argwhere(Connections(period, LineTable(period, candidates).stops).missing)
+        candidates += filter(None, (allowed.serving(a, b, trains) for a, b in missing.tolist()))
+    stops_at = LineTable(period, candidates).stops
+    hopeless, taken = Connections(period, stops_at).missing, np.zeros(len(stops_at), dtype=bool)
+    while ((so_far := Connections(period, stops_at[taken])).missing > hopeless).any():
         so_far.missing -= hopeless
         taken[np.where(taken, -1, so_far.gains(stops_at)).argmax()] = True
     for row in np.flatnonzero(taken)[::-1]:
         taken[row] = False
-        taken[row] = (Connections(case, stops_at[taken]).missing > hopeless).any()
+        taken[row] = (Connections(period, stops_at[taken]).missing > hopeless).any()
     return list(dict.fromkeys(compress(candidates, taken)))
 
 
-def _open_lines(case: "Case") -> list[Stops]:
+def _open_lines(period: Period) -> list[Stops]:
     """Those listed that may run: the longest first, and of these the smallest trains."""
-    lines = (s for s in case.lines if case.local_limits.line_max_frequency.get(s) != 0)
-    return sorted(lines, key=lambda line: (-len(line), case.train_types[train_of(line)].capacity))
+    own = period.local_limits.tightest("line_max_frequency", period.parameters.period_hours)
+    lines = (line for line in period.allowed.listed if line not in own or own[line].trains)
+    return sorted(lines, key=lambda line: (-len(line), period.train_types[train_of(line)].capacity))
 
 
-def _smallest_train(case: "Case") -> str:
-    return min(case.train_types, key=lambda name: case.train_types[name].capacity)
+def _smallest_first(period: Period) -> list[str]:
+    return sorted(period.train_types, key=lambda name: period.train_types[name].capacity)
+
+
+def _trains_to_carry(trips: np.ndarray, line: Stops, period: Period) -> int:
+    """All of these that the line serves, which are then taken out of `trips`."""
+    served = np.ix_(line, line)
+    own = trips[served]
+    if not own.any():
+        return 0
+    trips[served] = 0
+    busiest = max(_leg_loads(own).max(), _leg_loads(own.T).max())
+    return period.train_types[train_of(line)].trains_for(busiest)
 
 
 def _leg_loads(trips: np.ndarray) -> np.ndarray:
@@ -104,7 +103,7 @@ def _leg_loads(trips: np.ndarray) -> np.ndarray:
     return np.cumsum(onward.sum(axis=1) - onward.sum(axis=0))
 
 
-def _grown(stops: Stops, waiting: Booleans, space: "CorridorSpace | NetworkSpace") -> Stops:
+def _grown(stops: Stops, waiting: Booleans, space: Space) -> Stops:
     """The line with more stops, each the one that serves the most pairs still waiting."""
     either_way = waiting | waiting.T
     while True:

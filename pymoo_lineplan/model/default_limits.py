@@ -1,81 +1,104 @@
 """Values for the limits that a case leaves open, chosen so that they rule out no case."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import Any
 
-import numpy as np
-
-from pymoo_lineplan.model.constraints import own_constraints, summed
-from pymoo_lineplan.model.limits import Limits, round_up
+from pymoo_lineplan.model.constraints import own_constraints
+from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.frequencies import Frequencies
+from pymoo_lineplan.model.limits import Bound, Limits
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.parameters import MAX_TRAINS
-
-if TYPE_CHECKING:
-    from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
+from pymoo_lineplan.model.period import Period, kept_with_period
 
 # With patterns made during the search, the number of lines sets the length of the genome.
 USUAL_MAX_LINES = 20
 
+OwnBounds = dict[Stops, Bound]
 
-def fill_limits(case: "Case") -> Limits:
+
+@kept_with_period
+def limits_of(period: Period) -> Limits:
     """The limits in force.
 
     The defaults leave room for the case's own plans, and for twice a *witness*: a plain plan that
     meets every minimum. Where a maximum of the user's forbids the witness, `max_trains` is set too
     high to bind.
     """
-    parameters, step = case.parameters, case.parameters.frequency_step
-    least = max(parameters.min_frequency, 1)
-    witness, is_lawful = _witness(case, least)
-    plans = [witness, *(list(plan.values()) for plan in case.plans.values())]
-    min_trains = case.fewest_trains if parameters.min_trains is None else parameters.min_trains
-    smallest = min(train.capacity for train in case.train_types.values())
-    on_one_line = round_up(max(math.ceil(int(case.section_loads.max()) / smallest), least), step)
+    parameters, allowed = period.parameters, period.allowed
+    frequencies, least = Frequencies.of(parameters), max(parameters.min_frequency, 1)
+    own_min, own_max = (
+        period.local_limits.tightest(name, parameters.period_hours)
+        for name in ("line_min_frequency", "line_max_frequency")
+    )
+    witness, is_lawful = _witness(period, least, own_min, own_max)
+    plans = [witness, *(list(plan.values()) for plan in period.plans)]
+    min_trains = period.fewest_trains if parameters.min_trains is None else parameters.min_trains
+    busiest = period.section_loads.max()
+    on_one_line = max(least, *(train.trains_for(busiest) for train in period.train_types.values()))
+    on_one_line = frequencies.rounded_up(on_one_line)
     roomy = max(
         2 * sum(witness),
         on_one_line,
         parameters.critical_frequency,
         min_trains + least,
+        len(witness) * frequencies.highest * bool(parameters.trains_per_hour),
         *map(sum, plans),
     )
-    roomy = min(round_up(roomy, step), MAX_TRAINS)
+    roomy = min(frequencies.rounded_up(roomy), MAX_TRAINS)
     max_frequency = parameters.max_frequency or max(parameters.max_trains or roomy, least)
-    most = max(max_frequency // step * step, 1)
+    most = max(int(frequencies.at_most(max_frequency)), 1)
     lines_to_split = sum(math.ceil(trains / most) for trains in witness)
-    enough_lines = (len(case.lines) if case.lists_every_line else 0) or max(
+    enough_lines = (len(allowed.listed) if allowed.are_all_listed else 0) or max(
         USUAL_MAX_LINES, 2 * lines_to_split, math.ceil(min_trains / most)
     )
-    max_lines = parameters.max_lines or min(max(enough_lines, *map(len, plans)), MAX_TRAINS)
+    given_lines = {"lines": period.caps.get("lines", 0), "max_lines": parameters.max_lines or 0}
+    lines_key = min(
+        filter(given_lines.get, given_lines), key=given_lines.__getitem__, default="max_lines"
+    )
+    max_lines = min(int(given_lines[lines_key] or max(enough_lines, *map(len, plans))), MAX_TRAINS)
     if len(witness) > max_lines or lines_to_split > len(witness) or not is_lawful:
-        roomy = max(roomy, min(max_frequency, max([on_one_line, *witness])) * max_lines)
+        on_each = min(max_frequency, frequencies.highest, max([on_one_line, *witness]))
+        roomy = max(roomy, on_each * max_lines)
     max_trains = parameters.max_trains or min(roomy, MAX_TRAINS)
-    totals = min_trains, max_trains, max_lines
-    return Limits(least, max_frequency, *totals, case.held_lines, step, case.local_limits)
+    totals = min_trains, max_trains, Bound(lines_key, max_lines)
+    return Limits(least, max_frequency, *totals, allowed.held, frequencies, own_min, own_max)
 
 
-def _witness(case: "Case", least: int) -> tuple[list[int], bool]:
+def parameters_in_force(period: Period) -> dict[str, Any]:
+    """The parameters, with the limits that they leave open filled in."""
+    # Validated again, so that a default of 2 is 2.0, as it is once it has been stored.
+    given, limits = Parameters(**dict(period.parameters)).model_dump(), limits_of(period)
+    return {k: getattr(limits, k, None) if v is None else v for k, v in given.items()}
+
+
+def _witness(
+    period: Period, least: int, own_min: OwnBounds, own_max: OwnBounds
+) -> tuple[list[int], bool]:
     """The witness's frequencies, and whether it is known to keep the case's own maximums."""
-    local, step = case.local_limits, case.parameters.frequency_step
+    plain, rounded_up = covering_plan(period), Frequencies.of(period.parameters).rounded_up
 
     def enough(line: Stops) -> int:
-        trains = max(case.covering_plan.get(line, 0), local.line_min_frequency.get(line, 0), least)
-        return round_up(trains, step)
+        own = own_min[line].trains if line in own_min else 0
+        return rounded_up(max(plain.get(line, 0), own, least))
 
-    plan = {line: enough(line) for line in (*case.covering_plan, *case.held_lines)}
-    table, (frequencies,) = table_of(case, [plan])
-    constraints, on_other_lines = own_constraints(case), []
+    plan = {line: enough(line) for line in (*plain, *period.allowed.held)}
+    if not plan:
+        return [], False
+    table, (frequencies,) = table_of(period, [plan])
+    constraints, on_other_lines = own_constraints(period), []
     for minimum in (each for each in constraints if not each.is_maximum):
         use = minimum.use(table)
-        if (missing := minimum.bound - summed(frequencies, use)) > 0 and use.any():
-            frequencies[use.argmax()] += round_up(math.ceil(missing / use.max()), step)
+        if (missing := minimum.bound - float(minimum.total(table, frequencies))) > 0 and use.any():
+            more = math.ceil(missing / use.max())
+            frequencies[use.argmax()] = rounded_up(int(frequencies[use.argmax()]) + more)
         elif missing > 0:
-            on_other_lines.append(round_up(max(minimum.bound, least), step))
+            on_other_lines.append(rounded_up(max(math.ceil(minimum.bound), least)))
     maximums = [each for each in constraints if each.is_maximum]
-    own_most = [local.line_max_frequency.get(line, math.inf) for line in table.lines]
     is_lawful = (
-        not (on_other_lines and (maximums or local.line_max_frequency))
-        and all(summed(frequencies, each.use(table)) <= each.bound for each in maximums)
-        and bool(np.all(frequencies <= own_most))
+        not (on_other_lines and (maximums or own_max))
+        and all(each.total(table, frequencies) <= each.bound for each in maximums)
+        and all(frequencies[table.row_of[s]] <= own_max[s].trains for s in own_max.keys() & plan)
     )
     return frequencies.tolist() + on_other_lines, is_lawful

@@ -1,28 +1,31 @@
 """The arguments of `Case.from_arrays`, checked and turned into the parts of a case."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from numbers import Real
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field
 
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.demand import Direction
-from pymoo_lineplan.model.limits import LocalLimits
+from pymoo_lineplan.model.limits import PER_HOUR, Guarantee, LocalLimits
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.network import RailNetwork, position_among
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
+from pymoo_lineplan.validation import Table
 
 
 class Track(NamedTuple):
     km: ArrayLike | None
     run_min: ArrayLike | None
     sections: Iterable[Sequence[int | str]] | None
-    dwell_min: tuple[float, ...] | None
+    times: Mapping[str, tuple[Any, ...]]
     terminals: Iterable[int | str] | None
+    no_terminal: Iterable[int | str]
     interchanges: Iterable[int | str] | None
     coordinates: ArrayLike | None
 
@@ -34,11 +37,14 @@ def planned_direction(direction: Direction | None, has_sections: bool) -> Direct
     return direction or ("both" if has_sections else "mean")
 
 
-def take_dwell_times(parameters: dict[str, Any]) -> tuple[float, ...] | None:
-    """Remove `dwell_min` from the keywords if it is a time per station."""
-    if np.ndim(parameters.get("dwell_min", 0)):
-        return tuple(_numbers("dwell_min", parameters.pop("dwell_min")).ravel().tolist())
-    return None
+def take_station_times(parameters: dict[str, Any]) -> dict[str, tuple[Any, ...]]:
+    """Remove those keywords that have a time per station. Only a dwell may not be `None`."""
+    times = {}
+    for key in "dwell_min", "turn_min", "change_min":
+        if np.ndim(parameters.get(key, 0)):
+            given = _numbers(key, parameters.pop(key)).ravel().tolist()
+            times[key] = tuple(k if k == k or key == "dwell_min" else None for k in given)
+    return times
 
 
 def take_local_limits(parameters: dict[str, Any]) -> dict[str, Any]:
@@ -65,16 +71,62 @@ def network_of(
     interchanges = (
         everywhere if track.interchanges is None else _positions(names, track.interchanges)
     )
+    terminals = _positions(names, () if track.terminals is None else track.terminals)
+    no_terminal = _positions(names, track.no_terminal)
+    for station in terminals & no_terminal:
+        raise InputError(
+            f"Case.from_arrays: {names[station]!r} is in terminals and in no_terminal. Remove one."
+        )
     return RailNetwork(
         names,
         tuple(_numbers("run_min", run_min).ravel().tolist()),
-        (parameters.dwell_min,) * len(names) if track.dwell_min is None else track.dwell_min,
-        tuple(sorted(_positions(names, () if track.terminals is None else track.terminals))),
+        track.times.get("dwell_min", (parameters.dwell_min,) * len(names)),
+        tuple(sorted(terminals)),
         tuple(sections),
         both_directions,
         tuple(sorted(everywhere - interchanges)),
         () if track.coordinates is None else _points(track.coordinates, len(names)),
+        no_terminal=tuple(sorted(no_terminal)),
+        turn_min=track.times.get("turn_min", ()),
+        change_min=track.times.get("change_min", ()),
     )
+
+
+def with_bans(
+    network: RailNetwork,
+    junctions: Iterable[Sequence[int | str]],
+    section_trains: Sequence[str | Iterable[str] | None],
+    station_trains: Sequence[str | Iterable[str] | None],
+) -> RailNetwork:
+    def by_place(name: str, given: Any) -> tuple[tuple[str, ...], ...]:
+        if isinstance(given, str | Mapping):
+            raise InputError(f"Case.from_arrays: {name} is a list, with an entry for each place.")
+        return tuple(tuple(k.split("|") if k and isinstance(k, str) else k or ()) for k in given)
+
+    moves = list(junctions)
+    for move in (move for move in moves if np.ndim(move) != 1):
+        raise InputError(f"Case.from_arrays: a junction's move is three stations, not {move!r}.")
+    bans: dict[str, Any] = {
+        "junctions": tuple(map(network.move, moves)),
+        "section_trains": by_place("section_trains", section_trains),
+        "station_trains": by_place("station_trains", station_trains),
+    }
+    return replace(network, **bans) if any(bans.values()) else network
+
+
+class _GuaranteeRow(Table):
+    min_trains: int | None = Field(None, ge=0, le=MAX_TRAINS)
+    min_trains_per_hour: float | None = Field(None, ge=0, le=MAX_TRAINS)
+    max_min: float | None = Field(None, gt=0)
+
+
+def guarantee_of(given: Mapping[str, Any], network: RailNetwork) -> Guarantee:
+    where = "Case.from_arrays, guarantees"
+    if not (isinstance(given, Mapping) and given.keys() >= {"from", "to"}):
+        raise InputError(f'{where}: give each as {{"from": "A", "to": "B", "min_trains": 4}}.')
+    rest = {key: value for key, value in given.items() if key not in ("from", "to")}
+    ends = network.position(given["from"]), network.position(given["to"])
+    return Guarantee(*ends, **dict(_GuaranteeRow.parse(rest, where)))
 
 
 def _numbers(name: str, values: Any) -> Floats:
@@ -105,7 +157,7 @@ def local_limits_of(
         "station": range(len(network)),
         "line": pool,
     }
-    limits = {}
+    limits: dict[str, Any] = {}
     for name, values in given.items():
         kind = name.partition("_")[0]
         values = [values] * len(places[kind]) if np.ndim(values) == 0 else list(values)
@@ -115,17 +167,19 @@ def local_limits_of(
                 f"{kind}s{' of pool' * (kind == 'line')}. Give one each, with None for no limit."
             )
         limits[name] = {
-            place: _whole_trains(name, value)
+            place: _trains(name, value)
             for place, value in zip(places[kind], values, strict=True)
             if value is not None and value == value  # NaN is no limit either.
         }
     return LocalLimits(**limits)
 
 
-def _whole_trains(name: str, value: Any) -> int:
-    if not (isinstance(value, Real) and 0 <= float(value) <= MAX_TRAINS and value % 1 == 0):
+def _trains(name: str, value: Any) -> float:
+    is_rate = name.endswith(PER_HOUR)
+    is_in_range = isinstance(value, Real) and 0 <= float(value) <= MAX_TRAINS
+    if not (is_in_range and (is_rate or value % 1 == 0)):
         raise InputError(
-            f"Case.from_arrays: {name} has {value!r}. "
-            f"Give whole numbers from 0 to {MAX_TRAINS:,}, or None for no limit."
+            f"Case.from_arrays: {name} has {value!r}. Give {'whole ' * (not is_rate)}numbers "
+            f"from 0 to {MAX_TRAINS:,}, or None for no limit."
         )
-    return int(float(value))
+    return float(value) if is_rate else int(float(value))

@@ -6,11 +6,29 @@ from functools import lru_cache
 
 import numpy as np
 
-from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.constraints import constraints_of, summed
-from pymoo_lineplan.model.line_table import LineTable, table_of
+from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
+from pymoo_lineplan.model.constraints import Constraint, beyond, figure, own_constraints
+from pymoo_lineplan.model.default_limits import limits_of
+from pymoo_lineplan.model.frequencies import why_not_a_frequency
+from pymoo_lineplan.model.limits import Bound
+from pymoo_lineplan.model.line_table import LineTable, summed, table_of
 from pymoo_lineplan.model.lines import Plan, Stops
+from pymoo_lineplan.model.period import Period
+
+
+@lru_cache(maxsize=4)
+def constraints_of(period: Period) -> tuple[Constraint, ...]:
+    """The two on all trains (8), which every case has, and then the case's own."""
+    limits = limits_of(period)
+
+    def every_train(table: LineTable) -> Floats:
+        return np.ones(len(table.lines))
+
+    return (
+        Constraint("min_trains", limits.min_trains, False, every_train),
+        Constraint("max_trains", limits.max_trains, True, every_train),
+        *own_constraints(period),
+    )
 
 
 class LimitTable:
@@ -18,11 +36,11 @@ class LimitTable:
 
     Attributes:
         floor, least, most: The `FrequencyRange` of each line.
-        use: A row per line and a column for each of `constraints`.
+        use: A row per line and a column for each of `constraints`, in that one's `unit`.
     """
 
     def __init__(self, table: LineTable) -> None:
-        self.table, self.limits = table, table.case.limits
+        self.table, self.limits = table, limits_of(table.period)
         ranges = np.tile(self.limits.usual_range, (len(table.lines), 1))
         self._absent_floor = 0
         for line, own in self.limits.own_ranges.items():
@@ -31,20 +49,28 @@ class LimitTable:
             else:
                 self._absent_floor += own.floor
         self.floor, self.least, self.most = ranges.T.copy()
-        self.constraints = constraints_of(table.case)
-        self.use: Floats = np.array([each.use(table) for each in self.constraints], dtype=float).T
-        self.bounds = np.array([each.bound for each in self.constraints], dtype=float)
-        self.is_maximum = np.array([each.is_maximum for each in self.constraints])
+        self.constraints = constraints = constraints_of(table.period)
+        self.is_maximum = np.array([each.is_maximum for each in constraints])
+        self._bounds = np.array([each.bound for each in constraints], dtype=float)
+        self._units = np.array([each.unit for each in constraints], dtype=float)
+        self.use: Floats = np.array([each.use(table) for each in constraints]).T / self._units
+        self._not_plain = [k for k, each in enumerate(constraints) if not each.is_plain]
+
+    def totals(self, frequencies: Integers) -> Floats:
+        """For each plan and constraint."""
+        totals = summed(frequencies, self.use)
+        for column in self._not_plain:
+            totals[..., column] = self.constraints[column].total(self.table, frequencies)
+        return totals
 
     def excess(self, frequencies: Integers) -> Floats:
         """For each plan and constraint, in trains: above 0 if it is broken, else minus its room."""
-        over = summed(frequencies, self.use) - self.bounds
+        over = (self.totals(frequencies) - self._bounds) / self._units
         return np.where(self.is_maximum, over, -over) + 0.0
 
     def out_of_range(self, frequencies: Integers) -> Integers:
         """For each plan, the trains between its running lines and their nearest lawful numbers."""
-        step = self.limits.frequency_step
-        lawful = np.clip((frequencies + step // 2) // step * step, self.least, self.most)
+        lawful = np.clip(self.limits.frequencies.nearest(frequencies), self.least, self.most)
         return (np.abs(frequencies - lawful) * (frequencies > 0)).sum(axis=1)
 
     def idle_held_trains(self, frequencies: Integers) -> Integers:
@@ -62,92 +88,98 @@ class LimitTable:
         """For one plan, a sentence on each broken limit: its name, its place and the amount."""
         (plan,) = self.table.plans(frequencies[None])
         found = [fault for line, trains in plan.items() for fault in self._of_line(line, trains)]
-        for each, total in zip(self.constraints, summed(frequencies, self.use), strict=True):
+        for each, total in zip(self.constraints, self.totals(frequencies).tolist(), strict=True):
             if total > each.bound if each.is_maximum else total < each.bound:
-                count = math.ceil(total)
-                fact = f"{count:,} {each.counts} {each.place}".rstrip()
-                found.append(f"{fact}, {_beyond(count, each.key, each.bound)}")
+                count = math.ceil(total) if each.is_count else total
+                fact = f"{figure(count)} {each.counts} {each.place}".rstrip()
+                found.append(f"{fact}, {beyond(count, each.setting, each.bound)}")
         if len(plan) > self.limits.max_lines:
-            beyond = _beyond(len(plan), "max_lines", self.limits.max_lines)
-            found.append(f"{len(plan)} lines run, {beyond}")
+            found.append(f"{len(plan)} lines run, {_beyond(len(plan), self.limits.lines_bound)}")
         return found + [
             self._why_not_idle(line) for line in self.limits.must_run if line not in plan
         ]
 
     def binding(self, frequencies: Integers) -> list[list[str]]:
         """For each plan, the limits that it meets with no room for a step more, or a step less."""
-        excess, step = self.excess(frequencies), self.limits.frequency_step
-        # A sum that grows by parts of a train, as a fleet's does, is still counted in whole ones.
-        grain = np.where((self.use % 1 == 0).all(axis=0), step, 1)
-        labels = [each.label for each in self.constraints]
-        labels.append(f"max_lines = {self.limits.max_lines}")
+        excess = self.excess(frequencies)
+        labels = [*(each.label for each in self.constraints), str(self.limits.lines_bound)]
         is_tight = np.column_stack(
-            [(excess <= 0) & (excess > -grain), self.surplus_lines(frequencies) == 0]
+            [
+                (excess <= 0) & self._lacks_room(frequencies, -excess),
+                self.surplus_lines(frequencies) == 0,
+            ]
         )
         # Left open, `min_trains` only repeats that the busiest section needs its seats.
-        is_tight[:, 0] &= "min_trains" in self.table.case.parameters.model_fields_set
+        is_tight[:, 0] &= "min_trains" in self.table.period.parameters.model_fields_set
         return [
             [labels[k] for k in np.flatnonzero(tight)] + list(self._binding_ranges(row))
             for tight, row in zip(is_tight, frequencies, strict=True)
         ]
 
+    def _lacks_room(self, frequencies: Integers, room: Floats) -> Booleans:
+        """Whether each sum has less than the smallest step that a line which it counts can take."""
+        lawful, (plans, rows) = self.limits.frequencies, np.nonzero(frequencies)
+        trains = frequencies[plans, rows, None]
+        steps = np.where(self.is_maximum, lawful.next_up(trains), lawful.next_down(trains)) - trains
+        changes = np.abs(steps) * self.use[rows]
+        smallest = np.full(room.shape, np.inf)
+        np.minimum.at(smallest, plans, np.where(changes > 0, changes, np.inf))
+        smallest[np.isinf(smallest)] = lawful.step
+        # A sum that grows by parts of a train, as a fleet's does, is still counted in whole ones.
+        is_count = np.array([each.is_count for each in self.constraints])
+        return room < np.where(is_count & (self.use % 1).any(axis=0), 1, smallest)
+
     def _binding_ranges(self, frequencies: Integers) -> Iterator[str]:
-        limits, describe = self.limits, self.table.case.describe_line
+        limits, describe = self.limits, self.table.period.describe_line
         ends = (
-            ("max_frequency", self.most, limits.usual_range.most, limits.local.line_max_frequency),
-            (
-                "min_frequency",
-                self.least,
-                limits.usual_range.least,
-                limits.local.line_min_frequency,
-            ),
+            (self.most, limits.usual_range.most, limits.ceiling_of),
+            (self.least, limits.usual_range.least, limits.floor_of),
         )
         is_fixed = (self.floor == self.most) & (frequencies == self.most) & (frequencies > 0)
         for row in np.flatnonzero(is_fixed):
             name = describe(self.table.lines[row])
             yield f"min_frequency = max_frequency = {self.most[row]} on {name}"
-        for key, bounds, usual, own in ends:
+        for bounds, usual, bound_of in ends:
             rows = np.flatnonzero((frequencies == bounds) & (frequencies > 0) & ~is_fixed)
             lines = [self.table.lines[row] for row in rows if bounds[row] != usual]
-            yield from (f"{key} = {own[line]} on {describe(line)}" for line in lines)
-            is_set = key == "max_frequency" or limits.min_frequency > limits.frequency_step
+            yield from (f"{bound_of(line)} on {describe(line)}" for line in lines)
+            is_set = bounds is self.most or limits.min_frequency > limits.frequencies.at_least(1)
             if is_set and (count := len(rows) - len(lines)):
-                yield f"{key} = {getattr(limits, key)} on {count} line{'s' * (count > 1)}"
+                yield f"{bound_of()} on {count} line{'s' * (count > 1)}"
 
     def _of_line(self, line: Stops, trains: int) -> Iterator[str]:
-        limits, local = self.limits, self.limits.local
-        runs = f"{self.table.case.describe_line(line)} has frequency {trains}"
-        most, least = local.line_max_frequency.get(line), local.line_min_frequency.get(line)
-        if most is not None and trains > most:
-            yield f"{runs}, {_beyond(trains, 'its own max_frequency', most)}"
+        limits, period = self.limits, self.table.period
+        name, parameters = period.describe_line(line), period.parameters
+        yield from (f"{name} {ban.words}" for ban in period.allowed.bans_broken_by(line))
+        runs = f"{name} has frequency {trains}"
+        if (most := limits.own_max.get(line)) and trains > most.trains:
+            yield f"{runs}, {_beyond(trains, most, 'its own ')}"
         if trains > limits.max_frequency:
-            yield f"{runs}, {_beyond(trains, 'max_frequency', limits.max_frequency)}"
-        if least is not None and trains < least:
-            yield f"{runs}, {_beyond(trains, 'its own min_frequency', least)}"
+            yield f"{runs}, {_beyond(trains, Bound('max_frequency', limits.max_frequency))}"
+        if (least := limits.own_min.get(line)) and trains < least.trains:
+            yield f"{runs}, {_beyond(trains, least, 'its own ')}"
         if trains < limits.min_frequency:
-            yield f"{runs}, {_beyond(trains, 'min_frequency', limits.min_frequency)}"
-        if over := trains % (step := limits.frequency_step):
-            away = min(over, step - over)
-            yield f"{runs}, which is {away} away from a multiple of frequency_step = {step}"
+            yield f"{runs}, {_beyond(trains, limits.floor_of())}"
+        yield from (f"{runs}, which is {why}" for why in why_not_a_frequency(trains, parameters))
 
     def _why_not_idle(self, line: Stops) -> str:
-        name = self.table.case.describe_line(line)
-        if least := self.limits.local.line_min_frequency.get(line):
-            return f"{name} is idle, {_beyond(0, 'its own min_frequency', least)}"
+        name = self.table.period.describe_line(line)
+        if (least := self.limits.own_min.get(line)) and least.trains:
+            return f"{name} is idle, {_beyond(0, least, 'its own ')}"
         return f"{name} is in must_run, but idle"
 
 
 @lru_cache(maxsize=4)
-def listed_limits(case: Case) -> LimitTable:
-    """The limits on `case.lines`."""
-    return LimitTable(LineTable(case, case.lines))
+def listed_limits(period: Period) -> LimitTable:
+    """The limits on the listed lines."""
+    return LimitTable(LineTable(period, period.allowed.listed))
 
 
-def violations_of(case: Case, plan: Plan) -> list[str]:
-    """A sentence on each limit that a plan breaks, seats aside."""
-    table, (frequencies,) = table_of(case, [plan])
+def violations_of(period: Period, plan: Plan) -> list[str]:
+    """A sentence on each limit that a plan breaks, but for those that take an assignment."""
+    table, (frequencies,) = table_of(period, [plan])
     return LimitTable(table).violations(frequencies)
 
 
-def _beyond(count: int, key: str, bound: int) -> str:
-    return f"{'over' if count > bound else 'under'} {key} = {bound} by {abs(count - bound)}"
+def _beyond(count: int, bound: Bound, whose: str = "") -> str:
+    return beyond(count, f"{whose}{bound}", bound.trains)

@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers, ranges
 from pymoo_lineplan.model.lines import Plan, Stops, train_of
-from pymoo_lineplan.model.times import TICKS_PER_HOUR
+from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.times import TICKS_PER_HOUR, TICKS_PER_MINUTE
+from pymoo_lineplan.model.trains import whole_places
 
-if TYPE_CHECKING:
-    from pymoo_lineplan.model.case import Case
+# Sums are rounded, so that a fleet which is used to the minute is not taken for one train short.
+SUM_DECIMALS = 7
 
 
 class RideList(NamedTuple):
@@ -37,23 +39,23 @@ class RideList(NamedTuple):
 
 
 class LineTable:
-    """Some lines of a case, and the pairs of stations that have demand.
+    """Some lines in one period, and the pairs of stations that have demand.
 
     A *ride* is a pair of stations on a line that serves it. Where lines run out and back, the legs
     of the way back follow those of the way out. A batch of plans is a matrix of frequencies with a
     column per line.
 
     Attributes:
-        types: Each line's type of train, as its place in `Case.train_types`.
+        types: Each line's type of train, as its place in `Period.train_types`.
         stops: Whether each line stops at each station.
     """
 
-    def __init__(self, case: "Case", lines: Sequence[Stops]) -> None:
-        self.case, self.lines = case, tuple(lines)
+    def __init__(self, period: Period, lines: Sequence[Stops]) -> None:
+        self.period, self.lines = period, tuple(lines)
         self.row_of = {line: row for row, line in enumerate(self.lines)}
-        self.origins, self.destinations = np.nonzero(case.demand)
-        self.demand: Integers = case.demand[self.origins, self.destinations]
-        numbers = {name: number for number, name in enumerate(case.train_types)}
+        self.origins, self.destinations = np.nonzero(period.demand)
+        self.demand: Integers = period.demand[self.origins, self.destinations]
+        numbers = {name: number for number, name in enumerate(period.train_types)}
         self.types = np.array([numbers[train_of(line)] for line in self.lines], dtype=np.int64)
 
         # A *call* is one stop of one line. The calls of all lines stand end to end.
@@ -62,7 +64,7 @@ class LineTable:
         self._call_stations = np.fromiter(chain.from_iterable(self.lines), np.int64)
         self._first_calls = np.cumsum(lengths) - lengths
         self._legs_out: Integers = lengths - 1
-        self.leg_counts: Integers = self._legs_out * case.network.directions
+        self.leg_counts: Integers = self._legs_out * period.network.directions
         self.stops: Booleans = self._by_station(np.ones(len(self._call_rows), dtype=bool))
 
     def frequencies(self, plans: Sequence[Plan]) -> Integers:
@@ -81,7 +83,7 @@ class LineTable:
     @cached_property
     def seats(self) -> Integers:
         """Of one train of each line."""
-        return np.array([train.seats for train in self.case.train_types.values()])[self.types]
+        return np.array([train.seats for train in self.period.train_types.values()])[self.types]
 
     @cached_property
     def train_capacities(self) -> Floats:
@@ -90,12 +92,12 @@ class LineTable:
 
     def capacities(self, frequencies: Integers) -> Integers:
         """The whole passengers allowed on each leg of each line."""
-        return frequencies * self._exact_capacities[0] // self._exact_capacities[1]
+        return whole_places(frequencies, *self._exact_capacities)
 
     @cached_property
     def covers(self) -> Booleans:
         """Whether each line runs over each section."""
-        legs = self.case.network.ways.leg_uses[self._previous_stations, self._call_stations]
+        legs = self.period.network.ways.leg_uses[self._previous_stations, self._call_stations]
         return np.logical_or.reduceat(legs != 0, self._first_calls)
 
     @cached_property
@@ -107,19 +109,19 @@ class LineTable:
     @cached_property
     def moving_ticks(self) -> Integers:
         """What each line's legs take, one way, beyond the running times of its sections."""
-        times = self.case.times
+        times = self.period.times
         slower = (self.covers * times.slower_ticks[self.types]).sum(axis=1)
         return slower + self._legs_out * times.start_stop_ticks[self.types]
 
     @cached_property
     def dwell_ticks(self) -> Integers:
         """The time for which each line stands between its ends, one way."""
-        return (self.stops & ~self.ends) @ self.case.times.dwell_ticks
+        return (self.stops & ~self.ends) @ self.period.times.dwell_ticks
 
     @cached_property
     def moving_hours(self) -> Floats:
         """The time of each line's legs, one way."""
-        running = (self.covers * self.case.times.section_hours).sum(axis=1)
+        running = (self.covers * self.period.times.section_hours).sum(axis=1)
         return running + self.moving_ticks / TICKS_PER_HOUR
 
     @property
@@ -128,20 +130,28 @@ class LineTable:
         return self.moving_hours + self.dwell_ticks / TICKS_PER_HOUR
 
     @cached_property
+    def round_trip_shares(self) -> Floats:
+        """The share of the period for which a trip out and back, with both turns, takes a train."""
+        hours = 2 * self.journey_hours + self.ends @ self.period.times.turn_min / 60
+        return hours / self.period.parameters.period_hours
+
+    def fleet_by_type(self, frequencies: Integers) -> Integers:
+        """The trains needed, by the `roster`: each line's need is rounded up, or each type's."""
+        of_type = self.types[:, None] == np.arange(len(self.period.train_types))
+        if self.period.parameters.roster == "by_line":
+            trains = np.ceil(np.round(frequencies * self.round_trip_shares, SUM_DECIMALS)) @ of_type
+        else:
+            trains = np.ceil(summed(frequencies, self.round_trip_shares[:, None] * of_type))
+        return trains.astype(np.int64)
+
+    @cached_property
     def serves(self) -> Booleans:
         return self.stops.take(self.origins, 1) & self.stops.take(self.destinations, 1)
 
     @cached_property
     def rides(self) -> RideList:
-        times, (one, other) = self.case.times, self._ride_calls
-        rows, stations = self._call_rows[one], self._call_stations
-        types, dwell = self.types[self._call_rows], times.dwell_ticks[stations]
-        moving = np.cumsum(times.leg_ticks[types, self._previous_stations, stations])
-        standing = np.cumsum(dwell)
-        first, last = np.minimum(one, other), np.maximum(one, other)
-        pairs = stations[one] * len(self.case.network) + stations[other]
-        seated = moving[last] - moving[first] - times.quickest_ticks.ravel()[pairs]
-        lost = seated + standing[last - 1] - standing[first] - times.start_stop_ticks[types[one]]
+        one, other = self._ride_calls
+        rows, (pairs, seated, lost) = self._call_rows[one], self._ticks_between(one, other)
         board, alight = (
             np.where(one < other, number, self.leg_counts[rows] - number).astype(np.int16)
             for number in (self._call_numbers[one], self._call_numbers[other])
@@ -149,10 +159,20 @@ class LineTable:
         starts = np.searchsorted(rows, np.arange(len(self.lines) + 1))
         return RideList(starts, rows, pairs, board, alight, seated, lost)
 
+    def minutes_between(self, one: int, other: int) -> Floats:
+        """On each line, the legs and the dwell between two stations; infinite if it misses one."""
+        times, calls = self.period.times, self._by_station(np.arange(len(self._call_rows)))
+        (rows,) = np.nonzero(self.stops[:, one] & self.stops[:, other])
+        _, _, lost = self._ticks_between(calls[rows, one], calls[rows, other])
+        beyond = (lost + times.start_stop_ticks[self.types[rows]]) / TICKS_PER_MINUTE
+        minutes = np.full(len(self.lines), np.inf)
+        minutes[rows] = 60 * times.quickest_hours[one, other] + beyond
+        return minutes
+
     @cached_property
     def detours(self) -> Booleans:
         """Whether each of `rides` leaves the network's quickest way between its ends."""
-        (quickest, legs), (one, other) = self.case.network.ways.marks, self._ride_calls
+        (quickest, legs), (one, other) = self.period.network.ways.marks, self._ride_calls
         so_far = np.cumsum(legs[self._previous_stations, self._call_stations])
         return np.abs(so_far[other] - so_far[one]) != quickest.ravel()[self.rides.pairs]
 
@@ -168,9 +188,20 @@ class LineTable:
         matrix[cells] = by_ride[rides]
         return matrix.reshape(len(self.lines), len(self.demand))
 
+    def _ticks_between(self, one: Integers, other: Integers) -> tuple[Integers, Integers, Integers]:
+        """The `pairs`, `ticks_seated` and `ticks_lost` of the rides between these calls."""
+        times, stations, types = self.period.times, self._call_stations, self.types[self._call_rows]
+        running = np.cumsum(times.running_ticks[types, self._previous_stations, stations])
+        stopping = np.cumsum(times.stop_ticks[types, stations])
+        first, last = np.minimum(one, other), np.maximum(one, other)
+        pairs = stations[one] * len(self.period.network) + stations[other]
+        slower = running[last] - running[first] - times.quickest_ticks.ravel()[pairs]
+        seated = slower + (last - first) * times.start_stop_ticks[types[one]]
+        return pairs, seated, slower + stopping[last - 1] - stopping[first]
+
     @cached_property
     def _rides_with_demand(self) -> tuple[Integers, Integers]:
-        columns = np.full(self.case.demand.shape, -1)
+        columns = np.full(self.period.demand.shape, -1)
         columns[self.origins, self.destinations] = np.arange(len(self.demand))
         of_ride = columns.ravel()[self.rides.pairs]
         rides = np.flatnonzero(of_ride >= 0)
@@ -182,13 +213,15 @@ class LineTable:
         calls = np.arange(len(self._call_rows))
         onward = self._legs_out[self._call_rows] - self._call_numbers
         one, other = np.repeat(calls, onward), ranges(calls + 1, onward)
-        if not self.case.network.both_directions:
+        if not self.period.network.both_directions:
             return one, other
         return np.column_stack([one, other]).ravel(), np.column_stack([other, one]).ravel()
 
     @cached_property
     def _exact_capacities(self) -> Integers:
-        fractions = [train.capacity.as_integer_ratio() for train in self.case.train_types.values()]
+        fractions = [
+            train.capacity.as_integer_ratio() for train in self.period.train_types.values()
+        ]
         return np.array(fractions)[self.types].T.copy()
 
     @cached_property
@@ -201,12 +234,16 @@ class LineTable:
         return self._call_stations[np.arange(len(self._call_rows)) - (self._call_numbers > 0)]
 
     def _by_station(self, by_call: NDArray) -> NDArray:
-        matrix = np.zeros((len(self.lines), len(self.case.network)), dtype=by_call.dtype)
+        matrix = np.zeros((len(self.lines), len(self.period.network)), dtype=by_call.dtype)
         matrix[self._call_rows, self._call_stations] = by_call
         return matrix
 
 
-def table_of(case: "Case", plans: Sequence[Plan]) -> tuple[LineTable, Integers]:
+def summed(frequencies: NDArray[Any], use: NDArray[Any]) -> Floats:
+    return np.round(frequencies @ use, SUM_DECIMALS)
+
+
+def table_of(period: Period, plans: Sequence[Plan]) -> tuple[LineTable, Integers]:
     """The table of these plans' lines, and their frequencies on it."""
-    table = LineTable(case, tuple(dict.fromkeys(chain.from_iterable(plans))))
+    table = LineTable(period, tuple(dict.fromkeys(chain.from_iterable(plans))))
     return table, table.frequencies(plans)

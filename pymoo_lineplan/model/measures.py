@@ -1,12 +1,16 @@
-"""Each measure of a plan, defined once. Any two or more can be a run's objectives.
+"""Each measure of a plan, defined once. Each can be an objective, and each can be capped.
 
-An entry in `MEASURES` is all that a new measure needs. It reaches the Problem's `F`, the scored
-plans, the files, the summaries and the report, which all see only names and vectors.
+An entry in `MEASURES` is all that a new measure needs. It reaches the Problem's `F` and `G`, the
+scored plans, the files, the summaries and the report, which all see only names and vectors.
 """
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from functools import partial
+from numbers import Real
+from operator import attrgetter
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator
@@ -14,11 +18,19 @@ from pydantic import BeforeValidator
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.batch import Batch
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.limits import Limits
+from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
+from pymoo_lineplan.model.trains import TrainType
 from pymoo_lineplan.model.waiting import wait_hours
 
 DEFAULT_OBJECTIVES = ("empty_seat_hours", "travel_time_hours")
+# Measures are rounded, so that what ties on paper ties here.
+DECIMALS = 6
+
+Rate = Callable[[TrainType], float]
 
 
 @dataclass(frozen=True)
@@ -30,16 +42,22 @@ class Measure:
         noun: What a sentence calls it.
         unit: The words between a number and the noun.
         of: Its value for each plan of a batch; NaN where it needs an assignment that is missing.
-        worst: A value that no feasible plan of a case exceeds.
+        worst: A value that no plan within these limits exceeds.
         is_count: Whether it is always a whole number.
+        per_train_hour, per_train_in_service: What one of each type adds, if it is such a sum. The
+            repair, the search for conflicts and the exact program can then follow a cap on it.
+        is_usual: Whether it tells anything new of a period's plans. If not, only files have it.
     """
 
     title: str
     noun: str
     of: Callable[[Batch], Floats]
-    worst: Callable[[Case], float]
+    worst: Callable[[Period, Limits], float]
     is_count: bool = False
     unit: str = ""
+    per_train_hour: Rate | None = None
+    per_train_in_service: Rate | None = None
+    is_usual: Callable[[Period], bool] = lambda period: True
 
     @property
     def amount(self) -> str:
@@ -49,7 +67,7 @@ class Measure:
     @property
     def best_label(self) -> str:
         """Such as `fewest lines` or `least travel time`."""
-        return f"{'fewest' if self.noun.endswith('s') else 'least'} {self.noun}"
+        return f"{'fewest' if self.is_count or self.noun.endswith('s') else 'least'} {self.noun}"
 
     def text(self, value: float | None, decimals: int = 1) -> str:
         return "–" if value is None else f"{value:,.{0 if self.is_count else decimals}f}"
@@ -63,72 +81,117 @@ def _empty_seat_hours(batch: Batch) -> Floats:
 
 def _travel_time_hours(batch: Batch) -> Floats:
     """The paper's (4), and the time of changing."""
-    parameters = batch.table.case.parameters
+    parameters = batch.table.period.parameters
     riding = batch.running_hours + batch.ticks_lost / TICKS_PER_HOUR
-    changing = _changes(batch) * parameters.change_min / 60
-    return parameters.in_vehicle_weight * riding + batch.waiting_hours + changing
+    return parameters.in_vehicle_weight * riding + batch.waiting_hours + batch.changing_hours
 
 
 def _changes(batch: Batch) -> Floats:
     return batch.changes_by_station.sum(axis=1)
 
 
-def _cost(batch: Batch) -> Floats:
-    rates = [train.cost_per_hour for train in batch.table.case.train_types.values()]
-    return (batch.train_hours_by_type * rates).sum(axis=1)
-
-
-def longest_journey(case: Case) -> float:
+def longest_journey(period: Period) -> float:
     """In hours: over every section, stopping everywhere, on the slowest type."""
-    times = case.times
+    times = period.times
     ticks = times.slower_ticks.sum(axis=1) + len(times.section_hours) * times.start_stop_ticks
     return times.section_hours.sum() + (ticks.max() + times.dwell_ticks.sum()) / TICKS_PER_HOUR
 
 
-def _most_train_hours(case: Case) -> float:
-    return case.network.directions * case.limits.max_trains * longest_journey(case)
+def rates_by_type(period: Period, rate: Rate) -> Floats:
+    return np.array([rate(train) for train in period.train_types.values()], dtype=float)
 
 
-def _per_train_hour(rate: str) -> Callable[[Case], float]:
-    return lambda case: (
-        max(getattr(train, rate) for train in case.train_types.values()) * _most_train_hours(case)
-    )
+def hours_per_train(table: LineTable, rates: Floats) -> Floats:
+    """What one train of each line adds to a measure with these rates `per_train_hour`."""
+    return table.period.network.directions * table.journey_hours * rates[table.types]
 
 
-def _most_travel_time(case: Case) -> float:
-    parameters = case.parameters
+def in_service_per_train(table: LineTable, rates: Floats) -> Floats:
+    """The same for rates `per_train_in_service`, before the fleet is rounded up."""
+    return table.round_trip_shares * rates[table.types]
+
+
+def _most_train_hours(rate: Rate, period: Period, limits: Limits) -> float:
+    hours = period.network.directions * limits.max_trains * longest_journey(period)
+    return rates_by_type(period, rate).max() * hours
+
+
+def _most_in_service(rate: Rate, period: Period, limits: Limits) -> float:
+    round_trip = 2 * (longest_journey(period) + period.times.turn_min.max() / 60)
+    trains = limits.max_trains * math.ceil(round_trip / period.parameters.period_hours)
+    return rates_by_type(period, rate).max() * trains
+
+
+def _most_travel_time(period: Period, limits: Limits) -> float:
+    parameters, change = period.parameters, period.times.change_min.max() / 60
     wait = wait_hours([0, max(parameters.critical_frequency, 1)], parameters).max()
-    ride = parameters.in_vehicle_weight * longest_journey(case) + parameters.waiting_weight * wait
-    return case.demand.sum() * (ride + parameters.max_changes * (ride + parameters.change_min / 60))
+    ride = parameters.in_vehicle_weight * longest_journey(period) + parameters.waiting_weight * wait
+    return period.demand.sum() * (ride + parameters.max_changes * (ride + change))
+
+
+def _by_train_hours(title: str, noun: str, rate: Rate, **more: Any) -> Measure:
+    def of(batch: Batch) -> Floats:
+        return (batch.train_hours_by_type * rates_by_type(batch.table.period, rate)).sum(axis=1)
+
+    return Measure(title, noun, of, partial(_most_train_hours, rate), per_train_hour=rate, **more)
+
+
+def _by_trains_in_service(title: str, noun: str, rate: Rate, **more: Any) -> Measure:
+    def of(batch: Batch) -> Floats:
+        return batch.fleet_by_type @ rates_by_type(batch.table.period, rate)
+
+    worst = partial(_most_in_service, rate)
+    return Measure(title, noun, of, worst, is_count=True, per_train_in_service=rate, **more)
+
+
+def _counts_cars(period: Period) -> bool:
+    return any(train.cars > 1 for train in period.train_types.values())
 
 
 MEASURES = {
     "empty_seat_hours": Measure(
-        "Empty seat-hours", "empty seat-hours", _empty_seat_hours, _per_train_hour("seats")
+        "Empty seat-hours",
+        "empty seat-hours",
+        _empty_seat_hours,
+        partial(_most_train_hours, attrgetter("seats")),
     ),
     "travel_time_hours": Measure(
         "Travel time (h)", "travel time", _travel_time_hours, _most_travel_time, unit="hours of"
     ),
-    "train_hours": Measure(
-        "Train-hours",
-        "train-hours",
-        lambda batch: batch.train_hours_by_type.sum(axis=1),
-        _most_train_hours,
-    ),
-    "cost": Measure("Cost", "cost", _cost, _per_train_hour("cost_per_hour"), unit="in"),
+    "train_hours": _by_train_hours("Train-hours", "train-hours", lambda train: 1),
+    "cost": _by_train_hours("Cost", "cost", attrgetter("cost_per_hour"), unit="in"),
     "lines": Measure(
         "Lines",
         "lines",
         lambda batch: np.count_nonzero(batch.frequencies, axis=1),
-        lambda case: case.limits.max_lines,
+        lambda period, limits: limits.max_lines,
         is_count=True,
     ),
     "changes": Measure(
         "Changes",
         "changes",
         _changes,
-        lambda case: case.demand.sum() * case.parameters.max_changes,
+        lambda period, limits: period.demand.sum() * period.parameters.max_changes,
         is_count=True,
+    ),
+    # Summaries and reports give the fleet in any case.
+    "trains_in_service": _by_trains_in_service(
+        "Trains in service", "trains in service", lambda train: 1, is_usual=lambda period: False
+    ),
+    "cars_in_service": _by_trains_in_service(
+        "Cars in service", "cars in service", attrgetter("cars"), is_usual=_counts_cars
+    ),
+    "car_hours": _by_train_hours(
+        "Car-hours", "car-hours", attrgetter("cars"), is_usual=_counts_cars
+    ),
+    # Those that run in some periods but not in all. Within one period there are none.
+    "part_time_lines": Measure(
+        "Part-time lines",
+        "part-time lines",
+        lambda batch: np.zeros(len(batch.frequencies)),
+        lambda period, limits: 0,
+        is_count=True,
+        is_usual=lambda period: False,
     ),
 }
 
@@ -139,15 +202,14 @@ SCORE_COLUMNS = (*MEASURES, "waiting_hours")
 
 def measured(batch: Batch) -> Floats:
     """A row per plan and a column for each of `SCORE_COLUMNS`."""
-    # Rounded, so that what ties on paper ties here.
     columns = [measure.of(batch) for measure in MEASURES.values()]
-    return np.column_stack([*columns, batch.waiting_hours]).round(6)
+    return np.column_stack([*columns, batch.waiting_hours]).round(DECIMALS)
 
 
-def worst_scores(case: Case) -> Floats:
+def worst_scores(period: Period, limits: Limits) -> Floats:
     """A row like those of `measured`, worse than that of any feasible plan."""
-    worst = [measure.worst(case) for measure in MEASURES.values()]
-    return np.ceil([*worst, _most_travel_time(case)]) + 1
+    worst = [measure.worst(period, limits) for measure in MEASURES.values()]
+    return np.ceil([*worst, _most_travel_time(period, limits)]) + 1
 
 
 def columns_of(objectives: Iterable[str]) -> list[int]:
@@ -156,7 +218,7 @@ def columns_of(objectives: Iterable[str]) -> list[int]:
 
 
 def checked_objectives(given: str | Iterable[str] | None) -> tuple[str, ...]:
-    """The names of two or more measures, from a list or from a text with commas."""
+    """The names of one or more measures, from a list or from a text with commas."""
     if given is None:
         return DEFAULT_OBJECTIVES
     if isinstance(given, str) or not isinstance(given, Iterable):
@@ -167,12 +229,36 @@ def checked_objectives(given: str | Iterable[str] | None) -> tuple[str, ...]:
             raise InputError(f"Unknown objective {name!r}. {suggest(name, MEASURES)}")
         if names.count(name) > 1:
             raise InputError(f"The objective {name!r} is named twice. Remove one.")
-    if len(names) < 2:
-        raise InputError(f"Give two or more objectives. Choose from: {', '.join(MEASURES)}.")
+    if not names:
+        raise InputError(f"Give one or more objectives. Choose from: {', '.join(MEASURES)}.")
     return names
 
 
 Objectives = Annotated[tuple[str, ...], BeforeValidator(checked_objectives)]
+
+
+def checked_caps(given: Mapping[str, Any]) -> dict[str, float]:
+    """The table `[limits]`: for some measures, the most that a plan may have."""
+    if not isinstance(given, Mapping):
+        raise InputError("Give the limits as a table of measures, such as train_hours = 1100.")
+    for name, cap in given.items():
+        if name not in MEASURES:
+            is_parameter = name in Parameters.model_fields
+            cure = f"Move {name} under [parameters]." if is_parameter else suggest(name, MEASURES)
+            raise InputError(f"{name!r} is no measure, so it cannot be capped. {cure}")
+        is_number = isinstance(cap, Real) and not isinstance(cap, bool) and abs(float(cap)) < 1e18
+        # Standing passengers can take the empty seat-hours under 0.
+        least = {"lines": 1, "empty_seat_hours": -math.inf}.get(name, 0)
+        if not is_number or cap < least or (MEASURES[name].is_count and cap % 1):
+            kind = "a whole number" if MEASURES[name].is_count else "a number"
+            raise InputError(f"{name} = {cap!r}: give {kind} of {max(least, 0)} or more.")
+    return {name: int(cap) if cap % 1 == 0 else float(cap) for name, cap in given.items()}
+
+
+def measures_to_show(period: Period, objectives: Iterable[str]) -> list[str]:
+    """The usual ones, and those that the user has named."""
+    named = {*objectives, *period.caps}
+    return [name for name, each in MEASURES.items() if name in named or each.is_usual(period)]
 
 
 def require_default_objectives(objectives: tuple[str, ...], by: str) -> None:
@@ -185,10 +271,13 @@ def require_default_objectives(objectives: tuple[str, ...], by: str) -> None:
 
 def in_words(objectives: Iterable[str], joined_by: str = "and") -> str:
     """Such as `cost, travel time and lines`."""
-    *others, last = (MEASURES[name].noun for name in objectives)
+    *others, last = [MEASURES[name].noun for name in objectives] or [""]
     return f"{', '.join(others)} {joined_by} {last}" if others else last
 
 
-def best_blend(points: Floats, alpha: float) -> float:
-    """The least α × empty seat-hours + (1 − α) × travel time of these rows; infinite for none."""
-    return float((points @ (alpha, 1 - alpha)).min(initial=np.inf))
+def best_value(points: Floats, alpha: float | None) -> float:
+    """The least of these rows' one objective; infinite for none.
+
+    With `alpha` that is α × empty seat-hours + (1 − α) × travel time.
+    """
+    return float((points @ ((1,) if alpha is None else (alpha, 1 - alpha))).min(initial=np.inf))

@@ -16,6 +16,12 @@ from pymoo_lineplan.model.lines import Stops, train_of
 from pymoo_lineplan.model.ways import TIE_MINUTES, Ways
 
 MAX_STATIONS = 200
+LONGEST_DESCRIPTION = 80
+
+_BY_PLACE = "section_trains", "station_trains", "turn_min", "change_min"
+
+Move = tuple[int, int, int]
+"""Three stations in a row, from the end that has the lower position."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,11 @@ class RailNetwork:
         no_interchange: The stations where nobody may change trains.
         coordinates: An x and a y for each station, if known. Only drawings use them.
         section_ids: The sections' numbers in another program's files, if they have any.
+        no_terminal: Where no line may start or end, not even one of a pool.
+        junctions: The moves that no line makes, in either direction: from, via and to.
+        section_trains, station_trains: For each, the types that may run over it or stop there;
+            empty for all.
+        turn_min, change_min: For each station its own time, or `None` for that of the parameters.
     """
 
     stations: tuple[str, ...]
@@ -44,6 +55,12 @@ class RailNetwork:
     no_interchange: tuple[int, ...] = ()
     coordinates: tuple[tuple[float, float], ...] = ()
     section_ids: tuple[int, ...] = ()
+    no_terminal: tuple[int, ...] = ()
+    junctions: tuple[Move, ...] = ()
+    section_trains: tuple[tuple[str, ...], ...] = ()
+    station_trains: tuple[tuple[str, ...], ...] = ()
+    turn_min: tuple[float | None, ...] = ()
+    change_min: tuple[float | None, ...] = ()
 
     def __post_init__(self) -> None:
         self._check_stations()
@@ -51,9 +68,18 @@ class RailNetwork:
             object.__setattr__(self, "sections", tuple(pairwise(range(len(self)))))
         self._check_times()
         self._check_sections()
+        self._check_operations()
         if not self.terminals:
-            ends = (station for station, others in enumerate(self.neighbours) if len(others) == 1)
-            object.__setattr__(self, "terminals", tuple(ends) or tuple(range(len(self))))
+            free = tuple(station for station in range(len(self)) if station not in self.no_terminal)
+            ends = tuple(station for station in free if len(self.neighbours[station]) == 1)
+            object.__setattr__(self, "terminals", ends or free)
+        tidied: dict[str, Any] = {
+            "no_terminal": tuple(k for k in self.no_terminal if k not in self.terminals),
+            "junctions": tuple(dict.fromkeys(map(self.move, self.junctions))),
+        }
+        tidied |= {key: () for key in _BY_PLACE if set(getattr(self, key)) <= {None, ()}}
+        for key, value in tidied.items():
+            object.__setattr__(self, key, value)
 
     def __len__(self) -> int:
         return len(self.stations)
@@ -117,6 +143,22 @@ class RailNetwork:
             raise InputError(f"The line {self.describe(given)!r} {fault}")
         return stops
 
+    def move(self, stations: Iterable[int | str]) -> Move:
+        """The checked move from one station, by way of its neighbour, to another of that one's."""
+        given = tuple(map(self.position, stations))
+        if len(given) != 3 or len(set(given)) != 3:
+            raise InputError(
+                f"{self.describe(given)!r} is no move. Name three different stations in a row."
+            )
+        for end in given[::2]:
+            if end not in (around := self.neighbours[given[1]]):
+                names = ", ".join(repr(self.stations[station]) for station in around)
+                raise InputError(
+                    f"No section leads {self.describe_pair(given[1], end)}. A move is three "
+                    f"stations in a row, and the neighbours of the middle one are {names}."
+                )
+        return moves_along(given)[0]
+
     def oriented(self, stops: Stops) -> Stops:
         """The stops, from the end that comes first in `order`."""
         return stops if self.places[stops[0]] <= self.places[stops[-1]] else stops[::-1]
@@ -150,6 +192,13 @@ class RailNetwork:
         """Such as `A > B > C`, or `A > B > C (long)` for a line that names its train."""
         train = train_of(stops)
         return " > ".join(self.stations[stop] for stop in stops) + f" ({train})" * bool(train)
+
+    def describe_briefly(self, line: Stops, name: str | None = None) -> str:
+        """For a message: its stops; or, if they would fill a line, its ends and its name."""
+        if len(full := self.describe(line)) <= LONGEST_DESCRIPTION or len(line) < 4:
+            return full
+        facts = filter(None, (name, f"{len(line)} stops", train_of(line)))
+        return f"{self.stations[line[0]]} > … > {self.stations[line[-1]]} ({', '.join(facts)})"
 
     def describe_pair(self, origin: int, destination: int) -> str:
         return f"from {self.stations[origin]!r} to {self.stations[destination]!r}"
@@ -194,7 +243,8 @@ class RailNetwork:
         for name, times in Counter(self.stations).items():
             if times > 1 or not name.strip():
                 raise InputError(f"Give each station a name of its own: {name!r} is not one.")
-        if not all(0 <= terminal < count for terminal in (*self.terminals, *self.no_interchange)):
+        marked = (*self.terminals, *self.no_terminal, *self.no_interchange)
+        if not all(0 <= station < count for station in marked):
             raise InputError(
                 f"Terminals and interchanges are station positions from 0 to {count - 1}."
             )
@@ -212,9 +262,17 @@ class RailNetwork:
                     f"The running time {self.describe_pair(*ends)} is {minutes:g}. "
                     "List the stations in corridor order, with times above 0."
                 )
-        for name, minutes in zip(self.stations, self.dwell_min, strict=True):
-            if not 0 <= minutes <= 1440:
-                raise InputError(f"The dwell at {name!r} is {minutes:g}. Give 0 to 1,440 minutes.")
+        times = {"dwell": self.dwell_min, "turn_min": self.turn_min, "change_min": self.change_min}
+        for key, by_station in times.items():
+            for name, own in zip(self.stations, by_station, strict=False):
+                if own is not None and not 0 <= own <= 1440:
+                    raise InputError(f"The {key} at {name!r} is {own:g}. Give 0 to 1,440 minutes.")
+
+    def _check_operations(self) -> None:
+        for key in _BY_PLACE:
+            count = len(self.sections if key == "section_trains" else self.stations)
+            if (given := len(getattr(self, key))) not in (0, count):
+                raise InputError(f"{key} has {given} values. Give {count}, with None for a blank.")
 
     def _check_sections(self) -> None:
         for section, (start, end) in enumerate(self.sections):
@@ -234,6 +292,12 @@ class RailNetwork:
                 "To plan one direction, the sections must form one corridor, in the order of the "
                 'table of stations. Change them, or set direction = "both".'
             )
+
+
+def moves_along(route: Stops) -> list[Move]:
+    """One for each station between the route's ends."""
+    in_a_row = zip(route, route[1:], route[2:], strict=False)
+    return [(min(before, after), via, max(before, after)) for before, via, after in in_a_row]
 
 
 def position_among(stations: tuple[str, ...], station: int | str) -> int:

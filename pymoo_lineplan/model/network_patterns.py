@@ -1,21 +1,19 @@
 """The stop patterns that a set of rules allows on a network with branches or loops."""
 
+from bisect import insort
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
+from heapq import heappop, heappush
 from itertools import combinations, islice, pairwise
 from random import Random
 
 import numpy as np
 
+from pymoo_lineplan.model.line_rules import LineRules
 from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.rules import PatternRules
-from pymoo_lineplan.model.ways import TIE_MINUTES
 
 # Patterns are counted by listing them, which stops after so many, or after so many steps.
 MAX_COUNTED, MAX_STEPS = 1000, 200_000
-ROUTES_REMEMBERED = 50_000
 
 
 class NetworkSpace:
@@ -25,20 +23,12 @@ class NetworkSpace:
     The rules on stops hold along that route.
     """
 
-    def __init__(self, network: RailNetwork, rules: PatternRules) -> None:
-        self.network, self._rules = network, rules
-        self._terminals = frozenset(network.terminals)
-        self._always_stop = frozenset(map(network.position, rules.always_stop))
-        self._min_stops, self._max_stops = rules.stop_counts(len(network))
-        self._longest_leg = len(network) if rules.max_skipped is None else rules.max_skipped + 2
-        self._budget = rules.max_detour * network.ways.minutes + TIE_MINUTES
-        self._routes_of: dict[Stops, Stops | None] = {}
+    def __init__(self, rules: LineRules) -> None:
+        self.network, self._rules = rules.network, rules
+        self._terminals, self._budget = frozenset(rules.terminals), rules.max_minutes
 
-    def __reduce__(self) -> tuple[type["NetworkSpace"], tuple[RailNetwork, PatternRules]]:
-        return NetworkSpace, (self.network, self._rules)
-
-    def __contains__(self, stops: Stops) -> bool:
-        return self._lawful_route(tuple(stops)) is not None
+    def __reduce__(self) -> tuple[type["NetworkSpace"], tuple[LineRules]]:
+        return NetworkSpace, (self._rules,)
 
     def __iter__(self) -> Iterator[Stops]:
         return iter(self._listed[0])
@@ -54,22 +44,23 @@ class NetworkSpace:
 
     @cached_property
     def routes(self) -> list[Stops]:
-        """The quickest way between each two terminals, where a pattern fits it."""
-        pairs = combinations(sorted(self._terminals), 2)
-        ways = (self.network.ways.stations(*ends) for ends in pairs)
+        """The quickest open way between each two terminals, where a pattern fits it."""
+        ways = (way for way in self._open_ways.values() if len(set(way)) == len(way))
         fitting = [route for route in ways if self.along(route, route)]
-        return fitting or list(dict.fromkeys(filter(None, map(self._lawful_route, self))))
+        return fitting or list(dict.fromkeys(filter(None, map(self._rules.route_of, self))))
 
     def along(self, route: Stops, wished: Iterable[int]) -> Stops | None:
         """An allowed pattern on this route, close to the wished stops, if one is found."""
-        wanted = {*wished, *self._always_stop, route[-1]}
+        rules = self._rules
+        wanted = ({*wished, *rules.no_skip} - rules.no_stop) | {route[-1]}
         places = [0]
         for goal in (place for place in range(1, len(route)) if route[place] in wanted):
             while (here := places[-1]) < goal:
-                places.append(
-                    next(k for k in range(goal, here, -1) if self._is_leg(route[here : k + 1]))
-                )
-        while len(places) > self._max_stops:
+                legs = (k for k in range(goal, here, -1) if self._is_leg(route[here : k + 1]))
+                if (onward := next(legs, None)) is None:
+                    return None
+                places.append(onward)
+        while len(places) > rules.max_stops:
             spare = [
                 (after - before, k)
                 for k, (before, after) in enumerate(zip(places, places[2:], strict=False), 1)
@@ -78,16 +69,24 @@ class NetworkSpace:
             if not spare:
                 return None
             del places[min(spare)[1]]
-        while len(places) < min(self._min_stops, len(route)):
-            widest = max(range(1, len(places)), key=lambda k: places[k] - places[k - 1])
-            places.insert(widest, (places[widest - 1] + places[widest]) // 2)
+        if len(places) < rules.min_stops:
+            self._pad(places, [k for k, stop in enumerate(route) if stop not in rules.no_stop])
         stops = self.network.oriented(tuple(route[place] for place in places))
-        return stops if stops in self else None
+        return stops if stops in rules else None
+
+    def _pad(self, places: list[int], possible: list[int]) -> None:
+        """Up to `min_stops`, each in the middle of the widest gap."""
+        for _ in range(self._rules.min_stops - len(places)):
+            gaps = [
+                [k for k in possible if before < k < after] for before, after in pairwise(places)
+            ]
+            if widest := max(gaps, key=len, default=None):
+                insort(places, widest[(len(widest) - 1) // 2])
 
     def nearest(self, wished: Iterable[int]) -> Stops:
         """An allowed pattern close to the wished stops; the same stops if they are allowed."""
         stops = tuple(wished)
-        if len(stops) > 1 and self.network.oriented(stops) in self:
+        if len(stops) > 1 and self.network.oriented(stops) in self._rules:
             return self.network.oriented(stops)
         # A station that is wished and missed counts for more than one that is only passed.
         misfit = self._on_route.sum(axis=1) - 3 * self._on_route[:, list(stops)].sum(axis=1)
@@ -96,6 +95,8 @@ class NetworkSpace:
 
     def serving(self, one: int, other: int) -> Stops | None:
         """A pattern with few stops that serves both, if one is found between near terminals."""
+        if not self._rules.no_stop.isdisjoint((one, other)):
+            return None
         ends, minutes = np.array(sorted(self._terminals)), self.network.ways.minutes
         through = minutes[ends, one][:, None] + minutes[one, other] + minutes[other, ends]
         fitting = np.argwhere(through <= self._budget[np.ix_(ends, ends)])
@@ -103,15 +104,19 @@ class NetworkSpace:
             stops = self._through((first, one, other, last), (one, other))
             if stops and one in stops and other in stops:
                 return stops
+        for row in np.flatnonzero(self._on_route[:, one] & self._on_route[:, other]).tolist():
+            stops = self.along(self.routes[row], (one, other))
+            if stops and one in stops and other in stops:
+                return stops
         return None
 
     def with_stop(self, stops: Stops, station: int) -> Stops | None:
         """The pattern with one more stop, on its route or beyond an end, if that is allowed."""
-        route = self._lawful_route(tuple(stops)) or ()
+        route = self._rules.route_of(tuple(stops)) or ()
         options = [(station, *stops), (*stops, station)]
         if station in route:
             options = [tuple(stop for stop in route if stop in stops or stop == station)]
-        return next(filter(self.__contains__, map(self.network.oriented, options)), None)
+        return next(filter(self._rules.__contains__, map(self.network.oriented, options)), None)
 
     def edited(self, stops: Stops, rng: Random) -> Stops:
         """The pattern with other stops, extended, shortened or led round; or itself."""
@@ -131,7 +136,7 @@ class NetworkSpace:
     def _extended(self, route: Stops, served: set[int], rng: Random) -> Stops | None:
         """On to a terminal, from the line's end or from a station just before it."""
         longer = list(route[: max(len(route) - rng.choice((0, 0, 1)), 2)])
-        while onward := [k for k in self.network.neighbours[longer[-1]] if k not in longer]:
+        while onward := [k for k in self._open_after(*longer[-2:]) if k not in longer]:
             longer.append(rng.choice(onward))
             if longer[-1] in self._terminals and rng.random() < 0.7:
                 break
@@ -155,35 +160,54 @@ class NetworkSpace:
         route = [stations[0]]
         for start, end in pairwise(stations):
             route += self.network.ways.stations(start, end)[1:]
-        return self.along(tuple(route), wished) if 1 < len(route) == len(set(route)) else None
+        is_open = 1 < len(route) == len(set(route)) and not self._rules.bans.along(tuple(route))
+        return self.along(tuple(route), wished) if is_open else None
 
     def _is_leg(self, stations: Stops) -> bool:
-        """Whether a train may run over just these stations from the first to the last."""
-        return len(stations) == 2 or (
-            len(stations) <= self._longest_leg
-            and self._always_stop.isdisjoint(stations[1:-1])
-            and self.network.leg(stations[0], stations[-1]) == stations
+        """Whether a train may go from the first of just these stations to a stop at the last."""
+        rules = self._rules
+        return stations[-1] not in rules.no_stop and (
+            len(stations) == 2
+            or (
+                len(stations) - 2 <= rules.max_skipped
+                and rules.no_skip.isdisjoint(stations[1:-1])
+                and self.network.leg(stations[0], stations[-1]) == stations
+            )
         )
 
-    def _lawful_route(self, stops: Stops) -> Stops | None:
-        # Threads share this cache, so it never holds an unchecked route, and is read only once.
-        with suppress(KeyError):
-            return self._routes_of[stops]
-        if len(self._routes_of) > ROUTES_REMEMBERED:
-            self._routes_of.clear()
-        route = self.network.route(stops) if stops[1:] else None
-        self._routes_of[stops] = lawful = route if route and self._obeys(stops, route) else None
-        return lawful
+    def _open_after(self, *last_passed: int) -> list[int]:
+        """The neighbours to which a train may go on, from the last station or two of its route."""
+        onward = (k for k in self.network.neighbours[last_passed[-1]] if k not in last_passed)
+        return [k for k in onward if not self._rules.bans.along((*last_passed, k))]
 
-    def _obeys(self, stops: Stops, route: Stops) -> bool:
-        network, places = self.network, map(route.index, stops)
-        return (
-            self._min_stops <= len(stops) <= self._max_stops
-            and stops == network.oriented(stops)
-            and self._terminals >= {stops[0], stops[-1]}
-            and network.minutes_along(route) <= self._budget[stops[0], stops[-1]]
-            and all(self._is_leg(route[start : end + 1]) for start, end in pairwise(places))
-        )
+    @cached_property
+    def _open_ways(self) -> dict[tuple[int, int], Stops]:
+        """For each two terminals, the quickest way that breaks no ban, if it is quick enough.
+
+        Round a loop, such a way may pass a station twice.
+        """
+        ways, detours = {}, cache(self._open_ways_from)
+        for first, last in combinations(sorted(self._terminals), 2):
+            way: Stops | None = self.network.ways.stations(first, last)
+            if way and self._rules.bans.along(way):
+                way = detours(first).get(last)
+            if way and self.network.minutes_along(way) <= self._budget[first, last]:
+                ways[first, last] = way
+        return ways
+
+    def _open_ways_from(self, first: int) -> dict[int, Stops]:
+        """Dijkstra's method, over sections in place of stations, since a ban can be on a move."""
+        network, entered, ways = self.network, set[Stops](), dict[int, Stops]()
+        queue: list[tuple[float, Stops]] = [(0.0, (first,))]
+        while queue:
+            minutes, way = heappop(queue)
+            if way[-2:] not in entered:
+                entered.add(way[-2:])
+                ways.setdefault(way[-1], way)
+                for onward in self._open_after(*way[-2:]):
+                    more = network.minutes_along((way[-1], onward))
+                    heappush(queue, (minutes + more, (*way, onward)))
+        return ways
 
     @cached_property
     def _on_route(self) -> np.ndarray:
@@ -197,30 +221,31 @@ class NetworkSpace:
         """The first patterns, and whether they are all."""
         if len(many := self._on_the_longest_way()) > MAX_COUNTED:
             return many, False
-        pairs = combinations(sorted(self._terminals), 2)
+        pairs = self._open_ways
         steps = (stops for first, last in pairs for stops in self._onward((first,), (first,), last))
         found: list[Stops] = []
         for stops in islice(steps, MAX_STEPS):
-            found += [stops] * bool(stops)
+            found += [stops] * bool(stops and stops in self._rules)
             if len(found) > MAX_COUNTED:
                 return found, False
         return found, next(steps, None) is None
 
     def _on_the_longest_way(self) -> list[Stops]:
         """Some patterns on one route. A large network shows so, at once, that it has too many."""
-        ends = sorted(self._terminals)
+        if not (ends := sorted(self._terminals)):
+            return []
         minutes = self.network.ways.minutes[np.ix_(ends, ends)]
         one, other = np.unravel_index(minutes.argmax(), minutes.shape)
         first, last = ends[one], ends[other]
         inner = self.network.ways.stations(first, last)[1:-1]
         choices = (each for size in range(len(inner) + 1) for each in combinations(inner, size))
         lines = (self.network.oriented((first, *each, last)) for each in choices)
-        return list(filter(self.__contains__, islice(lines, 2 * MAX_COUNTED)))
+        return list(filter(self._rules.__contains__, islice(lines, 2 * MAX_COUNTED)))
 
     def _onward(self, stops: Stops, route: Stops, last: int) -> Iterator[Stops]:
         """Each pattern that begins so, and an empty one for each step of the search."""
-        yield stops if stops[-1] == last and len(stops) >= self._min_stops else ()
-        if stops[-1] == last or len(stops) == self._max_stops:
+        yield stops if stops[-1] == last else ()
+        if stops[-1] == last or len(stops) == self._rules.max_stops:
             return
         minutes = self.network.ways.minutes
         left = self._budget[stops[0], last] - self.network.minutes_along(route)
@@ -228,5 +253,6 @@ class NetworkSpace:
             leg = self.network.leg(stops[-1], stop)
             if not leg or stop in route or last in leg[:-1] or not set(route).isdisjoint(leg[1:]):
                 continue
-            if self._is_leg(leg) and self.network.minutes_along(leg) + minutes[stop, last] <= left:
+            is_open = self._is_leg(leg) and not self._rules.bans.along(route[-2:-1] + leg)
+            if is_open and self.network.minutes_along(leg) + minutes[stop, last] <= left:
                 yield from self._onward((*stops, stop), route + leg[1:], last)

@@ -3,17 +3,21 @@
 import re
 from fractions import Fraction
 from functools import lru_cache
+from numbers import Real
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
+from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.validation import Table
 
 MAX_TRAINS = 100_000
 MAX_CHANGES = 10
 MAX_OCCUPANCY = 10
+MAX_CARS = 1000
 
 Waiting = Literal["paper", "strategies"]
+Roster = Literal["shared", "by_line"]
 
 
 def _no_percentage(value: Any) -> Any:
@@ -53,6 +57,45 @@ class Parameters(Table):
     turn_min: float = Field(0, ge=0, le=1440)
     fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)
     cost_per_hour: float = Field(1, ge=0, le=1e12)
+    trains_per_hour: tuple[Annotated[float, Field(ge=0)], ...] | None = None
+    roster: Roster = "shared"
+    cars: int = Field(1, gt=0, le=MAX_CARS)
+
+    @field_validator("trains_per_hour", mode="before")
+    @classmethod
+    def _one_number_is_a_list(cls, rates: Any) -> Any:
+        rates = [rates] if isinstance(rates, Real) else rates
+        if isinstance(rates, list | tuple) and any(isinstance(rate, bool) for rate in rates):
+            raise ValueError("should be a list of numbers")
+        return rates
+
+    @field_validator("trains_per_hour")
+    @classmethod
+    def _gives_whole_trains(cls, rates: Any, info: ValidationInfo) -> Any:
+        if rates is not None and not any(rates):
+            raise ValueError("list at least one frequency above 0")
+        for rate in rates or () if "period_hours" in info.data else ():
+            whole_trains_in(info.data["period_hours"], rate)
+        return rates
+
+
+def trains_in(hours: float, per_hour: float) -> float:
+    """Whole if it is so to the rate's third decimal: 0.333 an hour are 6 trains in 18 hours."""
+    trains = per_hour * hours
+    nearest = round(min(trains, 2 * MAX_TRAINS))
+    return nearest if nearest and abs(trains - nearest) < min(hours / 1000, 0.05) else trains
+
+
+def whole_trains_in(hours: float, per_hour: float) -> int:
+    if (trains := trains_in(hours, per_hour)) > MAX_TRAINS:
+        raise InputError(f"{per_hour:g} an hour are over {MAX_TRAINS:,} trains. Give fewer.")
+    if trains % 1:
+        examples = (count / hours for count in (int(trains), int(trains) + 1) if count)
+        raise InputError(
+            f"{per_hour:g} an hour are {trains:g} trains in period_hours = {hours:g}. Give a rate "
+            f"that makes a whole number, such as {' or '.join(f'{rate:.6g}' for rate in examples)}."
+        )
+    return int(trains)
 
 
 @lru_cache(maxsize=256)

@@ -7,13 +7,27 @@ from typing import Any
 import numpy as np
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.limits import LocalLimits
+from pymoo_lineplan.model.default_limits import parameters_in_force
+from pymoo_lineplan.model.limits import Guarantee, LocalLimits
 from pymoo_lineplan.model.lines import Stops, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.rules import PatternRules
 
 Data = dict[str, Any]
+
+_NEWER_LISTS = "no_terminal", "junctions", "section_trains", "station_trains"
+# The keys of the operating rules, each with the value at which it changes nothing.
+NO_OPERATING_RULES: Data = dict.fromkeys((*_NEWER_LISTS, "turn_min", "change_min"), ()) | {
+    "guarantees": [],
+    "caps": {},
+}
+_UNUSED = NO_OPERATING_RULES | {
+    "trains_per_hour": None,
+    "roster": "shared",
+    "cars": 1,
+    "keep_stops": None,
+}
 
 
 def case_to_data(case: Case) -> Data:
@@ -23,7 +37,7 @@ def case_to_data(case: Case) -> Data:
         "name": case.name,
         "notes": case.notes,
         **asdict(case.network),
-        "parameters": case.parameters_in_force,
+        "parameters": parameters_in_force(case.period),
         "given": sorted(case.parameters.model_dump(exclude_unset=True, exclude_none=True)),
         "trains": {name: case.train_types[name].model_dump() for name in case.trains},
         "local_limits": {
@@ -38,7 +52,30 @@ def case_to_data(case: Case) -> Data:
         "plans": {name: by_line_to_data(plan) for name, plan in case.plans.items()},
         "baseline": case.baseline,
         "objectives": case.objectives,
+        "guarantees": list(map(asdict, case.guarantees)),
+        "caps": dict(case.caps),
     }
+
+
+def data_in_use(case: Case) -> Data:
+    """`case_to_data` without the operating rules that change nothing, for checksums.
+
+    A case that uses none keeps the checksum that it had before there were any.
+    """
+
+    def used(table: Data) -> Data:
+        return {k: v for k, v in table.items() if k not in _UNUSED or v != _UNUSED[k]}
+
+    period, data = case.period, case_to_data(case)
+    data |= {"parameters": used(data["parameters"]), "rules": used(data["rules"])}
+    data["trains"] = {name: used(train) for name, train in data["trains"].items()}
+    named = (*(case.pool or ()), *case.rules.must_run)
+    if not any({line[0], line[-1]}.intersection(case.network.no_terminal) for line in named):
+        data["no_terminal"] = ()
+    least = period.times.change_min
+    if case.parameters.max_changes and (least > case.parameters.change_min).any():
+        data["change_min"] = least.tolist()
+    return used(data)
 
 
 def case_from_data(data: Data, warnings: Iterable[str] = ()) -> Case:
@@ -65,6 +102,8 @@ def case_from_data(data: Data, warnings: Iterable[str] = ()) -> Case:
         frozenset(map(line_from_data, data["written_backwards"])),
         tuple(warnings),
         frozen(data.get("objectives")),
+        tuple(Guarantee(**each) for each in data["guarantees"]),
+        data["caps"],
     )
 
 

@@ -1,4 +1,4 @@
-"""The rules on what a line may look like."""
+"""The table `[rules]`. `line_rules.py` says what its rules mean for a line."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,6 +27,8 @@ class PatternRules:
             type of train may be run by any.
         extend_pool: Add the patterns that the rules allow to the case's own pool.
         max_detour: On a network, a line takes at most so many times the quickest way's time.
+        keep_stops: At every station at least this share of the baseline's trains still stop. It
+            holds with a pool too.
     """
 
     always_stop: Sequence[int | str] = ()
@@ -36,10 +38,16 @@ class PatternRules:
     must_run: Sequence[Sequence[int | str]] = ()
     extend_pool: bool = False
     max_detour: float = MAX_DETOUR
+    keep_stops: float | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.max_detour, int | float) and 1 <= self.max_detour <= 100):
             raise InputError(f"max_detour = {self.max_detour!r}: give a number from 1 to 100.")
+        share = self.keep_stops
+        if share is not None and not (isinstance(share, int | float) and 0 <= share <= 10):
+            raise InputError(
+                f"keep_stops = {share!r}: give a share of today's trains, such as 0.75 for 75%."
+            )
         for name, least in (("min_stops", 2), ("max_stops", 2), ("max_skipped", 0)):
             value = getattr(self, name)
             if value is not None and not (
@@ -53,7 +61,8 @@ class PatternRules:
 
     @property
     def shapes_lines(self) -> bool:
-        limits = (self.min_stops, self.max_stops, self.max_skipped)
+        """Whether they ask for something that a line might lack. Every line has two stops."""
+        limits = (self.max_stops, self.max_skipped, None if self.min_stops == 2 else self.min_stops)
         return bool(self.always_stop) or any(limit is not None for limit in limits)
 
     def stop_counts(self, stations: int) -> tuple[int, int]:

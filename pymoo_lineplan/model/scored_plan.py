@@ -9,11 +9,12 @@ import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.batch import Batch
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.constraints import ScoreCaps
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, SCORE_COLUMNS, measured
+from pymoo_lineplan.model.period import Period
 
 # Bounds the memory that laying out a large front takes.
 PLANS_AT_ONCE = 200
@@ -90,7 +91,7 @@ class ScoredPlan:
 
 
 def scored_plans(
-    case: Case, plans: Sequence[Plan], known: Floats | None = None
+    period: Period, plans: Sequence[Plan], known: Floats | None = None
 ) -> tuple[ScoredPlan, ...]:
     """The plans with their details, but not their violations.
 
@@ -103,13 +104,14 @@ def scored_plans(
     if known is None:
         known = np.full((len(plans), len(SCORE_COLUMNS)), np.nan)
     parts = (slice(start, start + PLANS_AT_ONCE) for start in range(0, len(plans), PLANS_AT_ONCE))
-    return tuple(point for part in parts for point in _scored(case, plans[part], known[part]))
+    return tuple(point for part in parts for point in _scored(period, plans[part], known[part]))
 
 
-def _scored(case: Case, plans: Sequence[Plan], known: Floats) -> Iterator[ScoredPlan]:
-    batch = Batch.of(*table_of(case, plans))
-    values = np.where(np.isnan(known), measured(batch), known).tolist()
+def _scored(period: Period, plans: Sequence[Plan], known: Floats) -> Iterator[ScoredPlan]:
+    batch = Batch.of(*table_of(period, plans))
+    scores, caps = np.where(np.isnan(known), measured(batch), known), ScoreCaps(period)
     binding = LimitTable(batch.table).binding(batch.frequencies)
+    changing_hours = np.nan_to_num(batch.changing_hours).tolist()
     fleets, seats, places, stopping, loads, changing = (
         array.astype(np.int64).tolist()
         for array in (
@@ -122,7 +124,7 @@ def _scored(case: Case, plans: Sequence[Plan], known: Floats) -> Iterator[Scored
         )
     )
     for k, plan in enumerate(plans):
-        *figures, waiting = values[k]
+        *figures, waiting = scores[k].tolist()
         measures = {
             name: None if math.isnan(value) else int(value) if measure.is_count else value
             for (name, measure), value in zip(MEASURES.items(), figures, strict=True)
@@ -133,10 +135,10 @@ def _scored(case: Case, plans: Sequence[Plan], known: Floats) -> Iterator[Scored
             empty,
             travel,
             other_measures=measures,
-            fleet=dict(zip(case.train_types, fleets[k], strict=True)),
-            binding=tuple(binding[k]),
+            fleet=dict(zip(period.train_types, fleets[k], strict=True)),
+            binding=(*binding[k], *caps.binding(scores[k])),
             waiting_hours=waiting,
-            changing_hours=sum(changing[k]) * case.parameters.change_min / 60,
+            changing_hours=changing_hours[k],
             station_changes=tuple(changing[k]),
             section_loads=tuple(map(tuple, loads[k])),
             section_seats=tuple(seats[k]),

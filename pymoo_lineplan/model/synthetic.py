@@ -60,7 +60,7 @@ def generate_case(
     )
     if pool_size is None:
         return case
-    suggestions = Suggestions(case)
+    suggestions = Suggestions(case.period)
     pool = dict.fromkeys([tuple(range(stations))] if loops is None else case.covering_plan)
     for _ in range(20 * pool_size):
         if len(pool) < pool_size:

@@ -1,5 +1,6 @@
 """Types of train."""
 
+import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
@@ -7,12 +8,12 @@ from typing import Any
 from pydantic import Field
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.parameters import MAX_TRAINS, Occupancy, Parameters, as_fraction
+from pymoo_lineplan.model.parameters import MAX_CARS, MAX_TRAINS, Occupancy, Parameters, as_fraction
 from pymoo_lineplan.validation import Table
 
 MAX_TRAIN_TYPES = 20
 
-_INHERITED = ("seats", "max_occupancy", "acceleration_min", "deceleration_min")
+_INHERITED = ("seats", "max_occupancy", "acceleration_min", "deceleration_min", "cars")
 _WITHOUT_TYPES = ("fleet", "cost_per_hour")
 
 
@@ -31,11 +32,21 @@ class TrainType(Table):
     run_factor: float = Field(1.0, ge=0.1, le=10)
     fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)
     cost_per_hour: float = Field(1.0, ge=0, le=1e12)
+    cars: int = Field(gt=0, le=MAX_CARS)
 
     @property
     def capacity(self) -> Fraction:
         """Passengers allowed per train. Exact, because 0.29 × 100 in floats rounds down to 28."""
         return as_fraction(self.max_occupancy) * self.seats
+
+    def trains_for(self, passengers: float) -> int:
+        """The fewest whose `whole_places` hold so many."""
+        return math.ceil(int(passengers) / self.capacity)
+
+
+def whole_places(trains: Any, numerator: Any, denominator: Any) -> Any:
+    """The passengers allowed on a leg: the trains × their `capacity`, rounded down (6)."""
+    return trains * numerator // denominator
 
 
 _FOR_ALL_TYPES = Parameters.model_fields.keys() - TrainType.model_fields.keys()
@@ -81,6 +92,7 @@ def forgotten_keys(
     """A warning for each type that falls back on a built-in default, unlike the other types."""
     in_doubt = {
         "seats": "seats" not in parameters.model_fields_set,
+        "cars": "cars" not in parameters.model_fields_set,
         # Costs near 1 are relative, and the type that gives none is their unit.
         "cost_per_hour": any(train.cost_per_hour > 10 for train in types.values()),
     }

@@ -1,16 +1,13 @@
 """Waiting time, as far as the plan alone decides it."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
-
-if TYPE_CHECKING:
-    from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.period import Period
 
 
 def wait_hours(frequency: ArrayLike, parameters: Parameters) -> NDArray[np.float64]:
@@ -34,10 +31,10 @@ def least_helpful_frequency(parameters: Parameters) -> int | None:
     return int(shorter[0]) + 1 if len(shorter) else None
 
 
-def share_with_longest_wait(case: "Case", plan: Plan) -> float:
+def share_with_longest_wait(period: Period, plan: Plan) -> float:
     """Of the passengers: those who have direct trains, but too few to shorten their wait."""
-    trains = np.zeros_like(case.demand)
+    trains = np.zeros_like(period.demand)
     for line, frequency in plan.items():
         trains[np.ix_(line, line)] += frequency
-    too_few = trains < (least_helpful_frequency(case.parameters) or np.inf)
-    return float(case.demand[(trains > 0) & too_few].sum() / max(case.demand.sum(), 1))
+    too_few = trains < (least_helpful_frequency(period.parameters) or np.inf)
+    return float(period.demand[(trains > 0) & too_few].sum() / max(period.demand.sum(), 1))

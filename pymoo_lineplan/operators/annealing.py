@@ -10,6 +10,7 @@ from pymoo.core.population import Population
 
 from pymoo_lineplan.annealing.effort import EffortSplit
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.constraints import ScoreCaps, own_constraints
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators.conventions import MADE_BY, OperatorKind
 from pymoo_lineplan.operators.selection import violations
@@ -49,15 +50,26 @@ class Annealing:
 
     @staticmethod
     def works_on(case: Case) -> bool:
-        """Elsewhere a plan decides the way that a trip takes, which the estimate cannot follow."""
-        return case.has_fixed_loads and case.parameters.waiting == "paper"
+        """The estimate assumes fixed section loads, the paper's wait, and limits that are sums.
+
+        So it is not used with loops, changes or `strategies`, nor under a limit on a fleet that is
+        rounded in parts, a cap that takes an assignment, or a guarantee on lines that it makes up.
+        """
+        period = case.period
+        return (
+            period.has_fixed_loads
+            and period.parameters.waiting == "paper"
+            and not ScoreCaps(period).caps
+            and all(each.per_train_in_service is None for each in own_constraints(period))
+            and (case.lists_every_line or not any(each.stops for each in own_constraints(period)))
+        )
 
     def _first_plans(self, algorithm: Any) -> Population:
         """Where random plans are dear, only as many as it takes to find a feasible one."""
         case, usual = algorithm.problem.case, partial(type(algorithm)._initialize_infill, algorithm)
         if not (self.works_on(case) and (wanted := getattr(algorithm, "pop_size", None))):
             return usual()
-        count = EffortSplit(case).offspring(wanted)
+        count = EffortSplit(case.period).offspring(wanted)
         plans = _with_count(algorithm, "pop_size", count, usual)
         while count < wanted and violations(_scored(algorithm, plans)).min() > 0:
             more = min(count, wanted - count)
@@ -72,7 +84,7 @@ class Annealing:
         met = Population.merge(algorithm.pop, algorithm.off)
         if not len(feasible := met[violations(met) <= 0]):
             return usual()
-        split, wanted = EffortSplit(problem.case), getattr(algorithm, "n_offsprings", None)
+        split, wanted = EffortSplit(problem.period), getattr(algorithm, "n_offsprings", None)
         offspring = (
             _with_count(algorithm, "n_offsprings", split.offspring(wanted), usual)
             if wanted

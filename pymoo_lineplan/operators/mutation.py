@@ -10,8 +10,9 @@ from pymoo.core.mutation import Mutation
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.lines import Stops, run_by, train_of
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.operators.conventions import Draft, Probability, Weight, fast_rng
 from pymoo_lineplan.operators.neighbours import neighbours_in
 from pymoo_lineplan.problem import LinePlanningProblem
@@ -23,7 +24,7 @@ class MoveMutation(Mutation):
     """Add, drop or move trains; swap, cut or join lines; or change a line's type of train.
 
     A mutated plan gets 1 / (1 − `again`) moves on average. Each keeps to `max_lines`,
-    `frequency_step` and every line's own limits.
+    `frequency_step`, `trains_per_hour`, the rules on lines and every line's own limits.
 
     Args:
         again: The chance of one more move after each.
@@ -63,9 +64,9 @@ class MoveMutation(Mutation):
         self, problem: LinePlanningProblem, X: Any, *, random_state: np.random.Generator, **_: Any
     ) -> Integers:
         rng = fast_rng(random_state)
-        case, editor = problem.case, Editor(problem.case, rng)
-        has_types = len(case.train_types) > 1
-        has_junctions = not case.network.is_corridor or case.parameters.max_changes > 0
+        period, editor = problem.period, Editor(problem.period, rng)
+        has_types = len(period.train_types) > 1
+        has_junctions = not period.network.is_corridor or period.parameters.max_changes > 0
         further = self.retype * has_types, self.cut * has_junctions, self.join * has_junctions
         if not (odds := list(accumulate((*self.weights, *further))))[-1]:
             raise InputError("None of the moves that have a weight applies to this case. Add one.")
@@ -83,13 +84,13 @@ class MoveMutation(Mutation):
 
 
 class Editor:
-    """The moves. Each keeps to `max_lines`, and to every line's step, range and floor."""
+    """The moves. Each keeps to `max_lines`, and to every line's frequencies, range and floor."""
 
-    def __init__(self, case: Case, rng: Random) -> None:
-        self.limits = case.limits
-        self.neighbours = neighbours_in(case)
-        self._own_ranges = case.limits.own_ranges
-        self._case, self._step = case, case.limits.frequency_step
+    def __init__(self, period: Period, rng: Random) -> None:
+        self.limits = limits_of(period)
+        self.neighbours = neighbours_in(period)
+        self._own_ranges, self._lawful = self.limits.own_ranges, self.limits.frequencies
+        self._period, self._step = period, self._lawful.step
         self._rng = rng
 
     def add(self, plan: Draft) -> None:
@@ -125,7 +126,7 @@ class Editor:
     def trade(self, plan: Draft) -> None:
         """Two lines trade their stops from some station on, if the new lines are allowed."""
         one, other = self._running(plan), self._running(plan)
-        if self._case.network.is_corridor:
+        if self._period.network.is_corridor:
             cut = self._rng.choice(one[1:])
             new = (self._joined(one, other, cut), self._joined(other, one, cut))
         else:
@@ -155,13 +156,13 @@ class Editor:
             trains = min(trains, self._few())
         self._change(plan, line, -trains)
         if self._rng.random() < 0.75:
-            before, after = (self._case.train_types[train_of(s)].capacity for s in (line, other))
-            trains = self._step * int(trains * before / after / self._step + self._rng.random())
+            before, after = (self._period.train_types[train_of(s)].capacity for s in (line, other))
+            trains = self._lawful.rounded_by_lot(float(trains * before / after), self._rng.random())
         self._change(plan, other, trains)
 
     def cut(self, plan: Draft) -> None:
         """A line becomes two that meet at an interchange, or keeps just one of them."""
-        line, network = self._running(plan), self._case.network
+        line, network = self._running(plan), self._period.network
         places = [k for k in range(1, len(line) - 1) if line[k] not in network.no_interchange]
         place = self._rng.choice(places or [0])
         parts = (self._line(part, line) for part in (line[: place + 1], line[place:]))
@@ -207,10 +208,10 @@ class Editor:
         return self._line(first, one), self._line(second, other)
 
     def _line(self, stops: Stops, like: Stops) -> Stops:
-        return run_by(self._case.network.oriented(stops), train_of(like))
+        return run_by(self._period.network.oriented(stops), train_of(like))
 
     def _allows(self, line: Stops) -> bool:
-        return len(line) > 1 and self._case.allows(line)
+        return line in self._period.allowed
 
     def _some_or_all(self, plan: Draft, line: Stops) -> int:
         trains = self._free(plan, line)
@@ -224,7 +225,10 @@ class Editor:
 
     def _change(self, plan: Draft, line: Stops, trains: int) -> None:
         floor, least, most = self._own_ranges.get(line, self.limits.usual_range)
-        frequency = min(plan.get(line, 0) + trains, most)
+        if (frequency := min(plan.get(line, 0) + trains, most)) not in self._lawful.values:
+            frequency = int(
+                (self._lawful.at_least if trains > 0 else self._lawful.at_most)(frequency)
+            )
         if line not in plan and (frequency <= 0 or len(plan) == self.limits.effective_max_lines):
             return
         if trains > 0 or frequency >= least or floor:
@@ -254,6 +258,6 @@ class Editor:
         return self._step * int(steps ** (self._rng.random() ** 3))
 
     def _joined(self, head: Stops, tail: Stops, cut: int) -> Stops:
-        place = self._case.network.places
+        place = self._period.network.places
         before = [stop for stop in head if place[stop] < place[cut]]
         return run_by(before + [stop for stop in tail if place[stop] >= place[cut]], train_of(head))

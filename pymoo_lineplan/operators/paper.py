@@ -36,9 +36,9 @@ class LimitsSampling(Sampling):
         random_state: np.random.Generator,
         **_: Any,
     ) -> Integers:
-        case = problem.case
-        plans = [random_plan(case, random_state) for _ in range(n_samples)]
-        return problem.encode(repaired(case, plans, random_state, capacity=False))
+        period = problem.period
+        plans = [random_plan(period, random_state) for _ in range(n_samples)]
+        return problem.encode(repaired(period, plans, random_state, capacity=False))
 
 
 class RouletteSelection(Selection):
@@ -91,8 +91,8 @@ class OnePointCrossover(Crossover):
 class TwoPointMutation(Mutation):
     """The paper's step 6: redraw the gene that the population repeats most, and one random gene.
 
-    Zeros do not count as repeats, and ties are drawn by lot. A redrawn frequency is rounded up to a
-    multiple of `frequency_step`. From Yan, Bešinović and Goverde (2015), section 4.
+    Zeros do not count as repeats, and ties are drawn by lot. A redrawn frequency is rounded up to
+    one that a line may have. From Yan, Bešinović and Goverde (2015), section 4.
 
     Args:
         low: A redrawn frequency of fewer trains than this becomes 0. It is capped at a third of
@@ -126,7 +126,7 @@ class TwoPointMutation(Mutation):
             values = random_state.integers(problem.xu[points].astype(int) + 1)
             is_frequency = np.isin(points, frequencies)
             values[(values < low) & is_frequency] = 0
-            values += is_frequency * (-values % problem.case.limits.frequency_step)
+            values[is_frequency] = problem.case.limits.frequencies.at_least(values[is_frequency])
             genes[np.arange(len(genes)), points] = values
         return genes
 

@@ -1,6 +1,7 @@
 """Repair of the limits, and of missing capacity."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from itertools import chain, compress
 from typing import Any
@@ -12,11 +13,13 @@ from pymoo.core.repair import Repair
 from pymoo_lineplan.assignment.time_limit import heed_the_limit
 from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
-from pymoo_lineplan.model.bottlenecks import Bottlenecks
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.bottlenecks import Bottlenecks, fixed_bottlenecks
 from pymoo_lineplan.model.connections import Connections
+from pymoo_lineplan.model.covering import covering_plan
 from pymoo_lineplan.model.limit_table import LimitTable, listed_limits
 from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.parameters import MAX_TRAINS
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.routing import Routing
 from pymoo_lineplan.operators.conventions import Draft
 from pymoo_lineplan.operators.neighbours import neighbours_in
@@ -48,23 +51,24 @@ class PlanRepair(Repair):
     ) -> Integers:
         # pymoo gives no generator to a repair that is attached to another operator.
         random_state = random_state or np.random.default_rng(0)
-        case = problem.case
-        if case.lists_every_line:
+        period = problem.period
+        if period.allowed.are_all_listed:
             frequencies = whole_genes(X, problem.n_var).copy()
-            return _repair_for(listed_limits(case), frequencies, random_state).repaired(
-                self.capacity
-            )
-        return problem.encode(repaired(case, problem.decode(X), random_state, self.capacity))
+            repair = _repair_for(listed_limits(period), frequencies, random_state)
+            return repair.repaired(self.capacity)
+        return problem.encode(repaired(period, problem.decode(X), random_state, self.capacity))
 
 
 def repaired(
-    case: Case, plans: list[Draft], random_state: np.random.Generator, capacity: bool = True
+    period: Period, plans: list[Draft], random_state: np.random.Generator, capacity: bool = True
 ) -> list[Draft]:
-    if case.lists_every_line:
-        limits = listed_limits(case)
+    if period.allowed.are_all_listed:
+        limits = listed_limits(period)
     else:
-        lines = chain(case.held_lines, case.covering_plan, *plans, neighbours_in(case).spare_lines)
-        limits = LimitTable(LineTable(case, tuple(dict.fromkeys(lines))))
+        lines = chain(
+            period.allowed.held, covering_plan(period), *plans, neighbours_in(period).spare_lines
+        )
+        limits = LimitTable(LineTable(period, tuple(dict.fromkeys(lines))))
     repair = _repair_for(limits, limits.table.frequencies(plans), random_state)
     return limits.table.plans(repair.repaired(capacity))
 
@@ -72,7 +76,7 @@ def repaired(
 def _repair_for(
     limits: LimitTable, frequencies: Integers, random_state: np.random.Generator
 ) -> "SeatRepair":
-    kind = FixedLoadRepair if limits.table.case.has_fixed_loads else RoutedLoadRepair
+    kind = FixedLoadRepair if limits.table.period.has_fixed_loads else RoutedLoadRepair
     return kind(limits, frequencies, random_state)
 
 
@@ -94,11 +98,11 @@ class SeatRepair(ABC):
     ) -> None:
         self._limits = limits
         self._frequencies, self._random_state = frequencies, random_state
-        case = limits.table.case
-        self._step, self._max_lines = case.limits.frequency_step, case.limits.effective_max_lines
-        self._largest_train = float(case.largest_capacity)
+        self._lawful, self._max_lines = limits.limits.frequencies, limits.limits.effective_max_lines
+        self._step = self._lawful.step
+        self._largest_train = float(limits.table.period.largest_train.capacity)
         self._per_train = limits.table.train_capacities
-        self._largest_step = self._step * limits.use.max(axis=0, initial=0)
+        self._largest_use = limits.use.max(axis=0, initial=0)
         self._closures = np.zeros(len(frequencies), dtype=int)
 
     def repaired(self, capacity: bool) -> Integers:
@@ -117,10 +121,10 @@ class SeatRepair(ABC):
         return self._frequencies
 
     def _round_into_range(self) -> None:
-        frequencies, limits, step = self._frequencies, self._limits, self._step
+        frequencies, limits = self._frequencies, self._limits
         np.clip(frequencies, limits.floor, np.maximum(limits.most, limits.floor), out=frequencies)
         runs = 2 * frequencies >= limits.least
-        frequencies[:] = runs * np.maximum((frequencies + step // 2) // step * step, limits.least)
+        frequencies[:] = runs * np.maximum(self._lawful.nearest(frequencies), limits.least)
 
     def _close_surplus_lines(self) -> None:
         plans = np.flatnonzero(np.count_nonzero(self._frequencies, axis=1) > self._max_lines)
@@ -155,7 +159,7 @@ class SeatRepair(ABC):
 
     def _meet_maximums(self, plans: Integers) -> Integers:
         """Take trains off where that does the least harm. Returns the plans that lost some."""
-        limits, step = self._limits, self._step
+        limits = self._limits
         plans = thinned = plans[self._broken(plans, limits.is_maximum).any(axis=1)]
         while len(plans):
             rows, surplus = self._frequencies[plans], self._broken(plans, limits.is_maximum)
@@ -167,17 +171,20 @@ class SeatRepair(ABC):
             lines = cost.argmin(axis=1)
             now = self._frequencies[plans, lines]
             trains = np.minimum(_in_trains(surplus, limits.use[lines]) / 4, now / 2)
-            fewer = np.maximum(now - step * np.ceil(trains / step), limits.least[lines])
+            fewer = np.maximum(self._lawful.at_most(now - _whole(trains)), limits.least[lines])
             self._frequencies[plans, lines] = np.where(fewer < now, fewer, 0)
         return thinned
 
     def _harm_of_thinning(self, plans: Integers) -> Floats:
         rows = self._frequencies[plans]
         limits, harm = self._limits, self._seats_lost_by_thinning(plans)
-        at_minimum = ~limits.is_maximum & (limits.excess(rows) > -self._step)
+        room = np.where(limits.is_maximum, np.inf, -limits.excess(rows))
+        at_minimums = self._use_of_tight(
+            rows - self._lawful.next_down(rows), lambda step: room < step
+        )
         # A minimum counts as much as a train's seats for every pair.
-        weight = self._step * self._largest_train * limits.table.case.demand.size
-        harm += (at_minimum @ limits.use.T) * weight
+        weight = self._step * self._largest_train * limits.table.period.demand.size
+        harm += at_minimums * weight
         return harm + self._noise(rows) + (rows == limits.least) * (limits.least - 1)
 
     def _choose_lines(
@@ -213,19 +220,31 @@ class SeatRepair(ABC):
     def _has_headroom(self, rows: Integers) -> Booleans:
         """For each plan and line, whether every maximum surely leaves room for a step more."""
         limits = self._limits
-        is_reached = limits.is_maximum & (limits.excess(rows) + self._largest_step > 0)
-        return is_reached @ limits.use.T == 0
+        room = np.where(limits.is_maximum, -limits.excess(rows), np.inf)
+        steps = self._lawful.next_up(rows) - rows
+        return self._use_of_tight(steps, lambda step: room < step * self._largest_use) == 0
+
+    def _use_of_tight(self, steps: Integers, is_tight: Callable[[int], Booleans]) -> Floats:
+        """For each plan and line, its `use` of the limits that have no room for its step."""
+        use = is_tight(self._step) @ self._limits.use.T
+        for step in np.unique(steps[steps > self._step]).tolist():
+            use = np.where(steps == step, is_tight(step) @ self._limits.use.T, use)
+        return use
 
     def _broken(self, plans: Integers, constraints: Booleans) -> Floats:
         return np.maximum(self._limits.excess(self._frequencies[plans]), 0) * constraints
 
     def _add(self, plans: Integers, lines: Integers, trains: Floats) -> None:
-        raised = self._frequencies[plans, lines] + self._step * np.ceil(trains / self._step)
+        raised = self._lawful.at_least(self._frequencies[plans, lines] + _whole(trains))
         limits = self._limits.least[lines], self._limits.most[lines]
         self._frequencies[plans, lines] = np.clip(raised, *limits)
 
     def _noise(self, like: NDArray[Any]) -> Floats:
         return self._random_state.random(like.shape)
+
+
+def _whole(trains: Floats) -> Integers:
+    return np.ceil(np.minimum(trains, MAX_TRAINS)).astype(np.int64)
 
 
 def _in_trains(excess: Floats, use: Floats) -> Floats:
@@ -236,7 +255,7 @@ def _in_trains(excess: Floats, use: Floats) -> Floats:
 # Each round chooses every passenger's chain again, so there are fewer.
 MAX_ROUTED_ROUNDS = 12
 
-_bottlenecks_of = lru_cache(maxsize=1)(Bottlenecks)
+_bottlenecks_of = lru_cache(maxsize=1)(fixed_bottlenecks)
 
 
 class FixedLoadRepair(SeatRepair):
@@ -283,9 +302,14 @@ class RoutedLoadRepair(SeatRepair):
         super().__init__(*arguments)
         # The loads last seen. Thinning goes by them, which spares choosing the chains again.
         self._line_loads = np.zeros(self._frequencies.shape)
-        self._section_loads = np.full(
-            (len(self._frequencies), self._limits.table.covers.shape[1]), np.nan
-        )
+        self._covers = self._limits.table.covers.astype(float)
+        self._section_loads = np.full((len(self._frequencies), self._covers.shape[1]), np.nan)
+
+    def _on_lines(self, plans: Integers) -> Bottlenecks:
+        return Bottlenecks(self._limits.table, None, self._line_loads[plans])
+
+    def _on_sections(self, loads: Floats) -> Bottlenecks:
+        return Bottlenecks(self._limits.table, self._covers, loads)
 
     def _add_missing_seats(self, plans: Integers, may_overrun: bool) -> None:
         for _ in range(MAX_ROUTED_ROUNDS):
@@ -302,8 +326,7 @@ class RoutedLoadRepair(SeatRepair):
     def _route(self, plans: Integers) -> Booleans:
         """Note these plans' loads. Returns whether each leaves some trip without a chain."""
         routing = Routing(self._limits.table, self._frequencies[plans])
-        self._line_loads[plans] = 0
-        self._line_loads[plans[routing.plans], routing.rows] = routing.run_loads
+        self._line_loads[plans] = routing.line_loads
         self._section_loads[plans] = routing.section_loads.max(axis=1)
         return routing.unconnected > 0
 
@@ -312,7 +335,7 @@ class RoutedLoadRepair(SeatRepair):
         table = self._limits.table
         for _ in range(MAX_ROUNDS):
             found = [
-                Connections(table.case, table.stops[row > 0]) for row in self._frequencies[plans]
+                Connections(table.period, table.stops[row > 0]) for row in self._frequencies[plans]
             ]
             is_broken = np.array([each.missing.any() for each in found], dtype=bool)
             if not len(plans := plans[is_broken]):
@@ -327,18 +350,18 @@ class RoutedLoadRepair(SeatRepair):
     def _seat_on_lines(self, plans: Integers, may_overrun: bool) -> None:
         """Those who have no other line need their trains on this one."""
         rows = self._frequencies[plans]
-        short = self._line_loads[plans] - self._limits.table.capacities(rows)
+        short = self._on_lines(plans).shortfalls(rows)
         which, lines = np.nonzero((short > 0) & (may_overrun or self._has_headroom(rows)))
         self._add(plans[which], lines, short[which, lines] / self._per_train[lines])
 
     def _seat_on_sections(self, plans: Integers, may_overrun: bool) -> None:
-        table, loads = self._limits.table, self._section_loads[plans]
-        covers, capacities = table.covers.astype(float), table.capacities(self._frequencies[plans])
+        table, covers, rows = self._limits.table, self._covers, self._frequencies[plans]
         # A line that could not grow enough needs another beside it.
-        is_overfull = (self._line_loads[plans] > capacities) @ covers > 0
-        loads = np.maximum(loads, is_overfull * (capacities @ covers + 1))
+        is_overfull = self._on_lines(plans).shortfalls(rows) @ covers > 0
+        one_more = table.capacities(rows) @ covers + 1
+        loads: Any = np.maximum(self._section_loads[plans], is_overfull * one_more)
         for _ in range(MAX_ROUNDS):
-            short = np.maximum(loads - table.capacities(self._frequencies[plans]) @ covers, 0)
+            short: Any = self._on_sections(loads).shortfalls(self._frequencies[plans])
             plans, loads, short = (values[short.any(axis=1)] for values in (plans, loads, short))
             if not len(plans):
                 return
@@ -352,20 +375,15 @@ class RoutedLoadRepair(SeatRepair):
     def _seats_lost_by_thinning(self, plans: Integers) -> Floats:
         if len(unseen := plans[np.isnan(self._section_loads[plans, 0])]):
             self._route(unseen)
-        table, rows, per_step = (
-            self._limits.table,
-            self._frequencies[plans],
-            self._step * self._per_train,
-        )
-        capacities, covers = table.capacities(rows), table.covers.astype(float)
-        spare = capacities @ covers - self._section_loads[plans]
-        left = (capacities - per_step) * (rows > self._limits.least)
-        on_line = np.maximum(self._line_loads[plans] - left, 0)
-        return np.maximum(per_step.max() - spare, 0) @ covers.T + on_line
+        rows, per_step = self._frequencies[plans], self._step * self._per_train
+        spare = self._on_sections(self._section_loads[plans]).spare_seats(rows)
+        fewer = self._lawful.next_down(rows) * (rows > self._limits.least)
+        on_line = self._on_lines(plans).shortfalls(fewer)
+        return np.maximum(per_step.max() - spare, 0) @ self._covers.T + on_line
 
     def _seats_lost_by_closing(self, row: Integers) -> Floats:
         """By the stations that it alone serves, and then by its seats."""
         table = self._limits.table
-        stops, demand = table.stops[row > 0], table.case.demand
+        stops, demand = table.stops[row > 0], table.period.demand
         only_here = (stops & (stops.sum(axis=0) == 1)) @ (demand.sum(axis=0) + demand.sum(axis=1))
         return only_here * float(demand.sum()) + table.capacities(row)[row > 0]

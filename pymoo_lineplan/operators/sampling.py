@@ -13,10 +13,12 @@ import numpy as np
 from pymoo.core.sampling import Sampling
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
-from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.lines import Stops, run_by
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import (
     least_helpful_frequency,
@@ -51,35 +53,39 @@ class CoveringSampling(Sampling):
         random_state: np.random.Generator,
         **_: Any,
     ) -> Integers:
-        case = problem.case
-        plans = [_blended_plan(case, random_state) for _ in range(n_samples - 1)]
-        plans = repaired(case, [dict(case.covering_plan), *plans], random_state)
-        if n_samples > 1 and is_quiet(case):
+        period = problem.period
+        plans = [_blended_plan(period, random_state) for _ in range(n_samples - 1)]
+        plans = repaired(period, [dict(covering_plan(period)), *plans], random_state)
+        if n_samples > 1 and is_quiet(period):
             count = math.ceil(FREQUENT_SHARE * n_samples)
-            frequent = frequent_plans(case, plans[0], count, random_state)
+            frequent = frequent_plans(period, plans[0], count, random_state)
             plans[1 : 1 + len(frequent)] = frequent
         return problem.encode(plans)
 
 
-def _blended_plan(case: Case, random_state: np.random.Generator) -> Draft:
+def _blended_plan(period: Period, random_state: np.random.Generator) -> Draft:
     plain_share, size = random_state.uniform((0, 0.3), (0.5, 1))
     plan = {
         stops: math.ceil(trains * (1 - plain_share) * size)
-        for stops, trains in random_plan(case, random_state).items()
+        for stops, trains in random_plan(period, random_state).items()
     }
-    for stops, trains in case.covering_plan.items():
+    for stops, trains in covering_plan(period).items():
         plan[stops] = plan.get(stops, 0) + math.ceil(trains * plain_share)
     return plan
 
 
-def random_plan(case: Case, random_state: np.random.Generator) -> Draft:
+def random_plan(period: Period, random_state: np.random.Generator) -> Draft:
     """Random lines that share a random number of trains, within (7) to (9) if those lines can."""
-    limits, neighbours, step = case.limits, neighbours_in(case), case.limits.frequency_step
+    limits, neighbours, step = (
+        limits_of(period),
+        neighbours_in(period),
+        limits_of(period).frequencies.step,
+    )
     trains = int(
         random_state.integers(min(limits.min_trains, limits.max_trains), limits.max_trains + 1)
     )
-    most = max(min(limits.max_lines, case.line_count, trains // limits.usual_range.least), 1)
-    fewest = min(max(math.ceil(trains / limits.max_frequency), 1), most)
+    most = max(min(limits.max_lines, period.allowed.count, trains // limits.usual_range.least), 1)
+    fewest = min(max(math.ceil(trains / limits.ceiling_of().trains), 1), most)
     count = int(random_state.integers(fewest, most + 1))
     lines = dict.fromkeys(limits.must_run[: limits.effective_max_lines])
     for _ in range(10 * count):
@@ -90,27 +96,27 @@ def random_plan(case: Case, random_state: np.random.Generator) -> Draft:
     while (left := trains // step - steps.sum()) > 0 and (steps < room).any():
         shares = random_state.exponential(size=len(lines)) * (steps < room)
         steps = np.minimum(steps + random_state.multinomial(left, shares / shares.sum()), room)
-    return dict(zip(lines, (step * steps).tolist(), strict=True))
+    return dict(zip(lines, limits.frequencies.nearest(step * steps).tolist(), strict=True))
 
 
 MOST_CANDIDATES, MOST_RISES = 200, 20
 
 
-def is_quiet(case: Case) -> bool:
+def is_quiet(period: Period) -> bool:
     """Whether the plainest plan leaves some pairs short of a frequency that a plan could reach."""
-    helpful = least_helpful_frequency(case.parameters)
-    is_within_reach = helpful is not None and 2 < helpful <= case.limits.max_trains
-    return is_within_reach and share_with_longest_wait(case, case.covering_plan) > 0
+    helpful = least_helpful_frequency(period.parameters)
+    is_within_reach = helpful is not None and 2 < helpful <= limits_of(period).max_trains
+    return is_within_reach and share_with_longest_wait(period, covering_plan(period)) > 0
 
 
 def frequent_plans(
-    case: Case, plain: Draft, count: int, random_state: np.random.Generator
+    period: Period, plain: Draft, count: int, random_state: np.random.Generator
 ) -> list[Draft]:
     """Up to `count` plans that add trains to `plain`, and break no further limit.
 
     The first saves all the time that it can. The others are more sparing, and end sooner.
     """
-    table = LineTable(case, list(dict.fromkeys((*plain, *_candidates(case, random_state)))))
+    table = LineTable(period, list(dict.fromkeys((*plain, *_candidates(period, random_state)))))
     rises, (start,), found = _Rises(table), table.frequencies([plain]), {}
     for number in range(count):
         thrift, end = random_state.random(2) if number else (0, 1)
@@ -121,17 +127,17 @@ def frequent_plans(
     return table.plans(np.array(list(found.values())))
 
 
-def _candidates(case: Case, random_state: np.random.Generator) -> list[Stops]:
+def _candidates(period: Period, random_state: np.random.Generator) -> list[Stops]:
     """The listed lines; or those that stop wherever they may, and as many that skip stops."""
 
     def some_of(lines: Sequence[Stops], count: int) -> list[Stops]:
         return [lines[k] for k in random_state.permutation(len(lines))[:count]]
 
-    if case.lists_every_line or (space := case.space) is None:
-        return some_of(case.lines, MOST_CANDIDATES)
-    half, neighbours = MOST_CANDIDATES // 2, neighbours_in(case)
-    stopping = filter(None, (space.along(route, route) for route in some_of(space.routes, half)))
-    typed = [run_by(stops, train) for stops in stopping for train in case.train_types]
+    if (allowed := period.allowed).are_all_listed:
+        return some_of(period.allowed.listed, MOST_CANDIDATES)
+    half, neighbours = MOST_CANDIDATES // 2, neighbours_in(period)
+    routes = some_of(list(allowed.routes), half)
+    typed = [line for route in routes for line in allowed.stopping_lines(route)]
     return some_of(typed, half) + [neighbours.any_line(random_state) for _ in range(half)]
 
 
@@ -139,12 +145,12 @@ class _Rises:
     """A rise gives one line many trains more, for the pairs that still have the longest wait."""
 
     def __init__(self, table: LineTable) -> None:
-        case = table.case
+        period = table.period
         self._table, self._limits = table, LimitTable(table)
-        self._helpful = least_helpful_frequency(case.parameters) or 1
+        self._helpful = least_helpful_frequency(period.parameters) or 1
         lost = table.by_pair(table.rides.ticks_lost) / TICKS_PER_HOUR
         self._riding = np.where(table.serves, lost, np.inf)
-        step = case.limits.frequency_step
+        step = limits_of(period).frequencies.step
         self._sizes = np.arange(step, 2 * self._helpful + step, step)
 
     def from_plan(self, frequencies: Integers, thrift: float) -> list[Integers]:
@@ -163,7 +169,7 @@ class _Rises:
 
     def _saved(self, frequencies: Integers) -> Floats:
         """The travel time, for each line and size, were all to find a seat on their best line."""
-        table, parameters = self._table, self._table.case.parameters
+        table, parameters = self._table, self._table.period.parameters
         trains = frequencies @ table.serves
         levels = np.unique(trains[trains < self._helpful])[:, None]
         passengers = table.serves @ ((trains == levels) * 1.0 * table.demand).T
@@ -182,4 +188,5 @@ class _Rises:
             room[frequencies == 0] = 0
         after = frequencies[:, None] + self._sizes
         in_range = (limits.least[:, None] <= after) & (after <= limits.most[:, None])
-        return in_range & (self._sizes <= room[:, None])
+        is_lawful = limits.limits.frequencies.nearest(after) == after
+        return in_range & is_lawful & (self._sizes <= room[:, None])

@@ -83,7 +83,7 @@ def _other_hours(
     seconds: float,
 ) -> list[float | None]:
     hours = travel_times(
-        case.with_waiting(_other_rule(case)), alpha or 0, map(dict, plans), seconds
+        case.with_waiting(_other_rule(case)).period, alpha or 0, map(dict, plans), seconds
     )
     return [None if math.isnan(each) else each for each in hours]
 

@@ -30,7 +30,7 @@ def _on_the_train(case: Case) -> Iterator[str]:
 def _on_max_trains(result: Result) -> Iterator[str]:
     limits = result.case.limits
     number, busiest = max(enumerate(result.front, 1), key=lambda item: item[1].trains)
-    is_full = busiest.trains + limits.frequency_step > limits.max_trains
+    is_full = busiest.trains + limits.frequencies.step > limits.max_trains
     if is_full and "max_trains" not in result.case.parameters.model_fields_set:
         yield (
             f"Plan {number} is at the default of max_trains = {limits.max_trains:,}. "
@@ -44,7 +44,7 @@ def _on_the_wait(result: Result) -> Iterator[str]:
     if key in parameters.model_fields_set or not (helpful := least_helpful_frequency(parameters)):
         return
     number, quietest = min(enumerate(result.front, 1), key=lambda item: item[1].trains)
-    if (share := share_with_longest_wait(result.case, quietest.plan)) > 0.5:
+    if (share := share_with_longest_wait(result.case.period, quietest.plan)) > 0.5:
         yield (
             f"In plan {number}, {share:.0%} of passengers have fewer than {helpful:,} direct "
             f"trains, and with so few they wait {parameters.low_frequency_wait_min:g} minutes "

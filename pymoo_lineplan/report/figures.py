@@ -12,7 +12,7 @@ from pymoo_lineplan.report.choice import chosen_plan
 from pymoo_lineplan.report.labels import shortened
 from pymoo_lineplan.report.plan_plots import plot_loads, plot_service, plot_stops, plot_travel_time
 from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
-from pymoo_lineplan.report.series import convergence
+from pymoo_lineplan.report.series import convergence, usual_axes
 from pymoo_lineplan.report.style import FIGURES, FONT_POINTS, RED, figure_bytes, literal
 from pymoo_lineplan.search.result import Result
 
@@ -47,7 +47,7 @@ def figure_file(
     elif name == "front":
         ax = plot_front(result)
         if plan_index is not None:
-            _ring(ax, [getattr(chosen, each) for each in result.objective_names[:2]], label)
+            _ring(ax, [getattr(chosen, each) for each in usual_axes(result)], label)
     else:
         ax = _plot_plan(result.case, chosen, name)
         _add_heading(ax, f"{shortened(result.case.name)}: {label}")

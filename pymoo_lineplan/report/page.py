@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pymoo_lineplan.io.summary import facts_of
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.report.both_rules import under_both_rules
@@ -26,9 +27,16 @@ def report_html(result: Result) -> str:
         caveats=caveats(result),
         both_rules=under_both_rules(result),
         objectives=[MEASURES[name].noun for name in result.objective_names],
+        change_minutes=_span(result.case.period.times.change_min),
+        only_measure=MEASURES[result.objective_names[0]],
         ends=[result.case.network.stations[result.case.network.order[k]] for k in (0, -1)],
         data=page_data(result) if result.front else None,
     )
+
+
+def _span(values: Floats) -> str:
+    """Such as `5`, or `2 to 5`."""
+    return " to ".join(dict.fromkeys(f"{end:g}" for end in (values.min(), values.max())))
 
 
 def _rules(case: Case) -> dict[str, Any]:
@@ -37,7 +45,7 @@ def _rules(case: Case) -> dict[str, Any]:
     rules = dict(vars(case.rules))
     rules["always_stop"] = ", ".join(network.stations[stop] for stop in rules["always_stop"])
     rules["must_run"] = "; ".join(map(network.describe, rules["must_run"]))
-    if network.is_corridor or case.space is None:
+    if network.is_corridor or not case.period.allowed.makes_patterns:
         del rules["max_detour"]
     return {name: rule for name, rule in rules.items() if rule or type(rule) is int}
 

@@ -5,7 +5,7 @@ from typing import Any
 from pymoo_lineplan.io.plans import plan_csv
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Stops, train_of
-from pymoo_lineplan.model.measures import MEASURES
+from pymoo_lineplan.model.measures import MEASURES, measures_to_show
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report import labels
 from pymoo_lineplan.report.highlights import highlights, knee
@@ -15,6 +15,7 @@ from pymoo_lineplan.report.series import (
     minimums_by_station,
     passengers_by_station,
     profile,
+    usual_axes,
 )
 from pymoo_lineplan.report.style import LINE_COLOURS, OCCUPANCY_STEPS
 from pymoo_lineplan.search.result import Result
@@ -33,6 +34,7 @@ def page_data(result: Result) -> dict[str, Any]:
     points = (*result.front, *result.references)
     lines = labels.in_diagram_order(case, {line for point in points for line in point.plan})
     line_indices = {line: index for index, line in enumerate(lines)}
+    shown = measures_to_show(case.period, result.objective_names)
     loads, limits, network = _Shared(), _Shared(), case.network
     layout = None if network.is_corridor else NetworkMap(network, (each.plan for each in points))
 
@@ -45,7 +47,7 @@ def page_data(result: Result) -> dict[str, Any]:
                 list(point.plan), map(line_indices.__getitem__, point.plan)
             )
         return more | {
-            "values": [value and round(value, 4) for value in _values(case, point)],
+            "values": [value and round(value, 4) for value in _values(case, shown, point)],
             "waiting": None if point.travel_time_hours is None else round(point.waiting_hours, 4),
             "runs": [(line_indices[line], trains) for line, trains in point.plan.items()],
             "loads": loads[tuple(map(tuple, along.loads))],
@@ -56,8 +58,8 @@ def page_data(result: Result) -> dict[str, Any]:
         }
 
     return {
-        "quantities": _quantities(case),
-        "objectives": result.objective_names,
+        "quantities": _quantities(case, shown),
+        "axes": usual_axes(result),
         "front": list(map(described, result.front)),
         "references": [
             described(point) | {"name": point.name, "violations": point.violations}
@@ -97,18 +99,19 @@ def _map(layout: NetworkMap, lines: list[Stops]) -> dict[str, Any]:
     }
 
 
-def _quantities(case: Case) -> list[dict[str, Any]]:
+def _quantities(case: Case, shown: list[str]) -> list[dict[str, Any]]:
     """What the page shows of each plan, and can put on an axis or in a filter."""
-    rows = [(name, measure.title, measure.is_count) for name, measure in MEASURES.items()]
+    rows = [(name, MEASURES[name].title, MEASURES[name].is_count) for name in shown]
     rows += [("trains", "Trains", True), ("fleet", "Fleet", True)]
     rows += [(f"fleet-{k}", f"Fleet, {name}", True) for k, name in enumerate(_several_types(case))]
     return [dict(zip(("key", "title", "isCount"), row, strict=True)) for row in rows]
 
 
-def _values(case: Case, point: ScoredPlan) -> list[float | None]:
+def _values(case: Case, shown: list[str], point: ScoredPlan) -> list[float | None]:
     """In the order of `_quantities`."""
     fleets = (point.fleet[name] for name in _several_types(case))
-    return [*point.measures.values(), point.trains, sum(point.fleet.values()), *fleets]
+    measures = (getattr(point, name) for name in shown)
+    return [*measures, point.trains, sum(point.fleet.values()), *fleets]
 
 
 def _several_types(case: Case) -> list[str]:

@@ -156,7 +156,7 @@ def plot_travel_time(case: Case, scored_plan: ScoredPlan, ax: Axes | None = None
 
 
 def _profile(case: Case, plan: Plan) -> Profile:
-    return profile(case, *scored_plans(case, [case.plan(plan)]))
+    return profile(case, *scored_plans(case.period, [case.plan(plan)]))
 
 
 def _trains(case: Case) -> str:

@@ -14,7 +14,7 @@ from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, checked_
 from pymoo_lineplan.report.axes import add_legend, group_thousands
 from pymoo_lineplan.report.highlights import highlights
 from pymoo_lineplan.report.labels import bound_label, shortened
-from pymoo_lineplan.report.series import convergence
+from pymoo_lineplan.report.series import convergence, usual_axes
 from pymoo_lineplan.report.style import (
     BLUE,
     FONT_POINTS,
@@ -41,7 +41,7 @@ def plot_front(
         measures: The names of the two on the axes. By default, the first two objectives. A further
             objective colours the plans.
     """
-    names = checked_objectives(result.objective_names[:2] if measures is None else measures)
+    names = checked_objectives(usual_axes(result) if measures is None else measures)
     if len(names) != 2:
         raise InputError(f"A figure has two axes. Name two measures, not {len(names)}.")
     ax, at = ax or new_axes(), attrgetter(*names)

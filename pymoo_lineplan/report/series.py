@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.measures import best_blend
+from pymoo_lineplan.model.constraints import own_constraints
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, best_value
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.quality import hypervolume_share
 from pymoo_lineplan.search.result import Result
@@ -64,7 +65,23 @@ def passengers_by_station(case: Case) -> NDArray[np.int64]:
 
 def minimums_by_station(case: Case) -> list[int | None]:
     """The fewest trains that may stop, along the corridor."""
-    return [case.local_limits.station_min_trains.get(k) for k in case.network.order]
+    least: dict[int, int] = {}
+    for each in own_constraints(case.period):
+        if each.station is not None and not each.is_maximum:
+            least[each.station] = max(least.get(each.station, 0), int(each.bound))
+    return [least.get(station) for station in case.network.order]
+
+
+def objective_label(result: Result) -> str:
+    """Of a run that seeks one plan."""
+    if result.alpha is None:
+        return MEASURES[result.objective_names[0]].title
+    return f"Objective at α = {result.alpha:g}"
+
+
+def usual_axes(result: Result) -> tuple[str, ...]:
+    """The first two objectives. A single one is set against travel time, or that against seats."""
+    return tuple(dict.fromkeys((*result.objective_names, *DEFAULT_OBJECTIVES[::-1])))[:2]
 
 
 def convergence(result: Result) -> Convergence | None:
@@ -73,9 +90,10 @@ def convergence(result: Result) -> Convergence | None:
     if not moments or not result.front:
         return None
     evaluations = [moment.evaluations for moment in moments]
-    if (alpha := result.alpha) is not None:
-        best = [best_blend(moment.objectives, alpha) for moment in moments]
-        return Convergence(f"Objective at α = {alpha:g} (h)", evaluations, best)
+    if result.seeks_one_plan:
+        best = [best_value(moment.objectives, result.alpha) for moment in moments]
+        label = objective_label(result) + " (h)" * (result.alpha is not None)
+        return Convergence(label, evaluations, best)
     final = result.objectives
     shares = [100 * hypervolume_share(moment.objectives, final) for moment in moments]
     return Convergence("Hypervolume (% of final front)", evaluations, shares)

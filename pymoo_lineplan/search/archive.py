@@ -15,12 +15,17 @@ Decoder = Callable[[Integers], Sequence[Plan]]
 
 
 class Archive:
-    """Every non-dominated plan, or with `alpha` the best one. Of equal plans, the first stays."""
+    """Every non-dominated plan, or with `alpha` the best one. Of equal plans, the first stays.
+
+    With a single objective it is the best plan too, and among ties the one of least travel time.
+    """
 
     def __init__(
         self, alpha: float | None = None, objectives: Sequence[str] = DEFAULT_OBJECTIVES
     ) -> None:
         self._alpha, self.columns = alpha, columns_of(objectives)
+        self._is_single = len(objectives) == 1
+        self._compared = self.columns + columns_of(DEFAULT_OBJECTIVES[::-1]) * self._is_single
         self._measures = np.empty((0, len(SCORE_COLUMNS)))
         self._plans = np.empty(0, dtype=object)
 
@@ -34,9 +39,9 @@ class Archive:
         """
         joined = np.zeros(len(measures), dtype=bool)
         for start in range(0, len(measures), ROWS_AT_ONCE):
-            new = measures[start : start + ROWS_AT_ONCE, self.columns]
-            old = self._measures[:, self.columns]
-            sift = _non_dominated if self._alpha is None else self._best
+            new = measures[start : start + ROWS_AT_ONCE, self._compared]
+            old = self._measures[:, self._compared]
+            sift = self._best if self._alpha is not None or self._is_single else _non_dominated
             rows, new_stays, old_stays = sift(new, old)
             joined[start + rows] = True
             if len(rows := start + rows[new_stays]):
@@ -63,15 +68,20 @@ class Archive:
         return np.lexsort(self._measures[:, self.columns[::-1]].T)
 
     def _best(self, new: Floats, old: Floats) -> tuple[Integers, Booleans, Booleans]:
-        """Among ties in the weighted sum, the plain sum decides."""
-        alpha, best, rows = self._alpha or 0.0, old[0].tolist() if len(old) else None, []
-        for row, (empty, travel) in enumerate(new.tolist()):
-            change = alpha * (empty - best[0]) + (1 - alpha) * (travel - best[1]) if best else -1
-            if change < 0 or (best and change == 0 and empty + travel < sum(best)):
-                best = [empty, travel]
+        best, rows = old[0].tolist() if len(old) else None, []
+        for row, point in enumerate(new.tolist()):
+            if best is None or self._is_better(point, best):
+                best = point
                 rows.append(row)
         is_last = np.arange(len(rows)) == len(rows) - 1
         return np.array(rows, dtype=np.int64), is_last, np.zeros(len(old), dtype=bool)
+
+    def _is_better(self, point: list[float], best: list[float]) -> bool:
+        if (alpha := self._alpha) is None:
+            return point < best
+        change = alpha * (point[0] - best[0]) + (1 - alpha) * (point[1] - best[1])
+        # Among ties in the weighted sum, the plain sum decides.
+        return change < 0 or (change == 0 and sum(point) < sum(best))
 
 
 def _non_dominated(new: Floats, old: Floats) -> tuple[Integers, Booleans, Booleans]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.measures import best_blend
+from pymoo_lineplan.model.measures import best_value
 from pymoo_lineplan.search.quality import REFERENCE_LEVEL, hypervolume, scaled
 from pymoo_lineplan.search.result import FrontBound
 from pymoo_lineplan.search.supervision import optimum_within
@@ -23,7 +23,7 @@ def bound_front(
         if should_stop():
             return None
         # A bound over some lines only can be beaten by the front, which uses others.
-        bounds[alpha] = min(bound, best_blend(front, alpha))
+        bounds[alpha] = min(bound, best_value(front, alpha))
     corners = corners_of(bounds)
     share = hypervolume(front, front) / _area_above(scaled(corners, front))
     points = tuple((empty, travel) for empty, travel in corners.tolist())

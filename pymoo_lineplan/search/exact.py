@@ -14,9 +14,11 @@ from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_wor
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.optimum import Incumbent, Optimum, find_optimum
+from pymoo_lineplan.exact.program import Goal
 from pymoo_lineplan.exact.scope import require_exact_scope
 from pymoo_lineplan.model.case import Case, require_case
 from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.measures import checked_objectives
 from pymoo_lineplan.operators.repair import repaired
 from pymoo_lineplan.search.budget import Clock, never
 from pymoo_lineplan.search.result import Result, StopReason
@@ -30,32 +32,36 @@ FALLBACK_EVALUATIONS = 200
 
 def solve_exact(
     case: Case,
-    alpha: float,
+    alpha: float | None = None,
     *,
+    objective: str | None = None,
     seconds: float | None = None,
     solver: str = DEFAULT_SOLVER,
     should_stop: Callable[[], bool] = never,
 ) -> Result:
-    """Minimise α × empty seat-hours + (1 − α) × travel time, as one mixed-integer program.
+    """Minimise α × empty seat-hours + (1 − α) × travel time, or one measure, as an integer program.
 
     If it is stopped early, the result has the best plan and its gap. Where the patterns are too
     many to list, the program holds only some, and `proven` is false.
 
     Args:
         alpha: The weight of empty seat-hours, from 0 to 1.
+        objective: In place of `alpha`: one measure to minimise. By default the case's own, if it
+            has just one.
         seconds: The time limit, which covers building the program.
         solver: Any installed solver that PuLP knows.
         should_stop: Is asked now and then. The solve ends once it returns true.
     """
     require_case(case)
     check_alpha(alpha)
-    require_exact_scope(case)
+    goal = _goal(case, alpha, objective)
+    require_exact_scope(case.period)
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"seconds = {seconds}: give a time above 0.")
     clock = Clock()
     make_solver(solver)
     left = seconds and seconds - clock.elapsed
-    standing = supervised(_search_then_solve, case, alpha, left, solver, should_stop)
+    standing = supervised(_search_then_solve, case, goal, left, solver, should_stop)
     optimum = standing.optimum
 
     stopped: StopReason = "solved" if optimum.gap_is_closed or not seconds else "seconds"
@@ -68,7 +74,7 @@ def solve_exact(
         case=case,
         settings={
             "algorithm": {"name": "exact"},
-            "alpha": alpha,
+            **_as_settings(goal),
             "seconds": seconds,
             "solver": solver,
         },
@@ -81,14 +87,31 @@ def solve_exact(
         bound=optimum.bound,
         proven=optimum.gap_is_closed and case.lists_every_line,
         covers_all_lines=case.lists_every_line,
+        objective_names=tuple(goal.weights),
     )
+
+
+def _goal(case: Case, alpha: float | None, objective: str | None) -> Goal:
+    if alpha is not None and objective is None:
+        return Goal.blend(alpha)
+    names = checked_objectives(case.objectives if objective is None else objective)
+    if alpha is not None or names[1:]:
+        raise InputError(
+            "The exact solver finds one plan. Give either alpha, from 0 to 1, or one objective, "
+            "such as cost."
+        )
+    return Goal.only(*names)
+
+
+def _as_settings(goal: Goal) -> dict[str, Any]:
+    return {"alpha": goal.alpha} if len(goal.weights) > 1 else {"objectives": list(goal.weights)}
 
 
 def _search_then_solve(
     job: Job, should_stop: Callable[[], bool], report: Report | None
 ) -> Standing:
-    case, alpha = job.case, job.alpha
-    standing = Standing(Optimum.unsolved(case, alpha), references=None)
+    case, period, alpha = job.case, job.case.period, job.goal.alpha
+    standing = Standing(Optimum.unsolved(period, job.goal), references=None)
 
     def note(**news: Any) -> None:
         nonlocal standing
@@ -96,9 +119,9 @@ def _search_then_solve(
         if report:
             report(standing)
 
-    if reasons := obstacles(case):
+    if reasons := obstacles(period):
         raise NoFeasiblePlan("\n".join(reasons))
-    incumbent = Incumbent(case, alpha, report and (lambda optimum: note(optimum=optimum)))
+    incumbent = Incumbent(period, job.goal, report and (lambda optimum: note(optimum=optimum)))
     if report:
         # On a large case even the first generation of the search may outlast the time.
         incumbent.offer_plan(_plainest_plan(case))
@@ -117,20 +140,20 @@ def _search_then_solve(
         search.finish(must_stop=should_stop)
     take_stock()
     if incumbent.optimum.plan is None:
-        note(nearest=nearest_plan_in_words(case, recorder.least_violation[1]))
+        note(nearest=nearest_plan_in_words(period, recorder.least_violation[1], alpha))
     optimum = find_optimum(incumbent, job.deadline, job.solver, should_stop)
     return standing._replace(optimum=optimum)
 
 
 def _plainest_plan(case: Case) -> Plan:
-    return repaired(case, [dict(case.covering_plan)], np.random.default_rng(0))[0]
+    return repaired(case.period, [dict(case.covering_plan)], np.random.default_rng(0))[0]
 
 
 def _short_search(job: Job) -> Search:
     """For a plan to return if the solver is stopped first, on an engine that starts at once."""
     share = max(job.deadline - time.monotonic(), 0.01) * FALLBACK_SHARE_OF_TIME
     values = {
-        "alpha": job.alpha,
+        **_as_settings(job.goal),
         "engine": "highs",
         "local_search": "none",
         "evaluations": FALLBACK_EVALUATIONS,
@@ -144,5 +167,5 @@ def _why_no_plan(case: Case, standing: Standing) -> str:
     if standing.optimum.bound == math.inf:
         scope = "" if case.lists_every_line else " on the patterns tried"
         verdict = f"No plan{scope} carries all demand within the limits."
-        cure = [*rules_in_words(case), "Loosen a limit."]
+        cure = [*rules_in_words(case.period), "Loosen a limit."]
     return "\n".join([verdict, *standing.nearest, *cure])

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, best_blend
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, best_value
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 
 StopReason = Literal["evaluations", "seconds", "converged", "exhausted", "solved", "interrupted"]
@@ -116,11 +116,15 @@ class Result:
         return np.array(rows, dtype=float).reshape(-1, len(self.objective_names))
 
     @property
+    def seeks_one_plan(self) -> bool:
+        return self.alpha is not None or len(self.objective_names) == 1
+
+    @property
     def objective(self) -> float | None:
-        """The value of (17) for the best plan, if the run had an `alpha`."""
-        if self.alpha is None or not self.front:
+        """The best plan's value of (17), or of the only objective; `None` for a front."""
+        if not (self.seeks_one_plan and self.front):
             return None
-        return best_blend(self.objectives, self.alpha)
+        return best_value(self.objectives, self.alpha)
 
     @property
     def gap(self) -> float | None:

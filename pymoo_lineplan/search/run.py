@@ -37,7 +37,7 @@ STOCK_OPERATORS = (
 
 
 def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> Result:
-    """Search for the front, or with `alpha` for one plan.
+    """Search for the front, or with `alpha` or a single objective for one plan.
 
     Args:
         callback: Is given the pymoo algorithm after each generation.
@@ -68,10 +68,10 @@ class Search:
         callback: Callback | None = None,
     ) -> None:
         clock, settings = clock or Clock(), settings.for_case(case)
-        if reasons := obstacles(case):
+        if reasons := obstacles(case.period):
             raise NoFeasiblePlan("\n".join(reasons))
         if settings.bound or settings.exact_seeds or (settings.sweep and not settings.config):
-            require_exact_scope(case)
+            require_exact_scope(case.period)
         self.case, self.settings = case, settings
         budget = Budget(settings.evaluation_budget, settings.seconds)
         front = Archive(settings.alpha, settings.objectives)
@@ -252,10 +252,10 @@ class Search:
 
     def _front(self) -> tuple[ScoredPlan, ...]:
         archive, problem = self.recorder.front, self.problem
-        front = scored_plans(self.case, archive.plans, archive.measures)
+        front = scored_plans(problem.period, archive.plans, archive.measures)
         if not self.case.network.has_loops:
             return front
-        scorer = Scorer(self.case, problem.assignment_alpha, problem.engine, problem.jobs)
+        scorer = Scorer(problem.period, problem.assignment_alpha, problem.engine, problem.jobs)
         with compiling_aside(self._is_out_of_patience):
             return with_true_loads(scorer, front)
 
@@ -268,11 +268,12 @@ class Search:
             verdict, cure = f"{verdict}, after which the algorithm ended", "Loosen a limit."
         if (config := self.settings.config) and "sampling" not in config.operators:
             cure = f"{STOCK_OPERATORS} {cure}"
-        is_in_scope = not why_out_of_scope(self.case)
+        period, nearest = self.case.period, self.recorder.least_violation[1]
+        is_in_scope = not why_out_of_scope(period)
         sentences = [
             f"{verdict}.",
-            *nearest_plan_in_words(self.case, self.recorder.least_violation[1]),
-            *rules_in_words(self.case),
+            *nearest_plan_in_words(period, nearest, self.settings.alpha),
+            *rules_in_words(period),
             cure + " `lineplan exact` can tell if any plan exists." * is_in_scope,
         ]
         return "\n".join(sentences)

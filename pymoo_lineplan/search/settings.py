@@ -88,7 +88,8 @@ class Settings(Table):
     def config(self) -> AlgorithmConfig | None:
         """The algorithm that runs, inside the sweep if there is one; `None` if that is `exact`."""
         chosen = {kind: part for kind in OPERATORS if (part := getattr(self, kind))}
-        default = Component(name="nsga2" if self.alpha is None else "ga")
+        objectives = 1 if self.sweep or self.alpha is not None else len(self.objectives)
+        default = Component(name="nsga2" if objectives > 1 else "ga")
         algorithm = self.sweep.inner if self.sweep else self.algorithm or default
         if self.sweep and algorithm.name in ("exact", "sweep"):
             if algorithm.name == "sweep" or chosen or algorithm.parameters:
@@ -101,7 +102,6 @@ class Settings(Table):
             # A budget replaces the paper's own stops, unless they are asked for.
             stops: dict[str, Any] = {"generations": None, "patience": None}
             algorithm = Component(**stops | algorithm.model_dump())
-        objectives = 1 if self.sweep or self.alpha is not None else len(self.objectives)
         return AlgorithmConfig.of(algorithm, chosen, objectives, self.import_from)
 
     @property

@@ -17,6 +17,7 @@ import numpy as np
 from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER
 from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.exact.optimum import CANDIDATE_LINES, Incumbent, Optimum, find_optimum
+from pymoo_lineplan.exact.program import Goal
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.budget import never
@@ -32,7 +33,7 @@ class Job(NamedTuple):
     """`deadline` is a reading of `time.monotonic`, which all processes share."""
 
     case: Case
-    alpha: float
+    goal: Goal
     deadline: float
     solver: str
 
@@ -61,19 +62,20 @@ def optimum_within(
     case: Case, alpha: float, seconds: float | None, should_stop: Callable[[], bool]
 ) -> Optimum:
     """The program alone, with no search before it."""
-    return supervised(_program_alone, case, alpha, seconds, DEFAULT_SOLVER, should_stop).optimum
+    goal = Goal.blend(alpha)
+    return supervised(_program_alone, case, goal, seconds, DEFAULT_SOLVER, should_stop).optimum
 
 
 def supervised(
     work: Work,
     case: Case,
-    alpha: float,
+    goal: Goal,
     seconds: float | None,
     solver: str,
     should_stop: Callable[[], bool],
 ) -> Standing:
     """What `work` returns; or, if it has to be ended, what it last reported."""
-    job = Job(case, alpha, time.monotonic() + (math.inf if seconds is None else seconds), solver)
+    job = Job(case, goal, time.monotonic() + (math.inf if seconds is None else seconds), solver)
     # The other solvers tell nothing, and heed nothing, until they end.
     is_highs = solver.casefold() == DEFAULT_SOLVER.casefold()
     if is_highs and _is_small(case):
@@ -86,7 +88,7 @@ def supervised(
 
     with closing(ChildProcess()) as child:
         # However short the time, and however slow Python is to start, the work gets its chance.
-        standing, started = Standing(Optimum.unsolved(case, alpha)), math.inf
+        standing, started = Standing(Optimum.unsolved(case.period, goal)), math.inf
         try:
             for news in child.call(_in_child, work, job, must_end=must_end):
                 standing, started = news or standing, min(started, time.monotonic())
@@ -108,7 +110,7 @@ def _in_child(work: Work, job: Job) -> Standing:
 
 def _program_alone(job: Job, should_stop: Callable[[], bool], report: Report | None) -> Standing:
     on_gain = None if report is None else lambda optimum: report(Standing(optimum))
-    incumbent = Incumbent(job.case, job.alpha, on_gain)
+    incumbent = Incumbent(job.case.period, job.goal, on_gain)
     return Standing(find_optimum(incumbent, job.deadline, job.solver, should_stop))
 
 

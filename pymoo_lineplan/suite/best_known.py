@@ -12,7 +12,7 @@ import numpy as np
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan, run_by, train_of
-from pymoo_lineplan.model.plain_data import case_to_data
+from pymoo_lineplan.model.plain_data import data_in_use
 from pymoo_lineplan.suite.index import Instance, load_suite
 
 # These change neither a plan's scores nor whether it is feasible.
@@ -45,7 +45,7 @@ def best_known(case: Case, objectives: Sequence[str]) -> BestKnown | None:
 
 
 def checksum_of(case: Case) -> str:
-    data = {key: value for key, value in case_to_data(case).items() if key not in _NOT_IN_CHECKSUM}
+    data = {key: value for key, value in data_in_use(case).items() if key not in _NOT_IN_CHECKSUM}
     return sha256(json.dumps(_in_use(data), sort_keys=True).encode()).hexdigest()
 
 

@@ -113,7 +113,7 @@ class _Judge:
             qualities[case] = fmean(map(indicators.quality, fronts))
         failures = (run.outcome.message for run in runs if run.outcome.status == "failed")
         fault = (fault or next(failures, "")).partition("\n")[0]
-        return Trial(number, point, qualities, self._tuning.train.alpha is not None, fault)
+        return Trial(number, point, qualities, self._tuning.train.seeks_one_plan, fault)
 
     def _measured_by(self, runs: list[Run]) -> dict[str, Indicators]:
         study, found = self._tuning.train, {}

@@ -17,7 +17,7 @@ from tests.railways import ROUNDS, random_railway
 
 def scores(case, plans, engine, alpha=0):
     """A row per plan: its measures, and last the passengers who are short of a seat."""
-    return np.column_stack(Scorer(case, alpha, engine).score(plans))
+    return np.column_stack(Scorer(case.period, alpha, engine).score(plans))
 
 
 def tight_plans(case, count, seed, spare=1.25):
@@ -79,8 +79,8 @@ def test_on_a_network_a_warm_kernel_scores_as_a_cold_solver_does(dutch):
     search, visited = Search(dutch, Settings.of({"evaluations": 400})), []
     search.problem.callback = lambda genes, _: visited.extend(search.problem.decode(genes))
     search.finish()
-    warm = Scorer(dutch, 0, "fast").score(visited)
-    cold = Scorer(dutch, 0, "highs").score(visited[::5])
+    warm = Scorer(dutch.period, 0, "fast").score(visited)
+    cold = Scorer(dutch.period, 0, "highs").score(visited[::5])
     np.testing.assert_array_equal(warm.measures[::5], cold.measures)
     assert warm.stranded[::5].tolist() == cold.stranded.tolist()
     assert np.count_nonzero(cold.stranded == 0) > 40
@@ -154,7 +154,7 @@ def large():
 
 def test_fractional_relaxations_are_made_whole(large, monkeypatch):
     case, plans = large
-    scorer = Scorer(case, 0, "fast")
+    scorer = Scorer(case.period, 0, "fast")
     answers = scorer.score(plans).measures
     assert scorer.engine.fallbacks <= 1, (
         "rounding drift in the kernel's values sends plans to HiGHS"
@@ -162,14 +162,14 @@ def test_fractional_relaxations_are_made_whole(large, monkeypatch):
 
     # Forbidden to branch, the kernel must hand each fractional plan to HiGHS.
     monkeypatch.setattr(kernel, "MAX_NODES", 1)
-    scorer = Scorer(case, 0, "fast")
+    scorer = Scorer(case.period, 0, "fast")
     np.testing.assert_array_equal(scorer.score(plans).measures, answers)
     assert scorer.engine.fallbacks > 1
 
 
 def test_threads_change_no_score(large):
     case, plans = large
-    threaded = Scorer(case, 0, "fast", jobs=2).score(plans)
+    threaded = Scorer(case.period, 0, "fast", jobs=2).score(plans)
     np.testing.assert_array_equal(np.column_stack(threaded), scores(case, plans, "fast"))
 
 
@@ -177,7 +177,7 @@ def test_threads_change_no_score(large):
 def test_a_score_does_not_depend_on_what_came_before(engine):
     case = random_case(5, 7, 8, 300, seats=101)
     plans = tight_plans(case, 60, 0)
-    one_by_one = Scorer(case, 0.5, engine)
+    one_by_one = Scorer(case.period, 0.5, engine)
     backwards = [np.column_stack(one_by_one.score([plan]))[0] for plan in reversed(plans)]
     np.testing.assert_array_equal(backwards[::-1], scores(case, plans, engine, 0.5))
 
@@ -202,7 +202,7 @@ def test_the_cache_is_bounded_and_spares_the_engine(paper, monkeypatch):
             return super().assign(services)
 
     monkeypatch.setattr(scorer, "PLANS_CACHED", 2)
-    cached = Scorer(paper, 0, "fast")
+    cached = Scorer(paper.period, 0, "fast")
     cached.engine = Counting()
     first, second, third = paper.plans.values()
     cached.score([first, first, second, {(0, 7): 200}, {}])

@@ -36,7 +36,7 @@ def test_the_alarm_rings_while_its_thread_is_busy():
 def test_a_kernel_gives_up_when_the_alarm_rings(paper, rule, module, monkeypatch):
     solve_in_time = module.solve
     monkeypatch.setattr(module, "solve", lambda *given: solve_in_time(*given[:-1], np.ones(1, int)))
-    late = scorer.Scorer(paper.with_waiting(rule), 0, "fast")
+    late = scorer.Scorer(paper.with_waiting(rule).period, 0, "fast")
     late.score([paper.plans["Table 3"]])
     assert late.engine.fallbacks == 1
 

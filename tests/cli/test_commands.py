@@ -31,7 +31,7 @@ def test_run_writes_its_files_and_never_over_a_finished_result(lineplan, tmp_pat
     assert "knee" in done.stdout
     assert "report.html" in done.stdout
     stored = json.loads((first / "result.json").read_text())
-    assert (stored["format_version"], stored["evaluations"], stored["seed"]) == (2, 200, 1)
+    assert (stored["format_version"], stored["evaluations"], stored["seed"]) == (3, 200, 1)
 
     assert "--overwrite" in lineplan("run", "paper", *QUICK, "--out", first, status=2).stderr
     assert "finished" in lineplan("run", "paper", "--out", first, "--resume").stderr

@@ -57,7 +57,7 @@ def test_fewer_secants_weaken_the_bound_but_never_fake_a_proof(paper, monkeypatc
 
 
 def test_a_bound_over_some_patterns_is_no_proof(monkeypatch):
-    monkeypatch.setattr("pymoo_lineplan.model.case.MAX_LISTED_PATTERNS", 1)
+    monkeypatch.setattr("pymoo_lineplan.model.allowed_lines.MAX_LISTED_PATTERNS", 1)
     case = replace(tiny_case(0), pool=None)
     result = solve_exact(case, 0.5)
     assert result.gap == pytest.approx(0, abs=1e-6)

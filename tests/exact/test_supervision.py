@@ -13,6 +13,7 @@ import pytest
 from pymoo_lineplan import Case, NoFeasiblePlan, evaluate, generate_case, solve, solve_exact
 from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.exact.optimum import Incumbent, find_optimum
+from pymoo_lineplan.exact.program import Goal
 from pymoo_lineplan.search import supervision
 
 # Each new Python process runs this first. Its program is then never finished.
@@ -20,7 +21,7 @@ STUCK = """
 import os, pathlib, time
 from pymoo_lineplan.exact.program import Program
 
-def build(*arguments):
+def build(*arguments, **more):
     pathlib.Path(__file__).with_name("building").touch()
     {then}
 
@@ -92,7 +93,9 @@ def test_only_small_cases_are_solved_in_this_process(paper):
 
 def test_every_gain_on_the_way_is_true(paper):
     gains, optimum = [], 52192.874
-    find_optimum(Incumbent(paper, 0.5, gains.append), math.inf, "HiGHS", lambda: False)
+    find_optimum(
+        Incumbent(paper.period, Goal.blend(0.5), gains.append), math.inf, "HiGHS", lambda: False
+    )
     assert len({gain.bound for gain in gains}) > 2
     assert all(gain.bound - 1e-3 <= optimum <= gain.objective + 1e-3 for gain in gains)
     assert gains[-1].gap_is_closed

@@ -16,13 +16,13 @@ def test_the_papers_case_has_its_loads_its_plans_and_our_assumption():
     assert case.section_loads.tolist() == [54844, 55570, 52797, 49178, 40164, 37639, 35266]
     trains = {name: sum(plan.values()) for name, plan in case.plans.items()}
     assert trains == {"Table 3": 106, "Table 4": 139, "Table 5": 106}
-    assert case.line_count == 19
+    assert len(case.lines) == 19
     assert "our assumption" in case.notes[0]
 
 
 def test_beijing_shanghai_says_that_its_demand_is_synthetic():
     case = load_case("beijing-shanghai")
-    assert (len(case.corridor), case.line_count) == (23, 120)
+    assert (len(case.corridor), len(case.lines)) == (23, 120)
     assert "synthetic" in case.notes[0]
 
 
@@ -36,7 +36,7 @@ def test_a_csv_case_imports_no_library_for_other_formats():
 
 def test_stations_and_demand_are_enough(load, tmp_path):
     case = load()
-    assert (case.name, case.pool, case.line_count) == (tmp_path.name, None, 3)
+    assert (case.name, case.pool, len(case.lines)) == (tmp_path.name, None, 3)
     assert not any(str(tmp_path) in note for note in case.notes)
 
 

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from pymoo_lineplan.io import reading
 from pymoo_lineplan.io.demand.matrix_layout import MAX_MATRIX_SIDE
+from pymoo_lineplan.io.operations import MAX_GUARANTEES, MAX_JUNCTIONS
 from pymoo_lineplan.io.sections import MAX_SECTIONS
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS
 from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.demand import MAX_PASSENGERS
 from pymoo_lineplan.model.network import MAX_STATIONS
-from pymoo_lineplan.model.parameters import MAX_CHANGES, MAX_TRAINS
+from pymoo_lineplan.model.parameters import MAX_CARS, MAX_CHANGES, MAX_TRAINS
 from pymoo_lineplan.model.trains import MAX_TRAIN_TYPES
 
 LIMITS = {
@@ -19,6 +20,9 @@ LIMITS = {
     "Changes in a trip": [MAX_CHANGES],
     "Lines in a pool": [MAX_POOL_LINES],
     "Types of train": [MAX_TRAIN_TYPES],
+    "Cars of a train": [MAX_CARS],
+    "Moves in `junctions`": [MAX_JUNCTIONS],
+    "Guarantees": [MAX_GUARANTEES],
     "Trains, in any frequency or limit": [MAX_TRAINS],
     "Trains that the busiest section needs": [MAX_TRAINS],
     "Passengers of a pair, in a file": [MAX_PASSENGERS // 2],

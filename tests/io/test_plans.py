@@ -114,7 +114,10 @@ def test_a_typo_is_blamed_and_not_a_name_with_a_hyphen(read, between, place, typ
 
 
 def test_only_the_missing_column_is_asked_for(read):
-    with pytest.raises(InputError, match=r"needs a column 'frequency', but .* the whole period"):
+    with pytest.raises(
+        InputError,
+        match=r"needs a column 'frequency' or 'trains_per_hour', but .* the whole period",
+    ):
         read("stops,per hour\nA > B > D,2\n")
 
 

@@ -126,7 +126,10 @@ def test_a_fault_names_its_file_and_its_place(railway, files, message):
     ("files", "message"),
     [
         ({"stations": NAMES.replace("station", "station,max_turn")}, "'max_turn' is not used"),
-        ({"stations": NAMES.replace("station", "station,max_trains")}, "min_trains and max_turns"),
+        (
+            {"stations": NAMES.replace("station", "station,max_trains")},
+            "are min_trains, max_turns, min_trains_per_hour",
+        ),
         ({"stations": NAMES.replace("station", "station,Minimum service")}, "limits nothing"),
         ({"stations": NAMES.replace("station", "station,min_calls")}, "limits nothing"),
         ({"stations": NAMES.replace("station", "station,Least service")}, "limits nothing"),

@@ -75,7 +75,7 @@ def test_nothing_is_overwritten_unasked_and_never_a_cases_own_pool(result, tmp_p
         ("", "damaged"),
         ("[]", "damaged"),
         ('{"format_version": 1}', "lacks"),
-        ('{"format_version": 3}', "Upgrade"),
+        ('{"format_version": 4}', "Upgrade"),
     ],
 )
 def test_a_file_that_is_no_result_is_named(tmp_path, content, message):

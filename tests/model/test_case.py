@@ -73,7 +73,7 @@ def test_bad_arrays_are_refused_by_name(arguments, message):
 )
 def test_default_limits_leave_a_case_feasible(seed, limits):
     case = random_case(seed, 6, 5, 800, **limits)
-    assert not obstacles(case)
+    assert not obstacles(case.period)
     assert solve(case, evaluations=1).front
 
 
@@ -93,13 +93,13 @@ def test_default_limits_leave_a_case_feasible(seed, limits):
     ],
 )
 def test_an_infeasible_case_says_why(arguments, message):
-    assert message in " ".join(obstacles(small(**arguments)))
+    assert message in " ".join(obstacles(small(**arguments).period))
 
 
 def test_default_limits_admit_the_cases_own_plans():
     plan = {(0, 1, 2): 300, (0, 2): 1}
     case = replace(small(pool=[[0, 1, 2]]), plans={"Today": plan})
-    assert not violations_of(case, plan)
+    assert not violations_of(case.period, plan)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

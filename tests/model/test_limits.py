@@ -195,7 +195,7 @@ def test_a_line_that_must_run_may_leave_its_type_open():
     ],
 )
 def test_limits_that_cannot_all_hold_are_explained_before_any_search(limits, facts):
-    (reason,) = obstacles(railway(**limits))
+    (reason,) = obstacles(railway(**limits).period)
     assert [fact for fact in facts if fact not in reason] == []
 
 
@@ -203,7 +203,7 @@ def test_a_conflict_leaves_out_the_limits_that_have_no_part_in_it():
     case = railway(
         {"fleet": 90}, section_max_trains=[3, 50], station_min_trains=1, station_max_turns=70
     )
-    (reason,) = obstacles(case)
+    (reason,) = obstacles(case.period)
     assert reason.count(" = ") == 1
 
 
@@ -211,7 +211,7 @@ def test_conflicts_show_where_patterns_are_too_many_to_list(open_ended):
     def with_fleet(trains):
         return replace(
             open_ended, parameters=open_ended.parameters.model_copy(update={"fleet": trains})
-        )
+        ).period
 
     assert "fleet = 3 would have to rise" in obstacles(with_fleet(3))[0]
     assert obstacles(with_fleet(evaluate(open_ended, open_ended.covering_plan).fleet[""])) == []
@@ -222,7 +222,7 @@ def test_conflicts_show_where_patterns_are_too_many_to_list(open_ended):
 )
 def test_what_arithmetic_misses_is_explained_from_the_nearest_plan(run):
     case = railway(max_lines=1, section_max_trains=[None, 12], min_trains=0)
-    assert obstacles(case) == []
+    assert obstacles(case.period) == []
     with pytest.raises(
         NoFeasiblePlan,
         match=r"(?s)came nearest.*(max_trains = 12.*max_lines = 1|max_lines = 1.*max_trains = 12)",
@@ -245,7 +245,7 @@ def test_default_limits_leave_room_for_the_cases_own(limits):
 
 
 def test_a_new_limit_is_one_definition(monkeypatch):
-    def few_expresses(case):
+    def few_expresses(period):
         yield Constraint(
             "max_expresses", 1, True, lambda table: ~table.stops[:, 1], "trains skip", "'B'"
         )
@@ -270,7 +270,7 @@ def test_no_rounding_error_costs_a_train(minutes):
     """Three trips out and back take one period."""
     times = {"period_hours": minutes / 10, "acceleration_min": 0, "deceleration_min": 0}
     case = Case.from_arrays([[0, 1], [0, 0]], run_min=[minutes], **times)
-    scored = scored_plans(case, [{(0, 1): 3 * trains} for trains in range(1, 30)])
+    scored = scored_plans(case.period, [{(0, 1): 3 * trains} for trains in range(1, 30)])
     assert [point.fleet[""] for point in scored] == list(range(1, 30))
 
 
@@ -296,8 +296,8 @@ def test_a_conflict_between_two_sections_points_to_the_terminals():
         more = {"section_max_trains": [None, 3], "rules": PatternRules(min_stops=2)}
         return Case.from_arrays(demand, km=[0, 9, 20], terminals=terminals, **more)
 
-    assert "for want of a terminal between them" in obstacles(case([0, 2]))[0]
-    assert not obstacles(case([0, 1, 2]))
+    assert "for want of a terminal between them" in obstacles(case([0, 2]).period)[0]
+    assert not obstacles(case([0, 1, 2]).period)
 
 
 def test_a_step_moves_both_ends_of_a_lines_range_inwards():

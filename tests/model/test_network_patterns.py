@@ -1,14 +1,14 @@
 """The lines that a network allows, and the moves among them."""
 
 from dataclasses import replace
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 from random import Random
 
 import numpy as np
 import pytest
 
 from pymoo_lineplan import Case, PatternRules, evaluate, generate_case, solve
-from pymoo_lineplan.model.broken_rules import broken_rules
+from pymoo_lineplan.model.line_rules import LineRules
 from pymoo_lineplan.model.network_patterns import NetworkSpace
 from pymoo_lineplan.operators.mutation import Editor
 from tests.railways import Railway
@@ -26,13 +26,29 @@ def network(rules, **parameters):
     return Case.from_arrays(demand, terminals=TERMINALS, rules=rules, **track, **parameters)
 
 
-def is_allowed(stops, rules):
+BANS = [
+    {},
+    {"junctions": [(0, 1, 2), (5, 2, 3)]},
+    {"section_trains": [None, "b", *[None] * 5], "station_trains": [*[None] * 4, "b", None]},
+]
+
+
+def is_open(stops, sections, bans):
+    """To the type `a`. A line passes no station twice, so two sections that meet are a move."""
+    taken = set(map(frozenset, sections))
+    if any(taken >= {frozenset(m[:2]), frozenset(m[1:])} for m in bans.get("junctions", ())):
+        return False
+    return not ("section_trains" in bans and ((1, 2) in sections or 4 in stops))
+
+
+def is_allowed(stops, rules, bans):
     legs = [TRACK.leg(*leg) for leg in pairwise(stops)]
     sections = [section for _, passed in legs for section in passed]
     visited = {station for section in sections for station in section}
     return (
         stops[0] < stops[-1]
         and {stops[0], stops[-1]} <= set(TERMINALS)
+        and is_open(stops, sections, bans)
         and len(visited) == len(sections) + 1
         and sum(minutes for minutes, _ in legs)
         <= rules.max_detour * TRACK.way(stops[0], stops[-1])[0]
@@ -52,24 +68,29 @@ def is_allowed(stops, rules):
         PatternRules(min_stops=2, max_detour=2.5, always_stop=(1,)),
     ],
 )
-def test_the_lines_allowed_are_those_found_by_trying_every_order_of_stops(rules):
-    space, rng = network(rules).space, Random(0)
+@pytest.mark.parametrize("bans", BANS)
+def test_the_lines_allowed_are_those_found_by_trying_every_order_of_stops(rules, bans):
+    allowed, rng = network(rules, trains={"a": {}, "b": {}}, **bans).period.allowed, Random(0)
+    space, line_rules = allowed.spaces["a"], allowed.rules_of["a"]
     orders = [stops for count in range(2, 7) for stops in permutations(range(6), count)]
-    expected = {stops for stops in orders if is_allowed(stops, rules)}
+    expected = {stops for stops in orders if is_allowed(stops, rules, bans)}
     assert sorted(space) == sorted(expected)
-    assert {stops for stops in orders if stops in space} == expected
-    assert {s for s in orders if not any(broken_rules(space.network, rules, s))} == expected
+    assert {stops for stops in orders if stops in line_rules} == expected
+    assert {s for s in orders if not any(line_rules.faults(s))} == expected
+    assert {space.nearest(stops) for stops in orders} == expected
+    for pair in combinations(range(6), 2):
+        assert space.serving(*pair) in ([s for s in expected if set(pair) <= set(s)] + [None])
 
     reached = [min(expected)]
     for _ in range(3000):
         reached.append(space.edited(reached[-1], rng))
     # The rules can leave a line with no allowed neighbour.
-    assert set(reached) <= expected and len(set(reached)) > 0.8 * len(expected)
+    assert set(reached) <= expected and (bans or len(set(reached)) > 0.8 * len(expected))
 
 
 def outcomes(move, plan):
     case = network(PatternRules(min_stops=2), max_changes=1, max_trains=40)
-    editor, found = Editor(case, Random(0)), []
+    editor, found = Editor(case.period, Random(0)), []
     for _ in range(200):
         getattr(editor, move)(draft := dict(plan))
         assert all(map(case.allows, draft))
@@ -102,17 +123,19 @@ def test_a_generated_network_has_its_loops_and_feasible_plans(loops, pool_size):
 def test_no_generated_network_leaves_a_station_without_a_line(stations):
     for seed in range(8):
         case = generate_case(stations, seed=seed, loops=min(1 + seed % 4, stations - 3))
-        assert {station for route in case.space.routes for station in route} == set(range(stations))
+        assert {station for route in case.period.allowed.routes for station in route} == set(
+            range(stations)
+        )
 
 
 def test_a_large_network_is_seen_to_have_too_many_lines_without_a_search(monkeypatch):
     case = generate_case(120, loops=0)
     monkeypatch.setattr(NetworkSpace, "_onward", lambda *given: pytest.fail("It searched."))
-    space = NetworkSpace(case.network, case.rules)
+    space = NetworkSpace(LineRules(case.network, case.rules, ""))
     assert not space.is_count_exact and len(set(space)) > space.count
     assert all(map(case.allows, space))
 
 
 def test_one_terminal_allows_no_line():
     track = replace(network(PatternRules()).network, terminals=(2,))
-    assert list(NetworkSpace(track, PatternRules(min_stops=2))) == []
+    assert list(NetworkSpace(LineRules(track, PatternRules(min_stops=2), ""))) == []

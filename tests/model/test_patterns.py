@@ -1,4 +1,5 @@
 from dataclasses import replace
+from random import Random
 
 import pytest
 from hypothesis import given
@@ -6,8 +7,8 @@ from hypothesis import strategies as st
 
 from pymoo_lineplan import InputError, PatternRules
 from pymoo_lineplan.diagnosis.obstacles import obstacles
-from pymoo_lineplan.model.broken_rules import broken_rules, why_not_allowed
 from pymoo_lineplan.model.corridor_patterns import CorridorSpace
+from pymoo_lineplan.model.line_rules import LineRules
 from pymoo_lineplan.model.network import RailNetwork
 from tests.oracles import all_subsets, obeys
 
@@ -22,18 +23,38 @@ rule_sets = st.builds(
 ) | st.builds(PatternRules, max_stops=st.integers(2, 3))
 
 
-@given(rule_sets, st.sets(positions, min_size=2), st.sets(positions))
-def test_the_space_is_exactly_the_patterns_that_obey_the_rules(rules, terminals, wished):
+@given(
+    rule_sets,
+    st.sets(positions, min_size=2),
+    st.sets(positions),
+    st.sets(positions, max_size=2),
+    st.sets(st.integers(1, STATIONS - 2), max_size=1),
+)
+def test_the_space_is_exactly_the_patterns_that_obey_the_rules(
+    rules, terminals, wished, too_short, no_through
+):
     corridor = RailNetwork((*"ABCDEFG",), (5,) * 6, (2,) * 7, tuple(sorted(terminals)))
-    space = CorridorSpace(corridor, rules)
-    lawful = {stops for stops in all_subsets(STATIONS) if obeys(stops, terminals, rules, STATIONS)}
+    corridor = replace(
+        corridor,
+        station_trains=tuple(("short",) * (k in too_short) for k in range(STATIONS)),
+        junctions=tuple((k - 1, k, k + 1) for k in no_through),
+    )
+    space = CorridorSpace(line_rules := LineRules(corridor, rules, "long"))
+    lawful = {
+        stops
+        for stops in all_subsets(STATIONS)
+        if obeys(stops, terminals, rules, STATIONS)
+        and too_short.isdisjoint(stops)
+        and not any(stops[0] < k < stops[-1] for k in no_through)
+    }
 
     assert sorted(space) == sorted(lawful)
     assert space.count == len(lawful)
-    assert {stops for stops in all_subsets(STATIONS) if stops in space} == lawful
-    assert {s for s in all_subsets(STATIONS) if not any(broken_rules(corridor, rules, s))} == lawful
+    assert {stops for stops in all_subsets(STATIONS) if stops in line_rules} == lawful
+    assert {s for s in all_subsets(STATIONS) if not any(line_rules.faults(s))} == lawful
     if lawful:
         assert space.nearest(wished) in lawful
+        assert space.edited(space.nearest(wished), Random(0)) in lawful
         assert all(space.nearest(stops) == stops for stops in lawful)
     for pair in [(0, 6), (1, 2), (2, 5)]:
         serving = [stops for stops in lawful if set(pair) <= set(stops)]
@@ -52,7 +73,7 @@ def test_the_space_is_exactly_the_patterns_that_obey_the_rules(rules, terminals,
 )
 def test_a_line_that_may_not_run_is_told_the_rule(paper, rule, line, words):
     case = replace(paper, pool=None, rules=PatternRules(**rule))
-    assert not case.allows(line) and why_not_allowed(case, line) == words
+    assert not case.allows(line) and case.period.allowed.why_not(line) == words
 
 
 def test_clashing_rules_are_named(paper):
@@ -60,7 +81,7 @@ def test_clashing_rules_are_named(paper):
         PatternRules(min_stops=5, max_stops=3)
     assert (
         "obeys the rules"
-        in obstacles(replace(paper, pool=None, rules=PatternRules(min_stops=9)))[0]
+        in obstacles(replace(paper, pool=None, rules=PatternRules(min_stops=9)).period)[0]
     )
 
 
@@ -69,6 +90,6 @@ def test_the_papers_terminals_allow_89_patterns(paper):
 
 
 def test_an_extended_pool_keeps_its_own_lines_first(paper):
-    case = replace(paper, rules=PatternRules(extend_pool=True, max_stops=3, must_run=[["2", "5"]]))
-    assert case.lines[:20] == (*paper.lines, (1, 4))
+    case = replace(paper, rules=PatternRules(extend_pool=True, max_stops=3, must_run=[["3", "4"]]))
+    assert case.lines[:20] == (*paper.lines, (2, 3))
     assert {len(stops) for stops in case.lines[20:]} == {3}

@@ -13,8 +13,10 @@ def test_each_pair_waits_by_the_trains_that_stop_at_both_its_ends():
     case = Case.from_arrays([[0, 10, 100], [0, 0, 1], [0, 0, 0]], run_min=[10, 10])
     plans = [{(0, 1, 2): 6, (0, 2): 30}, {(0, 1, 2): 30}, {}]
     expected = [2 * (11 * 0.5 + 100 * 0.25), 2 * 111 * 0.3, 2 * 111 * 0.5]
-    assert [point.waiting_hours for point in scored_plans(case, plans)] == pytest.approx(expected)
-    assert [scored_plans(case, [plan])[0].waiting_hours for plan in plans] == pytest.approx(
+    assert [point.waiting_hours for point in scored_plans(case.period, plans)] == pytest.approx(
+        expected
+    )
+    assert [scored_plans(case.period, [plan])[0].waiting_hours for plan in plans] == pytest.approx(
         expected
     )
 

@@ -50,7 +50,7 @@ def test_covering_samples_mostly_have_seats_for_every_pair(problem):
 def test_the_papers_samples_are_within_its_limits(problem):
     case = problem.case
     for plan in problem.decode(operators.LimitsSampling().do(problem, 100, seed=1).get("X")):
-        assert not violations_of(case, plan)
+        assert not violations_of(case.period, plan)
 
 
 @settings(max_examples=30)
@@ -65,7 +65,7 @@ def test_repair_brings_any_genes_within_the_limits(seed, min_frequency, max_line
     )
     repaired = operators.PlanRepair().do(problem, Population.new("X", genes), random_state=rng)
     for plan in problem.decode(repaired.get("X")):
-        assert not violations_of(case, plan)
+        assert not violations_of(case.period, plan)
 
 
 def test_repair_adds_missing_seats_and_leaves_a_good_plan_alone(paper):
@@ -78,7 +78,7 @@ def test_repair_adds_missing_seats_and_leaves_a_good_plan_alone(paper):
     assert same == good
     assert lacks_seats(paper, expresses)
     assert not lacks_seats(paper, mended)
-    assert any(1 in stops for stops in mended) and not violations_of(paper, mended)
+    assert any(1 in stops for stops in mended) and not violations_of(paper.period, mended)
 
 
 def calls(plan):

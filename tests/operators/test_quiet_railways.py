@@ -52,8 +52,8 @@ def test_the_frequency_from_which_more_trains_help(parameters, least):
 
 
 def test_a_busy_railway_or_a_frequency_out_of_reach_needs_no_such_plans(paper):
-    assert is_quiet(regional())
-    assert not is_quiet(paper) and not is_quiet(regional(max_trains=29))
+    assert is_quiet(regional().period)
+    assert not is_quiet(paper.period) and not is_quiet(regional(max_trains=29).period)
 
 
 @settings(max_examples=25)
@@ -74,8 +74,8 @@ def test_they_keep_the_limits_and_shorten_journeys(parameters):
     case, plain = regional(**parameters), {tuple(range(11)): 12}
     before = evaluate(case, plain)
     assert before.feasible
-    for plan in frequent_plans(case, plain, 3, np.random.default_rng(1)):
-        assert not violations_of(case, plan) and all(map(case.allows, plan))
+    for plan in frequent_plans(case.period, plain, 3, np.random.default_rng(1)):
+        assert not violations_of(case.period, plan) and all(map(case.allows, plan))
         assert evaluate(case, plan).travel_time_hours < before.travel_time_hours
 
 

@@ -67,7 +67,7 @@ def test_hypervolume_in_many_objectives(monkeypatch):
     ("settings", "message"),
     [
         ({"objectives": ["cost", "line"]}, "Did you mean 'lines'"),
-        ({"objectives": "cost"}, "two or more"),
+        ({"objectives": []}, "one or more"),
         ({"objectives": "cost, lines, cost"}, "named twice"),
         ({"objectives": "cost,lines", "alpha": 0.5}, "Leave out objectives, or alpha"),
         ({"objectives": "cost,lines", "bound": 3}, "Leave out objectives, or bound"),

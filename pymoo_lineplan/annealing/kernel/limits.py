@@ -17,6 +17,7 @@ from pymoo_lineplan.compilation import compiled, inlined
 @compiled
 def is_lawful(problem: Problem, state: State) -> bool:
     """If so, the drafts are identified, those with no trains are gone, and `new_totals` is set."""
+    _round_frequencies(problem, state)
     _drop_idle_drafts(state)
     lines = state.counts[NEW] - state.counts[OLD]
     for slot in range(len(state.line)):
@@ -45,6 +46,16 @@ def is_lawful(problem: Problem, state: State) -> bool:
     for column in range(len(state.totals)):
         broken += not problem.lower[column] <= state.new_totals[column] <= problem.upper[column]
     return not broken
+
+
+@inlined
+def _round_frequencies(problem: Problem, state: State) -> None:
+    """Each draft's, further in the way that it has changed."""
+    for number in range(state.counts[NEW]):
+        trains = state.new_trains[number]
+        if 0 < trains < len(problem.at_least):
+            has_grown = trains > state.line[state.donor[number], TRAINS]
+            state.new_trains[number] = (problem.at_least if has_grown else problem.at_most)[trains]
 
 
 @inlined

@@ -54,15 +54,17 @@ def _listed_under(problem: Problem, key: int) -> int:
 @inlined
 def _lawful_stops_between(problem: Problem, state: State, slot: int) -> int:
     """Counts those on the way between the ends, and adds their use; -1 if they break a rule."""
-    stops, use, last = state.stops[slot], state.use[slot], state.line[slot, LAST]
+    stops, use = state.stops[slot], state.use[slot]
+    train, last = state.line[slot, TYPE], state.line[slot, LAST]
     station, count, skipped = problem.next_station[state.line[slot, FIRST], last], 0, 0
     while station != last:
         skipped = 0 if stops[station] else skipped + 1
-        if skipped > problem.max_skipped or problem.is_always_stop[station] > stops[station]:
+        is_banned = (problem.no_stop if stops[station] else problem.no_skip)[train, station]
+        if skipped > problem.max_skipped or is_banned:
             return -1
         if stops[station]:
             count += 1
-            more = problem.stop_use[state.line[slot, TYPE], station]
+            more = problem.stop_use[train, station]
             for column in range(len(use)):
                 use[column] += more[column]
         station = problem.next_station[station, last]

@@ -114,7 +114,7 @@ def _move_end(problem: Problem, state: State, slot: int) -> bool:
         if onward == problem.next_station[station, far] and station != far:
             stops[station] = 0
         else:
-            stops[onward] = model[onward] | problem.is_always_stop[onward]
+            stops[onward] = model[onward] | problem.no_skip[state.line[slot, TYPE], onward]
         station = onward
     stops[goal] = 1
     return True

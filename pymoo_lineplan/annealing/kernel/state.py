@@ -34,13 +34,20 @@ class Problem(NamedTuple):
     # By station. `wanted` has the first destination with demand, and one past the last.
     wanted: Integers
     branch_end: Integers
-    is_always_stop: Flags
     key: Integers
     terminals: Integers
     # By type of train. The keys of a line's type and stops add up to its own.
     capacity: Floats
     type_key: Integers
-    # A *kind* of line is a listed line, or after those, a type of train between two terminals.
+    # By type and station: where a line that is not listed may not stop, and where it must.
+    no_stop: Flags
+    no_skip: Flags
+    # By type and number of trains, the passengers allowed on a leg.
+    places: Floats
+    # By number of trains, the next frequency that a line may have; past their end there is none.
+    at_least: Integers
+    at_most: Integers
+    # A *kind* of line is a listed line, or after those, a type of train on a route open to it.
     # What one train adds to each objective and then to each limit is its kind's `use`, and on a
     # line that is not listed also the `stop_use` of each stop between its ends.
     use: Floats
@@ -134,9 +141,7 @@ def type_of(problem: Problem, state: State, run: int) -> int:
 
 @inlined
 def seats_of(problem: Problem, state: State, run: int) -> float:
-    return np.floor(
-        trains_of(problem, state, run) * problem.capacity[type_of(problem, state, run)] + 1e-9
-    )
+    return problem.places[type_of(problem, state, run), trains_of(problem, state, run)]
 
 
 @inlined

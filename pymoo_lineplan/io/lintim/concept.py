@@ -21,7 +21,8 @@ def line_concept(case: Case, plan: Plan) -> Concept:
     for line, trains in plan.items():
         if skipped := [k for k in network.route(line) or () if k not in line]:
             raise InputError(
-                f"The line {case.describe_line(line)} passes {network.stations[skipped[0]]!r} "
+                f"The line {case.period.describe_line(line)} passes "
+                f"{network.stations[skipped[0]]!r} "
                 "without stopping, and LinTim's lines stop everywhere. Choose another plan; or run "
                 "again with a pool of such lines, or with max_skipped = 0 under [rules]."
             )

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter, defaultdict
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -149,10 +148,10 @@ class Dataset:
             values = Parameters.parse(config.parameters, "Config.cnf")
             demand = planned_trips(self.trips, "both")
             case = Case(self.network, demand, values, tuple(self.pool) or None)
-        stops = LineTable(case, case.pool or ()).stops
+        stops = LineTable(case.period, case.pool or ()).stops
 
         def is_enough(changes: int) -> bool:
-            allowing = replace(case, parameters=values.model_copy(update={"max_changes": changes}))
+            allowing = case.period.with_parameters(max_changes=changes)
             return not Connections(allowing, stops).missing.any()
 
         changes = next(filter(is_enough, range(USUAL_CHANGES, MAX_CHANGES + 1)), USUAL_CHANGES)

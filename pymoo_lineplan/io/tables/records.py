@@ -59,6 +59,12 @@ class Records:
         has_plain = any(map(str.isdigit, self.texts(name)))
         return self.numbers(name, lambda values: has_plain and not (values % 1 > 0).any())
 
+    def small_numbers(self, name: str, needed: NDArray[np.bool_] | None = None) -> Numbers:
+        """Minutes, km or trains an hour, of which `1.500` is one and a half rather than 1,500."""
+        if name not in self.columns:
+            return np.full(len(self.rows), np.nan)
+        return self.numbers(name, lambda values: not (values >= 1000).any(), needed)
+
     def place(self, record: int, name: str) -> str:
         return self.sheet.place(self.rows[record], self.columns[name])
 
@@ -70,6 +76,7 @@ def find_records(
     is_record: Callable[[Mapping[str, str]], bool],
     most: int,
     hints: Mapping[str, str] | None = None,
+    may_be_empty: bool = False,
 ) -> Records:
     """Find the header and the rows under it.
 
@@ -116,7 +123,7 @@ def find_records(
             after_gap = False
         if len(rows) > most:
             raise InputError(f"{sheet.name} has over {most:,} rows, the limit. Remove some.")
-    if not rows:
+    if not (rows or may_be_empty):
         raise InputError(f"{sheet.place(header)}: nothing stands under the header. Add the rows.")
     sheet.refuse_split_numbers(header, rows)
     for row, column in product(rows, columns.values()):

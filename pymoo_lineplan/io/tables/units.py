@@ -8,11 +8,13 @@ from pymoo_lineplan.io.names import words
 from pymoo_lineplan.io.tables.numbers import is_blank, is_number
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import quoted
+from pymoo_lineplan.model.limits import twin_per_hour
 
 _KILOMETRES = {"km", "kms", "kilometre", "kilometres", "kilometer", "kilometers", "公里", "千米"}
 _OTHER_LENGTHS = {"m", "metre", "metres", "meter", "meters", "mi", "mile", "miles", "ft", "米"}
 _MINUTES = {"min", "mins", "minute", "minutes", "minuten", "分", "分钟"}
-_OTHER_TIMES = {"s", "sec", "secs", "second", "seconds", "h", "hr", "hrs", "hour", "hours", "秒"}
+_HOURS = {"h", "hr", "hrs", "hour", "hours", "hourly", "tph"}
+_OTHER_TIMES = {"s", "sec", "secs", "second", "seconds", "秒"} | _HOURS
 _OTHERS = {
     "unit", "units", "einheit", "name", "names", "text", "string", "number", "count", "trains",
     "train", "day", "period", "deg", "degrees", "bool", "boolean", "int", "integer", "float",
@@ -22,6 +24,8 @@ _JOINING_WORDS = {"in", "per", "a", "of", "or", "yes", "no"}
 _BRACKETED = re.compile(r"[(\[（].*[)\]）]|°")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d)\s*([^\W\d]+)\.?\s*")
 _SAMPLE_ROWS = 20
+_COUNTS = "frequency", "min_frequency", "max_frequency", "min_trains", "max_trains", "max_turns"
+_TWINS_PER_HOUR = {name: twin_per_hour(name) for name in _COUNTS}
 
 
 def is_row_of_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> bool:
@@ -41,6 +45,11 @@ def refuse_other_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> No
     """Metres under `km`, or seconds under `dwell`, would otherwise be read as ours."""
     for name, column in columns.items():
         said = set(words(text := sheet.text(row, column)))
+        if said & _HOURS and (twin := _TWINS_PER_HOUR.get(name)):
+            raise InputError(
+                f"{sheet.place(row, column)}: the unit is {quoted(text)}, but {name} counts the "
+                f"trains of the whole period. Call the column {twin}."
+            )
         if name == "km":
             ours, is_other = "km", said & _OTHER_LENGTHS and not said & _KILOMETRES
         else:

@@ -1,7 +1,7 @@
 // The two quantities on the axes, and an upper limit on each of the others.
 
 const view = {
-  axes: data.objectives.slice(0, 2),
+  axes: [...data.axes],
   /** By key. One that is missing, or on an axis, lets every plan pass. */
   ceilings: {},
 };
