@@ -65,15 +65,21 @@ def init(
         Path | None,
         typer.Option(metavar="DATASET", help="A LinTim data set: the folder that holds basis/."),
     ] = None,
+    case: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A built-in case to copy. `lineplan cases` lists them."),
+    ] = None,
 ) -> None:
-    """Write a case to edit: a small example, or one from a GTFS feed or a LinTim data set."""
+    """Write a case to edit: an example, a built-in one, or one from GTFS or LinTim data."""
     from pymoo_lineplan.io.lintim.new_case import write_lintim_case
-    from pymoo_lineplan.io.new_case import write_example_case, write_feed_case
+    from pymoo_lineplan.io.new_case import copy_built_in_case, write_example_case, write_feed_case
 
     names_a_feed = gtfs or start or end or date or between or via or route or agency or mode
-    if lintim and names_a_feed:
-        raise InputError("Give either --lintim, or --gtfs with its options.")
-    if lintim:
+    if sum(map(bool, (case is not None, lintim, names_a_feed))) > 1:
+        raise InputError("Give either --case, or --lintim, or --gtfs with its options.")
+    if case is not None:
+        messages = copy_built_in_case(folder, case)
+    elif lintim:
         messages = write_lintim_case(folder, lintim)
     elif gtfs and date and bool(start) == bool(end):
         messages = write_feed_case(

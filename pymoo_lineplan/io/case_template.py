@@ -25,7 +25,6 @@ file = "demand.csv"
 _WAITING = """\
 # "paper" lets every train that serves a trip shorten its wait, and `exact` needs it. "strategies"
 # counts only the trains that people board: truer for a plan that will run, but slower to search.
-waiting = "paper"\
 """
 
 _PARAMETERS = {
@@ -53,7 +52,13 @@ _LIMITS = {
 }
 
 _FOOT = """\
+# trains_per_hour = [1, 2, 4]  # the only frequencies at which a line may run
+# roster = "by_line"           # each line keeps its own trains
 # Stations may have the columns min_trains and max_turns; a pool, min_frequency and max_frequency.
+
+# The most that a plan may have of any measure.
+# [limits]
+# train_hours = 1100
 
 # Several types of train; each takes what it does not give from [parameters].
 # [trains.short]
@@ -64,7 +69,7 @@ _FOOT = """\
 """
 
 
-def case_toml(head: list[str], given: Mapping[str, float], demand: Iterable[str] = ()) -> str:
+def case_toml(head: list[str], given: Mapping[str, float | str], demand: Iterable[str] = ()) -> str:
     """Parameters that are not given stand as comments, with their defaults."""
     defaults = {
         name: (Parameters.model_fields[name].default, meaning)
@@ -81,7 +86,7 @@ def case_toml(head: list[str], given: Mapping[str, float], demand: Iterable[str]
             "",
             _DEMAND + "".join(f"{line}\n" for line in demand),
             "[parameters]",
-            _WAITING,
+            _WAITING + f"waiting = {toml_text(str(given.get('waiting', 'paper')))}",
             *parameters,
             _FOOT,
         ]

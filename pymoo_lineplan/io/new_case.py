@@ -1,10 +1,11 @@
-"""The files of a new case: a small example, or a railway from a GTFS feed."""
+"""The files of a new case: a small example, a built-in case, or a railway from a GTFS feed."""
 
 from collections.abc import Iterable
 from pathlib import Path
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.io.case_template import case_toml, write_new
+from pymoo_lineplan.io.cases import BUILT_IN_CASES, BUILT_IN_FOLDER
 from pymoo_lineplan.io.gtfs.calendar import parse_date
 from pymoo_lineplan.io.gtfs.clock import Hours
 from pymoo_lineplan.io.gtfs.new_case import write_gtfs_case
@@ -39,10 +40,20 @@ def write_example_case(folder: Path) -> list[str]:
         'stations = "stations.csv"',
         '# sections = "sections.csv"      # for branches, limits on track, or both directions',
         '# pool = "pool.csv"              # without a pool, any pattern between terminals may run',
+        '# junctions = "junctions.csv"    # moves that no line may make: from, via, to',
+        '# guarantees = "promises.csv"    # direct trains: from, to, min_trains, max_min',
         '# baseline = "current-plan.csv"  # today\'s service, to compare with',
     ]
     case_file = case_toml(head, {"seats": 620, "speed_kmh": 250})
     return [write_new(folder, {"case.toml": case_file} | _EXAMPLE_TABLES)]
+
+
+def copy_built_in_case(folder: Path, name: str) -> list[str]:
+    """Returns what to tell the user."""
+    if name not in BUILT_IN_CASES:
+        raise InputError(f"--case {name!r} is not a built-in case. {suggest(name, BUILT_IN_CASES)}")
+    paths = sorted((BUILT_IN_FOLDER / name).iterdir())
+    return [write_new(folder, {path.name: path.read_text(encoding="utf-8") for path in paths})]
 
 
 def write_feed_case(

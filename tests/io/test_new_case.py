@@ -6,11 +6,12 @@ import pytest
 from typer import Typer
 from typer.testing import CliRunner
 
-from pymoo_lineplan import evaluate
+from pymoo_lineplan import evaluate, solve
 from pymoo_lineplan.cli.check import check
 from pymoo_lineplan.cli.init import init
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.io.cases import load_case
+from pymoo_lineplan.model.plain_data import case_to_data
 
 TRIPS = ("R WK, A 7:00, B 7:10, D 7:28", "R WK, A 8:00, C 8:18, D 8:28", "R WK, A 9:00, D 9:26")
 
@@ -82,7 +83,7 @@ def test_a_network_from_a_feed_keeps_its_names_and_needs_a_change_of_train(feed,
         "init", folder, "--gtfs", path, "--date", "2026-06-01", "--between", "7:00-8:30"
     )
     assert said.stderr.startswith("4 stations and 3 sections.")
-    assert "\n'=Alder(),A,0.0,yes,52.0,4.0\n" in (folder / "stations.csv").read_text()
+    assert "\n'=Alder(),A,0.0,yes,1,52.0,4.0\n" in (folder / "stations.csv").read_text()
 
     (folder / "demand.csv").write_text("from,to,passengers\nA,X,100\nC,B,50\n")
     case = load_case(folder)
@@ -108,3 +109,57 @@ def test_a_new_case_names_its_rule_for_waiting_and_the_other_can_be_set(lineplan
     file = tmp_path / "mine/case.toml"
     file.write_text(file.read_text().replace('waiting = "paper"', 'waiting = "strategies"'))
     assert load_case(file).parameters.waiting == "strategies"
+
+
+def test_a_network_from_a_feed_keeps_to_todays_moves_and_turns(feed, tmp_path):
+    hourly = (f"R WK, A {k}:00, B {k}:10, C {k}:20, D {k}:30" for k in range(7, 11))
+    back = (f"R WK, D {k}:00, C {k}:10, B {k}:20, A {k}:30" for k in range(7, 11))
+    branch = "S WK, A 7:30, B 7:40, X 7:55", "S WK, X 8:30, B 8:45, A 8:55"
+    folder = tmp_path / "case"
+    said = lineplan("init", folder, "--gtfs", feed(*hourly, *back, *branch), "--date", "2026-06-01")
+    (folder / "demand.csv").write_text("from,to,passengers\nD,X,900\nX,D,900\nA,C,50\nB,C,5\n")
+    file = folder / "case.toml"
+    file.write_text(file.read_text().replace('pool = "pool.csv"', ""))
+    case = load_case(folder)
+    network, hours = case.network, case.parameters.period_hours
+    (move,) = network.junctions
+    assert network.describe(move) == "Cedar > Birch > Far Branch"
+    turns = case.local_limits.station_max_turns_per_hour
+    assert (hours, {network.stations[k][0]: n for k, n in turns.items()}) == (
+        3,
+        {"A": 3, "D": 2, "F": 1},
+    )
+    assert case.parameters.waiting == "strategies"
+    for key in "junctions.csv", "max_turns_per_hour", "strategies":
+        assert key in said.stderr and key in " ".join(case.notes)
+    assert evaluate(case, {("Alder", "Birch", "Far Branch"): 3, (0, 1, 2, 3): 4}).feasible
+    for scored in solve(case, evaluations=100).front:
+        assert all(line[0] == network.position("Alder") for line in scored.plan)
+
+
+@pytest.mark.parametrize("name", ["paper", "dutch-intercity", "commuter-36"])
+def test_a_copy_of_a_built_in_case_is_that_case(name, tmp_path):
+    lineplan("init", tmp_path / name, "--case", name)
+    assert case_to_data(load_case(tmp_path / name)) == case_to_data(load_case(name))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [("--case papr", "Did you mean 'paper'"), ("--case paper --lintim toy", "Give either")],
+)
+def test_only_a_built_in_case_is_copied(options, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        lineplan("init", tmp_path, *options.split())
+    assert not any(tmp_path.iterdir())
+
+
+def test_without_its_pool_a_case_from_a_feed_may_still_run_a_shuttle(feed, tmp_path):
+    trips = "R WK, A 7:00, B 7:10, C 7:20", "S WK, B 7:30, X 7:45"
+    file = tmp_path / "case/case.toml"
+    lineplan("init", file.parent, "--gtfs", feed(*trips), "--date", "2026-06-01")
+    file.with_name("demand.csv").write_text("from,to,passengers\nA,X,100\nC,B,50\n")
+    file.write_text(file.read_text().replace('pool = "pool.csv"', ""))
+    assert all((1, 3) in each.plan for each in solve(load_case(file), evaluations=20).front)
+    file.write_text(file.read_text().replace("min_stops = 2", ""))
+    with pytest.raises(NoFeasiblePlan, match=r"junctions bans.\n.*Try min_stops = 2"):
+        solve(load_case(file))

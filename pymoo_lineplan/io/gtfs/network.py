@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, combinations, pairwise
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.gtfs.coupling import without_doubles
@@ -23,7 +23,7 @@ from pymoo_lineplan.io.sections import MAX_SECTIONS
 from pymoo_lineplan.io.wording import counted, listed, located
 from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.network import Move, RailNetwork, moves_along
 
 _Ways = Mapping[tuple[Place, Place], Way]
 
@@ -86,8 +86,11 @@ def _service(runs: Sequence[Run], ways: _Ways, period: Period, notes: list[str])
     network = _without_ties(network, numbered)
 
     outward, back, divided = Counter[Stops](), Counter[Stops](), 0
+    routes: list[Stops] = []
     for places, group in patterns.items():
-        parts = _lines_of(network, tuple(map(position.__getitem__, places)))
+        whole = tuple(map(position.__getitem__, places))
+        routes.append((whole[0], *chain(*(numbered[leg][1:] for leg in pairwise(whole)))))
+        parts = _lines_of(network, whole)
         divided += period.count(group) * (len(parts) > 1)
         for stops in parts:
             line = network.oriented(stops)
@@ -105,8 +108,22 @@ def _service(runs: Sequence[Run], ways: _Ways, period: Period, notes: list[str])
         *describe_one_way_stops(runs),
         *timing.describe(),
     ]
-    network = replace(network, terminals=tuple(terminals))
+    # The model may lead a line another way than its trains take, and must not ban it for that.
+    routes += filter(None, map(network.route, lines))
+    network = replace(network, terminals=tuple(terminals), junctions=_moves_not_on(routes, network))
     return Service(network, order, plan, lines, timing.stop_loss, period.hours, notes)
+
+
+def _moves_not_on(routes: Sequence[Stops], network: RailNetwork) -> tuple[Move, ...]:
+    """A feed does not say where a train can run on without reversing, but its trains show it."""
+    made = {move for route in routes for move in moves_along(route)}
+    possible = (
+        move
+        for via in range(len(network))
+        for one, other in combinations(network.neighbours[via], 2)
+        for move in moves_along((one, via, other))
+    )
+    return tuple(move for move in possible if move not in made)
 
 
 def _layout(patterns: Sequence[Way], ways: _Ways) -> tuple[Way, list[tuple[Place, Place]]]:

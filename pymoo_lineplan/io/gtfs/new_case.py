@@ -17,6 +17,7 @@ from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 
 _FEW_LINES = 12
+_ROOM_TO_TURN = 1.5
 
 
 def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
@@ -28,6 +29,10 @@ def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
     notes += service.notes
     parameters = _parameters(service, request, notes)
     tables = {"stations": _stations_table(service)}
+    notes.append(
+        f"Each terminal's max_turns_per_hour is {_ROOM_TO_TURN:g} times what starts or ends there "
+        "today, rounded up. Put its true figure in stations.csv."
+    )
     if request.ends:
         name, pool = f"{names[0]} to {names[-1]}", corridor_pool(service, notes)
         size = f"{len(names)} stations from {name}; {counted(len(plan), 'stop pattern')}."
@@ -35,6 +40,18 @@ def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
         name, pool = source.removesuffix(".zip"), network_pool(service, notes)
         size = f"{len(names)} stations and {counted(len(network.sections), 'section')}."
         tables["sections"] = _sections_table(network)
+        if network.junctions:
+            moves = ([names[k] for k in move] for move in network.junctions)
+            tables["junctions"] = csv_text(["from", "via", "to"], moves)
+            notes.append(
+                f"junctions.csv bans {counted(len(network.junctions), 'move')} that no train of "
+                "the day makes. Remove those that the track allows."
+            )
+        parameters["waiting"] = "strategies"
+        notes.append(
+            'The rule for waiting is "strategies", under which only the trains that people board '
+            "shorten their wait."
+        )
         parameters["max_changes"] = changes_to_allow(service, notes)
         # Without a limit, a search starts from plans with most of the pool, each slow to score.
         parameters["max_lines"] = max(len(service.lines), _FEW_LINES)
@@ -45,6 +62,8 @@ def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
         'baseline = "current-plan.csv"',
         *notes_toml(notes),
     ]
+    if min(map(len, service.lines)) == 2:
+        head += ["", "[rules]", "min_stops = 2  # as some of today's lines have, and new ones may"]
     lines = {line: (f"L{k}", stops_text(network, line)) for k, line in enumerate(pool, 1)}
     tables["pool"] = csv_text(["line", "stops"], lines.values())
     today = ((*lines[line], trains) for line, trains in plan.items())
@@ -60,8 +79,8 @@ def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
     ]
 
 
-def _parameters(service: Service, request: Request, notes: list[str]) -> dict[str, float]:
-    parameters = {
+def _parameters(service: Service, request: Request, notes: list[str]) -> dict[str, float | str]:
+    parameters: dict[str, float | str] = {
         "acceleration_min": service.stop_loss_min / 2,
         "deceleration_min": service.stop_loss_min / 2,
         "period_hours": service.period_hours,
@@ -86,6 +105,11 @@ def _stations_table(service: Service) -> str:
         columns["run_min"] = (0, *network.run_min)
     columns["dwell_min"] = network.dwell_min
     columns["terminal"] = ["yes" if k in network.terminals else "no" for k in range(len(network))]
+    rates = {k: service.turns[k] / service.period_hours for k in network.terminals}
+    columns["max_turns_per_hour"] = [
+        max(math.ceil(_ROOM_TO_TURN * rates[k]), 1) if k in rates else None
+        for k in range(len(network))
+    ]
     if network.both_directions and any(place.point for place in places):
         for axis, heading in enumerate(("lat", "lon")):
             degrees = (

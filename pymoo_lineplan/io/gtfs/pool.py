@@ -1,7 +1,6 @@
 """The lines that a case from a feed offers the search, and the changes that its trips need."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -10,7 +9,7 @@ from pymoo_lineplan.io.gtfs.service import Service
 from pymoo_lineplan.io.wording import counted
 from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.network import RailNetwork, moves_along
 from pymoo_lineplan.model.parameters import MAX_CHANGES
 
 USUAL_CHANGES = 2
@@ -34,18 +33,14 @@ def corridor_pool(service: Service, notes: list[str]) -> list[Stops]:
 def network_pool(service: Service, notes: list[str]) -> list[Stops]:
     """Today's lines, and lines that stop everywhere between their ends, the busiest ends first."""
     network, today = service.network, dict.fromkeys((*service.plan, *service.lines))
-    # The feed does not say where a train can run on without reversing, but today's trains show it.
-    turns = {turn for line in today for turn in _turns(network.route(line) or ())}
-    turning = Counter[int]()
-    for line, trains in service.plan.items():
-        turning.update({line[0]: trains, line[-1]: trains})
+    banned, turning = set(network.junctions), service.turns
     pairs = sorted(combinations(network.terminals, 2), key=lambda p: -turning[p[0]] * turning[p[1]])
     ways = (network.oriented(network.ways.stations(*ends)) for ends in pairs)
-    new = [way for way in ways if way not in today and turns.issuperset(_turns(way))]
+    new = [way for way in ways if way not in today and banned.isdisjoint(moves_along(way))]
     if new := sorted(new[: min(MOST_NEW_LINES, MAX_POOL_LINES - len(today))]):
         notes.append(
             f"The pool has the day's {counted(len(today), 'line')}, and {len(new):,} more that "
-            "stop everywhere between two of their ends and make no turn that no train makes today."
+            "stop everywhere between two of their ends and make no move that no train makes today."
         )
     return [*today, *new]
 
@@ -69,8 +64,3 @@ def _changes_needed(network: RailNetwork, lines: Sequence[Stops]) -> int | None:
             return changes
         reached = np.sign(reached @ ride)
     return None
-
-
-def _turns(route: Stops) -> Iterable[tuple[int, int, int]]:
-    triples = zip(route, route[1:], route[2:], strict=False)
-    return ((min(before, after), at, max(before, after)) for before, at, after in triples)

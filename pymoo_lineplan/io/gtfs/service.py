@@ -23,6 +23,7 @@ class Service:
     """A railway and its trains on one day.
 
     Attributes:
+        network: Its `junctions` are the moves that no train of the day makes.
         places: The feed's station for each of the network's.
         plan: Today's trains in the hours that count.
         lines: All of the day's, also those that `plan` lacks.
@@ -36,6 +37,14 @@ class Service:
     stop_loss_min: float
     period_hours: float
     notes: list[str]
+
+    @property
+    def turns(self) -> Counter[int]:
+        """By station, the trains of `plan` that start or end there."""
+        turns = Counter[int]()
+        for line, trains in self.plan.items():
+            turns.update({line[0]: trains, line[-1]: trains})
+        return turns
 
 
 class Period:
