@@ -1,20 +1,21 @@
 """A plan as the vector of whole numbers that pymoo works on."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress, islice
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pymoo_lineplan.errors import InputError, InputWarning
-from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.day import Day, DayLine, day_lines, stops_of, trains_on
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.limit_table import LimitTable, listed_limits
 from pymoo_lineplan.model.line_table import table_of
-from pymoo_lineplan.model.lines import Plan, Stops, run_by, train_of
-from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.lines import Parts, Plan, Stops, run_by, train_of
+from pymoo_lineplan.model.period import Period, recalled
 
 PATTERNS_REMEMBERED = 50_000
 
@@ -23,19 +24,19 @@ class Encoding(Protocol):
     upper: Integers
     """The largest value of each gene; the smallest is 0."""
 
-    is_frequency: NDArray[np.bool_]
-    """Which genes are frequencies."""
+    periods: Integers
+    """For each gene that is a frequency, the number of its period; for the others, -1."""
 
-    def decode(self, genes: Integers) -> list[dict[Stops, int]]: ...
+    def decode(self, genes: Integers) -> list[list[dict[Stops, int]]]: ...
 
-    def encode(self, plans: Sequence[Plan]) -> Integers: ...
+    def encode(self, plans: Sequence[Parts]) -> Integers: ...
 
-    def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
-        """The limits on the lines of these plans, and the plans' frequencies on those lines."""
+    def breaches(self, genes: Integers, plans: Sequence[Parts]) -> Iterator[Floats]:
+        """For each period, `LimitTable.breaches` of these plans' parts."""
 
 
-def encoding_for(period: Period) -> Encoding:
-    return FrequencyEncoding(period) if period.allowed.are_all_listed else SlotEncoding(period)
+def encoding_for(day: Day) -> Encoding:
+    return FrequencyEncoding(day) if day.allowed.are_all_listed else SlotEncoding(day)
 
 
 def whole_genes(values: ArrayLike, length: int) -> Integers:
@@ -51,93 +52,120 @@ def whole_genes(values: ArrayLike, length: int) -> Integers:
 
 
 class FrequencyEncoding:
-    """The paper's encoding: one frequency for each line of the case, in order."""
+    """The paper's encoding: one frequency for each line of the case, in order.
 
-    def __init__(self, period: Period) -> None:
-        self._period = period
-        self._gene_of = {stops: gene for gene, stops in enumerate(period.allowed.listed)}
-        self.upper = np.array(
-            [_most_trains(period, line) for line in period.allowed.listed], dtype=np.int64
-        )
-        self.is_frequency = np.ones(len(period.allowed.listed), dtype=bool)
+    With several periods, each line has a frequency for each, side by side.
+    """
 
-    def decode(self, genes: Integers) -> list[dict[Stops, int]]:
-        lines, runs = self._period.allowed.listed, genes > 0
+    def __init__(self, day: Day) -> None:
+        self._day, lines = day, day.allowed.listed
+        self._row_of = {stops: row for row, stops in enumerate(lines)}
+        most = [_most_trains(period, line) for line in lines for period in day.periods]
+        self.upper = np.array(most, dtype=np.int64)
+        self.periods = np.arange(len(most)) % len(day)
+
+    def decode(self, genes: Integers) -> list[list[dict[Stops, int]]]:
+        by_period = (self._plans(genes[:, k :: len(self._day)]) for k in range(len(self._day)))
+        return list(map(list, zip(*by_period, strict=True)))
+
+    def encode(self, plans: Sequence[Parts]) -> Integers:
+        genes = np.zeros((len(plans), len(self.upper)), dtype=np.int64)
+        for k, parts in enumerate(self._day.by_period(plans)):
+            rows = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+            try:
+                columns = [self._row_of[stops] for part in parts for stops in part]
+            except KeyError as error:
+                raise _not_allowed(self._day.periods[k], error.args[0]) from None
+            trains = [round(trains) for part in parts for trains in part.values()]
+            genes[:, k :: len(self._day)][rows, columns] = trains
+        return genes
+
+    def breaches(self, genes: Integers, plans: Sequence[Parts]) -> Iterator[Floats]:
+        for k, period in enumerate(self._day.periods):
+            yield listed_limits(period).breaches(np.maximum(genes[:, k :: len(self._day)], 0))
+
+    def _plans(self, genes: Integers) -> list[dict[Stops, int]]:
+        lines, runs = self._day.allowed.listed, genes > 0
         running = zip(
             map(lines.__getitem__, np.nonzero(runs)[1].tolist()), genes[runs].tolist(), strict=True
         )
         return [dict(islice(running, count)) for count in runs.sum(axis=1).tolist()]
-
-    def encode(self, plans: Sequence[Plan]) -> Integers:
-        genes = np.zeros((len(plans), len(self.upper)), dtype=np.int64)
-        rows = np.repeat(np.arange(len(plans)), [len(plan) for plan in plans])
-        try:
-            columns = [self._gene_of[stops] for plan in plans for stops in plan]
-        except KeyError as error:
-            raise _not_allowed(self._period, error.args[0]) from None
-        genes[rows, columns] = [round(trains) for plan in plans for trains in plan.values()]
-        return genes
-
-    def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
-        return listed_limits(self._period), np.maximum(genes, 0)
 
 
 class SlotEncoding:
     """For patterns too many to list: `max_lines` slots, each a frequency and a 0/1 per station.
 
     Off a corridor the stops are numbered 1, 2, … in place of 1, since their order is open. With
-    several types of train, each slot ends with the number of its type. Stops that break the
-    rules stand for the nearest pattern that obeys them, so that any operator yields lawful lines.
-    Slots with the same line add up.
+    several types of train, each slot ends with the number of its type. With several periods, it
+    has a frequency and a type for each, so that a change to its stops holds all day. Stops that
+    break the rules stand for the nearest pattern that obeys them, so that any operator yields
+    lawful lines. Slots with the same line add up.
     """
 
-    def __init__(self, period: Period) -> None:
-        self._period, self._trains = period, list(period.train_types)
-        train_gene = [len(self._trains) - 1] if len(self._trains) > 1 else []
-        self._last_number = 1 if period.network.is_corridor else len(period.network)
-        stop_genes = [self._last_number] * len(period.network)
-        slot = np.array([_most_trains(period, ()), *stop_genes, *train_gene])
-        self._shape = (limits_of(period).effective_max_lines, len(slot))
-        self.upper = np.tile(slot, self._shape[0])
-        self.is_frequency = np.arange(len(self.upper)) % len(slot) == 0
+    def __init__(self, day: Day) -> None:
+        self._day, self._trains, count = day, day.allowed.trains, len(day)
+        self._network = network = day.allowed.network
+        self._last_number = 1 if network.is_corridor else len(network)
+        stop_genes = [self._last_number] * len(network)
+        train_genes = [len(self._trains) - 1] * count * (len(self._trains) > 1)
+        self._slot = np.array(
+            [*(_most_trains(period, ()) for period in day.periods), *stop_genes, *train_genes]
+        )
+        self._shape = day.most_lines, len(self._slot)
+        self.upper = np.tile(self._slot, day.most_lines)
+        places = np.arange(len(self.upper)) % len(self._slot)
+        self.periods = np.where(places < count, places, -1)
+        # For each period, the places in a slot of its line's *flags*: the stops, and any type.
+        stops = range(count, count + len(network))
+        self._flag_genes = [[*stops, *[stops.stop + k] * bool(train_genes)] for k in range(count)]
         self._line_of: dict[bytes, Stops] = {}
         self._flags_of: dict[Stops, bytes] = {}
 
-    def decode(self, genes: Integers) -> list[dict[Stops, int]]:
+    def decode(self, genes: Integers) -> list[list[dict[Stops, int]]]:
         self._forget_if_full()
         slots = genes.reshape(len(genes), *self._shape)
-        lines = np.clip(slots[:, :, 1:], 0, self.upper[1 : self._shape[1]])
-        flags = np.ascontiguousarray(lines, dtype=np.uint8).view(f"V{self._shape[1] - 1}")
-        plans = []
-        for frequencies, keys in zip(slots[:, :, 0].tolist(), flags[:, :, 0].tolist(), strict=True):
-            plan: dict[Stops, int] = {}
-            for trains, key in zip(frequencies, keys, strict=True):
-                if trains > 0:
-                    line = self._line_of.get(key) or self._read(key)
-                    plan[line] = plan.get(line, 0) + trains
-            plans.append(plan)
+        plans: list[list[dict[Stops, int]]] = [[] for _ in genes]
+        for k, own in enumerate(self._flag_genes):
+            lines = np.clip(slots[:, :, own], 0, self._slot[own])
+            flags = np.ascontiguousarray(lines, dtype=np.uint8).view(f"V{len(own)}")[:, :, 0]
+            for parts, *row in zip(plans, slots[:, :, k].tolist(), flags.tolist(), strict=True):
+                part: dict[Stops, int] = {}
+                parts.append(part)
+                for trains, key in zip(*row, strict=True):
+                    if trains > 0:
+                        line = self._line_of.get(key) or self._read(key)
+                        part[line] = part.get(line, 0) + trains
         return plans
 
-    def encode(self, plans: Sequence[Plan]) -> Integers:
+    def encode(self, plans: Sequence[Parts]) -> Integers:
         slots = np.zeros((len(plans), *self._shape), dtype=np.int64)
-        for row, plan in zip(slots, plans, strict=True):
-            lines = sorted(plan if len(plan) <= len(row) else self._lines_that_fit(plan))
-            flags = b"".join([self._flags_of.get(line) or self._write(line) for line in lines])
-            row[: len(lines), 0] = [round(plan[line]) for line in lines]
-            row[: len(lines), 1:] = np.frombuffer(flags, np.uint8).reshape(-1, row.shape[1] - 1)
+        for row, parts in zip(slots, plans, strict=True):
+            if len(lines := day_lines(parts)) > len(row):
+                lines = self._lines_that_fit(parts)
+            for k, (part, own) in enumerate(zip(parts, self._flag_genes, strict=True)):
+                used = {slot: line for slot, each in enumerate(lines) if (line := each[k])}
+                flags = b"".join([self._flags_of.get(s) or self._write(s) for s in used.values()])
+                row[list(used), k] = [round(part[line]) for line in used.values()]
+                row[np.ix_(list(used), own)] = np.frombuffer(flags, np.uint8).reshape(-1, len(own))
         return slots.reshape(len(plans), len(self.upper))
 
-    def tabulate(self, genes: Integers, plans: Sequence[Plan]) -> tuple[LimitTable, Integers]:
-        table, frequencies = table_of(self._period, plans)
-        return LimitTable(table), frequencies
+    def breaches(self, genes: Integers, plans: Sequence[Parts]) -> Iterator[Floats]:
+        """Each batch needs a table of its own, which a period with no new part is spared."""
+        for period, parts in zip(self._day.periods, self._day.by_period(plans), strict=True):
 
-    def __reduce__(self) -> tuple[type["SlotEncoding"], tuple[Period]]:
-        return SlotEncoding, (self._period,)
+            def of_new(new: list[Plan], period: Period = period) -> Floats:
+                table, frequencies = table_of(period, new)
+                return LimitTable(table).breaches(frequencies)
 
-    def _lines_that_fit(self, plan: Plan) -> list[Stops]:
+            yield np.array(recalled(period, "breaches", parts, of_new)) if parts else of_new([])
+
+    def __reduce__(self) -> tuple[type["SlotEncoding"], tuple[Day]]:
+        return SlotEncoding, (self._day,)
+
+    def _lines_that_fit(self, parts: Parts) -> list[DayLine]:
         """Those that must run, then those with the most trains."""
-        period, room = self._period, self._shape[0]
-        running = sorted(line for line, trains in plan.items() if trains > 0)
+        allowed, room = self._day.allowed, self._shape[0]
+        running = day_lines([{s: n for s, n in part.items() if n > 0} for part in parts])
         if len(running) > room:
             warnings.warn(
                 f"encode: X has room for {room} lines (max_lines), so a plan with more loses "
@@ -146,21 +174,22 @@ class SlotEncoding:
                 InputWarning,
                 stacklevel=1,
             )
-        held = {*map(tuple, period.allowed.held), *period.allowed.required_stops}
-        return sorted(running, key=lambda line: (tuple(line) not in held, -plan[line]))[:room]
+        ranked = sorted(
+            running, key=lambda s: (stops_of(s) not in allowed.held_stops, -trains_on(s, parts))
+        )
+        return [line for line in running if line in ranked[:room]]
 
     def _read(self, flags: bytes) -> Stops:
-        period = self._period
         train = self._trains[flags[-1] if len(self._trains) > 1 else 0]
-        stops = period.network.in_order(compress(range(len(period.network)), flags))
-        line = period.allowed.nearest(run_by(sorted(stops, key=flags.__getitem__), train))
+        stops = self._network.in_order(compress(range(len(self._network)), flags))
+        line = self._day.allowed.nearest(run_by(sorted(stops, key=flags.__getitem__), train))
         self._line_of[flags] = line
         return line
 
     def _write(self, line: Stops) -> bytes:
-        if line not in self._period.allowed:
-            raise _not_allowed(self._period, line)
-        flags = bytearray(self._shape[1] - 1)
+        if line not in self._day.allowed:
+            raise _not_allowed(self._day.periods[0], line)
+        flags = bytearray(len(self._flag_genes[0]))
         flags[-1] = self._trains.index(train_of(line))
         for number, stop in enumerate(line, 1):
             flags[stop] = min(number, self._last_number)

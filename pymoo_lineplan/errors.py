@@ -1,7 +1,8 @@
 """The failures that a user can cure, and help with wording them."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
@@ -39,3 +40,12 @@ def suggest(wrong: str, known: Iterable[str]) -> str:
     if not names:
         return "Remove it."
     return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Name the file and place, if any, in an error raised by code that does not know them."""
+    try:
+        yield
+    except InputError as error:
+        raise (InputError(f"{where}: {error}") if where else error) from None

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from itertools import chain
 from typing import Any, get_args
 
 import numpy as np
@@ -11,19 +11,18 @@ from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
 from pymoo_lineplan.assignment.costs import Rule
 from pymoo_lineplan.assignment.evaluation import check_alpha
-from pymoo_lineplan.assignment.scorer import Scorer, Scores, check_engine
+from pymoo_lineplan.assignment.scorer import DayScorer, Scores, check_engine
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.encoding import encoding_for, whole_genes
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan, suggest
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.case import Case, require_case
-from pymoo_lineplan.model.constraints import ScoreCaps, own_constraints
-from pymoo_lineplan.model.lines import Plan, Stops
+from pymoo_lineplan.model.constraints import own_constraints
+from pymoo_lineplan.model.lines import Parts, Plan, Stops, period_of
 from pymoo_lineplan.model.measures import (
     checked_objectives,
     columns_of,
     require_default_objectives,
-    worst_scores,
 )
 from pymoo_lineplan.suite.best_known import BestKnown, best_known
 
@@ -40,7 +39,8 @@ class LinePlanningProblem(Problem):
     and weighted waiting. With `alpha`, the one objective is α × the first + (1 − α) × the second.
 
     `X` has one frequency per line of `case.lines`; real values are rounded. Where the patterns
-    are too many to list, `X` holds the patterns too: use `decode` and `encode`.
+    are too many to list, `X` holds the patterns too: use `decode` and `encode`. With several
+    periods, each line has a frequency in each, and the objectives are those of the whole day.
 
     `G` has a column for each of `constraint_names`, all counted in trains, so that a nearly
     feasible plan ranks above a hopeless one. A plan that cannot carry the demand has no
@@ -80,14 +80,14 @@ class LinePlanningProblem(Problem):
             raise InputError(f"Unknown rule {rule!r}. {suggest(rule, RULES)}")
         if rule == "weighted" and alpha is None:
             raise InputError("The weighted rule needs an alpha. Give one from 0 to 1.")
-        self.period = period = case.period
-        if not period.allowed.count or period.allowed.held_but_banned:
-            raise NoFeasiblePlan("\n".join(obstacles(period)))
+        self.day = day = case.day
+        if not day.allowed.count or day.allowed.held_but_banned:
+            raise NoFeasiblePlan("\n".join(obstacles(day.periods[0])))
         self.case, self.alpha, self.rule = case, alpha, rule
         self.engine, self.jobs = engine, jobs
-        self._encoding, self._caps = encoding_for(period), ScoreCaps(period)
+        self._encoding = encoding_for(day)
         # By process, since a forked one has lost the threads of its parent's solvers.
-        self._idle_scorers: dict[int, list[Scorer]] = {}
+        self._idle_scorers: dict[int, list[DayScorer]] = {}
         super().__init__(
             n_var=len(self._encoding.upper),
             n_obj=len(self.objectives) if alpha is None else 1,
@@ -100,7 +100,7 @@ class LinePlanningProblem(Problem):
 
     def decode(self, X: ArrayLike) -> list[dict[Stops, int]]:
         """The plan of each row of `X`: stops, as station positions, mapped to frequency."""
-        return self._encoding.decode(whole_genes(X, self.n_var))
+        return list(map(self.day.join, self.decode_periods(X)))
 
     def encode(self, plans: Sequence[Plan]) -> Integers:
         """The row of `X` for each plan. Frequencies are rounded, and each line must be allowed.
@@ -109,18 +109,38 @@ class LinePlanningProblem(Problem):
         """
         if isinstance(plans, Mapping):
             raise InputError("encode takes a list of plans. For one, write encode([plan]).")
+        for line in chain.from_iterable(plans) if self.day.names else ():
+            self.case.period_named(period_of(line))
+        return self.encode_periods(list(map(self.day.split, plans)))
+
+    def decode_periods(self, X: ArrayLike) -> list[list[dict[Stops, int]]]:
+        """For each row of `X`, a plan for each period. Their lines name no period."""
+        return self._encoding.decode(whole_genes(X, self.n_var))
+
+    def encode_periods(self, plans: Sequence[Parts]) -> Integers:
+        """The reverse of `decode_periods`."""
         return self._encoding.encode(plans)
 
     @property
     def constraint_names(self) -> tuple[str, ...]:
         """Of the columns of `G`: six that every case has, then the limits that this case sets."""
-        own = (each.label for each in own_constraints(self.period))
-        return (*CONSTRAINTS, *own, *self._caps.labels)
+        own = (
+            f"{period.name}: " * (not period.is_alone) + each.label
+            for period in self.day.periods
+            for each in own_constraints(period)
+            if not each.is_shared
+        )
+        return (*CONSTRAINTS, *own, *self.day.caps.labels)
 
     @property
     def frequency_genes(self) -> Integers:
         """The columns of `X` that are frequencies: all of them, unless `X` holds patterns too."""
-        return np.flatnonzero(self._encoding.is_frequency)
+        return np.flatnonzero(self._encoding.periods >= 0)
+
+    @property
+    def gene_periods(self) -> Integers:
+        """For each column of `X` that is a frequency, the number of its period; for others, -1."""
+        return self._encoding.periods
 
     @property
     def assignment_alpha(self) -> float:
@@ -149,13 +169,13 @@ class LinePlanningProblem(Problem):
         fresh = {"_idle_scorers": {}, "elementwise_runner": LoopedElementwiseEvaluation()}
         return super().__getstate__() | fresh
 
-    def _score(self, plans: Sequence[Plan]) -> Scores:
+    def _score(self, plans: Sequence[Parts]) -> tuple[Floats, list[Scores]]:
         """With a scorer that no other thread is using. One that was broken off is not reused."""
         idle = self._idle_scorers.setdefault(os.getpid(), [])
         try:
             scorer = idle.pop()
         except IndexError:
-            scorer = Scorer(self.period, self.assignment_alpha, self.engine, self.jobs)
+            scorer = DayScorer(self.day, self.assignment_alpha, self.engine, self.jobs)
         scores = scorer.score(plans)
         idle.append(scorer)
         return scores
@@ -170,29 +190,29 @@ class LinePlanningProblem(Problem):
     def _evaluate(self, X: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         genes = whole_genes(X, self.n_var)
         plans = self._encoding.decode(genes)
-        measures, stranded = self._score(plans)
-        out["measures"] = measures = np.where(stranded[:, None] > 0, self._worst, measures)
+        scores, by_period = self._score(plans)
+        worst, stranded = self.day.worst_scores, np.array([each.stranded for each in by_period])
+        measures = np.where(stranded.T.any(axis=1, keepdims=True), worst, scores)
         out["F"] = objectives = measures[:, columns_of(self.objectives)]
         if self.alpha is not None:
             out["F"] = self.alpha * objectives[:, 0] + (1 - self.alpha) * objectives[:, 1]
+        # A run keeps these, so that its front need not be scored again.
+        out["measures"] = np.hstack([measures, *(s.measures for s in by_period if self.day.names)])
 
-        limits, frequencies = self._encoding.tabulate(genes, plans)
-        negative = np.minimum(genes[:, self._encoding.is_frequency], 0).sum(axis=1)
-        totals, own = np.hsplit(limits.excess(frequencies), [2])
+        breaches = list(self._encoding.breaches(genes, plans))
+        out_of_range, idle_held_trains = np.sum([each[:, :2] for each in breaches], axis=0).T
+        negative = np.minimum(genes[:, self._encoding.periods >= 0], 0).sum(axis=1)
+        per_train = [[float(period.largest_train.capacity)] for period in self.day.periods]
         out["G"] = np.column_stack(
             [
-                limits.out_of_range(frequencies) - negative,
-                totals,
-                limits.surplus_lines(frequencies),
-                limits.idle_held_trains(frequencies),
-                stranded / float(self.period.largest_train.capacity),
-                own,
-                self._caps.excess(measures),
+                out_of_range - negative,
+                np.max([each[:, 2:4] for each in breaches], axis=0),
+                self.day.surplus_lines(plans),
+                idle_held_trains,
+                (stranded / per_train).sum(axis=0),
+                *(each[:, 4:] for each in breaches),
+                self.day.caps.excess(np.where(np.isnan(scores), worst, scores)),
             ]
         )
         if np.ndim(X) == 1:  # From a runner, whose rows pymoo reshapes only for F and G.
-            out["measures"] = measures[0]
-
-    @cached_property
-    def _worst(self) -> Floats:
-        return worst_scores(self.period, self.case.limits)
+            out["measures"] = out["measures"][0]

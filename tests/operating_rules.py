@@ -34,10 +34,10 @@ class Rule(NamedTuple):
 class Fork:
     """Its pool has every line that a case with no pool may make, so both have the same plans."""
 
-    def __init__(self, max_changes, seed=0, **changed):
-        rng, railway = np.random.default_rng(seed), random_railway(4 * seed, seats=(2, 3))
+    def __init__(self, max_changes, trips=(2, 1, 1, 1), **changed):
+        rng, railway = np.random.default_rng(0), random_railway(0, seats=(2, 3))
         demand = np.zeros((5, 5), dtype=int)
-        demand[[0, 3, 4, 1], [2, 1, 1, 2]] = 2, 1, 1, 1
+        demand[[0, 3, 4, 1], [2, 1, 1, 2]] = trips
         trains = {name: railway.trains[name] | {"cars": k + 2} for k, name in enumerate(TYPES)}
         parameters = {"max_frequency": MAX_FREQUENCY, "max_lines": MAX_LINES, "turn_min": 7.5}
         parameters |= {"max_changes": max_changes, "change_min": 6, "critical_frequency": 1}

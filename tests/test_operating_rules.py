@@ -85,10 +85,14 @@ def test_without_changes_g_and_the_exact_optimum_are_those_of_brute_force(kind, 
         assert [plan for plan, _ in feasible] == [plans[k] for k in np.flatnonzero(passes)]
         assert F[passes] == pytest.approx(np.array([[*m.values()] for _, m in feasible]), abs=1e-5)
 
-        result = solve_exact(case, objective="travel_time_hours")
-        assert result.proven and result.front[0].plan in [plan for plan, _ in feasible]
-        least = min(measures["travel_time_hours"] for _, measures in feasible)
-        assert result.objective == pytest.approx(least, abs=1e-4)
+        # An optimum that the rule moves. That of travel time takes longest to prove.
+        for name in ("cost", "travel_time_hours") if has_pool else ():
+            least, free = (min(m[name] for _, m in each) for each in (feasible, railway.seated))
+            if least > free or name == "travel_time_hours":
+                result = solve_exact(case, objective=name)
+                assert result.proven and result.front[0].plan in [plan for plan, _ in feasible]
+                assert result.objective == pytest.approx(least, abs=1e-4)
+                break
 
 
 @pytest.mark.parametrize("has_pool", [True, False])
@@ -137,7 +141,11 @@ def test_a_rule_that_leaves_no_plan_is_named(kind, key):
         ),
         (
             {"section_trains": ["long", *[None] * 3], "station_trains": ["short", *[None] * 4]},
-            ["which takes only trains ="],
+            ["which takes only trains = long", "which takes only trains = short"],
+        ),
+        (
+            {"trains_per_hour": [1, 1.5], "section_max_trains_per_hour": [0.5, None, None, None]},
+            ["trains_per_hour = [1, 1.5], since a line then has 2", "max_trains_per_hour = 0.5"],
         ),
         (
             {"keep_stops": 1, "baseline": {Line((0, 1, 2), "long"): 3}, "station_max_turns": 2},

@@ -3,6 +3,7 @@
 import json
 import re
 import runpy
+from datetime import time
 from pathlib import Path
 from types import UnionType
 from typing import Annotated, Literal, Union, get_args, get_origin
@@ -14,6 +15,7 @@ from pymoo_lineplan.benchmark.config import _StudyFile
 from pymoo_lineplan.io.cases import _CaseFile, _PlanSource, _Rules
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.tables.source import Source
+from pymoo_lineplan.model.given_periods import SERVICE_KEYS, PeriodTable
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.parameters import Parameters
@@ -24,7 +26,7 @@ from pymoo_lineplan.tuning.config import _TuningFile
 
 DOCS = Path(__file__).parents[1] / "docs"
 WORDS = {int: "whole number", float: "number", bool: "true or false", str: "text"}
-WORDS |= dict.fromkeys((list, tuple), "list")
+WORDS |= dict.fromkeys((list, tuple), "list") | {time: "text"}
 
 
 def text_of(page):
@@ -52,6 +54,7 @@ def kinds_of(annotation):
         *(("case-files.md", each) for each in (_CaseFile, Parameters, _Rules, _PlanSource)),
         ("case-files.md", DemandSource),
         ("railway.md", TrainType),
+        ("periods.md", PeriodTable),
         ("settings.md", Settings),
         ("benchmarking.md", _StudyFile),
         ("tuning.md", _TuningFile),
@@ -76,6 +79,7 @@ def test_every_name_is_on_its_page():
     names = {
         "algorithms.md": [*ALGORITHMS, *(name for kind in OPERATORS.values() for name in kind)],
         "railway.md": [*MEASURES, *limits],
+        "periods.md": SERVICE_KEYS,
         "suite.md": load_suite().instances,
     }
     for page, own in names.items():

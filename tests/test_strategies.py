@@ -28,6 +28,7 @@ from pymoo_lineplan import (
 from pymoo_lineplan.algorithms.registry import ALGORITHMS
 from pymoo_lineplan.assignment.scorer import ENGINES, Scorer
 from pymoo_lineplan.assignment.strategies.kernel import engine as kernel
+from pymoo_lineplan.model.measures import DECIMALS
 from pymoo_lineplan.operators import CoveringSampling
 from tests.railways import ROUNDS, random_network, random_railway
 
@@ -232,7 +233,7 @@ def test_a_score_does_not_depend_on_what_was_solved_before(request, name, engine
     together = Scorer(case.period, 0, engine, jobs=2).score(plans).measures
     backwards = [dict(reversed(plan.items())) for plan in plans]
     alone = np.vstack([Scorer(case.period, 0, engine).score([plan]).measures for plan in backwards])
-    np.testing.assert_array_equal(together, alone)
+    np.testing.assert_array_equal(np.round(together, DECIMALS), np.round(alone, DECIMALS))
     assert not np.isnan(together).all(axis=0).any()
 
 

@@ -21,7 +21,7 @@ from pymoo_lineplan import (
     solve,
 )
 from pymoo_lineplan.suite import best_known
-from pymoo_lineplan.suite.index import load_suite
+from pymoo_lineplan.suite.index import EXAMPLES, load_suite
 
 SUITE = load_suite()
 CASES = files("pymoo_lineplan") / "cases"
@@ -40,7 +40,7 @@ def test_data_and_scaling_never_change_and_fronts_only_with_the_version():
     fronts = [each.front_file.read_text(encoding="utf-8") for each in instances]
     assert digest(fixed) == DIGEST_OF_THE_INSTANCES
     assert digest(fronts) == DIGESTS_OF_THE_FRONTS[SUITE.version]
-    assert {folder.name for folder in CASES.iterdir()} == set(SUITE.instances)
+    assert {folder.name for folder in CASES.iterdir()} == {*SUITE.instances, *EXAMPLES}
 
 
 @pytest.mark.parametrize("name", SUITE.instances)
@@ -115,5 +115,5 @@ def test_a_finished_run_on_a_cases_own_objectives_is_known_again(lineplan):
 
 def test_the_command_lists_both_halves(lineplan):
     listed = json.loads(lineplan("cases", "--json").stdout)
-    assert [row["name"] for row in listed] == list(SUITE.instances)
-    assert sorted(row["half"] for row in listed) == ["test"] * 8 + ["train"] * 8
+    assert [row["name"] for row in listed] == [*SUITE.instances, *EXAMPLES]
+    assert sorted(row["half"] for row in listed[: -len(EXAMPLES)]) == ["test"] * 8 + ["train"] * 8

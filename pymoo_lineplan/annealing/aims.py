@@ -102,4 +102,4 @@ class Aims:
         return Aim(self._plan(k + side), weights, float(values[side]), gap)
 
     def _plan(self, row: int | np.integer) -> Plan:
-        return self._problem.decode(self._genes[row])[0]
+        return self._problem.decode_periods(self._genes[row])[0][0]

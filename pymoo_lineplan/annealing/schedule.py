@@ -35,7 +35,7 @@ class EpisodeSchedule:
 
     def __init__(self, problem: LinePlanningProblem) -> None:
         self._problem, self.aims = problem, Aims(problem)
-        self._price = EffortSplit(problem.period).price
+        self._price = EffortSplit(problem.case.period).price
         self._earned, self._spent, self._tolerance = 0.0, 0.0, LOOSEST
 
     def cool(
@@ -45,7 +45,7 @@ class EpisodeSchedule:
 
         No call or episode outlasts all before it, so that a short run has plans to show too.
         """
-        annealer = annealer_for(self._problem.period, self._problem.objectives)
+        annealer = annealer_for(self._problem.case.period, self._problem.objectives)
         episodes, shortest = [], SHORTEST * self._price
         self._earned += min(moves, FIRST_MOVES + self._earned)
         while self._spent < self._earned:

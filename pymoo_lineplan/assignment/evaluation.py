@@ -7,20 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_lineplan.assignment.scorer import Scorer
+from pymoo_lineplan.assignment.scorer import DayScorer, Scorer
 from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.assignment.workloads import Flows
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers, ranges
 from pymoo_lineplan.model.bottlenecks import have_no_seat
 from pymoo_lineplan.model.case import Case, require_case
-from pymoo_lineplan.model.constraints import ScoreCaps
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import columns_of, measured
-from pymoo_lineplan.model.period import Period
-from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
+from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_parts, whole_day
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
 
@@ -36,14 +35,14 @@ def evaluate(
 
     Args:
         plan: From each line's stops, by name or position, to its trains per period. The lines need
-            not be in the pool.
+            not be in the pool. With several periods, each is a `Line` that names its period.
         alpha: Seat passengers by the weighted rule at this α, from 0 to 1. By default they are
             seated for the least travel time in all.
         engine: `highs`, which starts quickest, `fast`, `pulp` or `pulp:NAME`.
     """
     require_case(case)
     check_alpha(alpha)
-    return explain(Scorer(case.period, alpha or 0, engine), case.plan(plan))
+    return explain(DayScorer(case.day, alpha or 0, engine), case.plan(plan))
 
 
 def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
@@ -53,29 +52,30 @@ def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
     )
 
 
-def travel_times(
-    period: Period, alpha: float, plans: Iterable[Plan], seconds: float
-) -> list[float]:
+def travel_times(day: Day, alpha: float, plans: Iterable[Plan], seconds: float) -> list[float]:
     """Of as many of the plans as there is time for; NaN where no assignment exists."""
-    scorer, hours = Scorer(period, alpha, "highs"), []
+    scorer, hours = DayScorer(day, alpha, "highs"), []
     with suppress(TimeoutError), time_limit(seconds):
         for plan in plans:
-            hours.append(scorer.score([plan]).measures[0, columns_of(["travel_time_hours"])].item())
+            (scores,), _ = scorer.score([day.split(plan)])
+            hours.append(scores[columns_of(["travel_time_hours"])].item())
     return hours
 
 
-def explain(scorer: Scorer, plan: Plan) -> ScoredPlan:
+def explain(scorer: DayScorer, plan: Plan) -> ScoredPlan:
+    return whole_day(scorer.day, list(map(_explain_part, scorer.scorers, scorer.day.split(plan))))
+
+
+def _explain_part(scorer: Scorer, plan: Plan) -> ScoredPlan:
     batch, (stranded,), (flows,) = scorer.assign([plan])
     table, frequencies = batch.table, batch.frequencies[0]
-    (scored,) = scored_plans(scorer.period, [plan], scores := measured(batch))
-    over_caps = ScoreCaps(scorer.period).violations(scores[0])
-    violations = (*LimitTable(table).violations(frequencies), *over_caps)
+    (scored,) = scored_parts(scorer.period, [plan], measured(batch))
+    violations = tuple(LimitTable(table).violations(frequencies))
     if flows is None:
         unseen = "however the passengers are assigned, at least "
         unseen += f"{stranded:,} {have_no_seat(scorer.period)}"
-        return replace(
-            scored, violations=(*violations, scorer.workload.seat_test.in_words(batch) or unseen)
-        )
+        not_carried = scorer.workload.seat_test.in_words(batch) or unseen
+        return replace(scored, violations=(*violations, not_carried), not_carried=(not_carried,))
     shares = _empty_shares(table, frequencies, flows)
     return replace(
         scored,
@@ -87,14 +87,18 @@ def explain(scorer: Scorer, plan: Plan) -> ScoredPlan:
 
 def with_true_loads(scorer: Scorer, front: tuple[ScoredPlan, ...]) -> tuple[ScoredPlan, ...]:
     """With loops, it takes the assignment to tell which way round the passengers go."""
-    loads = (
+    keys = [frozenset(point.plan.items()) for point in front]
+    # The plans of a front often have a period in common.
+    plans = {key: point.plan for key, point in zip(keys, front, strict=True)}
+    found = (
         flows and _section_loads(batch.table, flows)
-        for batch, _, all_flows in scorer.in_batches([point.plan for point in front])
+        for batch, _, all_flows in scorer.in_batches(list(plans.values()))
         for flows in all_flows
     )
+    loads = dict(zip(plans, found, strict=True))
     return tuple(
-        replace(point, section_loads=own or point.section_loads)
-        for point, own in zip(front, loads, strict=True)
+        replace(point, section_loads=loads[key] or point.section_loads)
+        for point, key in zip(front, keys, strict=True)
     )
 
 

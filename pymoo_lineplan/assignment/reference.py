@@ -16,7 +16,9 @@ Flow = dict[tuple[int, int], Any]
 """The variable q of each (line, pair) that has a ride."""
 
 
-def add_flows(model: Any, rides: Rides, capacity: dict[int, Any], whole: bool) -> Flow:
+def add_flows(
+    model: Any, rides: Rides, capacity: dict[int, Any], whole: bool, name: str = "q"
+) -> Flow:
     """Add the flows (12) on these lines, and the limit on the load (1) of every leg."""
     flow: Flow = {}
     for line, allowed in capacity.items():
@@ -24,7 +26,7 @@ def add_flows(model: Any, rides: Rides, capacity: dict[int, Any], whole: bool) -
         pairs = np.flatnonzero(alight).tolist()
         for pair in pairs:
             kind = pulp.LpInteger if whole else pulp.LpContinuous
-            flow[line, pair] = model.add_variable(f"q_{line}_{pair}", 0, None, kind)
+            flow[line, pair] = model.add_variable(f"{name}_{line}_{pair}", 0, None, kind)
         for leg in range(rides.leg_counts[line]):
             if aboard := [flow[line, pair] for pair in pairs if board[pair] <= leg < alight[pair]]:
                 model += pulp.lpSum(aboard) <= allowed

@@ -12,8 +12,9 @@ from pymoo_lineplan.assignment.program import Engine
 from pymoo_lineplan.assignment.workloads import Assigned, FixedWorkload, RoutedWorkload, Workload
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.lines import Plan, Stops
+from pymoo_lineplan.model.lines import Parts, Plan, Stops
 from pymoo_lineplan.model.measures import SCORE_COLUMNS, measured
 from pymoo_lineplan.model.period import Period
 
@@ -143,3 +144,15 @@ class Scorer:
     def _load(self, lines: Sequence[Stops]) -> None:
         kind = FixedWorkload if self.period.has_fixed_loads else RoutedWorkload
         self.workload: Workload = kind(LineTable(self.period, lines), self._costs)
+
+
+class DayScorer:
+    """Scores whole plans. Each period has its own cache, so only a changed part is solved again."""
+
+    def __init__(self, day: Day, alpha: float, engine: str, jobs: int = 1) -> None:
+        self.day, self.scorers = day, [Scorer(each, alpha, engine, jobs) for each in day.periods]
+
+    def score(self, plans: Sequence[Parts]) -> tuple[Floats, list[Scores]]:
+        """The whole plans' rows of `SCORE_COLUMNS`, and the scores of each period."""
+        by_period = list(map(Scorer.score, self.scorers, self.day.by_period(plans)))
+        return self.day.scores(plans, [each.measures for each in by_period]), by_period

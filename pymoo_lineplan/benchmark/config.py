@@ -17,9 +17,8 @@ from pydantic import (
 
 from pymoo_lineplan.benchmark.study_cases import CaseEntries, StudyCase, load_entry
 from pymoo_lineplan.benchmark.variants import Variant, expand, refuse_study_settings
-from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.errors import InputError, located, suggest
 from pymoo_lineplan.io.toml_files import read_toml
-from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, Objectives
 from pymoo_lineplan.search.settings import Settings
 from pymoo_lineplan.validation import Table

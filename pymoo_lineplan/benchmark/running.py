@@ -34,7 +34,7 @@ class Campaign:
         bounded = (
             each.name
             for each in study.cases
-            if wants_bounds and not why_out_of_scope(each.case.period)
+            if wants_bounds and not why_out_of_scope(each.case.day)
         )
         self._bounds = {case: makers[case].bound(study) for case in bounded}
         self._searches = {

@@ -12,7 +12,7 @@ from zlib import error as ZlibError
 import numpy as np
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.lines import train_of
+from pymoo_lineplan.model.lines import period_of, train_of
 from pymoo_lineplan.search.quality import Points
 from pymoo_lineplan.search.result import OperatorCount, Result, Snapshot
 
@@ -141,4 +141,5 @@ def _plan_arrays(result: Result) -> dict[str, Any]:
         "lines": order > 0,
         "order": order,
         "trains": np.array(list(map(train_of, numbers)), dtype=str),
+        "periods": np.array(list(map(period_of, numbers)), dtype=str),
     }

@@ -113,8 +113,9 @@ def perform(task: Task) -> bytes:
 
 
 def load_kernel_for(*tasks: Task) -> None:
-    for case in {t.case.parameters.waiting: t.case for t in tasks if t.needs_kernel}.values():
-        load_kernel(case.period)
+    periods = (period for task in tasks if task.needs_kernel for period in task.case.periods)
+    for period in {period.parameters.waiting: period for period in periods}.values():
+        load_kernel(period)
     if any(task.needs_annealer for task in tasks):
         from pymoo_lineplan.annealing.annealer import load_annealer
 
@@ -172,6 +173,7 @@ def _as_in_format_1(settings: dict[str, Any], case: Case) -> dict[str, Any]:
     if (mutation := settings["mutation"]) and mutation["name"] == "moves":
         idle = ["retype"] * (len(case.trains) < 2)
         idle += ["cut", "join"] * (case.network.is_corridor and not case.parameters.max_changes)
+        idle += ["part_day", "all_day"] * (len(case.periods) < 2)
         settings["mutation"] = {key: value for key, value in mutation.items() if key not in idle}
     return settings
 

@@ -7,19 +7,19 @@ from typing import Annotated
 import typer
 
 from pymoo_lineplan.cli.terminal import print_table
-from pymoo_lineplan.suite.index import load_suite
+from pymoo_lineplan.suite.index import EXAMPLES, load_suite
 
 
 def cases(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
 ) -> None:
-    """List the built-in cases, which make up the benchmark suite."""
+    """List the built-in cases: the benchmark suite, and further examples."""
     suite = load_suite()
     instances = suite.instances.values()
     if as_json:
-        print(
-            json.dumps([asdict(each) | {"version": suite.version} for each in instances], indent=2)
-        )
+        rows = [asdict(each) | {"version": suite.version} for each in instances]
+        rows += ({"name": name, "features": features} for name, features in EXAMPLES.items())
+        print(json.dumps(rows, indent=2))
         return
     print_table(
         ["Name", "Half", "Stations", "Has", "Synthetic"],
@@ -30,3 +30,5 @@ def cases(
         f"\nThis is version {suite.version} of the suite. "
         'A study takes it as "suite", "suite:train" or "suite:test".'
     )
+    for name, features in EXAMPLES.items():
+        print(f"Outside the suite, and synthetic: {name}. {features}.")

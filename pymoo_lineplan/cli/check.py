@@ -28,7 +28,7 @@ def check(
 
 
 def _show(summary: dict[str, Any]) -> None:
-    busiest, types = summary["busiest_section"], summary["trains"]
+    types = summary["trains"]
     lines = "lines to choose from" if summary["has_pool"] else "lines that the rules allow"
     ways = "both directions" if summary["both_directions"] else "one direction"
     print(summary["name"])
@@ -46,15 +46,10 @@ def _show(summary: dict[str, Any]) -> None:
         print(
             "These are the passengers if all go the quickest way. A plan may lead them otherwise."
         )
-    largest = max(types.values(), key=lambda train: train["seats"] * train["max_occupancy"])
-    _section(
-        "Busiest section",
-        [
-            f"{busiest['from']} to {busiest['to']}: {busiest['passengers']:,} passengers",
-            f"{summary['trains_needed']:,} trains needed, with {largest['seats']:,} seats "
-            f"filled to at most {largest['max_occupancy']:.0%}",
-        ],
-    )
+    if summary["periods"]:
+        _show_periods(summary["periods"])
+    else:
+        _show_busiest_section(summary)
     _section("Types of train", (_train_line(name, train) for name, train in types.items() if name))
     _section("Limits", summary["limits"])
     _section("Operating rules", summary["operating_rules"])
@@ -64,6 +59,40 @@ def _show(summary: dict[str, Any]) -> None:
     _section("Defaults filled in", starmap(_setting, summary["defaults"].items()))
     _section("Warnings", warnings)
     _section("No plan is feasible", (text.replace("\n", "\n  ") for text in summary["obstacles"]))
+
+
+def _show_busiest_section(summary: dict[str, Any]) -> None:
+    busiest, types = summary["busiest_section"], summary["trains"]
+    largest = max(types.values(), key=lambda train: train["seats"] * train["max_occupancy"])
+    _section(
+        "Busiest section",
+        [
+            f"{busiest['from']} to {busiest['to']}: {busiest['passengers']:,} passengers",
+            f"{summary['trains_needed']:,} trains needed, with {largest['seats']:,} seats "
+            f"filled to at most {largest['max_occupancy']:.0%}",
+        ],
+    )
+
+
+def _show_periods(periods: list[dict[str, Any]]) -> None:
+    def row(period: dict[str, Any]) -> list[str]:
+        busiest = period["busiest_section"]
+        return [
+            period["name"],
+            period["start"] or "",
+            *(f"{period[key]:g}" for key in ("hours", "weight")),
+            f"{period['passengers']:,}",
+            f"{busiest['from']} to {busiest['to']}",
+            f"{busiest['passengers']:,}",
+            f"{period['trains_needed'] / period['hours']:.1f}",
+        ]
+
+    print()
+    header = "Period", "Start", "Hours", "Weight", "Passengers", "Busiest section", "Its load"
+    print_table((*header, "Trains/h needed"), map(row, periods), text=(0, 1, 5))
+    own = ((each["name"], starmap(_setting, each["parameters"].items())) for each in periods)
+    lines = (f"{name}: {', '.join(settings)}" for name, settings in own)
+    _section("Parameters that differ by period", lines if periods[0]["parameters"] else ())
 
 
 def _section(title: str, lines: Iterable[str]) -> None:
@@ -97,5 +126,9 @@ def _plan_lines(summary: dict[str, Any]) -> Iterator[str]:
         yield "\n    ".join([f"{name}: {size}, {verdict}", *faults])
 
 
-def _setting(name: str, value: float | str) -> str:
+def _setting(name: str, value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"{name} = [{', '.join(f'{each:g}' for each in value)}]"
+    if value is None:
+        return f"no {name}"
     return f'{name} = "{value}"' if isinstance(value, str) else f"{name} = {value:g}"

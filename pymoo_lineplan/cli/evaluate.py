@@ -1,6 +1,7 @@
 """`lineplan evaluate`."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +13,7 @@ from pymoo_lineplan.io.wording import counted, fleet_in_words
 
 if TYPE_CHECKING:
     from pymoo_lineplan.model.case import Case
+    from pymoo_lineplan.model.period import Period
     from pymoo_lineplan.model.scored_plan import ScoredPlan
 
 
@@ -47,23 +49,24 @@ def evaluate(
 
 def _as_data(case: "Case", score: "ScoredPlan") -> dict[str, Any]:
     from pymoo_lineplan.io.stop_lists import stops_text
-    from pymoo_lineplan.model.lines import train_of
+    from pymoo_lineplan.model.lines import period_of, train_of
 
     details = {key: getattr(score, key) for key in ("feasible", "violations", "binding", "trains")}
     by_line = [
         {
             "stops": stops_text(case.network, line),
             "train": train_of(line),
+            **({"period": period_of(line)} if score.periods else {}),
             "frequency": frequency,
             "empty_share": score.empty_share.get(line),
         }
         for line, frequency in score.plan.items()
     ]
-    return score.measures | details | {"fleet": score.fleet, "by_line": by_line}
+    periods = {name: part.measures | {"fleet": part.fleet} for name, part in score.periods.items()}
+    return score.measures | details | {"fleet": score.fleet, "by_line": by_line, "periods": periods}
 
 
 def _show(case: "Case", score: "ScoredPlan") -> None:
-    from pymoo_lineplan.diagnosis.relief import relief_in_words
     from pymoo_lineplan.model.measures import MEASURES, measures_to_show
 
     def row(line: dict[str, Any]) -> list[str]:
@@ -71,19 +74,34 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
         return [str(line["frequency"]), empty, *[line["train"]] * bool(case.trains), line["stops"]]
 
     header = ["Frequency", "Empty seats", *["Train"] * bool(case.trains), "Stops"]
-    print_table(header, map(row, _as_data(case, score)["by_line"]), text=[2, 3])
-    print(f"\n{counted(score.trains, 'train')} on {counted(len(score.plan), 'line')}")
-    for name in measures_to_show(case.period, case.objectives or ()):
+    if score.periods:
+        from pymoo_lineplan.cli.summary import print_day
+
+        print_day(case, score)
+    else:
+        print_table(header, map(row, _as_data(case, score)["by_line"]), text=[2, 3])
+    print(f"\n{counted(score.trains, 'train')} on {counted(score.lines, 'line')}")
+    for name in measures_to_show(case.periods[0], case.objectives or ()):
         if (value := getattr(score, name)) is not None and name != "lines":
             print(f"{MEASURES[name].title}: {MEASURES[name].text(value, decimals=3)}")
     print(f"Fleet: {fleet_in_words(score.fleet)}")
     if not case.network.both_directions:
         print("Directions counted: one")
-    print(f"Rule for waiting: {case.parameters.waiting}")
+    print(*case.day.of_each(lambda p: [f"Rule for waiting: {p.parameters.waiting}"]), sep="\n")
     if score.binding:
         print("Limits with no room to spare:", *score.binding, sep="\n  ")
     print("Feasible." if score.feasible else "\n  ".join(["Not feasible:", *score.violations]))
-    if score.travel_time_hours is None and (relief := relief_in_words(case.period, score.plan)):
-        print(relief)
-    if case.parameters.max_trains is None and score.trains > case.limits.max_trains:
-        print(f"max_trains = {case.limits.max_trains} is a default. Set it under [parameters].")
+    for cure in case.day.in_each(map(_cures, case.periods, score.parts)):
+        print(cure)
+
+
+def _cures(period: "Period", part: "ScoredPlan") -> Iterator[str]:
+    from pymoo_lineplan.diagnosis.relief import relief_in_words
+    from pymoo_lineplan.model.default_limits import limits_of
+
+    if part.travel_time_hours is None and (relief := relief_in_words(period, part.plan)):
+        yield relief
+    if period.parameters.max_trains is None and part.trains > (
+        most := limits_of(period).max_trains
+    ):
+        yield f"max_trains = {most} is a default. Set it under [parameters]."

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from pymoo_lineplan.cli.options import PeriodName
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError
 
@@ -23,25 +24,29 @@ def export(
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write it as a table of lines.")
     ] = None,
+    period: PeriodName = None,
 ) -> None:
     """Write one plan of a result as a table, or for LinTim."""
+    from pymoo_lineplan.errors import located
     from pymoo_lineplan.io.lintim.concept import line_concept
     from pymoo_lineplan.io.plans import plan_csv
     from pymoo_lineplan.io.results import load_result
-    from pymoo_lineplan.io.wording import located
     from pymoo_lineplan.io.writing import write_atomically
-    from pymoo_lineplan.report.choice import chosen_plan, plan_meant
+    from pymoo_lineplan.report.choice import chosen_plan, one_period, plan_meant
 
     result = load_result(folder)
     index = plan_meant(result, str(plan))
     with located(str(folder)):
-        chosen = chosen_plan(result, index)[1].plan
+        case, chosen = result.case, chosen_plan(result, index)[1].plan
+    if period is not None or lintim:  # LinTim knows only one period.
+        with located(f"{folder}, --period"):
+            case, chosen = one_period(case, chosen, period or "")
     if csv and not lintim:
         path = csv / (re.sub(r"\W+", "-", f"plan-{plan}") + ".csv") if csv.is_dir() else csv
-        text, notes = plan_csv(result.case, chosen), []
+        text, notes = plan_csv(case, chosen), []
     elif lintim and not csv:
         with located(f"{folder}, plan {plan}"):
-            concept = line_concept(result.case, chosen)
+            concept = line_concept(case, chosen)
         path = lintim / "Line-Concept.lin" if lintim.is_dir() else lintim
         text, notes = concept.text, list(concept.notes)
         overwrite = overwrite or (path.exists() and _is_ours(path, text))

@@ -69,12 +69,21 @@ def init(
         str | None,
         typer.Option(metavar="NAME", help="A built-in case to copy. `lineplan cases` lists them."),
     ] = None,
+    period: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--period",
+            "--band",
+            metavar="NAME=HH:MM-HH:MM",
+            help="A named time band, which becomes a period of the case. Give one for each.",
+        ),
+    ] = None,
 ) -> None:
     """Write a case to edit: an example, a built-in one, or one from GTFS or LinTim data."""
     from pymoo_lineplan.io.lintim.new_case import write_lintim_case
     from pymoo_lineplan.io.new_case import copy_built_in_case, write_example_case, write_feed_case
 
-    names_a_feed = gtfs or start or end or date or between or via or route or agency or mode
+    names_a_feed = any((gtfs, start, end, date, between, via, route, agency, mode, period))
     if sum(map(bool, (case is not None, lintim, names_a_feed))) > 1:
         raise InputError("Give either --case, or --lintim, or --gtfs with its options.")
     if case is not None:
@@ -93,6 +102,7 @@ def init(
             agencies=agency or (),
             modes=mode or (),
             between=between,
+            periods=period or (),
         )
     elif names_a_feed:
         ends = {"--from": start, "--to": end} if start or end else {}

@@ -8,6 +8,9 @@ import typer
 CaseSource = Annotated[
     str, typer.Argument(metavar="CASE", help="A built-in name, a case.toml, or its folder.")
 ]
+PeriodName = Annotated[
+    str | None, typer.Option("--period", metavar="NAME", help="One period of a case with several.")
+]
 Seconds = Annotated[float | None, typer.Option(help="Stop after this many seconds.")]
 Out = Annotated[
     Path | None, typer.Option(help="Folder for the results. [default: a new one under results/]")

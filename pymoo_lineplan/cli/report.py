@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from pymoo_lineplan.cli.options import PeriodName
+
 
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that a run has written.")],
@@ -25,6 +27,7 @@ def report(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Also replace files that lineplan did not draw.")
     ] = False,
+    period: PeriodName = None,
 ) -> None:
     """Draw the report again from the stored result."""
     from pymoo_lineplan.cli.drawings import REPORT_FILE, refuse_to_replace
@@ -39,8 +42,8 @@ def report(
     index = None if plan is None else plan_meant(result, str(plan))
     with missing_characters_in_words():
         files: dict[str, str | bytes] = {
-            f"{name}.{suffix}": figure_file(result, name, suffix, index)
-            for suffix in formats or (() if plan is None else ["png"])
+            f"{name}.{suffix}": figure_file(result, name, suffix, index, period)
+            for suffix in formats or (() if plan is None and period is None else ["png"])
             for name in figures_of(result, index)
         }
     files[REPORT_FILE] = report_html(result)

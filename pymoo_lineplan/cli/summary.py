@@ -2,11 +2,13 @@
 
 from pymoo_lineplan.cli.terminal import print_table
 from pymoo_lineplan.io.wording import counted, fleet_in_words
+from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.both_rules import HEADER, under_both_rules
 from pymoo_lineplan.report.caveats import caveats
-from pymoo_lineplan.report.highlights import beside_baseline, highlights
+from pymoo_lineplan.report.day_table import day_table, peak_of
+from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
 from pymoo_lineplan.report.series import objective_label
 from pymoo_lineplan.search.result import Result, idle_operators
 
@@ -31,10 +33,20 @@ def print_summary(result: Result) -> None:
     ]
     titles = (MEASURES[name].title for name in names)
     print_table(["", "Plan", *titles, "Trains", "Lines", "Fleet"], rows, [0])
+    if result.case.day.names:
+        print(f"\nPlan {knee(result) + 1}{', the knee' * (len(result.front) > 1)}:")
+        print_day(result.case, result.front[knee(result)])
     _print_both_rules(result)
     topics = _on_objective, _on_front_bound, caveats, _on_idle_operators, _on_baseline, _on_warnings
     if remarks := [remark for topic in topics for remark in topic(result)]:
         print("", *remarks, sep="\n")
+
+
+def print_day(case: Case, point: ScoredPlan) -> None:
+    header, *rows = day_table(case, point)
+    print_table(header, rows, [0])
+    if len(case.day) > 1:
+        print(f"The period {peak_of(case, point)!r} needs the most trains.")
 
 
 def _print_both_rules(result: Result) -> None:
@@ -61,7 +73,7 @@ def _measures_shown(result: Result) -> list[str]:
 
 def _cells(point: ScoredPlan, names: list[str]) -> list[str]:
     values = (MEASURES[name].text(getattr(point, name)) for name in names)
-    return [*values, str(point.trains), str(len(point.plan)), fleet_in_words(point.fleet)]
+    return [*values, str(point.trains), str(point.lines), fleet_in_words(point.fleet)]
 
 
 def _on_objective(result: Result) -> list[str]:
@@ -101,14 +113,19 @@ def _on_baseline(result: Result) -> list[str]:
     if (today := result.baseline) is None:
         return []
     remarks = [f"{today.name}: {violation}." for violation in today.violations[:3]]
-    period = result.case.period
+    period = result.case.periods[0]
     # A line that breaks an operating rule is among the violations.
-    refused = (line for line in today.plan if line not in period.allowed)
+    lines = dict.fromkeys(line for part in today.parts for line in part.plan)
+    refused = (line for line in lines if line not in period.allowed)
     if unlawful := [line for line in refused if not period.allowed.bans_broken_by(line)]:
         remarks.append(
             f"{today.name} has {counted(len(unlawful), 'line')} that the search may not run. "
             f"{period.describe_line(unlawful[0])} {period.allowed.why_not(unlawful[0])}."
         )
+    offers = beside_baseline(result)
+    is_unbeaten = today.feasible and not unlawful and all(k.plan_index is None for k in offers)
+    if is_unbeaten and result.settings.get("start_from_plans") is False:
+        remarks.append(f"To search on from {today.name}, add --start-from-plans.")
     return remarks + [
         f"Against {today.name}, "
         + f"with no more {offer.others}, " * bool(offer.others)
@@ -117,5 +134,5 @@ def _on_baseline(result: Result) -> list[str]:
             if offer.plan_index is None
             else f"plan {offer.plan_index + 1} saves {offer.saving}."
         )
-        for offer in beside_baseline(result)
+        for offer in offers
     ]

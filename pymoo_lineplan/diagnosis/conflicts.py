@@ -6,6 +6,7 @@ filter). The rest are a conflict: without any one of them, the others could hold
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from pymoo_lineplan.assignment.highs import new_highs
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.bottlenecks import Bottlenecks, fixed_bottlenecks
 from pymoo_lineplan.model.constraints import figure
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.frequencies import trains_per_hour_in_words
 from pymoo_lineplan.model.limit_table import constraints_of
@@ -36,6 +38,7 @@ class _Row(NamedTuple):
     """`use` has a value per line, and last one for the highest frequency of any line.
 
     `in_trains` is the unit that an amount needs, where the text gives the bound in another.
+    `lowest` is the lowest frequency of a line, where a maximum has no room for even that.
     """
 
     text: str
@@ -46,6 +49,7 @@ class _Row(NamedTuple):
     section: int | None = None
     in_trains: str = ""
     is_count: bool = True
+    lowest: int = 0
 
     @classmethod
     def of(cls, bound: Bound, place: str, use: Floats, is_maximum: bool) -> "_Row":
@@ -59,8 +63,8 @@ class _Row(NamedTuple):
 
     def tightened(self, step: int) -> float:
         """The bound, moved inwards to a value that whole steps can reach."""
-        if not (grain := self.grain(step)):
-            return self.bound
+        if self.lowest or not (grain := self.grain(step)):
+            return 0 if self.lowest else self.bound
         if self.is_maximum:
             return grain * math.floor(self.bound / grain + TOLERANCE)
         return grain * math.ceil(self.bound / grain - TOLERANCE)
@@ -68,13 +72,43 @@ class _Row(NamedTuple):
 
 def conflicts(period: Period) -> Iterator[str]:
     """Each with its limits, their places, and how far any one of them would have to move."""
+    if (found := _program_of(period)) is None:
+        return
+    program, express = found
+    for _ in range(CONFLICTS_SHOWN):
+        if program.seating_everyone(np.ones(len(express.lines) + 1)) is not None:
+            return
+        yield program.take_conflict()
+
+
+def conflicts_over_the_day(day: Day) -> Iterator[str]:
+    """Of each cap on a sum over all periods that is under the least that they need together."""
+    if not (caps := [each for each in constraints_of(day.periods[0]) if each.is_shared]):
+        return
+    needs: dict[str, float] = defaultdict(float)
+    for period in day.periods:
+        if (found := _program_of(period)) is None:
+            return
+        for each in (each for each in constraints_of(period) if each.is_shared):
+            use = np.append(each.use(found[1]), 0.0)
+            best = found[0].seating_everyone(use)
+            needs[each.key] += 0 if best is None else best @ use
+    for each in (each for each in caps if needs[each.key] > each.bound + 0.01):
+        yield (
+            f"{each.label} is too low to seat the passengers of all periods within the other "
+            f"limits. It would have to rise to {figure(needs[each.key])} or more."
+        )
+
+
+def _program_of(period: Period) -> tuple["_Program", LineTable] | None:
+    """With the table of its lines at their quickest; `None` if it would be too large."""
     allowed = period.allowed
     if period.network.has_loops and not allowed.are_all_listed:
-        return  # The routes are then too many to list as well.
+        return None  # The routes are then too many to list as well.
     routes = {} if allowed.are_all_listed else allowed.routes
     stand_ins = [(route, train) for route, trains in routes.items() for train in trains]
     if (len(allowed.listed) + len(stand_ins)) * np.count_nonzero(period.demand) > MAX_CELLS:
-        return
+        return None
 
     def stopping_at(stations: Container[int]) -> LineTable:
         """Where patterns are too many to list, one line stands in for all on its route."""
@@ -89,24 +123,31 @@ def conflicts(period: Period) -> Iterator[str]:
     program = _Program(period, fixed_bottlenecks(stopping))
     for row in _limit_rows(stopping, stopping_at):
         program.add(row)
-    for _ in range(CONFLICTS_SHOWN):
-        if program.seating_everyone(np.ones(len(stopping.lines) + 1)) is not None:
-            return
-        yield program.take_conflict()
+    return program, stopping_at(())
 
 
 def _limit_rows(stopping: LineTable, stopping_at: Callable[[Stops], LineTable]) -> Iterator[_Row]:
     """A stand-in meets each limit with the stops that suit that one best."""
     period, columns = stopping.period, np.arange(len(stopping.lines) + 1)
     limits, express = limits_of(period), stopping_at(())
+    lowest = limits.usual_range.least
     yield _Row.of(limits.ceiling_of(), "", (columns == columns[-1]) * 1.0, True)
     # A `min_trains` that the seats imply would only hide the section which needs them.
     for each in constraints_of(period)[limits.min_trains <= period.fewest_trains :]:
+        if each.is_shared:
+            continue
         table = stopping_at(each.stops) if each.stops else express if each.is_maximum else stopping
         use, unit = np.append(each.use(table), 0.0), " trains" * bool(each.stated)
-        yield _Row(
+        row = _Row(
             each.label, use, each.bound, each.is_maximum, False, each.section, unit, each.is_count
         )
+        # Such a maximum closes all lines that it counts, which split trains would not show.
+        closes = (
+            each.is_maximum
+            and lowest > limits.frequencies.step
+            and 0 < each.bound < lowest * row.grain(1) - TOLERANCE
+        )
+        yield row._replace(lowest=lowest) if closes else row
     for column, line in enumerate(period.allowed.listed):
         if line not in limits.own_ranges:
             continue
@@ -181,6 +222,8 @@ class _Program:
             row.tightened(self._step) != row.tightened(1) for row in rows.values()
         ):
             parts.append(self._step_in_words())
+        if any(row.lowest for row in rows.values()):
+            parts.append(self._lowest_in_words())
         for number in self._rows:
             self._enforce(number, number not in limits)
         self._rows = {number: row for number, row in self._rows.items() if number not in limits}
@@ -196,6 +239,13 @@ class _Program:
             rule = trains_per_hour_in_words(parameters)
             return f"{rule}, since trains then come in multiples of {self._step}"
         return f"frequency_step = {self._step}, since trains come in multiples of it"
+
+    def _lowest_in_words(self) -> str:
+        period = self._bottlenecks.table.period
+        limits = limits_of(period)
+        is_set = limits.min_frequency > limits.frequencies.at_least(1)
+        rule = limits.floor_of() if is_set else trains_per_hour_in_words(period.parameters)
+        return f"{rule}, since a line then has {limits.usual_range.least} trains or more"
 
     def _seats_in_words(self, rows: list[_Row]) -> list[str]:
         if not rows:
@@ -228,8 +278,12 @@ class _Program:
             return f"{row.text}, though changing it alone would not seat everyone"
         grain = (self._step if (row.use % 1 == 0).all() else 1) if row.is_count else 0.01
         needed = sign * grain * math.ceil(sign * (best @ row.use) / grain - TOLERANCE)
+        needed = max(needed, row.lowest * row.grain(1))
         way, beyond = ("rise", "more") if row.is_maximum else ("fall", "less")
-        change = f"{way} by {figure(abs(needed - row.bound))}{row.in_trains}, to {figure(needed)}"
+        by = figure(abs(needed - row.bound))
+        change = (
+            f"{way} by {by}{row.in_trains.removesuffix('s' * (by == '1'))}, to {figure(needed)}"
+        )
         return f"{row.text} would have to {change}" + f" or {beyond}" * bool(needed)
 
     def _enforce(self, number: int, is_on: bool) -> None:

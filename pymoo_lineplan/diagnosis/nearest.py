@@ -1,7 +1,8 @@
 """What a failed search can say of the limits: by its least infeasible plan, and by the rules."""
 
 from pymoo_lineplan.assignment.evaluation import explain
-from pymoo_lineplan.assignment.scorer import Scorer
+from pymoo_lineplan.assignment.scorer import DayScorer
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.frequencies import trains_per_hour_in_words
 from pymoo_lineplan.model.lines import Plan
@@ -10,11 +11,11 @@ from pymoo_lineplan.model.period import Period
 LIMITS_SHOWN = 8
 
 
-def nearest_plan_in_words(period: Period, plan: Plan | None, alpha: float | None) -> list[str]:
+def nearest_plan_in_words(day: Day, plan: Plan | None, alpha: float | None) -> list[str]:
     """What the plan breaks, and the limits that kept it from mending that: these conflict."""
     if plan is None:
         return []
-    score = explain(Scorer(period, alpha or 0, "highs"), plan)
+    score = explain(DayScorer(day, alpha or 0, "highs"), plan)
     lists = {
         "In the plan that came nearest:": score.violations,
         "That plan meets these limits with no room to spare:": score.binding,

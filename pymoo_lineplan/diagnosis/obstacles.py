@@ -6,10 +6,11 @@ from itertools import chain
 
 import numpy as np
 
-from pymoo_lineplan.diagnosis.conflicts import conflicts
+from pymoo_lineplan.diagnosis.conflicts import conflicts, conflicts_over_the_day
 from pymoo_lineplan.model.connections import Connections
 from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.frequencies import trains_per_hour_in_words
 from pymoo_lineplan.model.limit_table import constraints_of
@@ -19,6 +20,11 @@ from pymoo_lineplan.model.lines import run_by
 from pymoo_lineplan.model.period import Period
 
 PAIRS_SHOWN = 3
+
+
+def obstacles_in(day: Day) -> list[str]:
+    """The `obstacles` of each period; or, if there are none, those of all together."""
+    return day.of_each(obstacles) or list(conflicts_over_the_day(day))
 
 
 def obstacles(period: Period) -> list[str]:
@@ -60,12 +66,13 @@ def _rules_at_fault(period: Period) -> Iterator[str]:
         # Best of all is a line that the plainest plan would use.
         lines = chain(covering_plan(freer), freer.allowed.listed)
         line = next((line for line in lines if period.allowed.bans_broken_by(line)), None)
-        name = "a line that" if line is None else f"{period.describe_line(line)}, which"
-        words = bans[keys[0]].words if line is None else period.allowed.why_not(line)
-        yield (
-            f"This comes of the rule{'s' * (len(keys) > 1)} {' and '.join(keys)}. "
-            f"Ruled out, for one, is {name} {words}."
-        )
+        rule = f"the rule{'s' * (len(keys) > 1)} {' and '.join(f'`{key}`' for key in keys)}"
+        examples = [f"a line that {bans[keys[0]].words}"]
+        if line is not None:  # Each type of train may be kept from it by another rule.
+            typed = filter(period.allowed.bans_broken_by, period.allowed.of_each_type(tuple(line)))
+            by_reason = {period.allowed.why_not(each): each for each in typed}
+            examples = [f"{period.describe_line(k)}, which {why}" for why, k in by_reason.items()]
+        yield f"The cause is {rule}. For example, it rules out {'; and '.join(examples)}."
         return
 
 
@@ -116,7 +123,8 @@ def _unserved_pairs(period: Period) -> Iterator[str]:
         where = period.network.describe_pair(*pair)
         yield f"No line serves the {unserved[*pair]:,} passengers {where}{within}. {cure}."
     if len(pairs) > PAIRS_SHOWN:
-        yield f"{len(pairs) - PAIRS_SHOWN} more pairs have no line."
+        more = len(pairs) - PAIRS_SHOWN
+        yield f"{more} more {'pairs have' if more > 1 else 'pair has'} no line."
 
 
 def _too_few_trains(period: Period) -> Iterator[str]:

@@ -4,15 +4,16 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 from pymoo_lineplan.assignment.evaluation import explain
-from pymoo_lineplan.assignment.scorer import Scorer
+from pymoo_lineplan.assignment.scorer import DayScorer
 from pymoo_lineplan.assignment.solvers import make_solver, solve_model
 from pymoo_lineplan.exact.program import Goal, Program
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
-from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import longest_journey
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan
@@ -33,9 +34,9 @@ class Optimum(NamedTuple):
     bound: float
 
     @classmethod
-    def unsolved(cls, period: Period, goal: Goal) -> "Optimum":
+    def unsolved(cls, day: Day, goal: Goal) -> "Optimum":
         """What is known before any solve."""
-        return cls(None, math.inf, _plain_bound(period, goal))
+        return cls(None, math.inf, sum(p.weight * _plain_bound(p, goal) for p in day.periods))
 
     @property
     def plan(self) -> Plan | None:
@@ -51,12 +52,12 @@ class Incumbent:
     """The best plan and bound so far. `on_gain` is told of each step forward."""
 
     def __init__(
-        self, period: Period, goal: Goal, on_gain: Callable[[Optimum], None] | None = None
+        self, day: Day, goal: Goal, on_gain: Callable[[Optimum], None] | None = None
     ) -> None:
-        self.period, self.goal, self.on_gain = period, goal, on_gain
-        self._scorer = Scorer(period, goal.alpha, "highs")
+        self.day, self.goal, self.on_gain = day, goal, on_gain
+        self._scorer = DayScorer(day, goal.alpha, "highs")
         self._offered: list[Plan] = []
-        self._best = Optimum.unsolved(period, goal)
+        self._best = Optimum.unsolved(day, goal)
 
     @property
     def optimum(self) -> Optimum:
@@ -88,10 +89,10 @@ def find_optimum(
     `deadline` is a reading of `time.monotonic`. A large program heeds neither it nor
     `should_stop` for long stretches: see `search/supervision.py`.
     """
-    period = incumbent.period
-    lines = (*candidate_lines(period, CANDIDATE_LINES), *(incumbent.optimum.plan or ()))
-    table = LineTable(period, tuple(dict.fromkeys(lines)))
-    for program in _programs(table, incumbent.goal):
+    day = incumbent.day
+    candidates = (candidate_lines(each, CANDIDATE_LINES // len(day)) for each in day.periods)
+    lines = tuple(dict.fromkeys(chain(*candidates, *day.split(incumbent.optimum.plan or {}))))
+    for program in _programs(day, lines, incumbent.goal):
         left = None if deadline == math.inf else max(deadline - time.monotonic(), 0.01)
         watcher = partial(_pass_on, program, incumbent) if incumbent.on_gain else None
         outcome = solve_model(program.model, make_solver(solver, left, should_stop, watcher))
@@ -109,10 +110,10 @@ def find_optimum(
     return incumbent.optimum
 
 
-def _programs(table: LineTable, goal: Goal) -> Iterator[Program]:
+def _programs(day: Day, lines: Sequence[Stops], goal: Goal) -> Iterator[Program]:
     """Each is tighter than the one before, which has been solved, and its plan scored."""
-    yield Program(table, goal, whole_flows=False)
-    yield (program := Program(table, goal, whole_flows=True))
+    yield Program(day, lines, goal, whole_flows=False)
+    yield (program := Program(day, lines, goal, whole_flows=True))
     for _ in range(MOST_EXCLUDED if program.may_flatter else 0):
         program.exclude(program.plan())
         yield program

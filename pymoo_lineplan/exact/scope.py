@@ -1,14 +1,14 @@
 """The cases that the exact program can state."""
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.day import Day
 
 
-def why_out_of_scope(period: Period) -> str | None:
+def why_out_of_scope(day: Day) -> str | None:
     """One sentence that names what does work, if the program cannot state the case."""
-    if period.parameters.max_changes:
+    if day.periods[0].parameters.max_changes:
         lack = "cannot follow passengers who change trains: set max_changes = 0"
-    elif period.parameters.waiting != "paper":
+    elif any(period.parameters.waiting != "paper" for period in day.periods):
         lack = 'know only the paper\'s rule for waiting: set waiting = "paper"'
     else:
         return None
@@ -18,6 +18,6 @@ def why_out_of_scope(period: Period) -> str | None:
     )
 
 
-def require_exact_scope(period: Period) -> None:
-    if reason := why_out_of_scope(period):
+def require_exact_scope(day: Day) -> None:
+    if reason := why_out_of_scope(day):
         raise InputError(reason)

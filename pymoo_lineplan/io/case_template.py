@@ -56,6 +56,11 @@ _FOOT = """\
 # roster = "by_line"           # each line keeps its own trains
 # Stations may have the columns min_trains and max_turns; a pool, min_frequency and max_frequency.
 
+# Several periods with their own demand, and one plan for them all.
+# [periods.peak]
+# hours = 3
+# demand = "peak.csv"
+
 # The most that a plan may have of any measure.
 # [limits]
 # train_hours = 1100
@@ -69,12 +74,19 @@ _FOOT = """\
 """
 
 
-def case_toml(head: list[str], given: Mapping[str, float | str], demand: Iterable[str] = ()) -> str:
+def case_toml(
+    head: list[str],
+    given: Mapping[str, float | str],
+    demand: Iterable[str] = (),
+    periods: Iterable[str] = (),
+) -> str:
     """Parameters that are not given stand as comments, with their defaults."""
     defaults = {
         name: (Parameters.model_fields[name].default, meaning)
         for name, meaning in _PARAMETERS.items()
     }
+    if periods := list(periods):
+        del defaults["period_hours"], defaults["critical_frequency"]
     parameters = []
     for name, (value, meaning) in (defaults | _LIMITS).items():
         setting = f"{name} = {given.get(name, value):.10g}"
@@ -84,6 +96,7 @@ def case_toml(head: list[str], given: Mapping[str, float | str], demand: Iterabl
             "# Paths are relative to this file. `lineplan check` shows what is read.",
             *head,
             "",
+            *periods,
             _DEMAND + "".join(f"{line}\n" for line in demand),
             "[parameters]",
             _WAITING + f"waiting = {toml_text(str(given.get('waiting', 'paper')))}",

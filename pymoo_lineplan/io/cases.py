@@ -2,18 +2,20 @@
 
 from dataclasses import replace
 from datetime import time
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.errors import InputError, located, suggest
 from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.settings import DemandSource, Label
 from pymoo_lineplan.io.demand.table import HEADING_WORDS, parse_demand
 from pymoo_lineplan.io.names import StationIndex, tidy
 from pymoo_lineplan.io.operations import parse_guarantees, parse_junctions
+from pymoo_lineplan.io.periods import PeriodSettings, period_settings, read_periods
 from pymoo_lineplan.io.plans import NamedPlan, Pool, parse_plan, parse_pool
 from pymoo_lineplan.io.sections import Sections, parse_section_ends, parse_sections
 from pymoo_lineplan.io.stations import HEADINGS as STATION_HEADINGS
@@ -22,7 +24,7 @@ from pymoo_lineplan.io.stop_lists import StopsReader
 from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.toml_files import read_toml
-from pymoo_lineplan.io.wording import located
+from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.case import BASELINE_NAME, Case
 from pymoo_lineplan.model.limits import Guarantee, LocalLimits
 from pymoo_lineplan.model.measures import Objectives, checked_caps
@@ -30,10 +32,10 @@ from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.rules import MAX_DETOUR, PatternRules
 from pymoo_lineplan.model.trains import forgotten_keys, train_types
-from pymoo_lineplan.suite.index import load_suite
+from pymoo_lineplan.suite.index import EXAMPLES, load_suite
 from pymoo_lineplan.validation import Table
 
-BUILT_IN_CASES = tuple(load_suite().instances)
+BUILT_IN_CASES = (*load_suite().instances, *EXAMPLES)
 
 BUILT_IN_FOLDER = Path(__file__).parent.parent / "cases"
 
@@ -80,6 +82,7 @@ class _CaseFile(Table):
     rules: _Rules = Field(default_factory=_Rules)
     limits: dict[str, Any] = Field(default_factory=dict)
     timetable: _Timetable | None = None
+    periods: dict[str, Any] = Field(default_factory=dict)
 
 
 def load_case(source: str | Path) -> Case:
@@ -101,10 +104,14 @@ def load_with_baseline(source: str | Path, baseline: Path | None) -> Case:
     parameters, rules = values.get("parameters"), values.setdefault("rules", {})
     if isinstance(parameters, dict) and isinstance(rules, dict) and "max_detour" in parameters:
         rules.setdefault("max_detour", parameters.pop("max_detour"))
+    with located(str(path)):
+        periods = period_settings(values)
+    if periods:  # `[demand]` may then lack a file, or be missing.
+        values["demand"] = next(iter(periods.values())).demand
     settings = _CaseFile.parse(values, str(path))
     reader = TableReader(path.parent)
     try:
-        case = _assemble(settings, reader, path, baseline)
+        case = _assemble(settings, periods, reader, path, baseline)
     except InputError as error:
         raise InputError("\n".join([str(error), *reader.guesses])) from None
     reader.issue_warnings()
@@ -128,38 +135,46 @@ def _find_case_file(source: str | Path) -> Path:
     return path
 
 
-def _assemble(settings: _CaseFile, reader: TableReader, path: Path, baseline: Path | None) -> Case:
+def _assemble(
+    settings: _CaseFile,
+    periods: dict[str, PeriodSettings],
+    reader: TableReader,
+    path: Path,
+    baseline: Path | None,
+) -> Case:
     if settings.sections and settings.demand.direction is None:
         both = settings.demand.model_copy(update={"direction": "both"})
         settings = settings.model_copy(update={"demand": both})
     with located(str(path)):
         types = train_types(settings.trains, settings.parameters)
     for doubt in forgotten_keys(settings.trains, types, settings.parameters):
-        reader.notes.append(f"{path.name}: {doubt}")
-        reader.warnings.append(reader.notes[-1])
+        reader.warn(f"{path.name}: {doubt}")
     capacity = max(train.capacity for train in types.values())
     network, stations, limits = _track(settings, reader)
     with located(f"{path}, [limits]"):
         caps = checked_caps(settings.limits)
     with located(f"{path}, [rules]"):
         rules = _rules(settings.rules, network)
-    with located(f"{path}, [demand]"):
-        index = DemandIndex(stations, settings.demand)
-    demand = reader.read(
-        settings.demand,
-        "demand",
-        partial(parse_demand, index=index, source=settings.demand, capacity=capacity),
-        [*index.labels, *HEADING_WORDS],
-    )
+    given_periods = read_periods(periods, reader, stations, settings.parameters, settings.trains)
+    demand: Any = None if periods else _demand(settings.demand, reader, stations, capacity, path)
+    hours = {name: each.hours for name, each in given_periods.items()}
+    if hours and "period_hours" in settings.parameters.model_fields_set:
+        reader.notes.append(f"{path.name}: period_hours is not used, since each period has hours.")
     pool = Pool({}, {}, frozenset())
     if settings.pool:
-        parse = partial(parse_pool, network=network, trains=list(settings.trains), rules=rules)
+        parse = partial(
+            parse_pool,
+            network=network,
+            trains=list(settings.trains),
+            rules=rules,
+            has_periods=bool(periods),
+        )
         pool = reader.read(settings.pool, "pool", parse, [*network.stations, *settings.trains])
     guarantees: tuple[Guarantee, ...] = ()
     if settings.guarantees:
-        parse_promises = partial(parse_guarantees, index=stations)
+        parse_promises = partial(parse_guarantees, index=stations, has_periods=bool(periods))
         guarantees = reader.read(settings.guarantees, "guarantees", parse_promises, stations.labels)
-    plans = _plans(settings, reader, network, path, baseline)
+    plans = _plans(settings, hours, reader, network, path, baseline)
     names = pool.names or {k: v for each in plans.values() for k, v in each.line_names.items()}
     with located(str(path)):
         return Case(
@@ -180,20 +195,39 @@ def _assemble(settings: _CaseFile, reader: TableReader, path: Path, baseline: Pa
             local_limits=LocalLimits(**limits, **pool.limits),
             guarantees=guarantees,
             caps=caps,
+            given_periods=given_periods,
         )
+
+
+def _demand(
+    source: DemandSource,
+    reader: TableReader,
+    stations: StationIndex,
+    capacity: Fraction,
+    path: Path,
+) -> Integers:
+    with located(f"{path}, [demand]"):
+        if source.period:
+            raise InputError("period has no effect without [periods]. Add those, or remove it.")
+        index = DemandIndex(stations, source)
+    parse = partial(parse_demand, index=index, source=source, capacity=capacity)
+    return reader.read(source, "demand", parse, [*index.labels, *HEADING_WORDS])
 
 
 def _track(
     settings: _CaseFile, reader: TableReader
 ) -> tuple[RailNetwork, StationIndex, dict[str, Any]]:
     """The network, its stations by name or code, and the limits of its sections and stations."""
-    ends, source, trains = None, settings.sections, list(settings.trains)
+    ends, source = None, settings.sections
+    of_the_case: dict[str, Any] = {
+        "parameters": settings.parameters,
+        "trains": list(settings.trains),
+        "has_periods": bool(settings.periods),
+    }
     if source:
         # By a reader of its own, since the notes come with the second reading.
         ends = TableReader(reader.folder).read(source, "sections", parse_section_ends)
-    parse = partial(
-        parse_stations, parameters=settings.parameters, section_ends=ends, trains=trains
-    )
+    parse = partial(parse_stations, section_ends=ends, **of_the_case)
     headings = [name for names in STATION_HEADINGS.values() for name in names]
     stations = reader.read(settings.stations, "stations", parse, headings)
     sections, index = (
@@ -201,9 +235,7 @@ def _track(
         StationIndex(stations.names, stations.codes),
     )
     if source:
-        parse_track = partial(
-            parse_sections, index=index, parameters=settings.parameters, trains=trains
-        )
+        parse_track = partial(parse_sections, index=index, **of_the_case)
         sections = reader.read(source, "sections", parse_track, index.labels)
     with located(str(reader.folder / (source or settings.stations).file)):
         network = RailNetwork(
@@ -224,12 +256,13 @@ def _track(
 
 def _plans(
     settings: _CaseFile,
+    hours: dict[str, float],
     reader: TableReader,
     network: RailNetwork,
     path: Path,
     baseline: Path | None,
 ) -> dict[str, NamedPlan]:
-    trains, hours = list(settings.trains), settings.parameters.period_hours
+    trains, hours = list(settings.trains), hours or {"": settings.parameters.period_hours}
 
     def read(source: _PlanSource, section: str | None, by: TableReader = reader) -> NamedPlan:
         parse = partial(parse_plan, network=network, trains=trains, hours=hours, number=source.plan)

@@ -6,10 +6,12 @@ from pathlib import Path
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.io.case_template import case_toml, write_new
 from pymoo_lineplan.io.cases import BUILT_IN_CASES, BUILT_IN_FOLDER
+from pymoo_lineplan.io.clock import Hours
 from pymoo_lineplan.io.gtfs.calendar import parse_date
-from pymoo_lineplan.io.gtfs.clock import Hours
 from pymoo_lineplan.io.gtfs.new_case import write_gtfs_case
 from pymoo_lineplan.io.gtfs.request import Request
+from pymoo_lineplan.io.names import fold
+from pymoo_lineplan.model.given_periods import MAX_PERIODS
 
 _EXAMPLE_TABLES = {
     "stations.csv": """\
@@ -68,6 +70,7 @@ def write_feed_case(
     agencies: Iterable[str] = (),
     modes: Iterable[str] = (),
     between: str | None = None,
+    periods: Iterable[str] = (),
 ) -> list[str]:
     """Write a GTFS feed's corridor between two stops, or with no ends its whole network.
 
@@ -83,5 +86,26 @@ def write_feed_case(
         agencies=tuple(agencies),
         modes=tuple(modes),
         hours=None if between is None else Hours.parse(between),
+        bands=_time_bands(periods),
     )
+    if request.hours and request.bands:
+        raise InputError("Give either --between, or a --period for each part of the day.")
     return write_gtfs_case(folder, feed, request)
+
+
+def _time_bands(texts: Iterable[str]) -> dict[str, Hours]:
+    bands: dict[str, Hours] = {}
+    for text in texts:
+        name, _, times = (part.strip() for part in text.rpartition("="))
+        if not name:
+            raise InputError(f"--period {text!r} has no name. Write it as in morning=06:00-09:30.")
+        hours = Hours.parse(times, "--period")
+        for other, its_hours in bands.items():
+            if fold(other) == fold(name):
+                raise InputError(f"--period {name!r} is given twice. Give each its own name.")
+            if hours.count_among([its_hours.start]) or its_hours.count_among([hours.start]):
+                raise InputError(f"The periods {other!r} and {name!r} overlap. Move one's hours.")
+        bands[name] = hours
+    if len(bands) > MAX_PERIODS:
+        raise InputError(f"There are {len(bands)} periods. Keep to {MAX_PERIODS}.")
+    return bands

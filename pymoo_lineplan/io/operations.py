@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, located
 from pymoo_lineplan.io.names import StationIndex, words
 from pymoo_lineplan.io.sections import END_HEADINGS
 from pymoo_lineplan.io.stations import read_stations
 from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
 from pymoo_lineplan.io.tables.records import Headings, Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
-from pymoo_lineplan.io.wording import located, quoted
+from pymoo_lineplan.io.wording import quoted
 from pymoo_lineplan.model.limits import Guarantee
 from pymoo_lineplan.model.network import Move, RailNetwork
 
@@ -35,11 +35,11 @@ def parse_junctions(sheet: Sheet, index: StationIndex, network: RailNetwork) -> 
     return tuple(moves)
 
 
-def parse_guarantees(sheet: Sheet, index: StationIndex) -> tuple[Guarantee, ...]:
+def parse_guarantees(sheet: Sheet, index: StationIndex, has_periods: bool) -> tuple[Guarantee, ...]:
     required = [["from"], ["to"], list(_MINIMUMS)]
     table = _find_table(sheet, index, _GUARANTEE_HEADINGS, required, MAX_GUARANTEES)
     origins, destinations = (read_stations(table, end, index) for end in END_HEADINGS)
-    minimums, guarantees = read_limits(table, _MINIMUMS), []
+    minimums, guarantees = read_limits(table, _MINIMUMS, has_periods), []
     for heading in table.unused:
         if "max_min" not in table.columns and {"time", "minutes"}.intersection(words(heading)):
             sheet.warn(f"the column {quoted(heading)} is not used. The longest time is max_min.")

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.errors import InputError, located, suggest
 from pymoo_lineplan.io.names import StationIndex, fold
 from pymoo_lineplan.io.stop_lists import StopsReader, stops_text
 from pymoo_lineplan.io.tables.files import TableReader
@@ -15,12 +15,12 @@ from pymoo_lineplan.io.tables.numbers import is_blank, is_number
 from pymoo_lineplan.io.tables.records import Headings, Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.tables.source import Source
-from pymoo_lineplan.io.wording import listed, located, quoted
+from pymoo_lineplan.io.wording import listed, quoted
 from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.model.allowed_lines import left_out_in_words
 from pymoo_lineplan.model.case import MAX_POOL_LINES, Case
 from pymoo_lineplan.model.limits import LocalLimits
-from pymoo_lineplan.model.lines import Plan, Stops, numbered, run_by, train_of
+from pymoo_lineplan.model.lines import Plan, Stops, during, numbered, period_of, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import MAX_TRAINS, trains_in, whole_trains_in
 from pymoo_lineplan.model.rules import PatternRules
@@ -39,10 +39,12 @@ _PLAN_HEADINGS = {
         "tph",
     ),
     "plan": (),
+    "period": ("time_period", "band", "time_band"),
 }
 _HINTS = {
     "stops": "A run's lines are in its plans.csv.",
     "frequency": "A frequency is the trains each way in the whole period.",
+    "period": "The case has periods, so give a row for each line in each period where it runs.",
 }
 
 
@@ -64,25 +66,28 @@ def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Pla
 
     Args:
         path: A table with `stops`, `frequency` or `trains_per_hour`, and `train` if the case has
-            several types.
+            several types; and `period`, if it has several of those.
         number: Picks one plan from a table with a `plan` column, such as a run's `plans.csv`.
     """
     reader, source = TableReader(), Source.parse({"file": str(path)}, "the plan")
-    network, trains, hours = case.network, list(case.trains), case.parameters.period_hours
+    network, trains = case.network, list(case.trains)
+    hours = {period.name: period.parameters.period_hours for period in case.periods}
     parse = partial(parse_plan, network=network, trains=trains, hours=hours, number=number)
     plan = reader.read(source, None, parse, [*network.stations, *trains]).plan
     reader.issue_warnings()
     return plan
 
 
-def line_columns(case: Case) -> list[str]:
-    return ["line", "stops", *["train"] * bool(case.trains)]
+def line_columns(case: Case, with_period: bool = True) -> list[str]:
+    has_period = with_period and bool(case.day.names)
+    return ["line", "stops", *["train"] * bool(case.trains), *["period"] * has_period]
 
 
-def line_cells(case: Case, line: Stops) -> list[str]:
+def line_cells(case: Case, line: Stops, with_period: bool = True) -> list[str]:
     """Under `line_columns`."""
-    cells = [case.line_name(line), stops_text(case.network, line)]
-    return cells + [train_of(line)] * bool(case.trains)
+    name, stops = case.line_name(line), stops_text(case.network, line)
+    cells = {"line": name, "stops": stops, "train": train_of(line), "period": period_of(line)}
+    return [cells[column] for column in line_columns(case, with_period)]
 
 
 def plan_csv(case: Case, plan: Plan) -> str:
@@ -96,14 +101,18 @@ def pool_csv(case: Case, lines: Iterable[Stops]) -> str:
     own = {name: getattr(case.local_limits, field) for name, field in _LIMITS.items()}
     limits = {name: bounds for name, bounds in own.items() if bounds}
     rows = (
-        [*line_cells(case, line), *(bounds.get(line) for bounds in limits.values())]
+        [*line_cells(case, line, with_period=False), *(own.get(line) for own in limits.values())]
         for line in lines
     )
-    return csv_text([*line_columns(case), *limits], rows)
+    return csv_text([*line_columns(case, with_period=False), *limits], rows)
 
 
 def parse_pool(
-    sheet: Sheet, network: RailNetwork, trains: Sequence[str], rules: PatternRules
+    sheet: Sheet,
+    network: RailNetwork,
+    trains: Sequence[str],
+    rules: PatternRules,
+    has_periods: bool,
 ) -> Pool:
     """A row that names no type of train stands for one line of each."""
     table, stops = _find_lines(sheet, network, trains, _POOL_HEADINGS, [["stops"]], MAX_POOL_LINES)
@@ -117,7 +126,7 @@ def parse_pool(
                     f"{sheet.place(table.rows[record])}: the same {same} as in row "
                     f"{table.rows[first] + 1}. Remove one.{back}"
                 )
-    names, limits = table.texts("line"), read_limits(table, _LIMITS)
+    names, limits = table.texts("line"), read_limits(table, _LIMITS, has_periods)
     held = (k for field, own in limits.items() if "_min_" in field for k, n in own.items() if n)
     if len(trains) > 1 and any(not table.texts("train")[k] for k in held):
         sheet.note("a row with a min_frequency and no train makes a line of each type run.")
@@ -135,13 +144,19 @@ def parse_pool(
 
 
 def parse_plan(
-    sheet: Sheet, network: RailNetwork, trains: Sequence[str], hours: float, number: int | None
+    sheet: Sheet,
+    network: RailNetwork,
+    trains: Sequence[str],
+    hours: Mapping[str, float],
+    number: int | None,
 ) -> NamedPlan:
-    """Rows with the same line add up."""
+    """Rows with the same line add up. `hours` has those of each period, by name."""
     required = [["stops"], ["frequency", "trains_per_hour"], *[["train"]] * (len(trains) > 1)]
+    required += [["period"]] * (len(hours) > 1)
     table, stops = _find_lines(sheet, network, trains, _PLAN_HEADINGS, required, MAX_PLAN_ROWS)
     table = _one_plan(table, number)
-    frequencies = _frequencies(table, hours)
+    periods = _periods(table, list(hours))
+    frequencies = _frequencies(table, [hours[name] for name in periods])
     plan: dict[Stops, int] = {}
     records: dict[Stops, list[int]] = {}
     for record, (line, *others) in enumerate(_lines(table, stops, trains)):
@@ -149,6 +164,7 @@ def parse_plan(
             raise InputError(
                 f"{table.place(record, 'train')} is empty. Name one of {listed(trains, 20)}."
             )
+        line = during(line, periods[record])
         count = plan.get(line, 0) + frequencies[record]
         if not (count <= MAX_TRAINS and count.is_integer()):
             column = "frequency" if "frequency" in table.columns else "trains_per_hour"
@@ -162,10 +178,26 @@ def parse_plan(
     _warn_of_return_workings(table, stops, records.values())
     texts = table.texts("line")
     names = {line: texts[first] for line, (first, *_) in records.items()}
+    if idle := [name for name in hours if name and name not in map(period_of, plan)]:
+        sheet.warn(f"no line runs in {listed(idle)}. Give each period its rows.")
     return NamedPlan(plan, {k: name for k, name in names.items() if name not in ("", numbered(k))})
 
 
-def _frequencies(table: Records, hours: float) -> list[float]:
+def _periods(table: Records, names: list[str]) -> list[str]:
+    """For each record, the name of its period."""
+    texts, index = table.texts("period"), StationIndex(names)
+    if not any(names):
+        if len(set(texts)) > 1:
+            table.sheet.warn("the case has no [periods], so the rows of all periods are added up.")
+        return [""] * len(texts)
+    for record, text in enumerate(texts):
+        if index.find(text) is None and (names[1:] or not is_blank(text)):
+            fault = f"unknown period {quoted(text)}" if text else "the period is missing"
+            raise InputError(f"{table.place(record, 'period')}: {fault}. {suggest(text, names)}")
+    return [names[index.find(text) or 0] for text in texts]
+
+
+def _frequencies(table: Records, period_hours: Sequence[float]) -> list[float]:
     """In trains per period. Where a row gives both columns, `frequency` counts."""
     counts = [math.nan] * len(table.rows)
     if "frequency" in table.columns:
@@ -173,6 +205,7 @@ def _frequencies(table: Records, hours: float) -> list[float]:
     for record, rate in enumerate(table.small_numbers("trains_per_hour").tolist()):
         if math.isnan(rate):
             continue
+        hours = period_hours[record]
         if math.isnan(counts[record]):
             with located(table.place(record, "trains_per_hour")):
                 counts[record] = float(whole_trains_in(hours, rate))

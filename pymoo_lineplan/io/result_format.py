@@ -1,5 +1,6 @@
 """A result, with its whole case, as plain data: the content of result.json."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from itertools import chain
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, SCORE_COLUMNS, checked_objectives
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.plain_data import (
     NO_OPERATING_RULES,
     Data,
@@ -20,7 +22,7 @@ from pymoo_lineplan.model.plain_data import (
     line_from_data,
     line_to_data,
 )
-from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
+from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_parts, whole_day
 from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot
 
 FORMAT_VERSION = 3
@@ -76,7 +78,7 @@ def result_to_data(result: Result) -> Data:
 def result_from_data(data: Data) -> Result:
     if data["format_version"] == 1:
         data = _from_format_1(data)
-    if data["format_version"] <= 2:  # These knew no operating rules.
+    if data["format_version"] <= 2:  # These knew no operating rules and no periods.
         data = data | {"case": data["case"] | NO_OPERATING_RULES}
     data = {"estimates": 0} | data  # A file without the key is of a run that made none.
     case, bound = case_from_data(data["case"], data.get("warnings", ())), data["front_bound"]
@@ -108,21 +110,41 @@ def _from_format_1(data: Data) -> Data:
 
 def _point_to_data(case: Case, point: ScoredPlan, plan: list[Any]) -> Data:
     """With whatever it would take a solver to find again."""
-    data: Data = {"plan": plan, **point.measures, "fleet": point.fleet}
-    if case.network.has_loops:
-        data["section_loads"] = point.section_loads
-    if case.parameters.waiting == "strategies" and point.travel_time_hours is not None:
-        data["waiting_hours"] = point.waiting_hours
+    parts = list(map(_part_to_data, case.periods, point.parts))
+    if not case.day.names:
+        return {"plan": plan, **parts[0]}
+    periods = dict(zip(case.day.names, parts, strict=True))
+    return {"plan": plan, **point.measures, "fleet": point.fleet, "periods": periods}
+
+
+def _part_to_data(period: Period, part: ScoredPlan) -> Data:
+    data: Data = {**part.measures, "fleet": part.fleet}
+    if period.network.has_loops:
+        data["section_loads"] = part.section_loads
+    if period.parameters.waiting == "strategies" and part.travel_time_hours is not None:
+        data["waiting_hours"] = part.waiting_hours
+    if part.violations:
+        data |= {"violations": part.violations, "not_carried": part.not_carried}
     return data
 
 
 def _points_from_data(
     case: Case, plans: list[Any], points: list[Data], is_front: bool
 ) -> tuple[ScoredPlan, ...]:
-    scored = scored_plans(case.period, plans, _measures(points, must_be_scored=is_front))
-    details = ("name", "violations", "section_loads")
+    day, by_period = case.day, []
+    for period, parts in zip(day.periods, day.by_period(list(map(day.split, plans))), strict=True):
+        own = [point["periods"][period.name] if period.name else point for point in points]
+        scored = scored_parts(period, parts, _measures(own, must_be_scored=is_front))
+        by_period.append(_with_stored(scored, own, "violations", "not_carried", "section_loads"))
+    whole = [whole_day(day, parts) for parts in zip(*by_period, strict=True)]
+    return _with_stored(whole, points, "name", "violations")
+
+
+def _with_stored(
+    scored: Sequence[ScoredPlan], points: list[Data], *keys: str
+) -> tuple[ScoredPlan, ...]:
     return tuple(
-        replace(point, **{key: frozen(stored[key]) for key in details if key in stored})
+        replace(point, **{key: frozen(stored[key]) for key in keys if key in stored})
         for point, stored in zip(scored, points, strict=True)
     )
 

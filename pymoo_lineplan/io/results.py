@@ -3,12 +3,11 @@
 import json
 from collections.abc import Mapping
 from functools import cache, partial
-from itertools import chain
 from operator import attrgetter
 from pathlib import Path
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.plans import line_cells, pool_csv
+from pymoo_lineplan.io.plans import line_cells, line_columns, pool_csv
 from pymoo_lineplan.io.result_format import FORMAT_VERSION, result_from_data, result_to_data
 from pymoo_lineplan.io.writing import csv_text, write_atomically
 from pymoo_lineplan.model.lines import Stops
@@ -31,7 +30,7 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
     folder = Path(folder)
     if not overwrite and (taken := files_in_the_way(folder)):
         raise InputError(f"{taken[0]} exists. Choose another folder, or pass overwrite=True.")
-    lines = sorted(set(chain.from_iterable(point.plan for point in result.front)))
+    lines = sorted({line for point in result.front for part in point.parts for line in part.plan})
     write_atomically(folder / "front.csv", _front_csv(result))
     write_atomically(folder / "plans.csv", _plans_csv(result))
     write_atomically(_pool_file(folder), pool_csv(result.case, lines))
@@ -107,9 +106,9 @@ def _plans_csv(result: Result) -> str:
 
     @cache
     def row_of(line: Stops) -> tuple[str, str]:
-        """Before and after the frequency: `train` comes last, where no older script looks."""
-        name, stops, *train = line_cells(case, line)
-        after = csv_text(["", *train], []) if train else "\n"
+        """Before and after the frequency: the newer columns come last, where no script looks."""
+        name, stops, *newer = line_cells(case, line)
+        after = csv_text(["", *newer], []) if newer else "\n"
         return csv_text([name, stops], []).rstrip("\n"), after
 
     rows = (
@@ -117,7 +116,8 @@ def _plans_csv(result: Result) -> str:
         for number, point in enumerate(result.front, 1)
         for line, trains in point.plan.items()
     )
-    return f"plan,line,stops,frequency{',train' * bool(case.trains)}\n" + "".join(rows)
+    name, stops, *newer = line_columns(case)
+    return csv_text(["plan", name, stops, "frequency", *newer], []) + "".join(rows)
 
 
 def _one_key_a_line(data: Mapping[str, object]) -> str:

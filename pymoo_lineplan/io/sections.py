@@ -50,7 +50,11 @@ def parse_section_ends(sheet: Sheet) -> set[str]:
 
 
 def parse_sections(
-    sheet: Sheet, index: StationIndex, parameters: Parameters, trains: Sequence[str]
+    sheet: Sheet,
+    index: StationIndex,
+    parameters: Parameters,
+    trains: Sequence[str],
+    has_periods: bool,
 ) -> Sections:
     table = _find_table(sheet)
     ends = tuple(zip(*(read_stations(table, end, index) for end in ("from", "to")), strict=True))
@@ -69,7 +73,11 @@ def parse_sections(
             )
     run_min = tuple(_run_min(table, parameters).tolist())
     return Sections(
-        ends, run_min, read_limits(table, _LIMITS), _ids(table), read_types(table, trains)
+        ends,
+        run_min,
+        read_limits(table, _LIMITS, has_periods),
+        _ids(table),
+        read_types(table, trains),
     )
 
 

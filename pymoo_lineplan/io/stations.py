@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.errors import InputError, located, suggest
 from pymoo_lineplan.io.names import StationIndex, fold
 from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
 from pymoo_lineplan.io.tables.numbers import Numbers, coordinates_in, is_blank, is_number
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
-from pymoo_lineplan.io.wording import located, quoted
+from pymoo_lineplan.io.wording import quoted
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
@@ -62,6 +62,7 @@ def parse_stations(
     parameters: Parameters,
     section_ends: Collection[str] | None = None,
     trains: Sequence[str] = (),
+    has_periods: bool = False,
 ) -> Stations:
     """`section_ends` are the folded names in the table of sections, if the case has one."""
     table = _find_table(sheet, section_ends)
@@ -82,7 +83,7 @@ def parse_stations(
     times: dict[str, Any] = {key: _minutes(table, key) for key in ("turn_min", "change_min")}
     dwell_min = _minutes(table, "dwell_min")
     times["dwell_min"] = tuple(float(parameters.dwell_min) if k is None else k for k in dwell_min)
-    limits = read_limits(table, _LIMITS)
+    limits = read_limits(table, _LIMITS, has_periods)
     others = {
         "terminals": _terminals(table),
         "no_terminal": _marked(table, "terminal", _NO),

@@ -1,9 +1,6 @@
 """Lists and counts in notes and error messages."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-
-from pymoo_lineplan.errors import InputError
+from collections.abc import Iterable, Mapping
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:
@@ -26,12 +23,3 @@ def counted(count: float, noun: str) -> str:
 def fleet_in_words(fleet: Mapping[str, int]) -> str:
     """Such as `17`, or `16 short, 3 long`."""
     return ", ".join(f"{trains:,} {name}".rstrip() for name, trains in fleet.items())
-
-
-@contextmanager
-def located(where: str) -> Iterator[None]:
-    """Name the file and place in an error raised by code that does not know them."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None

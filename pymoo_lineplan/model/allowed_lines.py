@@ -126,6 +126,11 @@ class AllowedLines:
         """The stops of the lines of `must_run` that any of several types may run."""
         return [tuple(each[0]) for each in map(self.of_each_type, self.rules.must_run) if each[1:]]
 
+    @cached_property
+    def held_stops(self) -> frozenset[Stops]:
+        """The patterns that every plan runs, on one type or another."""
+        return frozenset((*map(tuple, self.held), *self.required_stops))
+
     @property
     def held_but_banned(self) -> list[Stops]:
         """The lines that must run and may not. Of `required_stops`, that of the first type."""

@@ -1,27 +1,31 @@
 """A case: everything that defines one line planning problem, as the user gave it.
 
-It works out nothing itself, and no other part of the model imports it. Those take a `Period`, and
-the few properties here only pass on what they find.
+It works out nothing itself, and no other part of the model imports it. Those take a `Period` or
+the `Day`, and the few properties here only pass on what they find.
 """
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from os import PathLike
 from typing import Any
 
+from numpy import array_equal
 from numpy.typing import ArrayLike
 
-from pymoo_lineplan.errors import InputError, InputWarning
+from pymoo_lineplan.errors import InputError, InputWarning, located, suggest
 from pymoo_lineplan.model import from_arrays
 from pymoo_lineplan.model.allowed_lines import AllowedLines, left_out_in_words
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.demand import Direction, planned_trips
-from pymoo_lineplan.model.limits import Guarantee, Limits, LocalLimits
-from pymoo_lineplan.model.lines import Plan, Stops, as_line, numbered
+from pymoo_lineplan.model.given_periods import MAX_PERIODS, GivenPeriod
+from pymoo_lineplan.model.limits import Guarantee, Limits, LocalLimits, require_rates
+from pymoo_lineplan.model.lines import Plan, Stops, as_line, during, numbered, period_of, run_by
 from pymoo_lineplan.model.measures import checked_caps
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
@@ -43,6 +47,7 @@ class Case:
     Attributes:
         corridor: The railway, which is also called `network`.
         demand: Whole passengers per period; rows are origins. One direction is above the diagonal.
+            With `given_periods` it is their sum, which `None` asks for.
         pool: The user's lines, or `None` where `rules` say which lines may run.
         line_names: The names that the user gave to lines.
         plans: Plans to compare with, by name.
@@ -54,6 +59,7 @@ class Case:
         objectives: The measures of its front, unless a run names others. `None` is the usual pair.
         guarantees: The trains promised between two stations.
         caps: The table `[limits]`: by measure, the most that a plan may have.
+        given_periods: The tables `[periods.NAME]`, by name. `periods` has them filled in.
     """
 
     corridor: RailNetwork
@@ -73,10 +79,13 @@ class Case:
     objectives: tuple[str, ...] | None = None
     guarantees: tuple[Guarantee, ...] = ()
     caps: Mapping[str, float] = field(default_factory=dict)
+    given_periods: Mapping[str, GivenPeriod] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "given_periods", self._checked_periods())
         checked = {
-            "demand": self._checked_demand(),
+            "demand": self._whole_demand(),
+            "line_names": self._names_all_day() if self.given_periods else self.line_names,
             "rules": self.rules.on(self.network),
             "plans": {name: self.plan(plan) for name, plan in self.plans.items()},
             "pool": None if self.pool is None else self._checked_pool(self.pool),
@@ -97,17 +106,22 @@ class Case:
                 "keep_stops is a share of today's trains, but the case has no baseline. "
                 'Give today\'s plan, as in baseline = "today.csv", or remove keep_stops.'
             )
-        if self.trains_needed > MAX_TRAINS:
-            raise InputError(
-                f"The busiest section needs {self.trains_needed:,} trains; the limit is "
-                f"{MAX_TRAINS:,}. Scale the demand to one period, or raise seats."
-            )
+        if self.given_periods:
+            require_rates(self.local_limits, self.guarantees)
+        for period in self.periods:
+            with located(period.name and f"[periods.{period.name}]"):
+                period.parameters.require_whole_trains()
+                if period.trains_needed > MAX_TRAINS:
+                    raise InputError(
+                        f"The busiest section needs {period.trains_needed:,} trains; the limit is "
+                        f"{MAX_TRAINS:,}. Scale the demand to one period, or raise seats."
+                    )
         self._warn_of_lines_left_out()
 
     @classmethod
     def from_arrays(
         cls,
-        demand: ArrayLike,
+        demand: ArrayLike | None = None,
         *,
         km: ArrayLike | None = None,
         run_min: ArrayLike | None = None,
@@ -128,6 +142,7 @@ class Case:
         guarantees: Iterable[Mapping[str, Any]] = (),
         limits: Mapping[str, float] | None = None,
         baseline: Mapping[Any, int] | None = None,
+        periods: Mapping[str, Mapping[str, Any]] | None = None,
         **parameters: Any,
     ) -> "Case":
         """Build a case in memory.
@@ -157,13 +172,16 @@ class Case:
             guarantees: For each, the columns of the table of guarantees, as a dictionary.
             limits: By measure, the most that a plan may have.
             baseline: Today's plan.
+            periods: In place of `demand`: for each period's name, the keys of `[periods.NAME]`,
+                with a matrix as its `demand`.
             parameters: The keys of `[parameters]`, of which `dwell_min`, `turn_min` and
                 `change_min` may be one time per station; and the limits of single sections,
                 stations and lines of `pool`, such as `section_max_trains`. Each of those is one
                 number of trains for all, or one for each, with `None` for no limit.
         """
         direction = from_arrays.planned_direction(direction, has_sections=sections is not None)
-        passengers = planned_trips(demand, direction)
+        given_periods = from_arrays.periods_of(periods or {}, direction)
+        passengers = from_arrays.whole_demand(demand, given_periods, direction)
         bounds = from_arrays.take_local_limits(parameters)
         times = from_arrays.take_station_times(parameters)
         rules = with_max_detour(rules or PatternRules(), parameters)
@@ -187,18 +205,41 @@ class Case:
             local_limits=from_arrays.local_limits_of(bounds, network, lines or ()),
             guarantees=tuple(from_arrays.guarantee_of(each, network) for each in guarantees),
             caps=limits or {},
+            given_periods=given_periods,
         )
 
     def __repr__(self) -> str:
-        lines = self.period.allowed.count
+        lines = self.day.allowed.count
         return f"<Case {self.name!r}: {len(self.network)} stations, {lines:,} lines>"
 
     def with_waiting(self, rule: str | None) -> "Case":
         """The same case under the rule `paper` or `strategies`; with `None`, under its own."""
-        if rule in (None, self.parameters.waiting):
+        if rule is None or all(period.parameters.waiting == rule for period in self.periods):
             return self
-        Parameters.parse({"waiting": rule}, "The rule for waiting")
-        return replace(self, parameters=self.parameters.model_copy(update={"waiting": rule}))
+        Parameters.parse(own := {"waiting": rule}, "The rule for waiting")
+        periods = {
+            name: replace(each, parameters={**each.parameters, **own})
+            for name, each in self.given_periods.items()
+        }
+        parameters = self.parameters.model_copy(update=own)
+        return replace(self, parameters=parameters, given_periods=periods)
+
+    def in_period(self, name: str) -> "Case":
+        """One period as a case of its own, without the caps on the whole day."""
+        period = self.periods[self.day.names.index(self.period_named(name))]
+        plans = dict(zip(self.plans, period.plans, strict=True))
+        own: dict[str, Any] = {"demand": period.demand, "parameters": period.parameters}
+        return replace(self, **own, plans=plans, caps={}, given_periods={})
+
+    def period_named(self, name: str) -> str:
+        """The name, checked. A case with one period needs none."""
+        names = list(self.given_periods)
+        if name in names or not (name or names[1:]):
+            return name or next(iter(names), "")
+        if not name:
+            raise InputError(f"The case has several periods. Name one of: {', '.join(names)}.")
+        cure = suggest(name, names) if names else "The case has no [periods]."
+        raise InputError(f"Unknown period {name!r}. {cure}")
 
     @property
     def network(self) -> RailNetwork:
@@ -213,56 +254,75 @@ class Case:
     def periods(self) -> tuple[Period, ...]:
         """What plans are scored in. They share the track and the lines that may run."""
         types, kept = tuple(self.train_types), tuple(self.local_limits.kept_lines)
-        period = Period(
-            self.network,
-            AllowedLines(self.network, self.rules, types, self.pool, kept),
-            self.line_names,
-            self.train_types,
-            self.demand,
-            self.parameters,
-            self.local_limits,
-            self.guarantees,
-            self.caps,
-            tuple(self.plans.values()),
-            None if self.baseline is None else self.plans[self.baseline],
-        )
-        return (period,)
+        allowed = AllowedLines(self.network, self.rules, types, self.pool, kept)
+
+        def period(name: str, demand: Integers, parameters: Parameters, weight: float) -> Period:
+            plans = {
+                title: {during(s, ""): n for s, n in plan.items() if period_of(s) == name}
+                for title, plan in self.plans.items()
+            }
+            return Period(
+                self.network,
+                allowed,
+                self.line_names,
+                train_types(self.trains, parameters),
+                demand,
+                parameters,
+                self.local_limits,
+                self.guarantees,
+                self.caps,
+                tuple(plans.values()),
+                None if self.baseline is None else plans[self.baseline],
+                name,
+                weight,
+                is_alone=len(self.given_periods) < 2,
+            )
+
+        return tuple(
+            period(name, each.demand, each.parameters_over(self.parameters), each.weight)
+            for name, each in self.given_periods.items()
+        ) or (period("", self.demand, self.parameters, 1),)
+
+    @cached_property
+    def day(self) -> Day:
+        return Day(self.periods)
 
     @property
     def period(self) -> Period:
         """For code that plans a single period."""
-        (only,) = self.periods
-        return only
+        if self.periods[1:]:
+            raise InputError("Each period has its own of this. Ask case.in_period(name) for it.")
+        return self.periods[0]
 
     @property
     def lines(self) -> tuple[Stops, ...]:
         """The pool in its order, the lines that must run, and the patterns if they are few."""
-        return self.period.allowed.listed
+        return self.day.allowed.listed
 
     @property
     def lists_every_line(self) -> bool:
         """Whether `lines` is complete. If not, the search makes patterns as it goes."""
-        return self.period.allowed.are_all_listed
+        return self.day.allowed.are_all_listed
 
     @property
     def directed_loads(self) -> Integers:
         """The passengers on each section, forward and backward, were all to go the quickest way."""
-        return self.period.directed_loads
+        return reduce(add, (period.directed_loads for period in self.periods))
 
     @property
     def section_loads(self) -> Integers:
         """The same in each section's busier direction."""
-        return self.period.section_loads
+        return self.directed_loads.max(axis=0)
 
     @property
     def trains_needed(self) -> int:
-        """The trains that the busiest section needs, if all are of the largest type."""
-        return self.period.trains_needed
+        """The trains that each period's busiest section needs, if all are of the largest type."""
+        return sum(period.trains_needed for period in self.periods)
 
     @property
     def covering_plan(self) -> Plan:
         """A plan on few lines that carries everyone whom a line can serve, limits aside."""
-        return covering_plan(self.period)
+        return self.day.join(list(map(covering_plan, self.periods)))
 
     @property
     def limits(self) -> Limits:
@@ -271,11 +331,11 @@ class Case:
 
     def allows(self, stops: Stops) -> bool:
         """Whether a search may run this line."""
-        return (stops if isinstance(stops, tuple) else tuple(stops)) in self.period.allowed
+        return during(stops, "") in self.day.allowed
 
     def line_name(self, stops: Stops) -> str:
         """The user's name for the line, or else its stops counted from 1, such as `1-3-4`."""
-        return self.line_names.get(stops) or numbered(stops)
+        return self.line_names.get(during(stops, "")) or numbered(stops)
 
     def plan(self, frequencies: Mapping[Any, int]) -> Plan:
         """A checked plan without its idle lines. Stops may be names or positions."""
@@ -287,6 +347,8 @@ class Case:
                     f"The line {self.network.describe(tuple(line))!r} names no type of train. "
                     f"Write it as Line(stops, train), with one of: {', '.join(self.trains)}."
                 )
+            with located(f"The line {self.network.describe(line)!r}"):
+                line = during(line, self.period_named(period_of(as_line(given))))
             is_number = hasattr(frequency, "__float__")
             if not (is_number and 0 <= frequency <= MAX_TRAINS and frequency == int(frequency)):
                 raise InputError(
@@ -310,8 +372,30 @@ class Case:
                 object.__setattr__(self, "warnings", (*self.warnings, text))
                 warnings.warn(text, InputWarning, stacklevel=1)
 
-    def _checked_demand(self) -> Integers:
-        demand = planned_trips(self.demand, "both" if self.network.both_directions else "mean")
+    def _checked_periods(self) -> dict[str, GivenPeriod]:
+        if (count := len(self.given_periods)) > MAX_PERIODS:
+            raise InputError(f"There are {count} periods. Keep to {MAX_PERIODS}.")
+        periods = {}
+        for name, each in self.given_periods.items():
+            with located(f"[periods.{name}]"):
+                periods[name] = replace(each, demand=self._checked_demand(each.demand))
+        return periods
+
+    def _whole_demand(self) -> Integers:
+        if not self.given_periods:
+            return self._checked_demand(self.demand)
+        whole = self._checked_demand(sum(each.demand for each in self.given_periods.values()))
+        if self.demand is not None and not array_equal(self.demand, whole):
+            raise InputError("With periods, the demand is their sum. Change theirs, and give None.")
+        return whole
+
+    def _names_all_day(self) -> dict[Stops, str]:
+        """A stop pattern keeps its first name, whatever its period and its type of train."""
+        names = {tuple(line): name for line, name in reversed(dict(self.line_names).items())}
+        return {run_by(stops, train): names[stops] for stops in names for train in self.train_types}
+
+    def _checked_demand(self, given: ArrayLike) -> Integers:
+        demand = planned_trips(given, "both" if self.network.both_directions else "mean")
         if len(demand) != len(self.network):
             raise InputError(
                 f"The demand has {len(demand)} rows for {len(self.network)} stations. "

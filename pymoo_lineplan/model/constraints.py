@@ -5,9 +5,9 @@ the messages, the repair, the default limits, the search for conflicts and the e
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ from pymoo_lineplan.model.measures import (
     rates_by_type,
 )
 from pymoo_lineplan.model.parameters import as_fraction
-from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.period import Period, cached_by_period
 from pymoo_lineplan.model.ways import TIE_MINUTES
 
 Use = Callable[[LineTable], NDArray[Any]]
@@ -47,6 +47,8 @@ class Constraint:
             sum of `use` is then only a floor under the total.
         is_count: Whether the total is counted in whole numbers.
         unit: About what one train adds.
+        is_shared: Whether the bound is on the sum over all periods. One period's sum can show that
+            it is broken, but not by how much, so the whole plan's score is what gets reported.
     """
 
     key: str
@@ -62,6 +64,7 @@ class Constraint:
     per_train_in_service: Floats | None = None
     is_count: bool = True
     unit: float = 1
+    is_shared: bool = False
 
     @classmethod
     def of(cls, bound: Bound, use: Use, counts: str, place: str, **more: Any) -> "Constraint":
@@ -154,10 +157,11 @@ def _kept_stops(period: Period) -> Iterator[Constraint]:
 def _caps(period: Period) -> Iterator[Constraint]:
     """Those of `[limits]` on measures that are sums over trains."""
     for name, cap in period.caps.items():
-        measure, unit = MEASURES[name], _unit_of_cap(period, cap)
+        measure = MEASURES[name]
         if rate := measure.per_train_hour:
-            use = partial(hours_per_train, rates=rates_by_type(period, rate))
-            yield Constraint(name, cap, True, use, measure.amount, is_count=False, unit=unit)
+            use = partial(hours_per_train, rates=period.weight * rates_by_type(period, rate))
+            more: Any = {"unit": _unit_of_cap([period], cap), "is_shared": not period.is_whole_day}
+            yield Constraint(name, cap, True, use, measure.amount, is_count=False, **more)
         elif rate := measure.per_train_in_service:
             rates = rates_by_type(period, rate)
             yield _on_the_fleet(period, rates, name, cap, measure.amount, "", rates.max())
@@ -166,7 +170,7 @@ def _caps(period: Period) -> Iterator[Constraint]:
 FAMILIES = (_sections, _stations, _fleets, _required_stops, _guarantees, _kept_stops, _caps)
 
 
-@lru_cache(maxsize=4)
+@cached_by_period
 def own_constraints(period: Period) -> tuple[Constraint, ...]:
     """Those that a case has only if it sets them."""
     found = (constraint for family in FAMILIES for constraint in family(period))
@@ -174,17 +178,18 @@ def own_constraints(period: Period) -> tuple[Constraint, ...]:
 
 
 class ScoreCaps:
-    """The other caps of `[limits]`: only a plan's score shows whether it keeps them.
+    """The other caps of `[limits]`: only a whole plan's score shows whether it keeps them.
 
     That on `lines` is not among them, since it is `max_lines` by another name.
     """
 
-    def __init__(self, period: Period) -> None:
-        known = {"lines", *(each.key for each in _caps(period))}
-        self.caps = {name: cap for name, cap in period.caps.items() if name not in known}
+    def __init__(self, periods: Sequence[Period]) -> None:
+        sums = {each.key: each.is_shared for each in _caps(periods[0])} | {"lines": False}
+        self.caps = {name: cap for name, cap in periods[0].caps.items() if sums.get(name, True)}
+        self._is_sum = np.array([name in sums for name in self.caps], dtype=bool)
         self.labels = [f"{name} = {figure(cap, DECIMALS)}" for name, cap in self.caps.items()]
         self._columns = [list(MEASURES).index(name) for name in self.caps]
-        self._units = [_unit_of_cap(period, cap) for cap in self.caps.values()]
+        self._units = [_unit_of_cap(periods, cap) for cap in self.caps.values()]
 
     def excess(self, scores: Floats) -> Floats:
         """For each row of scores and each cap, in about trains: above 0 if it is broken."""
@@ -199,7 +204,10 @@ class ScoreCaps:
                 yield f"{figure(value)} {MEASURES[name].amount}, {beyond(value, label, cap)}"
 
     def binding(self, scores: Floats) -> list[str]:
-        return [self.labels[k] for k in np.flatnonzero(self.excess(scores) == 0)]
+        """Those that are met exactly; and sums over trains that have no room for one more."""
+        room = -self.excess(scores)
+        is_tight = (room == 0) | (self._is_sum & (room > 0) & (room < 1))
+        return [self.labels[k] for k in np.flatnonzero(is_tight)]
 
 
 def figure(value: float, decimals: int = 2) -> str:
@@ -232,8 +240,8 @@ def _on_the_fleet(
     )
 
 
-def _unit_of_cap(period: Period, cap: float) -> float:
-    return max(abs(cap), 1) / period.trains_needed
+def _unit_of_cap(periods: Sequence[Period], cap: float) -> float:
+    return max(abs(cap), 1) / sum(period.trains_needed for period in periods)
 
 
 def _column(matrix: str, index: int) -> Use:

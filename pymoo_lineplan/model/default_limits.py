@@ -9,11 +9,13 @@ from pymoo_lineplan.model.frequencies import Frequencies
 from pymoo_lineplan.model.limits import Bound, Limits
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
+from pymoo_lineplan.model.parameters import MAX_TRAINS
 from pymoo_lineplan.model.period import Period, kept_with_period
 
 # With patterns made during the search, the number of lines sets the length of the genome.
 USUAL_MAX_LINES = 20
+# The parameters whose defaults are worked out here.
+OPEN_LIMITS = "max_frequency", "min_trains", "max_trains", "max_lines"
 
 OwnBounds = dict[Stops, Bound]
 
@@ -38,12 +40,13 @@ def limits_of(period: Period) -> Limits:
     busiest = period.section_loads.max()
     on_one_line = max(least, *(train.trains_for(busiest) for train in period.train_types.values()))
     on_one_line = frequencies.rounded_up(on_one_line)
+    some_lines = min(parameters.max_lines or MAX_TRAINS, len(witness) + 2)
     roomy = max(
         2 * sum(witness),
         on_one_line,
         parameters.critical_frequency,
         min_trains + least,
-        len(witness) * frequencies.highest * bool(parameters.trains_per_hour),
+        some_lines * frequencies.highest * bool(parameters.trains_per_hour),
         *map(sum, plans),
     )
     roomy = min(frequencies.rounded_up(roomy), MAX_TRAINS)
@@ -68,8 +71,7 @@ def limits_of(period: Period) -> Limits:
 
 def parameters_in_force(period: Period) -> dict[str, Any]:
     """The parameters, with the limits that they leave open filled in."""
-    # Validated again, so that a default of 2 is 2.0, as it is once it has been stored.
-    given, limits = Parameters(**dict(period.parameters)).model_dump(), limits_of(period)
+    given, limits = period.parameters.as_data(), limits_of(period)
     return {k: getattr(limits, k, None) if v is None else v for k, v in given.items()}
 
 

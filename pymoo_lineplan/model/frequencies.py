@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.given_periods import MAX_PERIODS
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters, whole_trains_in
 
 
@@ -86,7 +87,7 @@ def _listed(parameters: Parameters) -> list[int]:
     return sorted({whole_trains_in(parameters.period_hours, rate) for rate in rates})
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=MAX_PERIODS)
 def _roundings(values: range | tuple[int, ...]) -> tuple[Integers, Integers, Integers]:
     """Up, down and to the nearest, for each number of trains up to the highest value."""
     lawful = np.array([0, *values])

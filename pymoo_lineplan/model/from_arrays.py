@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from pymoo_lineplan.errors import InputError, suggest
-from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.model.demand import Direction
+from pymoo_lineplan.errors import InputError, located, suggest
+from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.demand import Direction, planned_trips
+from pymoo_lineplan.model.given_periods import GivenPeriod, PeriodTable
 from pymoo_lineplan.model.limits import PER_HOUR, Guarantee, LocalLimits
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.network import RailNetwork, position_among
@@ -35,6 +36,26 @@ def planned_direction(direction: Direction | None, has_sections: bool) -> Direct
     if direction is not None and direction not in known:
         raise InputError(f"Unknown direction {direction!r}. {suggest(str(direction), known)}")
     return direction or ("both" if has_sections else "mean")
+
+
+def periods_of(given: Mapping[str, Any], direction: Direction) -> dict[str, GivenPeriod]:
+    if not isinstance(given, Mapping):
+        raise InputError('Case.from_arrays: give periods as {"peak": {"hours": 3, "demand": …}}.')
+    periods = {}
+    for name, values in given.items():
+        table, parameters = PeriodTable.with_parameters(name, values)
+        with located(f"[periods.{name}]"):
+            demand = planned_trips(values.get("demand", ()), direction)
+        periods[name] = GivenPeriod(table.hours, demand, table.weight, parameters, table.start)
+    return periods
+
+
+def whole_demand(demand: Any, periods: Mapping[str, GivenPeriod], direction: Direction) -> Integers:
+    if not periods:
+        return planned_trips(demand, direction)
+    if demand is not None or len({each.demand.shape for each in periods.values()}) > 1:
+        raise InputError("Case.from_arrays: give each period a demand of one size, and no other.")
+    return np.sum([each.demand for each in periods.values()], axis=0)
 
 
 def take_station_times(parameters: dict[str, Any]) -> dict[str, tuple[Any, ...]]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from pymoo_lineplan.model.constraints import Constraint, beyond, figure, own_con
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.frequencies import why_not_a_frequency
 from pymoo_lineplan.model.limits import Bound
-from pymoo_lineplan.model.line_table import LineTable, summed, table_of
-from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.line_table import LineTable, summed
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.period import Period, cached_by_period
 
 
-@lru_cache(maxsize=4)
+@cached_by_period
 def constraints_of(period: Period) -> tuple[Constraint, ...]:
     """The two on all trains (8), which every case has, and then the case's own."""
     limits = limits_of(period)
@@ -37,6 +36,7 @@ class LimitTable:
     Attributes:
         floor, least, most: The `FrequencyRange` of each line.
         use: A row per line and a column for each of `constraints`, in that one's `unit`.
+        is_shared: For each constraint, whether other periods use it too.
     """
 
     def __init__(self, table: LineTable) -> None:
@@ -51,9 +51,10 @@ class LimitTable:
         self.floor, self.least, self.most = ranges.T.copy()
         self.constraints = constraints = constraints_of(table.period)
         self.is_maximum = np.array([each.is_maximum for each in constraints])
+        self.is_shared = np.array([each.is_shared for each in constraints])
         self._bounds = np.array([each.bound for each in constraints], dtype=float)
-        self._units = np.array([each.unit for each in constraints], dtype=float)
-        self.use: Floats = np.array([each.use(table) for each in constraints]).T / self._units
+        self.units = np.array([each.unit for each in constraints], dtype=float)
+        self.use: Floats = np.array([each.use(table) for each in constraints]).T / self.units
         self._not_plain = [k for k, each in enumerate(constraints) if not each.is_plain]
 
     def totals(self, frequencies: Integers) -> Floats:
@@ -65,7 +66,7 @@ class LimitTable:
 
     def excess(self, frequencies: Integers) -> Floats:
         """For each plan and constraint, in trains: above 0 if it is broken, else minus its room."""
-        over = (self.totals(frequencies) - self._bounds) / self._units
+        over = (self.totals(frequencies) - self._bounds) / self.units
         return np.where(self.is_maximum, over, -over) + 0.0
 
     def out_of_range(self, frequencies: Integers) -> Integers:
@@ -77,24 +78,24 @@ class LimitTable:
         """For each plan, the trains missing on lines that must run, and do not."""
         return (frequencies <= 0) @ self.floor + self._absent_floor
 
-    def surplus_lines(self, frequencies: Integers) -> Integers:
-        """For each plan, the trains on its smallest lines past `max_lines`, or minus its room."""
-        surplus = np.count_nonzero(frequencies, axis=1) - self.limits.max_lines
-        if len(over := np.flatnonzero(surplus > 0)):
-            surplus[over] = np.sort(frequencies[over])[:, : -self.limits.max_lines].sum(axis=1)
-        return surplus
+    def breaches(self, frequencies: Integers) -> Floats:
+        """For each plan: `out_of_range`, `idle_held_trains`, and each unshared `excess`."""
+        by_line = self.out_of_range(frequencies), self.idle_held_trains(frequencies)
+        return np.column_stack([*by_line, self.excess(frequencies)[:, ~self.is_shared]])
 
     def violations(self, frequencies: Integers) -> list[str]:
-        """For one plan, a sentence on each broken limit: its name, its place and the amount."""
+        """For one plan, a sentence on each broken limit: its name, its place and the amount.
+
+        Those on all periods together, such as `max_lines`, are left to `Day`.
+        """
         (plan,) = self.table.plans(frequencies[None])
         found = [fault for line, trains in plan.items() for fault in self._of_line(line, trains)]
         for each, total in zip(self.constraints, self.totals(frequencies).tolist(), strict=True):
-            if total > each.bound if each.is_maximum else total < each.bound:
+            is_broken = total > each.bound if each.is_maximum else total < each.bound
+            if is_broken and not each.is_shared:
                 count = math.ceil(total) if each.is_count else total
                 fact = f"{figure(count)} {each.counts} {each.place}".rstrip()
                 found.append(f"{fact}, {beyond(count, each.setting, each.bound)}")
-        if len(plan) > self.limits.max_lines:
-            found.append(f"{len(plan)} lines run, {_beyond(len(plan), self.limits.lines_bound)}")
         return found + [
             self._why_not_idle(line) for line in self.limits.must_run if line not in plan
         ]
@@ -102,13 +103,8 @@ class LimitTable:
     def binding(self, frequencies: Integers) -> list[list[str]]:
         """For each plan, the limits that it meets with no room for a step more, or a step less."""
         excess = self.excess(frequencies)
-        labels = [*(each.label for each in self.constraints), str(self.limits.lines_bound)]
-        is_tight = np.column_stack(
-            [
-                (excess <= 0) & self._lacks_room(frequencies, -excess),
-                self.surplus_lines(frequencies) == 0,
-            ]
-        )
+        labels = [each.label for each in self.constraints]
+        is_tight = (excess <= 0) & self._lacks_room(frequencies, -excess) & ~self.is_shared
         # Left open, `min_trains` only repeats that the busiest section needs its seats.
         is_tight[:, 0] &= "min_trains" in self.table.period.parameters.model_fields_set
         return [
@@ -169,16 +165,10 @@ class LimitTable:
         return f"{name} is in must_run, but idle"
 
 
-@lru_cache(maxsize=4)
+@cached_by_period
 def listed_limits(period: Period) -> LimitTable:
     """The limits on the listed lines."""
     return LimitTable(LineTable(period, period.allowed.listed))
-
-
-def violations_of(period: Period, plan: Plan) -> list[str]:
-    """A sentence on each limit that a plan breaks, but for those that take an assignment."""
-    table, (frequencies,) = table_of(period, [plan])
-    return LimitTable(table).violations(frequencies)
 
 
 def _beyond(count: int, bound: Bound, whose: str = "") -> str:

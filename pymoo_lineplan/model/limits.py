@@ -1,7 +1,7 @@
 """The limits that a case sets. `constraints.py` says what they mean for a plan."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -100,6 +100,20 @@ class Guarantee:
             raise InputError("A guarantee needs two different stations.")
         if self.min_trains is None and self.min_trains_per_hour is None:
             raise InputError("A guarantee needs min_trains or min_trains_per_hour. Give one.")
+
+
+def require_rates(limits: LocalLimits, guarantees: Iterable[Guarantee]) -> None:
+    """For a case with periods."""
+    counts = [name for name, bounds in vars(limits).items() if bounds and PER_HOUR not in name]
+    for name in counts + ["min_trains" for each in guarantees if each.min_trains is not None]:
+        raise InputError(no_count_with_periods(name))
+
+
+def no_count_with_periods(name: str) -> str:
+    return (
+        f"{name} counts the trains of a whole period, and periods may differ in length. "
+        f"With [periods], give {twin_per_hour(name)} in its place."
+    )
 
 
 class FrequencyRange(NamedTuple):

@@ -20,6 +20,7 @@ from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.batch import Batch
 from pymoo_lineplan.model.limits import Limits
 from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.lines import Parts, Stops
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
@@ -47,6 +48,8 @@ class Measure:
         per_train_hour, per_train_in_service: What one of each type adds, if it is such a sum. The
             repair, the search for conflicts and the exact program can then follow a cap on it.
         is_usual: Whether it tells anything new of a period's plans. If not, only files have it.
+        is_peak: Whether the period that has most sets it. If not, the periods add up by weight.
+        of_day: Its value for a plan of several periods, where theirs do not give that.
     """
 
     title: str
@@ -58,6 +61,8 @@ class Measure:
     per_train_hour: Rate | None = None
     per_train_in_service: Rate | None = None
     is_usual: Callable[[Period], bool] = lambda period: True
+    is_peak: bool = False
+    of_day: Callable[[Parts], int] | None = None
 
     @property
     def amount(self) -> str:
@@ -141,7 +146,31 @@ def _by_trains_in_service(title: str, noun: str, rate: Rate, **more: Any) -> Mea
         return batch.fleet_by_type @ rates_by_type(batch.table.period, rate)
 
     worst = partial(_most_in_service, rate)
-    return Measure(title, noun, of, worst, is_count=True, per_train_in_service=rate, **more)
+    return Measure(title, noun, of, worst, True, per_train_in_service=rate, is_peak=True, **more)
+
+
+def count_lines(parts: Parts) -> int:
+    """A stop pattern counts once for each type that runs it, in the period where most do."""
+    if len(parts) == 1:
+        return len(parts[0])
+    most: dict[Stops, int] = {}
+    for part in parts:
+        types: dict[Stops, int] = {}
+        for pattern in map(tuple, part):
+            types[pattern] = count = types.get(pattern, 0) + 1
+            if count > most.get(pattern, 0):
+                most[pattern] = count
+    return sum(most.values())
+
+
+def part_time_patterns(parts: Parts) -> set[Stops]:
+    """Those that run in some periods but not in all."""
+    patterns = [set(map(tuple, part)) for part in parts]
+    return set.union(*patterns) - set.intersection(*patterns)
+
+
+def _has_others(period: Period) -> bool:
+    return not period.is_alone
 
 
 def _counts_cars(period: Period) -> bool:
@@ -166,6 +195,8 @@ MEASURES = {
         lambda batch: np.count_nonzero(batch.frequencies, axis=1),
         lambda period, limits: limits.max_lines,
         is_count=True,
+        is_peak=True,
+        of_day=count_lines,
     ),
     "changes": Measure(
         "Changes",
@@ -174,9 +205,9 @@ MEASURES = {
         lambda period, limits: period.demand.sum() * period.parameters.max_changes,
         is_count=True,
     ),
-    # Summaries and reports give the fleet in any case.
+    # Summaries and reports give the fleet in any case, which with one period is the same.
     "trains_in_service": _by_trains_in_service(
-        "Trains in service", "trains in service", lambda train: 1, is_usual=lambda period: False
+        "Trains in service", "trains in service", lambda train: 1, is_usual=_has_others
     ),
     "cars_in_service": _by_trains_in_service(
         "Cars in service", "cars in service", attrgetter("cars"), is_usual=_counts_cars
@@ -184,14 +215,15 @@ MEASURES = {
     "car_hours": _by_train_hours(
         "Car-hours", "car-hours", attrgetter("cars"), is_usual=_counts_cars
     ),
-    # Those that run in some periods but not in all. Within one period there are none.
     "part_time_lines": Measure(
         "Part-time lines",
         "part-time lines",
         lambda batch: np.zeros(len(batch.frequencies)),
-        lambda period, limits: 0,
+        lambda period, limits: limits.max_lines * _has_others(period),
         is_count=True,
-        is_usual=lambda period: False,
+        is_usual=_has_others,
+        is_peak=True,
+        of_day=lambda parts: len(part_time_patterns(parts)),
     ),
 }
 
@@ -201,9 +233,9 @@ SCORE_COLUMNS = (*MEASURES, "waiting_hours")
 
 
 def measured(batch: Batch) -> Floats:
-    """A row per plan and a column for each of `SCORE_COLUMNS`."""
+    """A row per plan and a column for each of `SCORE_COLUMNS`. `Day` rounds them, once summed."""
     columns = [measure.of(batch) for measure in MEASURES.values()]
-    return np.column_stack([*columns, batch.waiting_hours]).round(DECIMALS)
+    return np.column_stack([*columns, batch.waiting_hours])
 
 
 def worst_scores(period: Period, limits: Limits) -> Floats:
@@ -245,6 +277,8 @@ def checked_caps(given: Mapping[str, Any]) -> dict[str, float]:
         if name not in MEASURES:
             is_parameter = name in Parameters.model_fields
             cure = f"Move {name} under [parameters]." if is_parameter else suggest(name, MEASURES)
+            if name == "fleet":
+                cure = "Cap trains_in_service, or give each type of train its fleet."
             raise InputError(f"{name!r} is no measure, so it cannot be capped. {cure}")
         is_number = isinstance(cap, Real) and not isinstance(cap, bool) and abs(float(cap)) < 1e18
         # Standing passengers can take the empty seat-hours under 0.

@@ -6,9 +6,9 @@ from functools import lru_cache
 from numbers import Real
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, located
 from pymoo_lineplan.validation import Table
 
 MAX_TRAINS = 100_000
@@ -71,12 +71,20 @@ class Parameters(Table):
 
     @field_validator("trains_per_hour")
     @classmethod
-    def _gives_whole_trains(cls, rates: Any, info: ValidationInfo) -> Any:
+    def _has_a_frequency(cls, rates: Any) -> Any:
         if rates is not None and not any(rates):
             raise ValueError("list at least one frequency above 0")
-        for rate in rates or () if "period_hours" in info.data else ():
-            whole_trains_in(info.data["period_hours"], rate)
         return rates
+
+    def as_data(self) -> dict[str, Any]:
+        """Validated again, so that a default of 2 is 2.0, as it is once it has been stored."""
+        return Parameters(**dict(self)).model_dump()
+
+    def require_whole_trains(self) -> None:
+        """Not a check of the table itself, since a case's periods have hours of their own."""
+        for rate in self.trains_per_hour or ():
+            with located("trains_per_hour"):
+                whole_trains_in(self.period_hours, rate)
 
 
 def trains_in(hours: float, per_hour: float) -> float:
@@ -92,7 +100,7 @@ def whole_trains_in(hours: float, per_hour: float) -> int:
     if trains % 1:
         examples = (count / hours for count in (int(trains), int(trains) + 1) if count)
         raise InputError(
-            f"{per_hour:g} an hour are {trains:g} trains in period_hours = {hours:g}. Give a rate "
+            f"{per_hour:g} an hour are {trains:g} trains in {hours:g} hours. Give a rate "
             f"that makes a whole number, such as {' or '.join(f'{rate:.6g}' for rate in examples)}."
         )
     return int(trains)

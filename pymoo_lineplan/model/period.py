@@ -1,6 +1,6 @@
 """One period of a case: the plain data that scoring a plan takes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
@@ -14,6 +14,8 @@ from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.times import Times
 from pymoo_lineplan.model.trains import TrainType
 
+PLANS_RECALLED = 5000
+
 Derived = TypeVar("Derived")
 
 
@@ -25,8 +27,11 @@ class Period:
     lines to work out, such as the default limits, is a function of a period in a later module.
 
     Attributes:
-        caps: By measure, the most that a plan may have of it.
-        plans: The case's own, of which `baseline` is today's.
+        caps: By measure, the most that a plan may have of it, over all periods.
+        plans: This period's part of the case's own, of which `baseline` is today's.
+        name: Empty in a case without `[periods]`.
+        weight: How often it occurs.
+        is_alone: Whether it is its case's only period.
     """
 
     network: RailNetwork
@@ -40,11 +45,23 @@ class Period:
     caps: Mapping[str, float]
     plans: tuple[Plan, ...]
     baseline: Plan | None
+    name: str = ""
+    weight: float = 1
+    is_alone: bool = True
     _derived: dict[str, Any] = field(default_factory=dict, init=False)
+    _cached: dict[str, Any] = field(default_factory=dict, init=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_cached": {}}
 
     def with_parameters(self, **values: Any) -> "Period":
         """With others that the types of train do not take over."""
         return replace(self, parameters=self.parameters.model_copy(update=values))
+
+    @property
+    def is_whole_day(self) -> bool:
+        """Whether its own measures are those of the whole plan."""
+        return self.is_alone and self.weight == 1
 
     def describe_line(self, line: Stops) -> str:
         return self.network.describe_briefly(line, self.line_names.get(line))
@@ -98,11 +115,41 @@ class Period:
 
 def kept_with_period(function: Callable[[Period], Derived]) -> Callable[[Period], Derived]:
     """A cache that lives and is pickled with each period."""
+    return _remembered(function, "_derived")
 
+
+def cached_by_period(function: Callable[[Period], Derived]) -> Callable[[Period], Derived]:
+    """The same for what is large, or cannot be pickled. A copy of the period makes it again."""
+    return _remembered(function, "_cached")
+
+
+def _remembered(function: Callable[[Period], Derived], store: str) -> Callable[[Period], Derived]:
     @wraps(function)
     def cached(period: Period) -> Derived:
-        if function.__name__ not in period._derived:
-            period._derived[function.__name__] = function(period)
-        return period._derived[function.__name__]
+        known = getattr(period, store)
+        if function.__name__ not in known:
+            known[function.__name__] = function(period)
+        return known[function.__name__]
 
     return cached
+
+
+def recalled(
+    period: Period,
+    name: str,
+    plans: Sequence[Plan],
+    work_out: Callable[[list[Plan]], Iterable[Derived]],
+) -> list[Derived]:
+    """A value for each plan, of which only the new ones are worked out.
+
+    Most periods of a child are its parent's. Threads may share the store, so it is read only once.
+    """
+    known = period._cached.setdefault(name, {})
+    keys = [frozenset(plan.items()) for plan in plans]
+    found: dict[Any, Any] = {key: known.get(key) for key in keys}
+    if new := {key: plan for key, plan in zip(keys, plans, strict=True) if found[key] is None}:
+        if len(known) > PLANS_RECALLED:
+            known.clear()
+        found.update(zip(new, work_out(list(new.values())), strict=True))
+        known.update(found)
+    return [found[key] for key in keys]

@@ -7,20 +7,23 @@ from typing import Any
 import numpy as np
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.default_limits import parameters_in_force
+from pymoo_lineplan.model.default_limits import OPEN_LIMITS, parameters_in_force
+from pymoo_lineplan.model.given_periods import GivenPeriod, PeriodTable
 from pymoo_lineplan.model.limits import Guarantee, LocalLimits
-from pymoo_lineplan.model.lines import Stops, run_by, train_of
+from pymoo_lineplan.model.lines import Stops, during, period_of, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.rules import PatternRules
 
 Data = dict[str, Any]
 
 _NEWER_LISTS = "no_terminal", "junctions", "section_trains", "station_trains"
-# The keys of the operating rules, each with the value at which it changes nothing.
+# The keys of the operating rules and the periods, each with the value at which it changes nothing.
 NO_OPERATING_RULES: Data = dict.fromkeys((*_NEWER_LISTS, "turn_min", "change_min"), ()) | {
     "guarantees": [],
     "caps": {},
+    "periods": {},
 }
 _UNUSED = NO_OPERATING_RULES | {
     "trains_per_hour": None,
@@ -31,15 +34,20 @@ _UNUSED = NO_OPERATING_RULES | {
 
 
 def case_to_data(case: Case) -> Data:
-    """`parameters` has the values in force; `given` names those that the user set."""
+    """`parameters` has the values in force; `given` names those that the user set.
+
+    With periods, each has its own `defaults` for the limits that are left open.
+    """
     rules = vars(case.rules) | {"must_run": list(map(line_to_data, case.rules.must_run))}
     return {
         "name": case.name,
         "notes": case.notes,
         **asdict(case.network),
-        "parameters": parameters_in_force(case.period),
+        "parameters": case.parameters.as_data()
+        if case.given_periods
+        else parameters_in_force(case.period),
         "given": sorted(case.parameters.model_dump(exclude_unset=True, exclude_none=True)),
-        "trains": {name: case.train_types[name].model_dump() for name in case.trains},
+        "trains": {name: _train_to_data(case, name) for name in case.trains},
         "local_limits": {
             name: by_line_to_data(bounds) if name.startswith("line") else list(bounds.items())
             for name, bounds in vars(case.local_limits).items()
@@ -54,7 +62,37 @@ def case_to_data(case: Case) -> Data:
         "objectives": case.objectives,
         "guarantees": list(map(asdict, case.guarantees)),
         "caps": dict(case.caps),
+        "periods": {
+            name: _period_to_data(given, period)
+            for (name, given), period in zip(case.given_periods.items(), case.periods, strict=False)
+        },
     }
+
+
+def _train_to_data(case: Case, name: str) -> Data:
+    """Filled in, but for what each period may fill in differently."""
+    is_open = case.given_periods and "max_occupancy" not in case.trains[name]
+    return case.train_types[name].model_dump(exclude={"max_occupancy"} if is_open else None)
+
+
+def _period_to_data(given: GivenPeriod, period: Period) -> Data:
+    in_force = parameters_in_force(period)
+    return {
+        "hours": float(given.hours),
+        "weight": float(given.weight),
+        "start": given.start and given.start.isoformat(),
+        "parameters": dict(given.parameters),
+        "defaults": {key: in_force[key] for key in OPEN_LIMITS if key not in given.parameters},
+        "demand": given.demand.tolist(),
+    }
+
+
+def _period_from_data(name: str, data: Data) -> GivenPeriod:
+    own = {key: data[key] for key in PeriodTable.model_fields} | data["parameters"]
+    table, parameters = PeriodTable.with_parameters(name, own)
+    defaults = Parameters.parse(data["defaults"], name).model_dump(exclude_unset=True)
+    demand = np.array(data["demand"])
+    return GivenPeriod(table.hours, demand, table.weight, parameters, table.start, defaults)
 
 
 def data_in_use(case: Case) -> Data:
@@ -66,7 +104,7 @@ def data_in_use(case: Case) -> Data:
     def used(table: Data) -> Data:
         return {k: v for k, v in table.items() if k not in _UNUSED or v != _UNUSED[k]}
 
-    period, data = case.period, case_to_data(case)
+    period, data = case.periods[0], case_to_data(case)
     data |= {"parameters": used(data["parameters"]), "rules": used(data["rules"])}
     data["trains"] = {name: used(train) for name, train in data["trains"].items()}
     named = (*(case.pool or ()), *case.rules.must_run)
@@ -104,16 +142,20 @@ def case_from_data(data: Data, warnings: Iterable[str] = ()) -> Case:
         frozen(data.get("objectives")),
         tuple(Guarantee(**each) for each in data["guarantees"]),
         data["caps"],
+        {name: _period_from_data(name, each) for name, each in data["periods"].items()},
     )
 
 
 def line_to_data(line: Any) -> Any:
-    """Its stops; or, if it names its train, a table of `stops` and `train`."""
-    return {"stops": list(line), "train": train_of(line)} if train_of(line) else list(line)
+    """Its stops; or, if it names its train or its period, a table of `stops` and those."""
+    named = {"train": train_of(line)} | ({"period": period_of(line)} if period_of(line) else {})
+    return {"stops": list(line), **named} if any(named.values()) else list(line)
 
 
 def line_from_data(data: Any) -> Stops:
-    return run_by(data["stops"], data["train"]) if isinstance(data, dict) else tuple(data)
+    if not isinstance(data, dict):
+        return tuple(data)
+    return during(run_by(data["stops"], data["train"]), data.get("period", ""))
 
 
 def by_line_to_data(values: Mapping[Stops, Any]) -> list[Any]:

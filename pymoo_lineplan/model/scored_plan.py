@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.batch import Batch
-from pymoo_lineplan.model.constraints import ScoreCaps
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Plan, Stops
@@ -45,6 +45,10 @@ class ScoredPlan:
         station_trains: The trains that stop at each station, in one direction.
         empty_share: From `evaluate`: each line's empty seat-hours over its seat-hours. Equally
             good assignments can load single lines differently, so it may vary by engine.
+        not_carried: Those of the violations that say who has no train or no seat.
+        periods: In a case with `[periods]`, by name: the plan's part, scored in that period alone.
+            The whole plan's `fleet` is then the most that a period needs of each type, and its
+            loads, seats and trains are the plain sums of the periods'.
     """
 
     plan: Plan
@@ -63,6 +67,8 @@ class ScoredPlan:
     section_places: tuple[int, ...] = _detail()
     station_trains: tuple[int, ...] = _detail()
     empty_share: Mapping[Stops, float] = _detail(dict)
+    not_carried: tuple[str, ...] = _detail()
+    periods: Mapping[str, "ScoredPlan"] = _detail(dict)
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -74,6 +80,11 @@ class ScoredPlan:
     def measures(self) -> dict[str, float | None]:
         """All of them, by name."""
         return {name: getattr(self, name) for name in MEASURES}
+
+    @property
+    def parts(self) -> tuple["ScoredPlan", ...]:
+        """One for each period. In a case without `[periods]` that is the plan itself."""
+        return tuple(self.periods.values()) or (self,)
 
     @property
     def trains(self) -> int:
@@ -90,10 +101,10 @@ class ScoredPlan:
         return alpha * self.empty_seat_hours + (1 - alpha) * self.travel_time_hours
 
 
-def scored_plans(
+def scored_parts(
     period: Period, plans: Sequence[Plan], known: Floats | None = None
 ) -> tuple[ScoredPlan, ...]:
-    """The plans with their details, but not their violations.
+    """Plans of one period with their details, but not their violations.
 
     Their loads are those of the quickest ways. With loops, only an assignment gives the true ones.
 
@@ -109,7 +120,7 @@ def scored_plans(
 
 def _scored(period: Period, plans: Sequence[Plan], known: Floats) -> Iterator[ScoredPlan]:
     batch = Batch.of(*table_of(period, plans))
-    scores, caps = np.where(np.isnan(known), measured(batch), known), ScoreCaps(period)
+    scores = np.where(np.isnan(known), measured(batch), known)
     binding = LimitTable(batch.table).binding(batch.frequencies)
     changing_hours = np.nan_to_num(batch.changing_hours).tolist()
     fleets, seats, places, stopping, loads, changing = (
@@ -124,20 +135,11 @@ def _scored(period: Period, plans: Sequence[Plan], known: Floats) -> Iterator[Sc
         )
     )
     for k, plan in enumerate(plans):
-        *figures, waiting = scores[k].tolist()
-        measures = {
-            name: None if math.isnan(value) else int(value) if measure.is_count else value
-            for (name, measure), value in zip(MEASURES.items(), figures, strict=True)
-        }
-        empty, travel = map(measures.pop, DEFAULT_OBJECTIVES)
         yield ScoredPlan(
             plan,
-            empty,
-            travel,
-            other_measures=measures,
+            **_as_fields(scores[k]),
             fleet=dict(zip(period.train_types, fleets[k], strict=True)),
-            binding=(*binding[k], *caps.binding(scores[k])),
-            waiting_hours=waiting,
+            binding=tuple(binding[k]),
             changing_hours=changing_hours[k],
             station_changes=tuple(changing[k]),
             section_loads=tuple(map(tuple, loads[k])),
@@ -145,3 +147,52 @@ def _scored(period: Period, plans: Sequence[Plan], known: Floats) -> Iterator[Sc
             section_places=tuple(places[k]),
             station_trains=tuple(stopping[k]),
         )
+
+
+def whole_day(day: Day, parts: Sequence[ScoredPlan]) -> ScoredPlan:
+    """The plan of which these are the periods, with the limits on all of them together."""
+    plans = [part.plan for part in parts]
+    rows = [np.array([[getattr(part, name) for name in SCORE_COLUMNS]], float) for part in parts]
+    (scores,) = day.scores([plans], rows)
+    whole = replace(parts[0], **_as_fields(scores), **(_summed(day, parts) if day.names else {}))
+    broken = day.in_each(
+        [k for k in part.violations if k not in part.not_carried] for part in parts
+    )
+    broken += (*day.too_many_lines(whole.lines), *day.caps.violations(scores))
+    not_carried = day.in_each(part.not_carried for part in parts)
+    binding = day.in_each(part.binding for part in parts)
+    binding += [str(day.lines_bound)] * (whole.lines == day.lines_bound.trains)
+    return replace(
+        whole,
+        violations=(*broken, *not_carried),
+        not_carried=tuple(not_carried),
+        binding=(*binding, *day.caps.binding(scores)),
+    )
+
+
+def _summed(day: Day, parts: Sequence[ScoredPlan]) -> dict[str, Any]:
+    def total(name: str) -> Any:
+        return np.sum([getattr(part, name) for part in parts], axis=0).tolist()
+
+    by_place = "station_changes", "section_seats", "section_places", "station_trains"
+    weights = [period.weight for period in day.periods]
+    return {name: tuple(total(name)) for name in by_place} | {
+        "plan": day.join([part.plan for part in parts]),
+        "fleet": {name: max(part.fleet[name] for part in parts) for name in parts[0].fleet},
+        "changing_hours": float(np.dot(weights, [part.changing_hours for part in parts])),
+        "section_loads": tuple(map(tuple, total("section_loads"))),
+        "empty_share": day.join([part.empty_share for part in parts]),  # type: ignore[misc]
+        "periods": dict(zip(day.names, parts, strict=True)),
+    }
+
+
+def _as_fields(scores: Floats) -> dict[str, Any]:
+    """A row of `SCORE_COLUMNS`, as fields of a scored plan. A weight can make a count uneven."""
+    *figures, waiting = scores.tolist()
+    measures = {
+        name: None if math.isnan(value) else int(value) if is_whole else value
+        for (name, measure), value in zip(MEASURES.items(), figures, strict=True)
+        for is_whole in [measure.is_count and value.is_integer()]
+    }
+    objectives = {name: measures.pop(name) for name in DEFAULT_OBJECTIVES}
+    return objectives | {"other_measures": measures, "waiting_hours": waiting}

@@ -10,7 +10,7 @@ from pymoo.core.population import Population
 
 from pymoo_lineplan.annealing.effort import EffortSplit
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.constraints import ScoreCaps, own_constraints
+from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators.conventions import MADE_BY, OperatorKind
 from pymoo_lineplan.operators.selection import violations
@@ -52,14 +52,16 @@ class Annealing:
     def works_on(case: Case) -> bool:
         """The estimate assumes fixed section loads, the paper's wait, and limits that are sums.
 
-        So it is not used with loops, changes or `strategies`, nor under a limit on a fleet that is
-        rounded in parts, a cap that takes an assignment, or a guarantee on lines that it makes up.
+        So it is not used with several periods, loops, changes or `strategies`, nor under a limit
+        on a fleet that is rounded in parts, a cap that takes an assignment, or a guarantee on lines
+        that it makes up.
         """
-        period = case.period
+        period = case.periods[0]
         return (
-            period.has_fixed_loads
+            period.is_whole_day
+            and period.has_fixed_loads
             and period.parameters.waiting == "paper"
-            and not ScoreCaps(period).caps
+            and not case.day.caps.caps
             and all(each.per_train_in_service is None for each in own_constraints(period))
             and (case.lists_every_line or not any(each.stops for each in own_constraints(period)))
         )
@@ -84,7 +86,7 @@ class Annealing:
         met = Population.merge(algorithm.pop, algorithm.off)
         if not len(feasible := met[violations(met) <= 0]):
             return usual()
-        split, wanted = EffortSplit(problem.period), getattr(algorithm, "n_offsprings", None)
+        split, wanted = EffortSplit(problem.case.period), getattr(algorithm, "n_offsprings", None)
         offspring = (
             _with_count(algorithm, "n_offsprings", split.offspring(wanted), usual)
             if wanted

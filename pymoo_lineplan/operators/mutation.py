@@ -1,6 +1,7 @@
 """Mutation by the moves that a planner would try."""
 
-from itertools import accumulate
+from collections.abc import Callable
+from itertools import accumulate, islice
 from random import Random
 from typing import Annotated, Any
 
@@ -10,14 +11,23 @@ from pymoo.core.mutation import Mutation
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.lines import Stops, run_by, train_of
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.operators.conventions import Draft, Probability, Weight, fast_rng
 from pymoo_lineplan.operators.neighbours import neighbours_in
+from pymoo_lineplan.operators.whole_day import (
+    carry_over,
+    keeps_the_days_limits,
+    share_lines,
+    switch_part_of_the_day,
+)
 from pymoo_lineplan.problem import LinePlanningProblem
 
 MOVES = ("add", "drop", "move", "swap", "split", "trade", "retype", "cut", "join")
+# How often a move that opens or closes a stop pattern is made in all periods.
+NEW_LINES_ALL_DAY = 0.9
 
 
 class MoveMutation(Mutation):
@@ -25,6 +35,9 @@ class MoveMutation(Mutation):
 
     A mutated plan gets 1 / (1 − `again`) moves on average. Each keeps to `max_lines`,
     `frequency_step`, `trains_per_hour`, the rules on lines and every line's own limits.
+
+    With periods, a move is made in one of them. If it opens or closes a stop pattern, the others
+    nearly always follow, in proportion to their trains.
 
     Args:
         again: The chance of one more move after each.
@@ -37,6 +50,8 @@ class MoveMutation(Mutation):
         retype: Weight: some or all trains of a line become another type, if the case has one.
         cut: Weight: a line becomes two at an interchange. Only on a network, or with changes.
         join: Weight: two lines that meet end to end become one. Only on a network, or with changes.
+        part_day: Weight: a line stops running in one period, or starts to. Only with periods.
+        all_day: The chance that the other periods follow a change of frequency or type too.
     """
 
     def __init__(
@@ -52,35 +67,63 @@ class MoveMutation(Mutation):
         retype: Weight = 2.0,
         cut: Weight = 1.0,
         join: Weight = 1.0,
+        part_day: Weight = 1.0,
+        all_day: Probability = 0.3,
     ) -> None:
         super().__init__(prob=prob)
         self.again = again
         self.weights = (add, drop, move, swap, split, trade)
         self.retype, self.cut, self.join = retype, cut, join
-        if not sum(self.weights) + retype + cut + join > 0:
+        self.part_day, self.all_day = part_day, all_day
+        if not sum(self.weights) + retype + cut + join + part_day > 0:
             raise InputError("Give at least one of the moves a weight above 0.")
 
     def _do(
         self, problem: LinePlanningProblem, X: Any, *, random_state: np.random.Generator, **_: Any
     ) -> Integers:
         rng = fast_rng(random_state)
-        period, editor = problem.period, Editor(problem.period, rng)
+        day, period = problem.day, problem.day.periods[0]
+        editors = [Editor(each, rng) for each in day.periods]
         has_types = len(period.train_types) > 1
         has_junctions = not period.network.is_corridor or period.parameters.max_changes > 0
         further = self.retype * has_types, self.cut * has_junctions, self.join * has_junctions
-        if not (odds := list(accumulate((*self.weights, *further))))[-1]:
+        weights = (*self.weights, *further, self.part_day * (len(day) > 1))
+        if not (odds := list(accumulate(weights)))[-1]:
             raise InputError("None of the moves that have a weight applies to this case. Add one.")
-        moves = [getattr(editor, name) for name in MOVES]
         counts = random_state.geometric(1 - self.again, len(X)).tolist()
-        chosen = iter(rng.choices(moves, cum_weights=odds, k=sum(counts)))
-        plans = problem.decode(X)
-        for plan, count in zip(plans, counts, strict=True):
-            for _move in range(count):
-                if not plan:
-                    line = editor.neighbours.any_line(random_state)
-                    plan[line] = editor.limits.range_of(line).least
-                next(chosen)(plan)
-        return problem.encode(plans)
+        chosen = iter(rng.choices((*MOVES, "part_day"), cum_weights=odds, k=sum(counts)))
+        plans = problem.decode_periods(X)
+        for parts, count in zip(plans, counts, strict=True):
+            for move in islice(chosen, count):
+                k = rng.randrange(len(day)) if len(day) > 1 else 0
+                if not parts[k]:
+                    line = editors[k].neighbours.any_line(random_state)
+                    parts[k][line] = editors[k].limits.range_of(line).least
+                if len(day) == 1:
+                    getattr(editors[k], move)(parts[k])
+                else:
+                    self._move_in_a_day(day, parts, k, getattr(editors[k], move, None), rng)
+        return problem.encode_periods(plans)
+
+    def _move_in_a_day(
+        self,
+        day: Day,
+        parts: list[Draft],
+        period: int,
+        move: Callable[[Draft], None] | None,
+        rng: Random,
+    ) -> None:
+        """With no `move`, a line starts or stops running for a part of the day."""
+        if move is None:
+            switch_part_of_the_day(day, parts, rng)
+        else:
+            before = dict(parts[period])
+            move(parts[period])
+            is_new = set(map(tuple, before)) != set(map(tuple, parts[period]))
+            odds = NEW_LINES_ALL_DAY if is_new else self.all_day
+            if rng.random() < odds or not keeps_the_days_limits(day, parts):
+                carry_over(day, parts, period, before, rng)
+        share_lines(day, parts, rng)
 
 
 class Editor:

@@ -1,6 +1,6 @@
 """Which lines are like a given one, and where new ones come from."""
 
-from functools import cached_property, lru_cache
+from functools import cached_property
 from random import Random
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Stops, run_by, train_of
-from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.period import Period, cached_by_period
 from pymoo_lineplan.model.suggestions import Suggestions, candidate_lines
 
 # The chance of each next-nearest listed line, as a share of the one before.
@@ -76,6 +76,6 @@ class Neighbours:
         return nearest
 
 
-@lru_cache(maxsize=4)
+@cached_by_period
 def neighbours_in(period: Period) -> Neighbours:
     return Neighbours(period)

@@ -11,9 +11,10 @@ from pymoo.core.selection import Selection
 
 from pymoo_lineplan.encoding import whole_genes
 from pymoo_lineplan.model.arrays import Integers
+from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.operators.conventions import Count, Probability
-from pymoo_lineplan.operators.repair import repaired
-from pymoo_lineplan.operators.sampling import random_plan
+from pymoo_lineplan.operators.repair import repaired_days
+from pymoo_lineplan.operators.sampling import random_days, random_plan
 from pymoo_lineplan.operators.selection import fitness, violations
 from pymoo_lineplan.problem import LinePlanningProblem
 
@@ -36,9 +37,8 @@ class LimitsSampling(Sampling):
         random_state: np.random.Generator,
         **_: Any,
     ) -> Integers:
-        period = problem.period
-        plans = [random_plan(period, random_state) for _ in range(n_samples)]
-        return problem.encode(repaired(period, plans, random_state, capacity=False))
+        plans = random_days(problem.day, random_plan, n_samples, random_state)
+        return problem.encode_periods(repaired_days(problem.day, plans, random_state, False))
 
 
 class RouletteSelection(Selection):
@@ -83,7 +83,7 @@ class OnePointCrossover(Crossover):
     def _do(
         self, problem: LinePlanningProblem, X: Any, *, random_state: np.random.Generator, **_: Any
     ) -> Any:
-        starts = problem.frequency_genes
+        starts = np.flatnonzero(problem.gene_periods == 0)
         cuts = random_state.choice(starts[1:] if len(starts) > 1 else starts, size=X.shape[1])
         return np.where(np.arange(problem.n_var) < cuts[:, None], X, X[::-1])
 
@@ -121,12 +121,12 @@ class TwoPointMutation(Mutation):
         second = (
             first + random_state.integers(1, max(problem.n_var, 2), len(genes))
         ) % problem.n_var
-        low = min(self.low, problem.case.limits.max_frequency // 3)
         for points in (first, second):
             values = random_state.integers(problem.xu[points].astype(int) + 1)
-            is_frequency = np.isin(points, frequencies)
-            values[(values < low) & is_frequency] = 0
-            values[is_frequency] = problem.case.limits.frequencies.at_least(values[is_frequency])
+            for k, limits in enumerate(map(limits_of, problem.day.periods)):
+                is_own = problem.gene_periods[points] == k
+                values[is_own & (values < min(self.low, limits.max_frequency // 3))] = 0
+                values[is_own] = limits.frequencies.at_least(values[is_own])
             genes[np.arange(len(genes)), points] = values
         return genes
 

@@ -1,29 +1,29 @@
 """Repair of the limits, and of missing capacity."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from functools import cached_property, lru_cache
-from itertools import chain, compress
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pymoo.core.repair import Repair
 
-from pymoo_lineplan.assignment.time_limit import heed_the_limit
 from pymoo_lineplan.encoding import whole_genes
-from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
-from pymoo_lineplan.model.bottlenecks import Bottlenecks, fixed_bottlenecks
-from pymoo_lineplan.model.connections import Connections
+from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.limit_table import LimitTable, listed_limits
-from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.parameters import MAX_TRAINS
+from pymoo_lineplan.model.line_table import LineTable, table_of
+from pymoo_lineplan.model.lines import Parts, Plan
 from pymoo_lineplan.model.period import Period
-from pymoo_lineplan.model.routing import Routing
-from pymoo_lineplan.operators.conventions import Draft
+from pymoo_lineplan.operators.conventions import Draft, fast_rng
 from pymoo_lineplan.operators.neighbours import neighbours_in
+from pymoo_lineplan.operators.seat_repair import OtherPeriods, repair_for
+from pymoo_lineplan.operators.whole_day import keeps_the_days_limits, share_lines
 from pymoo_lineplan.problem import LinePlanningProblem
+
+# Repairing one period can open a line that the day has no room for, and closing one loses seats.
+MAX_PASSES = 2
 
 
 class PlanRepair(Repair):
@@ -32,7 +32,7 @@ class PlanRepair(Repair):
     It solves no assignment. It sees only that each pair, section and station needs seats for its
     passengers, so a plan that it passes can still fail. Where passengers may change, it adds a line
     only for those who have no chain at all. It is greedy, so where limits are tight a plan may
-    still break one.
+    still break one. With periods, it prefers lines that the other periods run.
 
     Args:
         capacity: Also add the missing seats.
@@ -51,339 +51,70 @@ class PlanRepair(Repair):
     ) -> Integers:
         # pymoo gives no generator to a repair that is attached to another operator.
         random_state = random_state or np.random.default_rng(0)
-        period = problem.period
-        if period.allowed.are_all_listed:
+        day = problem.day
+        if day.allowed.are_all_listed and len(day) == 1:  # The genes are then the frequencies.
             frequencies = whole_genes(X, problem.n_var).copy()
-            repair = _repair_for(listed_limits(period), frequencies, random_state)
+            repair = repair_for(listed_limits(day.periods[0]), frequencies, random_state)
             return repair.repaired(self.capacity)
-        return problem.encode(repaired(period, problem.decode(X), random_state, self.capacity))
+        plans = repaired_days(day, problem.decode_periods(X), random_state, self.capacity)
+        return problem.encode_periods(plans)
+
+
+def repaired_days(
+    day: Day, plans: list[list[Draft]], random_state: np.random.Generator, capacity: bool = True
+) -> list[list[Draft]]:
+    """Each period in turn, with the lines of the others where those will do. It changes `plans`."""
+    if len(day) == 1:
+        (parts,) = day.by_period(plans)
+        return [[part] for part in repaired(day.periods[0], parts, random_state, capacity)]
+    rng, waiting = fast_rng(random_state), plans
+    for _ in range(MAX_PASSES):
+        for parts in waiting:
+            share_lines(day, parts, rng)
+        for k, period in enumerate(day.periods):
+            others = _others(day, waiting, k, random_state)
+            own = repaired(period, [parts[k] for parts in waiting], random_state, capacity, others)
+            for parts, part in zip(waiting, own, strict=True):
+                parts[k] = part
+        if not (waiting := [parts for parts in waiting if not keeps_the_days_limits(day, parts)]):
+            break
+    for parts in waiting:
+        share_lines(day, parts, rng)
+    return plans
 
 
 def repaired(
-    period: Period, plans: list[Draft], random_state: np.random.Generator, capacity: bool = True
+    period: Period,
+    plans: list[Draft],
+    random_state: np.random.Generator,
+    capacity: bool = True,
+    others: OtherPeriods | None = None,
 ) -> list[Draft]:
     if period.allowed.are_all_listed:
         limits = listed_limits(period)
     else:
-        lines = chain(
-            period.allowed.held, covering_plan(period), *plans, neighbours_in(period).spare_lines
-        )
+        spare = chain(neighbours_in(period).spare_lines, *(others.lines if others else ()))
+        lines = chain(period.allowed.held, covering_plan(period), *plans, spare)
         limits = LimitTable(LineTable(period, tuple(dict.fromkeys(lines))))
-    repair = _repair_for(limits, limits.table.frequencies(plans), random_state)
+    repair = repair_for(limits, limits.table.frequencies(plans), random_state, others)
     return limits.table.plans(repair.repaired(capacity))
 
 
-def _repair_for(
-    limits: LimitTable, frequencies: Integers, random_state: np.random.Generator
-) -> "SeatRepair":
-    kind = FixedLoadRepair if limits.table.period.has_fixed_loads else RoutedLoadRepair
-    return kind(limits, frequencies, random_state)
+def _others(
+    day: Day, plans: Sequence[Parts], own: int, random_state: np.random.Generator
+) -> OtherPeriods:
+    """Where a plan is over a cap on all periods, this one and the later ones share the cut."""
+    lines = [list(chain(*parts[:own], *parts[own + 1 :])) for parts in plans]
+    caps = [each.bound for each in own_constraints(day.periods[own]) if each.is_shared]
+    if not caps:
+        return OtherPeriods(lines, np.zeros((len(plans), 0)))
+    used = np.array(list(map(_shared_totals, day.periods, day.by_period(plans))))
+    weights = used[own:] * random_state.exponential(size=(len(day) - own, len(plans), 1)) + 1e-9
+    left_to_later = np.maximum(used.sum(axis=0) - caps, 0) * (1 - weights[0] / weights.sum(axis=0))
+    return OtherPeriods(lines, used.sum(axis=0) - used[own] - left_to_later)
 
 
-MAX_ROUNDS = 60
-# A plan that has to close more lines than this to make room is most likely going in circles.
-MAX_CLOSURES = 4
-# Taking trains off for one limit can break another. So often, trains are put back elsewhere.
-MAX_PASSES = 4
-
-
-class SeatRepair(ABC):
-    """Plans as rows of frequencies. Each round makes one change to every plan that needs one."""
-
-    def __init__(
-        self,
-        limits: LimitTable,
-        frequencies: Integers,
-        random_state: np.random.Generator,
-    ) -> None:
-        self._limits = limits
-        self._frequencies, self._random_state = frequencies, random_state
-        self._lawful, self._max_lines = limits.limits.frequencies, limits.limits.effective_max_lines
-        self._step = self._lawful.step
-        self._largest_train = float(limits.table.period.largest_train.capacity)
-        self._per_train = limits.table.train_capacities
-        self._largest_use = limits.use.max(axis=0, initial=0)
-        self._closures = np.zeros(len(frequencies), dtype=int)
-
-    def repaired(self, capacity: bool) -> Integers:
-        self._round_into_range()
-        self._close_surplus_lines()
-        plans = np.arange(len(self._frequencies))
-        for attempt in range(MAX_PASSES):
-            if capacity:
-                self._add_missing_seats(plans, may_overrun=attempt == 0)
-            self._meet_minimums(plans, may_overrun=attempt < MAX_PASSES - 1)
-            plans = self._meet_maximums(plans)
-            has_room = self._has_headroom(self._frequencies[plans]).any(axis=1)
-            is_short = self._broken(plans, ~self._limits.is_maximum).any(axis=1)
-            if not len(plans := plans[has_room | is_short]):
-                break
-        return self._frequencies
-
-    def _round_into_range(self) -> None:
-        frequencies, limits = self._frequencies, self._limits
-        np.clip(frequencies, limits.floor, np.maximum(limits.most, limits.floor), out=frequencies)
-        runs = 2 * frequencies >= limits.least
-        frequencies[:] = runs * np.maximum(self._lawful.nearest(frequencies), limits.least)
-
-    def _close_surplus_lines(self) -> None:
-        plans = np.flatnonzero(np.count_nonzero(self._frequencies, axis=1) > self._max_lines)
-        if len(plans):
-            rows = self._frequencies[plans]
-            worth = np.where(self._limits.floor > 0, np.inf, rows + self._noise(rows) / 2)
-            np.put_along_axis(rows, np.argsort(-worth, axis=1)[:, self._max_lines :], 0, axis=1)
-            self._frequencies[plans] = rows
-
-    @abstractmethod
-    def _add_missing_seats(self, plans: Integers, may_overrun: bool) -> None:
-        """Add trains until these plans pass every bottleneck; past a maximum only if allowed."""
-
-    @abstractmethod
-    def _seats_lost_by_thinning(self, plans: Integers) -> Floats:
-        """For each plan and line, about the passengers who lose their seat with a step fewer."""
-
-    @abstractmethod
-    def _seats_lost_by_closing(self, row: Integers) -> Floats:
-        """The same for each running line of one plan, if it closes."""
-
-    def _meet_minimums(self, plans: Integers, may_overrun: bool) -> None:
-        use = self._limits.use
-        for _ in range(MAX_ROUNDS + self._max_lines):
-            missing = self._broken(plans, ~self._limits.is_maximum)
-            plans, missing = plans[missing.any(axis=1)], missing[missing.any(axis=1)]
-            if not len(plans):
-                return
-            is_helped, lines = self._choose_lines(plans, (missing > 0) @ use.T, may_overrun)
-            plans, lines, missing = plans[is_helped], lines[is_helped], missing[is_helped]
-            self._add(plans, lines, _in_trains(missing, use[lines]) / 3)
-
-    def _meet_maximums(self, plans: Integers) -> Integers:
-        """Take trains off where that does the least harm. Returns the plans that lost some."""
-        limits = self._limits
-        plans = thinned = plans[self._broken(plans, limits.is_maximum).any(axis=1)]
-        while len(plans):
-            rows, surplus = self._frequencies[plans], self._broken(plans, limits.is_maximum)
-            relief = ((surplus > 0) @ limits.use.T) * (rows > limits.floor)
-            is_helped = relief.any(axis=1)
-            plans, rows, surplus, relief = (x[is_helped] for x in (plans, rows, surplus, relief))
-            harm = self._harm_of_thinning(plans)
-            cost = np.divide(harm, relief, out=np.full(harm.shape, np.inf), where=relief > 0)
-            lines = cost.argmin(axis=1)
-            now = self._frequencies[plans, lines]
-            trains = np.minimum(_in_trains(surplus, limits.use[lines]) / 4, now / 2)
-            fewer = np.maximum(self._lawful.at_most(now - _whole(trains)), limits.least[lines])
-            self._frequencies[plans, lines] = np.where(fewer < now, fewer, 0)
-        return thinned
-
-    def _harm_of_thinning(self, plans: Integers) -> Floats:
-        rows = self._frequencies[plans]
-        limits, harm = self._limits, self._seats_lost_by_thinning(plans)
-        room = np.where(limits.is_maximum, np.inf, -limits.excess(rows))
-        at_minimums = self._use_of_tight(
-            rows - self._lawful.next_down(rows), lambda step: room < step
-        )
-        # A minimum counts as much as a train's seats for every pair.
-        weight = self._step * self._largest_train * limits.table.period.demand.size
-        harm += at_minimums * weight
-        return harm + self._noise(rows) + (rows == limits.least) * (limits.least - 1)
-
-    def _choose_lines(
-        self, plans: Integers, relief: Floats, may_overrun: bool
-    ) -> tuple[Booleans, Integers]:
-        """Whether each plan has a line to add trains to, and which; with room made for a new one.
-
-        A line that breaks no maximum comes first, and then one that runs already.
-        """
-        rows = self._frequencies[plans]
-        relief = relief * (rows < self._limits.most) * (1 + self._noise(rows))
-        is_full = np.count_nonzero(rows, axis=1) >= self._max_lines
-        fits, runs = self._has_headroom(rows), rows > 0
-        merit = 1 + 4 * (fits & (runs | ~is_full[:, None])) + 2 * runs + fits
-        merit *= (relief > 0) & (fits | may_overrun)
-        lines = (relief * (merit == merit.max(axis=1, keepdims=True))).argmax(axis=1)
-        needs_room = merit.any(axis=1) & is_full & ~runs[np.arange(len(plans)), lines]
-        self._closures[plans] += needs_room
-        is_helped = merit.any(axis=1) & ~(needs_room & (self._closures[plans] > MAX_CLOSURES))
-        for row in np.flatnonzero(is_helped & needs_room):
-            is_helped[row] = self._close_a_line(self._frequencies[plans[row]])
-        return is_helped, lines
-
-    def _close_a_line(self, row: Integers) -> bool:
-        """The one whose loss leaves the fewest without a seat, unless all are held."""
-        running = np.flatnonzero(row)
-        loss = (self._seats_lost_by_closing(row) + 1) * (1 + self._noise(running))
-        line = running[np.where(self._limits.floor[running] > 0, np.inf, loss).argmin()]
-        if not self._limits.floor[line]:
-            row[line] = 0
-        return not row[line]
-
-    def _has_headroom(self, rows: Integers) -> Booleans:
-        """For each plan and line, whether every maximum surely leaves room for a step more."""
-        limits = self._limits
-        room = np.where(limits.is_maximum, -limits.excess(rows), np.inf)
-        steps = self._lawful.next_up(rows) - rows
-        return self._use_of_tight(steps, lambda step: room < step * self._largest_use) == 0
-
-    def _use_of_tight(self, steps: Integers, is_tight: Callable[[int], Booleans]) -> Floats:
-        """For each plan and line, its `use` of the limits that have no room for its step."""
-        use = is_tight(self._step) @ self._limits.use.T
-        for step in np.unique(steps[steps > self._step]).tolist():
-            use = np.where(steps == step, is_tight(step) @ self._limits.use.T, use)
-        return use
-
-    def _broken(self, plans: Integers, constraints: Booleans) -> Floats:
-        return np.maximum(self._limits.excess(self._frequencies[plans]), 0) * constraints
-
-    def _add(self, plans: Integers, lines: Integers, trains: Floats) -> None:
-        raised = self._lawful.at_least(self._frequencies[plans, lines] + _whole(trains))
-        limits = self._limits.least[lines], self._limits.most[lines]
-        self._frequencies[plans, lines] = np.clip(raised, *limits)
-
-    def _noise(self, like: NDArray[Any]) -> Floats:
-        return self._random_state.random(like.shape)
-
-
-def _whole(trains: Floats) -> Integers:
-    return np.ceil(np.minimum(trains, MAX_TRAINS)).astype(np.int64)
-
-
-def _in_trains(excess: Floats, use: Floats) -> Floats:
-    """For each plan, the trains of one line that would mend all that this line can."""
-    return np.divide(excess, use, out=np.zeros(use.shape), where=use > 0).max(axis=1)
-
-
-# Each round chooses every passenger's chain again, so there are fewer.
-MAX_ROUTED_ROUNDS = 12
-
-_bottlenecks_of = lru_cache(maxsize=1)(fixed_bottlenecks)
-
-
-class FixedLoadRepair(SeatRepair):
-    """Without loops or changes: at pairs, sections and stations."""
-
-    @cached_property
-    def _bottlenecks(self) -> Bottlenecks:
-        return _bottlenecks_of(self._limits.table)
-
-    def _add_missing_seats(self, plans: Integers, may_overrun: bool) -> None:
-        passes = self._bottlenecks.passes
-        for _ in range(MAX_ROUNDS):
-            heed_the_limit()
-            short = self._bottlenecks.shortfalls(self._frequencies[plans])
-            plans, short = plans[short.any(axis=1)], short[short.any(axis=1)]
-            if not len(plans):
-                return
-            relief = np.minimum(short, self._largest_train) @ passes.T
-            is_helped, lines = self._choose_lines(plans, relief, may_overrun)
-            plans, lines, short = plans[is_helped], lines[is_helped], short[is_helped]
-            missing = (short * passes[lines]).max(axis=1) / self._per_train[lines]
-            self._add(plans, lines, missing / 4)
-
-    def _seats_lost_by_thinning(self, plans: Integers) -> Floats:
-        rows = self._frequencies[plans]
-        spare, lost = self._bottlenecks.spare_seats(rows), np.zeros(rows.shape)
-        for per_train in np.unique(self._per_train):
-            lines = self._per_train == per_train
-            short = np.maximum(np.ceil(self._step * per_train) - spare, 0)
-            lost[:, lines] = short @ self._bottlenecks.passes[lines].T
-        return lost
-
-    def _seats_lost_by_closing(self, row: Integers) -> Floats:
-        seats = (
-            self._limits.table.capacities(row)[row > 0, None] * self._bottlenecks.passes[row > 0]
-        )
-        return np.maximum(self._bottlenecks.loads - seats.sum(axis=0) + seats, 0).sum(axis=1)
-
-
-class RoutedLoadRepair(SeatRepair):
-    """With loops or changes: first a chain for everyone, then seats on lines, then on sections."""
-
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        # The loads last seen. Thinning goes by them, which spares choosing the chains again.
-        self._line_loads = np.zeros(self._frequencies.shape)
-        self._covers = self._limits.table.covers.astype(float)
-        self._section_loads = np.full((len(self._frequencies), self._covers.shape[1]), np.nan)
-
-    def _on_lines(self, plans: Integers) -> Bottlenecks:
-        return Bottlenecks(self._limits.table, None, self._line_loads[plans])
-
-    def _on_sections(self, loads: Floats) -> Bottlenecks:
-        return Bottlenecks(self._limits.table, self._covers, loads)
-
-    def _add_missing_seats(self, plans: Integers, may_overrun: bool) -> None:
-        for _ in range(MAX_ROUTED_ROUNDS):
-            heed_the_limit()
-            if not len(plans):
-                return
-            before = self._frequencies[plans]
-            is_broken = self._route(plans)
-            self._connect(plans[is_broken], may_overrun)
-            self._seat_on_lines(plans[~is_broken], may_overrun)
-            self._seat_on_sections(plans[~is_broken], may_overrun)
-            plans = plans[(self._frequencies[plans] != before).any(axis=1)]
-
-    def _route(self, plans: Integers) -> Booleans:
-        """Note these plans' loads. Returns whether each leaves some trip without a chain."""
-        routing = Routing(self._limits.table, self._frequencies[plans])
-        self._line_loads[plans] = routing.line_loads
-        self._section_loads[plans] = routing.section_loads.max(axis=1)
-        return routing.unconnected > 0
-
-    def _connect(self, plans: Integers, may_overrun: bool) -> None:
-        """Open lines until every trip has a chain."""
-        table = self._limits.table
-        for _ in range(MAX_ROUNDS):
-            found = [
-                Connections(table.period, table.stops[row > 0]) for row in self._frequencies[plans]
-            ]
-            is_broken = np.array([each.missing.any() for each in found], dtype=bool)
-            if not len(plans := plans[is_broken]):
-                break
-            gains = np.array([each.gains(table.stops) for each in compress(found, is_broken)])
-            # Of lines that connect as many, the shorter adds fewer empty seats.
-            relief = gains / np.sqrt(table.moving_hours) * (self._frequencies[plans] == 0)
-            is_helped, lines = self._choose_lines(plans, relief, may_overrun)
-            plans = plans[is_helped]
-            self._add(plans, lines[is_helped], np.ones(len(plans)))
-
-    def _seat_on_lines(self, plans: Integers, may_overrun: bool) -> None:
-        """Those who have no other line need their trains on this one."""
-        rows = self._frequencies[plans]
-        short = self._on_lines(plans).shortfalls(rows)
-        which, lines = np.nonzero((short > 0) & (may_overrun or self._has_headroom(rows)))
-        self._add(plans[which], lines, short[which, lines] / self._per_train[lines])
-
-    def _seat_on_sections(self, plans: Integers, may_overrun: bool) -> None:
-        table, covers, rows = self._limits.table, self._covers, self._frequencies[plans]
-        # A line that could not grow enough needs another beside it.
-        is_overfull = self._on_lines(plans).shortfalls(rows) @ covers > 0
-        one_more = table.capacities(rows) @ covers + 1
-        loads: Any = np.maximum(self._section_loads[plans], is_overfull * one_more)
-        for _ in range(MAX_ROUNDS):
-            short: Any = self._on_sections(loads).shortfalls(self._frequencies[plans])
-            plans, loads, short = (values[short.any(axis=1)] for values in (plans, loads, short))
-            if not len(plans):
-                return
-            relief = np.minimum(short, self._largest_train) @ covers.T / np.sqrt(table.moving_hours)
-            is_helped, lines = self._choose_lines(plans, relief, may_overrun)
-            plans, loads, lines, short = (x[is_helped] for x in (plans, loads, lines, short))
-            self._add(
-                plans, lines, (short * covers[lines]).max(axis=1) / self._per_train[lines] / 2
-            )
-
-    def _seats_lost_by_thinning(self, plans: Integers) -> Floats:
-        if len(unseen := plans[np.isnan(self._section_loads[plans, 0])]):
-            self._route(unseen)
-        rows, per_step = self._frequencies[plans], self._step * self._per_train
-        spare = self._on_sections(self._section_loads[plans]).spare_seats(rows)
-        fewer = self._lawful.next_down(rows) * (rows > self._limits.least)
-        on_line = self._on_lines(plans).shortfalls(fewer)
-        return np.maximum(per_step.max() - spare, 0) @ self._covers.T + on_line
-
-    def _seats_lost_by_closing(self, row: Integers) -> Floats:
-        """By the stations that it alone serves, and then by its seats."""
-        table = self._limits.table
-        stops, demand = table.stops[row > 0], table.period.demand
-        only_here = (stops & (stops.sum(axis=0) == 1)) @ (demand.sum(axis=0) + demand.sum(axis=1))
-        return only_here * float(demand.sum()) + table.capacities(row)[row > 0]
+def _shared_totals(period: Period, parts: list[Plan]) -> Floats:
+    table, frequencies = table_of(period, parts)
+    shared = (each for each in own_constraints(period) if each.is_shared)
+    return np.column_stack([each.total(table, frequencies) for each in shared])

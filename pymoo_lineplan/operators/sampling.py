@@ -6,7 +6,8 @@ seats. So a search by small moves would never get there.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from pymoo.core.sampling import Sampling
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
 from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
@@ -25,9 +27,10 @@ from pymoo_lineplan.model.waiting import (
     share_with_longest_wait,
     wait_hours,
 )
-from pymoo_lineplan.operators.conventions import Draft
+from pymoo_lineplan.operators.conventions import Draft, fast_rng
 from pymoo_lineplan.operators.neighbours import neighbours_in
-from pymoo_lineplan.operators.repair import repaired
+from pymoo_lineplan.operators.repair import repaired_days
+from pymoo_lineplan.operators.whole_day import keeps_the_days_limits, scaled_to
 from pymoo_lineplan.problem import LinePlanningProblem
 
 # Of the first plans, on a quiet railway.
@@ -40,6 +43,7 @@ class CoveringSampling(Sampling):
     The first plan has a few stopping lines that seat everyone, and is feasible under the default
     limits. The others add a random part of its trains to random lines, for the pairs those miss.
     Where that plan has too few trains to shorten some waits, a tenth of the plans have enough.
+    With periods, a plan is drawn for the busiest, and the others take its lines.
     """
 
     def __init__(self) -> None:
@@ -53,14 +57,54 @@ class CoveringSampling(Sampling):
         random_state: np.random.Generator,
         **_: Any,
     ) -> Integers:
-        period = problem.period
-        plans = [_blended_plan(period, random_state) for _ in range(n_samples - 1)]
-        plans = repaired(period, [dict(covering_plan(period)), *plans], random_state)
-        if n_samples > 1 and is_quiet(period):
+        day = problem.day
+        plans = random_days(day, _blended_plan, n_samples - 1, random_state)
+        plans = repaired_days(day, [_plainest_day(day, random_state), *plans], random_state)
+        if n_samples > 1 and any(map(is_quiet, day.periods)):
             count = math.ceil(FREQUENT_SHARE * n_samples)
-            frequent = frequent_plans(period, plans[0], count, random_state)
+            frequent = _frequent_days(day, plans[0], count, random_state)
             plans[1 : 1 + len(frequent)] = frequent
-        return problem.encode(plans)
+        return problem.encode_periods(plans)
+
+
+def random_days(
+    day: Day,
+    draw: Callable[[Period, np.random.Generator], Draft],
+    count: int,
+    random_state: np.random.Generator,
+) -> list[list[Draft]]:
+    """Each is drawn for the busiest period, whose lines the other periods then take."""
+    busiest = max(day.periods, key=lambda each: each.trains_needed / each.parameters.period_hours)
+    plans = [draw(busiest, random_state) for _ in range(count)]
+    if len(day) == 1:
+        return [[plan] for plan in plans]
+    rng = fast_rng(random_state)
+    return [
+        [plan if each is busiest else scaled_to(each, plan, busiest, rng) for each in day.periods]
+        for plan in plans
+    ]
+
+
+def _plainest_day(day: Day, random_state: np.random.Generator) -> list[Draft]:
+    parts = [dict(covering_plan(period)) for period in day.periods]
+    if keeps_the_days_limits(day, parts):
+        return parts
+    return random_days(day, lambda period, _: dict(covering_plan(period)), 1, random_state)[0]
+
+
+def _frequent_days(
+    day: Day, plain: list[Draft], count: int, random_state: np.random.Generator
+) -> list[list[Draft]]:
+    """`frequent_plans` in each quiet period, and `plain` in the others."""
+    by_period = [
+        frequent_plans(period, part, count, random_state) if is_quiet(period) else []
+        for period, part in zip(day.periods, plain, strict=True)
+    ]
+    plans = [
+        [part or dict(usual) for part, usual in zip(parts, plain, strict=True)]
+        for parts in zip_longest(*by_period)
+    ]
+    return plans if len(day) == 1 else repaired_days(day, plans, random_state)
 
 
 def _blended_plan(period: Period, random_state: np.random.Generator) -> Draft:

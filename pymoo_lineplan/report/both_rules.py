@@ -2,13 +2,13 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from pymoo_lineplan.assignment.evaluation import travel_times
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.measures import MEASURES
-from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.parameters import Parameters, Waiting
 from pymoo_lineplan.report.highlights import highlights
 from pymoo_lineplan.search.result import Result
 
@@ -48,7 +48,7 @@ class BothRules(NamedTuple):
 
 def under_both_rules(result: Result) -> BothRules:
     """For the highlighted plans, and the case's own that have a travel time."""
-    own = result.case.parameters.waiting
+    in_force = {period.parameters.waiting for period in result.case.periods}
     points = [(label, k, result.front[k]) for label, k in highlights(result).items()] + [
         (plan.name, None, plan) for plan in result.references if plan.travel_time_hours is not None
     ]
@@ -57,34 +57,34 @@ def under_both_rules(result: Result) -> BothRules:
     plans = tuple(tuple(points[k][2].plan.items()) for k in order)
     seconds = HURRIED_SECONDS if result.stopped == "seconds" else SECONDS
     seconds += SHARE_OF_THE_RUN * result.seconds
-    other = dict(zip(order, _other_hours(result.case, result.alpha, plans, seconds), strict=False))
+    hours, lacking = {}, []
+    for rule in get_args(Waiting):
+        hours[rule] = {k: point.travel_time_hours for k, (*_, point) in enumerate(points)}
+        if in_force != {rule}:
+            found = _hours_under(rule, result.case, result.alpha, plans, seconds)
+            hours[rule] = dict(zip(order, found, strict=False))
+            lacking += [rule] * (len(found) < len(points))
     rows = [
-        Row(label, index, *(point.travel_time_hours, other.get(k))[:: 1 if own == "paper" else -1])
-        for k, (label, index, point) in enumerate(points)
+        Row(label, index, hours["paper"].get(k), hours["strategies"].get(k))
+        for k, (label, index, _) in enumerate(points)
     ]
-    note = (
+    notes = (
         f"Not every plan could be scored under both rules for waiting in {seconds:.1f} s. "
-        f"`lineplan evaluate --waiting {_other_rule(result.case)}` scores any one."
+        f"`lineplan evaluate --waiting {rule}` scores any one."
+        for rule in lacking
     )
-    return BothRules(
-        rows, _warning(rows, result.case.parameters), note if len(other) < len(rows) else None
-    )
+    return BothRules(rows, _warning(rows, result.case.periods[0].parameters), next(notes, None))
 
 
-def _other_rule(case: Case) -> str:
-    return "strategies" if case.parameters.waiting == "paper" else "paper"
-
-
-@lru_cache(maxsize=1)  # The summary and the page ask for the same.
-def _other_hours(
+@lru_cache(maxsize=2)  # The summary and the page ask for the same.
+def _hours_under(
+    rule: str,
     case: Case,
     alpha: float | None,
     plans: tuple[tuple[tuple[Stops, int], ...], ...],
     seconds: float,
 ) -> list[float | None]:
-    hours = travel_times(
-        case.with_waiting(_other_rule(case)).period, alpha or 0, map(dict, plans), seconds
-    )
+    hours = travel_times(case.with_waiting(rule).day, alpha or 0, map(dict, plans), seconds)
     return [None if math.isnan(each) else each for each in hours]
 
 

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.default_limits import limits_of
+from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.model.waiting import least_helpful_frequency, share_with_longest_wait
 from pymoo_lineplan.search.result import Result
 
@@ -11,7 +14,13 @@ def caveats(result: Result) -> list[str]:
     """A sentence or two on each, with what to set."""
     if not result.front:
         return []
-    return [*_on_the_train(result.case), *_on_max_trains(result), *_on_the_wait(result)]
+    day = result.case.day
+    fronts = day.by_period([point.parts for point in result.front])
+    by_period = (
+        (*_on_max_trains(period, front), *_on_the_wait(period, front))
+        for period, front in zip(day.periods, fronts, strict=True)
+    )
+    return [*_on_the_train(result.case), *day.in_each(by_period)]
 
 
 def _on_the_train(case: Case) -> Iterator[str]:
@@ -27,24 +36,24 @@ def _on_the_train(case: Case) -> Iterator[str]:
         yield f"By default the train is a high-speed one, with {values}. Set your own."
 
 
-def _on_max_trains(result: Result) -> Iterator[str]:
-    limits = result.case.limits
-    number, busiest = max(enumerate(result.front, 1), key=lambda item: item[1].trains)
+def _on_max_trains(period: Period, front: list[ScoredPlan]) -> Iterator[str]:
+    limits = limits_of(period)
+    number, busiest = max(enumerate(front, 1), key=lambda item: item[1].trains)
     is_full = busiest.trains + limits.frequencies.step > limits.max_trains
-    if is_full and "max_trains" not in result.case.parameters.model_fields_set:
+    if is_full and "max_trains" not in period.parameters.model_fields_set:
         yield (
             f"Plan {number} is at the default of max_trains = {limits.max_trains:,}. "
             "For plans with more trains, set it under [parameters]."
         )
 
 
-def _on_the_wait(result: Result) -> Iterator[str]:
-    parameters = result.case.parameters
+def _on_the_wait(period: Period, front: list[ScoredPlan]) -> Iterator[str]:
+    parameters = period.parameters
     key = "critical_frequency" if parameters.waiting == "paper" else "low_frequency_wait_min"
     if key in parameters.model_fields_set or not (helpful := least_helpful_frequency(parameters)):
         return
-    number, quietest = min(enumerate(result.front, 1), key=lambda item: item[1].trains)
-    if (share := share_with_longest_wait(result.case.period, quietest.plan)) > 0.5:
+    number, quietest = min(enumerate(front, 1), key=lambda item: item[1].trains)
+    if (share := share_with_longest_wait(period, quietest.plan)) > 0.5:
         yield (
             f"In plan {number}, {share:.0%} of passengers have fewer than {helpful:,} direct "
             f"trains, and with so few they wait {parameters.low_frequency_wait_min:g} minutes "

@@ -1,6 +1,8 @@
 """The one plan of a result that a user asks for, by number or by name."""
 
 from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.highlights import knee
 from pymoo_lineplan.report.labels import shortened
@@ -34,3 +36,10 @@ def chosen_plan(result: Result, index: int | str | None) -> tuple[str, ScoredPla
     if not 0 <= index < count:
         raise InputError(f"There is no plan {index + 1}. Choose from 1 to {count:,}.")
     return f"Plan {index + 1}", result.front[index]
+
+
+def one_period(case: Case, plan: Plan, period: str) -> tuple[Case, Plan]:
+    """The period as a case of its own, and the plan's part in it."""
+    if not (name := case.period_named(period)):
+        return case, plan
+    return case.in_period(name), case.day.split(plan)[case.day.names.index(name)]

@@ -9,6 +9,7 @@ from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.choice import chosen_plan
+from pymoo_lineplan.report.day_table import peak_of
 from pymoo_lineplan.report.labels import shortened
 from pymoo_lineplan.report.plan_plots import plot_loads, plot_service, plot_stops, plot_travel_time
 from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
@@ -31,13 +32,19 @@ def figures_of(result: Result, plan_index: int | str | None = None) -> tuple[str
 
 
 def figure_file(
-    result: Result, name: str, format: str, plan_index: int | str | None = None
+    result: Result,
+    name: str,
+    format: str,
+    plan_index: int | str | None = None,
+    period: str | None = None,
 ) -> bytes:
     """One of `figures_of(result)` as `png`, `svg` or `pdf`.
 
     Args:
         plan_index: The plan to draw: an index in `result.front`, or the name of one of the case's
             own plans. By default the knee.
+        period: The one in which its lines and loads are drawn. By default the one that needs the
+            most trains.
     """
     if name not in FIGURES:
         raise InputError(f"Unknown figure {name!r}. {suggest(name, FIGURES)}")
@@ -49,16 +56,20 @@ def figure_file(
         if plan_index is not None:
             _ring(ax, [getattr(chosen, each) for each in usual_axes(result)], label)
     else:
-        ax = _plot_plan(result.case, chosen, name)
+        if period is None and name != "travel-time":
+            period = peak_of(result.case, chosen)
+        ax = _plot_plan(result.case, chosen, name, period or "")
+        label += f", {shortened(period)}" if period else ""
         _add_heading(ax, f"{shortened(result.case.name)}: {label}")
     return figure_bytes(_figure(ax), format)
 
 
-def _plot_plan(case: Case, chosen: ScoredPlan, name: str) -> Axes:
+def _plot_plan(case: Case, chosen: ScoredPlan, name: str, period: str) -> Axes:
     if name == "travel-time":
-        return plot_travel_time(case, chosen)
+        own = chosen.periods[case.period_named(period)] if period else chosen
+        return plot_travel_time(case, own)
     plot = {"stops": plot_stops, "loads": plot_loads, "service": plot_service}[name]
-    return plot(case, chosen.plan)
+    return plot(case, chosen.plan, period=period)
 
 
 def _ring(ax: Axes, place: list[Any], label: str) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Stops, train_of
+from pymoo_lineplan.model.period import Period
 
 MAX_LABEL_CHARACTERS = 44
 MAX_STATIONS_TO_SPELL_OUT = 10
@@ -38,8 +39,8 @@ def direction_labels(case: Case) -> list[str]:
     return ["passengers →", "passengers ←"]
 
 
-def occupancy_label(case: Case) -> str:
-    shares = sorted({train.max_occupancy for train in case.train_types.values()})
+def occupancy_label(period: Period) -> str:
+    shares = sorted({train.max_occupancy for train in period.train_types.values()})
     return f"limit: {' to '.join(dict.fromkeys(f'{shares[k]:.0%}' for k in (0, -1)))} of seats"
 
 

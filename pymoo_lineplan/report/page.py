@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from pymoo_lineplan.io.summary import facts_of
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
@@ -27,7 +29,9 @@ def report_html(result: Result) -> str:
         caveats=caveats(result),
         both_rules=under_both_rules(result),
         objectives=[MEASURES[name].noun for name in result.objective_names],
-        change_minutes=_span(result.case.period.times.change_min),
+        change_minutes=_span(result.case.periods[0].times.change_min),
+        waiting_weights=_span(np.array([p.parameters.waiting_weight for p in result.case.periods])),
+        waiting_rules=sorted({period.parameters.waiting for period in result.case.periods}),
         only_measure=MEASURES[result.objective_names[0]],
         ends=[result.case.network.stations[result.case.network.order[k]] for k in (0, -1)],
         data=page_data(result) if result.front else None,
@@ -45,7 +49,7 @@ def _rules(case: Case) -> dict[str, Any]:
     rules = dict(vars(case.rules))
     rules["always_stop"] = ", ".join(network.stations[stop] for stop in rules["always_stop"])
     rules["must_run"] = "; ".join(map(network.describe, rules["must_run"]))
-    if network.is_corridor or not case.period.allowed.makes_patterns:
+    if network.is_corridor or not case.day.allowed.makes_patterns:
         del rules["max_detour"]
     return {name: rule for name, rule in rules.items() if rule or type(rule) is int}
 

@@ -10,7 +10,7 @@ from pymoo_lineplan.assignment.evaluation import evaluate
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan, train_of
-from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
+from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_parts
 from pymoo_lineplan.report.axes import (
     add_legend_above,
     corridor_axes,
@@ -18,6 +18,7 @@ from pymoo_lineplan.report.axes import (
     name_stations,
     text_inches,
 )
+from pymoo_lineplan.report.choice import one_period
 from pymoo_lineplan.report.labels import (
     direction_labels,
     in_diagram_order,
@@ -51,12 +52,15 @@ LINE_INCHES = 0.24
 TRAIN_COLOURS = (BLUE, GREEN, PURPLE)
 
 
-def plot_stops(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
+def plot_stops(case: Case, plan: Plan, ax: Axes | None = None, *, period: str = "") -> Axes:
     """The stop diagram: stations across, a row per line, a dot per stop, and its frequency.
 
     A network gets a map of its lines.
+
+    Args:
+        period: The one to draw, in a case with several.
     """
-    plan = case.plan(plan)
+    case, plan = one_period(case, case.plan(plan), period)
     if not case.network.is_corridor:
         return plot_lines_on_map(case, plan, _per_period(_trains(case), case), ax)
     lines = in_diagram_order(case, plan)
@@ -87,11 +91,15 @@ def plot_stops(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_loads(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
+def plot_loads(case: Case, plan: Plan, ax: Axes | None = None, *, period: str = "") -> Axes:
     """Seats against passengers on each section, and the limit that `max_occupancy` sets.
 
     A network gets a map of its loads, its occupancy and its changes of train.
+
+    Args:
+        period: The one to draw, in a case with several.
     """
+    case, plan = one_period(case, case.plan(plan), period)
     if not case.network.is_corridor:
         return plot_loads_on_map(case, evaluate(case, plan), ax)
     ax = ax or corridor_axes(case, 3, margins=1.2)
@@ -105,16 +113,21 @@ def plot_loads(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
     allowed = ax.stairs(along.places, baseline=None, color=BLUE, linewidth=0.9, linestyle="--")
     name_stations(ax, case)
     _count_upwards(ax, _per_period("Passengers or seats", case))
-    add_legend_above(ax, [*entries, (offered, "seats"), (allowed, occupancy_label(case))])
+    add_legend_above(ax, [*entries, (offered, "seats"), (allowed, occupancy_label(case.period))])
     return ax
 
 
-def plot_service(case: Case, plan: Plan, ax: Axes | None = None) -> Axes:
-    """The trains that stop at each station, against the trips that start or end there."""
+def plot_service(case: Case, plan: Plan, ax: Axes | None = None, *, period: str = "") -> Axes:
+    """The trains that stop at each station, against the trips that start or end there.
+
+    Args:
+        period: The one to draw, in a case with several.
+    """
+    case, plan = one_period(case, case.plan(plan), period)
     ax = ax or corridor_axes(case, 3, margins=1.6)
     stations, trains = range(len(case.network)), _profile(case, plan).trains
-    minimums = np.array(minimums_by_station(case), dtype=float)
-    demand = ax.bar(stations, passengers_by_station(case), 0.7, color=SILVER)
+    minimums = np.array(minimums_by_station(case.period), dtype=float)
+    demand = ax.bar(stations, passengers_by_station(case.period), 0.7, color=SILVER)
     name_stations(ax, case)
     _count_upwards(ax, _per_period("Passengers", case))
     right = ax.twinx()
@@ -156,7 +169,7 @@ def plot_travel_time(case: Case, scored_plan: ScoredPlan, ax: Axes | None = None
 
 
 def _profile(case: Case, plan: Plan) -> Profile:
-    return profile(case, *scored_plans(case.period, [case.plan(plan)]))
+    return profile(case, *scored_parts(case.period, [plan]))
 
 
 def _trains(case: Case) -> str:

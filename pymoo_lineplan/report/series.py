@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.constraints import own_constraints
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, best_value
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.quality import hypervolume_share
 from pymoo_lineplan.search.result import Result
@@ -58,18 +59,18 @@ def profile(case: Case, point: ScoredPlan) -> Profile:
     )
 
 
-def passengers_by_station(case: Case) -> NDArray[np.int64]:
+def passengers_by_station(period: Period) -> NDArray[np.int64]:
     """The trips that start or end at each, along the corridor. Changes do not count."""
-    return (case.demand.sum(axis=0) + case.demand.sum(axis=1))[list(case.network.order)]
+    return (period.demand + period.demand.T).sum(axis=0)[list(period.network.order)]
 
 
-def minimums_by_station(case: Case) -> list[int | None]:
+def minimums_by_station(period: Period) -> list[int | None]:
     """The fewest trains that may stop, along the corridor."""
     least: dict[int, int] = {}
-    for each in own_constraints(case.period):
+    for each in own_constraints(period):
         if each.station is not None and not each.is_maximum:
             least[each.station] = max(least.get(each.station, 0), int(each.bound))
-    return [least.get(station) for station in case.network.order]
+    return [least.get(station) for station in period.network.order]
 
 
 def objective_label(result: Result) -> str:

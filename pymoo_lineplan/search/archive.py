@@ -35,7 +35,8 @@ class Archive:
     def offer(self, measures: Floats, plans_at: Decoder) -> Booleans:
         """Meet these plans in turn. Returns whether each joined, if only until a later one came.
 
-        `plans_at` is asked for the plans of the rows that are kept.
+        A row of `measures` begins with `SCORE_COLUMNS`. `plans_at` is asked for the plans of the
+        rows that are kept.
         """
         joined = np.zeros(len(measures), dtype=bool)
         for start in range(0, len(measures), ROWS_AT_ONCE):
@@ -45,7 +46,8 @@ class Archive:
             rows, new_stays, old_stays = sift(new, old)
             joined[start + rows] = True
             if len(rows := start + rows[new_stays]):
-                self._measures = np.vstack([self._measures[old_stays], measures[rows]])
+                kept = self._measures[old_stays].reshape(-1, measures.shape[1])
+                self._measures = np.vstack([kept, measures[rows]])
                 self._plans = np.append(self._plans[old_stays], np.fromiter(plans_at(rows), object))
         return joined
 

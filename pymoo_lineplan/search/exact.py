@@ -11,7 +11,7 @@ import numpy as np
 from pymoo_lineplan.assignment.evaluation import check_alpha, score_references
 from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver
 from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
-from pymoo_lineplan.diagnosis.obstacles import obstacles
+from pymoo_lineplan.diagnosis.obstacles import obstacles_in
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.optimum import Incumbent, Optimum, find_optimum
 from pymoo_lineplan.exact.program import Goal
@@ -19,7 +19,7 @@ from pymoo_lineplan.exact.scope import require_exact_scope
 from pymoo_lineplan.model.case import Case, require_case
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.measures import checked_objectives
-from pymoo_lineplan.operators.repair import repaired
+from pymoo_lineplan.operators.repair import repaired_days
 from pymoo_lineplan.search.budget import Clock, never
 from pymoo_lineplan.search.result import Result, StopReason
 from pymoo_lineplan.search.run import Search
@@ -55,7 +55,7 @@ def solve_exact(
     require_case(case)
     check_alpha(alpha)
     goal = _goal(case, alpha, objective)
-    require_exact_scope(case.period)
+    require_exact_scope(case.day)
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"seconds = {seconds}: give a time above 0.")
     clock = Clock()
@@ -110,8 +110,8 @@ def _as_settings(goal: Goal) -> dict[str, Any]:
 def _search_then_solve(
     job: Job, should_stop: Callable[[], bool], report: Report | None
 ) -> Standing:
-    case, period, alpha = job.case, job.case.period, job.goal.alpha
-    standing = Standing(Optimum.unsolved(period, job.goal), references=None)
+    case, day, alpha = job.case, job.case.day, job.goal.alpha
+    standing = Standing(Optimum.unsolved(day, job.goal), references=None)
 
     def note(**news: Any) -> None:
         nonlocal standing
@@ -119,9 +119,9 @@ def _search_then_solve(
         if report:
             report(standing)
 
-    if reasons := obstacles(period):
+    if reasons := obstacles_in(day):
         raise NoFeasiblePlan("\n".join(reasons))
-    incumbent = Incumbent(period, job.goal, report and (lambda optimum: note(optimum=optimum)))
+    incumbent = Incumbent(day, job.goal, report and (lambda optimum: note(optimum=optimum)))
     if report:
         # On a large case even the first generation of the search may outlast the time.
         incumbent.offer_plan(_plainest_plan(case))
@@ -140,13 +140,14 @@ def _search_then_solve(
         search.finish(must_stop=should_stop)
     take_stock()
     if incumbent.optimum.plan is None:
-        note(nearest=nearest_plan_in_words(period, recorder.least_violation[1], alpha))
+        note(nearest=nearest_plan_in_words(day, recorder.least_violation[1], alpha))
     optimum = find_optimum(incumbent, job.deadline, job.solver, should_stop)
     return standing._replace(optimum=optimum)
 
 
 def _plainest_plan(case: Case) -> Plan:
-    return repaired(case.period, [dict(case.covering_plan)], np.random.default_rng(0))[0]
+    parts = [dict(part) for part in case.day.split(case.covering_plan)]
+    return case.day.join(*repaired_days(case.day, [parts], np.random.default_rng(0)))
 
 
 def _short_search(job: Job) -> Search:
@@ -167,5 +168,5 @@ def _why_no_plan(case: Case, standing: Standing) -> str:
     if standing.optimum.bound == math.inf:
         scope = "" if case.lists_every_line else " on the patterns tried"
         verdict = f"No plan{scope} carries all demand within the limits."
-        cure = [*rules_in_words(case.period), "Loosen a limit."]
+        cure = [*case.day.of_each(rules_in_words), "Loosen a limit."]
     return "\n".join([verdict, *standing.nearest, *cure])

@@ -31,11 +31,11 @@ class Recorder(Evaluator):
     Any algorithm keeps its budget through this evaluator, which raises `Halt` in place of the
     first evaluation too many. Feasible plans are offered to each of `archives`.
 
-    With `assigns_again`, time is kept back for assigning the front's plans once more at the end.
+    Time is kept back to assign `assigns_again` periods of each of the front's plans at the end.
     """
 
     def __init__(
-        self, budget: Budget, front: Archive, clock: Clock, assigns_again: bool = False
+        self, budget: Budget, front: Archive, clock: Clock, assigns_again: int = 0
     ) -> None:
         super().__init__()
         self.budget, self.front, self.archives = budget, front, [front]

@@ -14,12 +14,13 @@ from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.background import compiling_aside, stop_compiling
 from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
-from pymoo_lineplan.diagnosis.obstacles import obstacles
+from pymoo_lineplan.diagnosis.obstacles import obstacles_in
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.scope import require_exact_scope, why_out_of_scope
 from pymoo_lineplan.model.case import Case, require_case
 from pymoo_lineplan.model.lines import Plan
-from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_plans
+from pymoo_lineplan.model.measures import SCORE_COLUMNS, count_lines
+from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_parts, whole_day
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
@@ -68,14 +69,16 @@ class Search:
         callback: Callback | None = None,
     ) -> None:
         clock, settings = clock or Clock(), settings.for_case(case)
-        if reasons := obstacles(case.period):
+        if reasons := obstacles_in(case.day):
             raise NoFeasiblePlan("\n".join(reasons))
         if settings.bound or settings.exact_seeds or (settings.sweep and not settings.config):
-            require_exact_scope(case.period)
+            require_exact_scope(case.day)
         self.case, self.settings = case, settings
         budget = Budget(settings.evaluation_budget, settings.seconds)
         front = Archive(settings.alpha, settings.objectives)
-        self.recorder = Recorder(budget, front, clock, assigns_again=case.network.has_loops)
+        self.recorder = Recorder(
+            budget, front, clock, assigns_again=case.network.has_loops * len(case.day)
+        )
         self._budget, self._options = budget, setup_options(callback)
         self.problem = LinePlanningProblem(
             case,
@@ -197,12 +200,15 @@ class Search:
     def _own_plans(self) -> list[Plan]:
         if not self.case.plans:
             raise InputError("start_from_plans: the case has no plan. Give one with --baseline.")
-        most = self.case.limits.effective_max_lines
+        day, most = self.case.day, self.case.day.most_lines
         for name, plan in self.case.plans.items():
             try:
                 # Slots would hold only a part of it.
-                if not self.case.lists_every_line and len(plan) > most:
-                    raise InputError(f"It has {len(plan)} lines, and a plan may have {most}.")
+                if (
+                    not day.allowed.are_all_listed
+                    and (lines := count_lines(day.split(plan))) > most
+                ):
+                    raise InputError(f"It has {lines} lines, and a plan may have {most}.")
                 self.problem.encode([plan])
             except InputError as error:
                 raise InputError(
@@ -251,13 +257,18 @@ class Search:
         )
 
     def _front(self) -> tuple[ScoredPlan, ...]:
-        archive, problem = self.recorder.front, self.problem
-        front = scored_plans(problem.period, archive.plans, archive.measures)
-        if not self.case.network.has_loops:
-            return front
-        scorer = Scorer(problem.period, problem.assignment_alpha, problem.engine, problem.jobs)
-        with compiling_aside(self._is_out_of_patience):
-            return with_true_loads(scorer, front)
+        archive, problem, day = self.recorder.front, self.problem, self.case.day
+        if not len(archive):
+            return ()
+        # The periods' own scores come last in each row.
+        known = np.hsplit(archive.measures[:, -len(day) * len(SCORE_COLUMNS) :], len(day))
+        parts = day.by_period(list(map(day.split, archive.plans)))
+        by_period = list(map(scored_parts, day.periods, parts, known))
+        for k, period in enumerate(day.periods) if self.case.network.has_loops else ():
+            scorer = Scorer(period, problem.assignment_alpha, problem.engine, problem.jobs)
+            with compiling_aside(self._is_out_of_patience):
+                by_period[k] = with_true_loads(scorer, by_period[k])
+        return tuple(whole_day(day, each) for each in zip(*by_period, strict=True))
 
     def _why_none_was_found(self, stopped: StopReason) -> str:
         verdict = f"No feasible plan was found in {self.recorder.n_eval:,} evaluations"
@@ -268,12 +279,12 @@ class Search:
             verdict, cure = f"{verdict}, after which the algorithm ended", "Loosen a limit."
         if (config := self.settings.config) and "sampling" not in config.operators:
             cure = f"{STOCK_OPERATORS} {cure}"
-        period, nearest = self.case.period, self.recorder.least_violation[1]
-        is_in_scope = not why_out_of_scope(period)
+        day, nearest = self.case.day, self.recorder.least_violation[1]
+        is_in_scope = not why_out_of_scope(day)
         sentences = [
             f"{verdict}.",
-            *nearest_plan_in_words(period, nearest, self.settings.alpha),
-            *rules_in_words(period),
+            *nearest_plan_in_words(day, nearest, self.settings.alpha),
+            *day.of_each(rules_in_words),
             cure + " `lineplan exact` can tell if any plan exists." * is_in_scope,
         ]
         return "\n".join(sentences)

@@ -19,6 +19,7 @@ from pymoo_lineplan.errors import InputWarning
 from pymoo_lineplan.exact.optimum import CANDIDATE_LINES, Incumbent, Optimum, find_optimum
 from pymoo_lineplan.exact.program import Goal
 from pymoo_lineplan.model.case import Case
+from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.budget import never
 from pymoo_lineplan.search.child_process import ChildDied, ChildProcess, report_to_parent
@@ -88,7 +89,7 @@ def supervised(
 
     with closing(ChildProcess()) as child:
         # However short the time, and however slow Python is to start, the work gets its chance.
-        standing, started = Standing(Optimum.unsolved(case.period, goal)), math.inf
+        standing, started = Standing(Optimum.unsolved(case.day, goal)), math.inf
         try:
             for news in child.call(_in_child, work, job, must_end=must_end):
                 standing, started = news or standing, min(started, time.monotonic())
@@ -110,12 +111,12 @@ def _in_child(work: Work, job: Job) -> Standing:
 
 def _program_alone(job: Job, should_stop: Callable[[], bool], report: Report | None) -> Standing:
     on_gain = None if report is None else lambda optimum: report(Standing(optimum))
-    incumbent = Incumbent(job.case.period, job.goal, on_gain)
+    incumbent = Incumbent(job.case.day, job.goal, on_gain)
     return Standing(find_optimum(incumbent, job.deadline, job.solver, should_stop))
 
 
 def _is_small(case: Case) -> bool:
     """The program has a flow for each pair and line, and a secant for each pair and train."""
     lines = len(case.lines) if case.lists_every_line else max(len(case.lines), CANDIDATE_LINES)
-    pairs = int(np.count_nonzero(case.demand))
-    return pairs * (lines + case.limits.max_trains) <= LARGEST_IN_PROCESS
+    sizes = (np.count_nonzero(p.demand) * (lines + limits_of(p).max_trains) for p in case.periods)
+    return bool(sum(sizes) <= LARGEST_IN_PROCESS)

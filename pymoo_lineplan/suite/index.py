@@ -11,6 +11,9 @@ INDEX_FILE = FOLDER / "index.json"
 
 Half = Literal["train", "test"]
 
+# The built-in cases that are not part of the suite, each with what it has.
+EXAMPLES = {"commuter-day": "Four periods, two types of train and operating rules"}
+
 # What stands for several instances in a config.
 GROUPS: dict[str, tuple[Half, ...]] = {
     "suite": ("train", "test"),

@@ -16,9 +16,8 @@ from pymoo_lineplan.benchmark.config import (
 )
 from pymoo_lineplan.benchmark.study_cases import CaseEntries, StudyCase
 from pymoo_lineplan.benchmark.variants import Variant, measures_speed, variant_at
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, located
 from pymoo_lineplan.io.toml_files import read_toml
-from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.suite.best_known import checksum_of
 from pymoo_lineplan.tuning.space import Point, Space, checked_space, keys_and_values
 

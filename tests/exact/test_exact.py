@@ -12,7 +12,7 @@ from pymoo_lineplan import (
     solve,
     solve_exact,
 )
-from pymoo_lineplan.exact import program
+from pymoo_lineplan.exact import period_program
 from pymoo_lineplan.search.bound import corners_of
 from tests.oracles import every_feasible_plan, tiny_case
 
@@ -50,7 +50,7 @@ def test_a_stopped_solve_has_a_plan_and_claims_no_proof(paper):
 
 
 def test_fewer_secants_weaken_the_bound_but_never_fake_a_proof(paper, monkeypatch):
-    monkeypatch.setattr(program, "MAX_SECANTS", 1)
+    monkeypatch.setattr(period_program, "MAX_SECANTS", 1)
     result = solve_exact(paper, 0)
     assert result.bound < 73763.842 <= result.objective + 0.001
     assert not result.proven

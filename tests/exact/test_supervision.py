@@ -94,7 +94,7 @@ def test_only_small_cases_are_solved_in_this_process(paper):
 def test_every_gain_on_the_way_is_true(paper):
     gains, optimum = [], 52192.874
     find_optimum(
-        Incumbent(paper.period, Goal.blend(0.5), gains.append), math.inf, "HiGHS", lambda: False
+        Incumbent(paper.day, Goal.blend(0.5), gains.append), math.inf, "HiGHS", lambda: False
     )
     assert len({gain.bound for gain in gains}) > 2
     assert all(gain.bound - 1e-3 <= optimum <= gain.objective + 1e-3 for gain in gains)

@@ -10,6 +10,7 @@ from pymoo_lineplan.io.sections import MAX_SECTIONS
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS
 from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.demand import MAX_PASSENGERS
+from pymoo_lineplan.model.given_periods import MAX_PERIODS
 from pymoo_lineplan.model.network import MAX_STATIONS
 from pymoo_lineplan.model.parameters import MAX_CARS, MAX_CHANGES, MAX_TRAINS
 from pymoo_lineplan.model.trains import MAX_TRAIN_TYPES
@@ -20,6 +21,7 @@ LIMITS = {
     "Changes in a trip": [MAX_CHANGES],
     "Lines in a pool": [MAX_POOL_LINES],
     "Types of train": [MAX_TRAIN_TYPES],
+    "Periods": [MAX_PERIODS],
     "Cars of a train": [MAX_CARS],
     "Moves in `junctions`": [MAX_JUNCTIONS],
     "Guarantees": [MAX_GUARANTEES],

@@ -209,6 +209,20 @@ def test_check_run_and_the_report_name_the_rules(railway, lineplan, tmp_path):
             "trains_per_hour",
         ),
         ("bart/operations", "clock-face", (279868.87, 273516.16, 8332.17), (19953, 53, 462), ""),
+        (
+            "washington/case",
+            "today",
+            (1099988.22, 337853.62, 11009.54),
+            (244945, 103, 824),
+            "trains_per_hour",
+        ),
+        (
+            "washington/case",
+            "clock-face",
+            (1151094.24, 336425.56, 11434.71),
+            (244945, 105, 840),
+            "",
+        ),
         ("washington/morning", "today-morning", (315662, 114076.1, 409.15), (81406, 99, 99), ""),
     ],
 )

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from pymoo_lineplan import Case, InputError, PatternRules, generate_case, solve
 from pymoo_lineplan.diagnosis.obstacles import obstacles
-from pymoo_lineplan.model.limit_table import violations_of
 from pymoo_lineplan.model.synthetic import SHAPES
 from tests.oracles import random_case
 
@@ -99,7 +98,7 @@ def test_an_infeasible_case_says_why(arguments, message):
 def test_default_limits_admit_the_cases_own_plans():
     plan = {(0, 1, 2): 300, (0, 2): 1}
     case = replace(small(pool=[[0, 1, 2]]), plans={"Today": plan})
-    assert not violations_of(case.period, plan)
+    assert not case.day.violations([plan])
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -18,7 +18,7 @@ from pymoo_lineplan import (
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.model import constraints
 from pymoo_lineplan.model.constraints import Constraint
-from pymoo_lineplan.model.scored_plan import scored_plans
+from pymoo_lineplan.model.scored_plan import scored_parts
 
 DEMAND = [[0, 100, 900], [50, 0, 300], [1200, 50, 0]]
 SLOW, FAST, SHORT = Line((0, 1, 2), "small"), Line((0, 2), "large"), Line((0, 1), "small")
@@ -270,7 +270,7 @@ def test_no_rounding_error_costs_a_train(minutes):
     """Three trips out and back take one period."""
     times = {"period_hours": minutes / 10, "acceleration_min": 0, "deceleration_min": 0}
     case = Case.from_arrays([[0, 1], [0, 0]], run_min=[minutes], **times)
-    scored = scored_plans(case.period, [{(0, 1): 3 * trains} for trains in range(1, 30)])
+    scored = scored_parts(case.period, [{(0, 1): 3 * trains} for trains in range(1, 30)])
     assert [point.fleet[""] for point in scored] == list(range(1, 30))
 
 

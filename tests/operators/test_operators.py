@@ -11,7 +11,6 @@ from pymoo.core.population import Population
 from pymoo.optimize import minimize
 
 from pymoo_lineplan import LinePlanningProblem, PatternRules, evaluate, operators, solve
-from pymoo_lineplan.model.limit_table import violations_of
 from tests.oracles import obeys, random_case
 
 
@@ -50,7 +49,7 @@ def test_covering_samples_mostly_have_seats_for_every_pair(problem):
 def test_the_papers_samples_are_within_its_limits(problem):
     case = problem.case
     for plan in problem.decode(operators.LimitsSampling().do(problem, 100, seed=1).get("X")):
-        assert not violations_of(case.period, plan)
+        assert not case.day.violations([plan])
 
 
 @settings(max_examples=30)
@@ -65,7 +64,7 @@ def test_repair_brings_any_genes_within_the_limits(seed, min_frequency, max_line
     )
     repaired = operators.PlanRepair().do(problem, Population.new("X", genes), random_state=rng)
     for plan in problem.decode(repaired.get("X")):
-        assert not violations_of(case.period, plan)
+        assert not case.day.violations([plan])
 
 
 def test_repair_adds_missing_seats_and_leaves_a_good_plan_alone(paper):
@@ -78,7 +77,7 @@ def test_repair_adds_missing_seats_and_leaves_a_good_plan_alone(paper):
     assert same == good
     assert lacks_seats(paper, expresses)
     assert not lacks_seats(paper, mended)
-    assert any(1 in stops for stops in mended) and not violations_of(paper.period, mended)
+    assert any(1 in stops for stops in mended) and not paper.day.violations([mended])
 
 
 def calls(plan):

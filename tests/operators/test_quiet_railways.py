@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_lineplan import Case, evaluate, load_result, save_result, solve
-from pymoo_lineplan.model.limit_table import violations_of
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.waiting import least_helpful_frequency
 from pymoo_lineplan.operators.sampling import frequent_plans, is_quiet
@@ -75,7 +74,7 @@ def test_they_keep_the_limits_and_shorten_journeys(parameters):
     before = evaluate(case, plain)
     assert before.feasible
     for plan in frequent_plans(case.period, plain, 3, np.random.default_rng(1)):
-        assert not violations_of(case.period, plan) and all(map(case.allows, plan))
+        assert not case.day.violations([plan]) and all(map(case.allows, plan))
         assert evaluate(case, plan).travel_time_hours < before.travel_time_hours
 
 

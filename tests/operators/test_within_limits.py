@@ -7,7 +7,6 @@ import pytest
 from pymoo.core.population import Population
 
 from pymoo_lineplan import Line, LinePlanningProblem, PatternRules, evaluate, operators, solve
-from pymoo_lineplan.model.limit_table import violations_of
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.operators.mutation import MOVES
 
@@ -46,7 +45,7 @@ def test_samples_meet_the_limits(stepped, mixed, sampling):
     for case in (stepped, mixed):
         problem = LinePlanningProblem(case)
         plans = plans_of(problem, sampling().do(problem, 100, seed=1))
-        assert sum(bool(violations_of(case.period, plan)) for plan in plans) <= 5
+        assert sum(bool(case.day.violations([plan])) for plan in plans) <= 5
         assert len({frozenset(plan.items()) for plan in plans}) > 75
 
 
@@ -54,9 +53,9 @@ def test_repair_brings_most_random_genes_within_the_limits(stepped, mixed):
     for case in (stepped, mixed):
         problem, rng = LinePlanningProblem(case), np.random.default_rng(1)
         genes = Population.new("X", rng.random((100, problem.n_var)) * problem.xu)
-        assert all(violations_of(case.period, plan) for plan in plans_of(problem, genes))
+        assert all(case.day.violations([plan]) for plan in plans_of(problem, genes))
         plans = plans_of(problem, operators.PlanRepair().do(problem, genes, random_state=rng))
-        assert sum(bool(violations_of(case.period, plan)) for plan in plans) <= 5
+        assert sum(bool(case.day.violations([plan])) for plan in plans) <= 5
 
 
 @pytest.mark.parametrize("move", MOVES)

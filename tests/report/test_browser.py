@@ -13,7 +13,7 @@ from itertools import combinations
 
 import pytest
 
-from pymoo_lineplan import evaluate, load_plan, load_result, save_result
+from pymoo_lineplan import evaluate, load_case, load_plan, load_result, save_result, solve
 from pymoo_lineplan.io.plans import plan_csv
 from pymoo_lineplan.report import report_html
 from pymoo_lineplan.report.highlights import beside_baseline, knee
@@ -314,3 +314,32 @@ def test_a_network_shows_its_loads_each_way_and_its_changes(open_report, network
 
     page.locator("#stops tbody tr:has(.lane)").first.hover()
     assert page.locator("#stops g[data-line]:not(.pale)").count() == 1
+
+
+def test_a_day_is_a_table_and_its_drawings_switch_between_periods(open_report, tmp_path):
+    case = load_case("commuter-day")
+    periods = {f"<b>{name}, x": each for name, each in case.given_periods.items()}
+    case = replace(case, given_periods=periods, plans={}, baseline=None)
+    result = solve(case, evaluations=200)
+    page = open_report(result)
+    page.fill("#number", "1")
+    page.press("#number", "Enter")
+    chosen = result.front[0]
+    needs = {name: part.trains_in_service for name, part in chosen.periods.items()}
+    assert f"{max(needs.values())} trains then" in page.inner_text(
+        "#day .note:last-child >> nth=-1"
+    )
+    rows = [row.locator("td").all_inner_texts() for row in page.locator("#day tbody tr").all()]
+    for k, (period, part) in enumerate(zip(case.periods, chosen.parts, strict=True)):
+        rates = [float(rate) for row in rows for rate in re.findall(r"[\d.]+", row[k])]
+        assert sorted(rates) == sorted(
+            n / period.parameters.period_hours for n in part.plan.values()
+        )
+        page.get_by_role("button", name=period.name).click()
+        assert page.locator("#stops .row").count() == len(part.plan)
+        loads = " ".join(page.locator("#loads title").all_text_contents())
+        assert all(f": {load:,} passengers" in loads for load in part.section_loads[0])
+    with page.expect_download() as download:
+        page.click("#download")
+    download.value.save_as(tmp_path / "plan.csv")
+    assert load_plan(tmp_path / "plan.csv", case) == chosen.plan

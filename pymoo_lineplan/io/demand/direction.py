@@ -18,6 +18,9 @@ from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import counted, quoted
 from pymoo_lineplan.model.demand import MAX_PASSENGERS, planned_trips
 
+AS_IT_STANDS = "each pair is given in one direction only, and is taken as it stands."
+AVERAGED = "the two directions are averaged"
+
 NOTABLE_IMBALANCE = 1.2
 """The busier direction over the other. Beyond this, their mean is worth a warning."""
 
@@ -84,13 +87,13 @@ def _folded(
         sheet.note(f"the two directions are added up: {totals}.")
         planned, blanks = forward + backward, ~given.any(axis=0)
     elif trips.is_triangle or every_pair_once or not (forward.any() and backward.any()):
-        sheet.note("each pair is given in one direction only, and is taken as it stands.")
+        sheet.note(AS_IT_STANDS)
         planned, blanks = forward + backward, ~given.any(axis=0)
     elif source.direction is None and (doubt := _doubt_about_halving(forward, backward, given)):
         cure = 'direction = "sum" to take them as they stand, or "mean" to halve them,'
         raise InputError(f"{sheet.name}: {doubt} ({totals}). {sheet.advice(cure)}")
     else:
-        sheet.note(f"the two directions are averaged: {totals}.")
+        sheet.note(f"{AVERAGED}: {totals}.")
         _warn_of_imbalance(sheet, forward, backward, names, capacity)
         planned, blanks = (forward + backward) / 2, ~given.all(axis=0)
     if blanks.any():

@@ -1,6 +1,7 @@
 """The columns of a long table that say what a row is about, with a pivot table's gaps filled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +25,21 @@ class KeyColumn(NamedTuple):
     def has(self, test: Callable[[str], bool]) -> Booleans:
         return np.array(list(map(test, self.texts)))[self.codes]
 
+    def mapped(self, part_of: Callable[[str], str]) -> "KeyColumn":
+        """The column with each text replaced by a part of it."""
+        numbers = {"": 0}
+        codes = [numbers.setdefault(part_of(text), len(numbers)) for text in self.texts]
+        return KeyColumn(list(numbers), np.array(codes)[self.codes])
 
-def read_keys(layout: LongLayout, source: DemandSource) -> dict[int, KeyColumn]:
-    """By their place: the two ends, and the columns that the settings name."""
+
+def read_keys(
+    layout: LongLayout, source: DemandSource, more: Iterable[str] = (), quietly: bool = False
+) -> dict[int, KeyColumn]:
+    """By their place: the two ends, the columns that the settings name, and `more`."""
+    if quietly:  # For a second look, whose notes would only repeat those of the reading.
+        layout = replace(layout, sheet=replace(layout.sheet, notes=[], warnings=[]))
     ends = layout.origin, layout.destination
-    others = [layout.column(name) for name in (*source.where, *source.mean_over)]
+    others = [layout.column(name) for name in (*source.where, *source.mean_over, *more)]
     keys = {column: _read(layout, column) for column in {*ends, *others}}
     for outer, inner in (ends, ends[::-1]):
         if _fill_down(layout, outer, keys[outer], _is_named(keys[inner])):

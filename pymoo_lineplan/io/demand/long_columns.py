@@ -120,11 +120,7 @@ def passenger_columns(layout: LongLayout, rows: Sequence[int], source: DemandSou
                 f"{sheet.name}: passengers in [demand] names a column twice. Name it once."
             )
         return chosen
-    keys = map(layout.column, (*source.where, *source.mean_over))
-    taken = {layout.origin, layout.destination, *keys}
-    others = [k for k in range(len(headings)) if k not in taken and not _is_key(headings[k])]
-    sample = rows[:200]
-    numeric = [k for k in others if 2 * sum(map(_is_figure, sheet.column(k, sample))) > len(sample)]
+    others, numeric = _other_columns(layout, source), figure_columns(layout, rows, source)
     named = [k for k in others if PASSENGER_WORDS.intersection(words(headings[k]))]
     choices = [k for k in named if k in numeric] or named or numeric or others
     if len(choices) == 1:
@@ -134,6 +130,18 @@ def passenger_columns(layout: LongLayout, rows: Sequence[int], source: DemandSou
     names = [headings[k] for k in choices]
     cure = sheet.advice(f"passengers = {toml_text(names[-1])} (or another, or a list to add up)")
     raise InputError(f"{sheet.name}: the passengers may be in any of {listed(names)}. {cure}")
+
+
+def figure_columns(layout: LongLayout, rows: Sequence[int], source: DemandSource) -> list[int]:
+    """Those that mostly hold numbers, and that may count passengers."""
+    cells = {k: layout.sheet.column(k, rows[:200]) for k in _other_columns(layout, source)}
+    return [k for k, sample in cells.items() if 2 * sum(map(_is_figure, sample)) > len(sample)]
+
+
+def _other_columns(layout: LongLayout, source: DemandSource) -> list[int]:
+    keys = map(layout.column, (*source.where, *source.mean_over))
+    taken = {layout.origin, layout.destination, *keys}
+    return [k for k, name in enumerate(layout.headings) if k not in taken and not _is_key(name)]
 
 
 def _is_figure(cell: Cell) -> bool:

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.clock import date_and_time
 from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.key_columns import KeyColumn, read_keys
 from pymoo_lineplan.io.demand.long_columns import LongLayout, passenger_columns
-from pymoo_lineplan.io.demand.repeats import Twins, count_periods
-from pymoo_lineplan.io.demand.settings import DemandSource
+from pymoo_lineplan.io.demand.repeats import Twins, count_periods, is_calendar, numbered_values
+from pymoo_lineplan.io.demand.settings import DemandSource, PeriodSource
 from pymoo_lineplan.io.demand.trips import Trips, number_labels, trips_of_pairs
 from pymoo_lineplan.io.demand.unmatched import describe_missing
 from pymoo_lineplan.io.names import TOTALS, fold
@@ -27,8 +28,12 @@ from pymoo_lineplan.model.arrays import Booleans, Integers
 def read_long_table(layout: LongLayout, index: DemandIndex, source: DemandSource) -> Trips:
     count = len(index)
     keys = read_keys(layout, source)
-    labels, all_ends = _ends(layout, keys, index)
-    records = _chosen_records(layout, keys, source)
+    labels, all_ends = ends_of(layout, keys, index)
+    records = chosen_records(layout, keys, source.where)
+    if source.where:
+        layout.sheet.note(
+            f"the filter keeps {len(records):,} of {counted(len(layout.rows), 'row')}."
+        )
     rows, ends = records + layout.rows.start, all_ends[:, records]
     _refuse_uncalculated(layout, keys, all_ends.min(axis=0) < count)
     _tell_missing(layout, index, labels, all_ends, ends)
@@ -39,8 +44,16 @@ def read_long_table(layout: LongLayout, index: DemandIndex, source: DemandSource
     is_station = np.array([bool(label) and fold(label) not in TOTALS for label in labels])
     is_station[:count] = True
     given = is_station[ends].all(axis=0) & ~np.isnan(values)
-    pairs, first, pair_of_row, times = np.unique_all((ends[0] * len(labels) + ends[1])[given])
+    # A pair's rows are repeats only within one hour. A period adds up its hours.
+    hours, stamps = _columns_of_hours(layout, keys, source)
+    by_date = keys | {k: keys[k].mapped(lambda text: date_and_time(text)[0]) for k in stamps}
+    by_time = keys | {k: keys[k].mapped(lambda text: date_and_time(text)[1]) for k in stamps}
+    hour_of_row = numbered_values(layout, by_time, hours, records[given])
+    pairs, first, pair_of_row, times = np.unique_all(
+        (ends[0] * len(labels) + ends[1])[given] + hour_of_row * len(labels) ** 2
+    )
     passengers = np.bincount(pair_of_row, weights=values[given]).astype(float)
+    pairs %= len(labels) ** 2
     pair_ends = np.array(np.divmod(pairs, len(labels)))
     times_needed = times * needed[given][first]
     if times_needed.max(initial=0) > 1:
@@ -48,21 +61,33 @@ def read_long_table(layout: LongLayout, index: DemandIndex, source: DemandSource
         taken = {layout.origin, layout.destination, *columns}
         twins = Twins(layout, rows[given][pair_of_row == busiest].tolist(), taken)
         if not (source.repeats or source.mean_over):
-            raise twins.refusal(*(labels[end] for end in pair_ends[:, busiest]))
+            origin, destination = (labels[end] for end in pair_ends[:, busiest])
+            raise twins.refusal(origin, destination, is_of_one_hour=bool(hours))
         twins.refuse_totals()
         if source.repeats and not source.mean_over:
             twins.tell(source.repeats, times[times_needed > 0])
     if source.mean_over:
-        passengers /= count_periods(layout, keys, source.mean_over, records[given])
+        days = records[given]
+        if hours:  # A day counts even if it has no row in these hours.
+            of_days = [k for k in hours if is_calendar(k) and layout.column(k) not in stamps]
+            on_days = {k: v for k, v in source.where.items() if k not in hours or k in of_days}
+            days = chosen_records(layout, keys, on_days)
+            days = days[is_station[all_ends[:, days]].all(axis=0)]
+        passengers /= count_periods(layout, by_date, source.mean_over, days)
     elif source.repeats == "mean":
         passengers /= times
+    if hour_of_row.any():
+        layout.sheet.note(f"the rows for the different values of {listed(hours)} are added up.")
+        _, one_each, pair_of_hour, _ = np.unique_all(pairs)
+        passengers, first = np.bincount(pair_of_hour, passengers), first[one_each]
+        pair_ends = pair_ends[:, one_each]
 
     trips = trips_of_pairs(labels, count, pair_ends[0], pair_ends[1], passengers)
     _refuse_slips(layout, labels, rows[given][first], pair_ends, trips.matrix)
     return replace(trips, doubt=_doubt_about_ends(layout))
 
 
-def _ends(
+def ends_of(
     layout: LongLayout, keys: Mapping[int, KeyColumn], index: DemandIndex
 ) -> tuple[list[str], Integers]:
     """All labels, the stations sought first; and each record's two ends among them."""
@@ -71,11 +96,25 @@ def _ends(
     return labels, numbers[np.array([origin.codes, destination.codes + len(origin.texts)])]
 
 
-def _chosen_records(
+def _columns_of_hours(
     layout: LongLayout, keys: Mapping[int, KeyColumn], source: DemandSource
+) -> tuple[list[str], list[int]]:
+    """Those by which a period chooses its rows, but for days of which it takes the mean.
+
+    Also the places of those that hold a date with each time.
+    """
+    own = source.own_filters if isinstance(source, PeriodSource) else ()
+    places = {name: layout.column(name) for name in own}
+    stamps = [k for k in places.values() if any(date_and_time(text)[0] for text in keys[k].texts)]
+    is_mean = source.repeats == "mean"
+    return [k for k in own if places[k] in stamps or not (is_mean and is_calendar(k))], stamps
+
+
+def chosen_records(
+    layout: LongLayout, keys: Mapping[int, KeyColumn], where: Mapping[str, list[str]]
 ) -> Integers:
     records = np.arange(len(layout.rows))
-    for name, wanted in source.where.items():
+    for name, wanted in where.items():
         texts, codes = keys[layout.column(name)]
         left = {texts[code]: code for code in np.unique(codes[records]).tolist()}
         days = iso_dates(texts) if any(map(ISO_DATE.fullmatch, wanted)) else {}
@@ -91,10 +130,6 @@ def _chosen_records(
                 f"In where, choose from {listed(filter(None, left), 12)}."
             )
         records = records[np.isin(codes[records], list(chain.from_iterable(matches.values())))]
-    if source.where:
-        layout.sheet.note(
-            f"the filter keeps {len(records):,} of {counted(len(layout.rows), 'row')}."
-        )
     return records
 
 

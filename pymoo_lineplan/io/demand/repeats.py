@@ -30,10 +30,12 @@ class Twins:
         }
         self._varying = {name: texts for name, texts in columns.items() if len(set(texts)) > 1}
 
-    def refusal(self, origin: str, destination: str) -> InputError:
+    def refusal(self, origin: str, destination: str, is_of_one_hour: bool = False) -> InputError:
         filters = [f"{toml_text(k)} = {toml_text(v[0])}" for k, v in self._varying.items()]
         choose = f"where = {{ {', '.join(filters[:4])} }} to choose rows, or " if filters else ""
         days = f", or {self._mean_over()} to add up the rest," if self._mixed else ""
+        if is_of_one_hour and self._varying:  # Its rows are most likely those of several days.
+            days = f", or mean_over = {toml_text(next(iter(self._varying)))} for the mean day,"
         cure = self._sheet.advice(f'{choose}repeats = "sum" or repeats = "mean"{days}')
         return InputError(
             f"{self._sheet.place(self._rows[1])}: the pair from {origin!r} to {destination!r} is "
@@ -69,27 +71,34 @@ class Twins:
     @property
     def _mixed(self) -> tuple[str, str] | None:
         """Two columns that vary apart from each other, as a date and an hour do."""
-        names = sorted(self._varying, key=lambda name: not _is_calendar(name))
+        names = sorted(self._varying, key=lambda name: not is_calendar(name))
         for one, other in combinations(names, 2):
             first, second = self._varying[one], self._varying[other]
             both = len(set(zip(first, second, strict=True)))
-            if both > max(len(set(first)), len(set(second))) and not _is_calendar(other):
+            if both > max(len(set(first)), len(set(second))) and not is_calendar(other):
                 return one, other
         return None
 
     def _mean_over(self) -> str:
-        names = list(filter(_is_calendar, self._varying)) or list(self._mixed or ())[:1]
+        names = list(filter(is_calendar, self._varying)) or list(self._mixed or ())[:1]
         return f"mean_over = [{', '.join(map(toml_text, names))}]"
+
+
+def numbered_values(
+    layout: LongLayout, keys: Mapping[int, KeyColumn], names: Sequence[str], records: Integers
+) -> Integers:
+    """For each record, a number from 0 for the values that it has in these columns."""
+    numbers = np.zeros(len(records), dtype=np.int64)
+    for texts, codes in (keys[layout.column(name)] for name in names):
+        numbers = np.unique_inverse(numbers * len(texts) + codes[records]).inverse_indices
+    return numbers
 
 
 def count_periods(
     layout: LongLayout, keys: Mapping[int, KeyColumn], names: Sequence[str], records: Integers
 ) -> int:
     """How many different values these columns take together."""
-    periods = np.zeros(len(records), dtype=np.int64)
-    for texts, codes in (keys[layout.column(name)] for name in names):
-        periods = np.unique_inverse(periods * len(texts) + codes[records]).inverse_indices
-    count = int(periods.max(initial=0)) + 1
+    count = int(numbered_values(layout, keys, names, records).max(initial=0)) + 1
     layout.sheet.note(
         f"each pair's rows are added up, and divided by the {counted(count, 'value')} of "
         f"{listed(names)}."
@@ -97,5 +106,5 @@ def count_periods(
     return count
 
 
-def _is_calendar(heading: str) -> bool:
+def is_calendar(heading: str) -> bool:
     return not _CALENDAR_WORDS.isdisjoint(words(heading))

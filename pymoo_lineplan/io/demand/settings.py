@@ -22,7 +22,7 @@ _ANY_CASE = BeforeValidator(lambda word: fold(word) if isinstance(word, str) els
 
 
 class DemandSource(Source):
-    """`rows` is for a matrix; `origin` to `mean_over` are for a long table."""
+    """`rows` is for a matrix; `origin` to `period` are for a long table."""
 
     scale: float = Field(1, gt=0, le=1e12)
     direction: (
@@ -38,6 +38,7 @@ class DemandSource(Source):
     where: dict[str, Labels] = Field(default_factory=dict)
     repeats: Annotated[Literal["sum", "mean"], _ANY_CASE] | None = None
     mean_over: Labels = Field(default_factory=list)
+    period: Label | None = None
 
     @field_validator("codes", mode="before")
     @classmethod
@@ -47,3 +48,15 @@ class DemandSource(Source):
         if not isinstance(labels, list) or not all(isinstance(_as_text(x), str) for x in labels):
             raise ValueError('should be a table such as { "St. Ives" = "SI" }, or a list of codes')
         return codes
+
+
+class PeriodSource(DemandSource):
+    """That of one period.
+
+    Attributes:
+        own_filters: The columns of `where` that the period names for itself.
+        is_own: Whether the period says anything of its demand.
+    """
+
+    own_filters: tuple[str, ...] = ()
+    is_own: bool = True

@@ -13,12 +13,13 @@ from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.direction import planned_demand
 from pymoo_lineplan.io.demand.long_columns import (
     PASSENGER_WORDS,
+    LongLayout,
     find_named_ends,
     find_unnamed_ends,
 )
 from pymoo_lineplan.io.demand.long_table import read_long_table
 from pymoo_lineplan.io.demand.matrix import read_matrix
-from pymoo_lineplan.io.demand.matrix_layout import find_matrix, with_lost_name
+from pymoo_lineplan.io.demand.matrix_layout import Layout, find_matrix, with_lost_name
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.tntp import read_tntp
 from pymoo_lineplan.io.demand.trips import DESTINATION_WORDS, ORIGIN_WORDS, Trips
@@ -27,7 +28,15 @@ from pymoo_lineplan.io.tables.sheet import NoSuchTable, Sheet
 from pymoo_lineplan.io.wording import quoted
 
 HEADING_WORDS = ORIGIN_WORDS | DESTINATION_WORDS | PASSENGER_WORDS
-_FOR_LONG_TABLES = ("origin", "destination", "passengers", "where", "repeats", "mean_over")
+_FOR_LONG_TABLES = (
+    "origin",
+    "destination",
+    "passengers",
+    "where",
+    "repeats",
+    "mean_over",
+    "period",
+)
 _MULTIPLES = re.compile(
     r"(^|\bin |[(\[])(thousands?|millions?|tsd\.?|tausend)($|[)\]/]| of | per | passengers| trips)"
     r"|(^|[(\[ ])('000|1?,?000s|[x×] ?1,?000)\b|[万千]人",
@@ -65,18 +74,27 @@ def _read_trips(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips
     return read_matrix(sheet, nameless.layout(), index, source)
 
 
-def _read_labelled(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips | None:
+def find_layout(
+    sheet: Sheet, index: DemandIndex, source: DemandSource
+) -> LongLayout | Layout | None:
+    """That of a long table, or of a matrix with names."""
     long_layout = find_named_ends(sheet, index, source)
     layout = None if source.origin else find_matrix(sheet, index)
     # The title over a matrix may speak of entries and exits, as the header of a long table does.
     if layout and (not long_layout or (len(index) > 2 and layout.is_whole(index))):
-        _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
-        return read_matrix(sheet, with_lost_name(sheet, layout, index), index, source)
-    if long_layout := long_layout or find_unnamed_ends(sheet, index, source):
+        return layout
+    return long_layout or find_unnamed_ends(sheet, index, source)
+
+
+def _read_labelled(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips | None:
+    if (layout := find_layout(sheet, index, source)) is None:
+        return None
+    if isinstance(layout, LongLayout):
         if source.rows == "destination":
             _refuse_idle_settings(sheet, source, "a long table", ("rows",))
-        return read_long_table(long_layout, index, source)
-    return None
+        return read_long_table(layout, index, source)
+    _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
+    return read_matrix(sheet, with_lost_name(sheet, layout, index), index, source)
 
 
 def _warn_of_multiples(sheet: Sheet) -> None:

@@ -1,24 +1,27 @@
 """The service between two stations, cut from the network."""
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import pairwise
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, located
 from pymoo_lineplan.io.gtfs.coupling import without_doubles
 from pymoo_lineplan.io.gtfs.cutting import Cutter
 from pymoo_lineplan.io.gtfs.places import Place, Places, path_km
 from pymoo_lineplan.io.gtfs.request import Request
-from pymoo_lineplan.io.gtfs.service import Period, Service, describe_one_way_stops, station_names
+from pymoo_lineplan.io.gtfs.service import (
+    CountedHours,
+    Service,
+    describe_one_way_stops,
+    station_names,
+)
 from pymoo_lineplan.io.gtfs.through_ways import describe_other_ways, through_ways
 from pymoo_lineplan.io.gtfs.timetable import Timetable
 from pymoo_lineplan.io.gtfs.timing import fit_timing
 from pymoo_lineplan.io.gtfs.track.graph import describe_doubts
 from pymoo_lineplan.io.gtfs.track.inference import infer_track
 from pymoo_lineplan.io.gtfs.trains import Run, Train, Way, by_pattern
-from pymoo_lineplan.io.wording import counted, listed, located
-from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.io.wording import counted, listed
 from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 
 # The track is worked out as far as a way between the ends of this many times the trains' own.
@@ -70,16 +73,16 @@ def read_corridor(
     with located(where):
         if len(order) > MAX_STATIONS:
             raise InputError(f"over {MAX_STATIONS} stations lie between. Choose closer stops.")
-        period = Period(runs, request)
+        hours = CountedHours(runs, request)
     notes = [
-        *_describe_trains(runs, order, period),
+        *_describe_trains(runs, order, hours),
         *describe_other_ways(chosen, ways),
-        *cutter.describe(period),
-        *period.describe_doubles(doubles),
+        *cutter.describe(hours),
+        *hours.describe_doubles(doubles),
         *describe_doubts(doubts, "stations.csv"),
         *timetable.describe(runs, modes, order),
     ]
-    return _service(order, runs, cutter, period, notes)
+    return _service(order, runs, cutter, hours, notes)
 
 
 def _stretches(train: Train, starts: Collection[Place], ends: Collection[Place]) -> Iterator[Run]:
@@ -111,15 +114,13 @@ def _in_the_region(trains: Iterable[Train], through: Sequence[Run]) -> list[Trai
 
 
 def _service(
-    order: Way, runs: Sequence[Run], cutter: Cutter, period: Period, notes: list[str]
+    order: Way, runs: Sequence[Run], cutter: Cutter, hours: CountedHours, notes: list[str]
 ) -> Service:
     position = {place: k for k, place in enumerate(order)}
-    trains: Counter[Stops] = Counter()
-    for places, group in by_pattern(runs).items():
-        trains[tuple(map(position.__getitem__, places))] = period.count(group)
+    groups = {tuple(map(position.__getitem__, k)): group for k, group in by_pattern(runs).items()}
     timing = fit_timing(
         runs,
-        period.trains_of,
+        hours.trains_of,
         list(pairwise(order)),
         lambda start, end: order[position[start] : position[end] + 1],
         unfitted=cutter.bypasses,
@@ -128,27 +129,30 @@ def _service(
         station_names(order),
         tuple(timing.run_min),
         tuple(timing.dwell_min.get(place, 0.0) for place in order),
-        tuple(sorted({stops[end] for stops in trains for end in (0, -1)})),
+        tuple(sorted({stops[end] for stops in groups for end in (0, -1)})),
     )
     notes += timing.describe()
-    plan = dict(sorted((+trains).items()))
-    return Service(network, order, plan, sorted(trains), timing.stop_loss, period.hours, notes)
+    plans = {
+        name: {line: n for line in sorted(groups) if (n := hours.count(groups[line], name))}
+        for name in hours.lengths
+    }
+    return Service(network, order, plans, sorted(groups), timing.stop_loss, hours.lengths, notes)
 
 
-def _describe_trains(all_runs: Sequence[Run], order: Way, period: Period) -> Iterator[str]:
-    runs = list(filter(period.trains_of, all_runs))
+def _describe_trains(all_runs: Sequence[Run], order: Way, hours: CountedHours) -> Iterator[str]:
+    runs = list(filter(hours.trains_of, all_runs))
     ends = order[0], order[-1]
     parts = [run for run in runs if (run.calls[0].place, run.calls[-1].place) != ends]
-    total, partial = period.count(runs), period.count(parts)
+    total, partial = hours.count(runs), hours.count(parts)
     yield f"Today's plan has {counted(total, 'train')}, {total - partial:,} from end to end."
-    yield from period.describe()
+    yield from hours.describe()
     if partial:
         routes = listed(dict.fromkeys(run.train.route.name for run in parts))
         yield (
             f"Kept as shorter lines: {counted(partial, 'train')} over only a part of the corridor, "
             f"on the routes {routes}. --route keeps only the routes that you name."
         )
-    if cut := period.count(run for run in runs if len(run.calls) < len(run.train.stops)):
+    if cut := hours.count(run for run in runs if len(run.calls) < len(run.train.stops)):
         yield (
             f"Cut to the corridor: {counted(cut, 'train')} with stops beyond it. "
             "Their passengers to and from those stops are not in the model."

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 
-from pymoo_lineplan.io.gtfs.clock import DAY
+from pymoo_lineplan.io.clock import DAY
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.trains import Call, Run, Train
 

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import pairwise
 
 from pymoo_lineplan.io.gtfs.places import Place
-from pymoo_lineplan.io.gtfs.service import Period
+from pymoo_lineplan.io.gtfs.service import CountedHours
 from pymoo_lineplan.io.gtfs.through_ways import ThroughWay, is_same_line, minutes_along
 from pymoo_lineplan.io.gtfs.track.graph import Track, agreed, running_minutes
 from pymoo_lineplan.io.gtfs.trains import Call, Run, Train, Way, by_pattern, places_of, rideable
@@ -51,8 +51,8 @@ class Cutter:
             self._on_spurs += runs[:1]
         return runs
 
-    def describe(self, period: Period) -> Iterator[str]:
-        if leaving := period.count(self._leaving):
+    def describe(self, hours: CountedHours) -> Iterator[str]:
+        if leaving := hours.count(self._leaving):
             routes = listed(dict.fromkeys(run.train.route.name for run in self._leaving))
             yield (
                 "Counted only where they follow the corridor, because they leave it and join it "
@@ -64,7 +64,7 @@ class Cutter:
                 f"Counted on the corridor and with its running times, although they seem to have "
                 f"track of their own: the legs {legs}."
             )
-        if on_spurs := period.count(self._on_spurs):
+        if on_spurs := hours.count(self._on_spurs):
             yield (
                 f"Counted as if they ran straight on: {counted(on_spurs, 'train')} that go up a "
                 "spur and come back. --via puts a stop of the spur on the corridor."

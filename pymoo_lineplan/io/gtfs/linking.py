@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import compress, islice, pairwise
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.clock import DAY
+from pymoo_lineplan.io.clock import DAY
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.places import SAME_STATION_KM
 from pymoo_lineplan.io.gtfs.trains import Train, places_of

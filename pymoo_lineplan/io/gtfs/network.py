@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, combinations, pairwise
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, located
 from pymoo_lineplan.io.gtfs.coupling import without_doubles
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.pairing import paired_plan
@@ -13,14 +13,19 @@ from pymoo_lineplan.io.gtfs.pieces import narrowing, one_piece
 from pymoo_lineplan.io.gtfs.places import Place, Places
 from pymoo_lineplan.io.gtfs.request import Request
 from pymoo_lineplan.io.gtfs.routes import TRAIN_MODES
-from pymoo_lineplan.io.gtfs.service import Period, Service, describe_one_way_stops, station_names
+from pymoo_lineplan.io.gtfs.service import (
+    CountedHours,
+    Service,
+    describe_one_way_stops,
+    station_names,
+)
 from pymoo_lineplan.io.gtfs.timetable import Timetable
 from pymoo_lineplan.io.gtfs.timing import fit_timing
 from pymoo_lineplan.io.gtfs.track.graph import describe_doubts
 from pymoo_lineplan.io.gtfs.track.inference import infer_track
 from pymoo_lineplan.io.gtfs.trains import Run, Way, by_pattern, rideable
 from pymoo_lineplan.io.sections import MAX_SECTIONS
-from pymoo_lineplan.io.wording import counted, listed, located
+from pymoo_lineplan.io.wording import counted, listed
 from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.network import Move, RailNetwork, moves_along
@@ -46,10 +51,10 @@ def read_network(timetable: Timetable, places: Places, request: Request) -> Serv
             )
         notes: list[str] = []
         runs, doubles = without_doubles(one_piece(runs, via, notes))
-        period = Period(runs, request)
+        hours = CountedHours(runs, request)
         ways = _ways_of_legs(runs, feed, notes)
-        notes += (*period.describe_doubles(doubles), *timetable.describe(runs, modes))
-        return _service(runs, ways, period, notes)
+        notes += (*hours.describe_doubles(doubles), *timetable.describe(runs, modes))
+        return _service(runs, ways, hours, notes)
 
 
 def _ways_of_legs(runs: Sequence[Run], feed: Feed, notes: list[str]) -> _Ways:
@@ -65,13 +70,13 @@ def _ways_of_legs(runs: Sequence[Run], feed: Feed, notes: list[str]) -> _Ways:
     return ways
 
 
-def _service(runs: Sequence[Run], ways: _Ways, period: Period, notes: list[str]) -> Service:
+def _service(runs: Sequence[Run], ways: _Ways, hours: CountedHours, notes: list[str]) -> Service:
     patterns = by_pattern(runs)
     order, sections = _layout(list(patterns), ways)
     if len(sections) > MAX_SECTIONS:
         raise InputError(f"the network has over {MAX_SECTIONS:,} sections. {narrowing(runs)}")
     position = {place: k for k, place in enumerate(order)}
-    timing = fit_timing(runs, period.trains_of, sections, lambda start, end: ways[start, end])
+    timing = fit_timing(runs, hours.trains_of, sections, lambda start, end: ways[start, end])
     numbered = {
         (position[start], position[end]): tuple(map(position.__getitem__, way))
         for (start, end), way in ways.items()
@@ -85,24 +90,32 @@ def _service(runs: Sequence[Run], ways: _Ways, period: Period, notes: list[str])
     )
     network = _without_ties(network, numbered)
 
-    outward, back, divided = Counter[Stops](), Counter[Stops](), 0
+    # By line: the runs in its own direction, and those the other way.
+    groups: dict[Stops, tuple[list[Run], list[Run]]] = {}
     routes: list[Stops] = []
+    divided = 0
     for places, group in patterns.items():
         whole = tuple(map(position.__getitem__, places))
         routes.append((whole[0], *chain(*(numbered[leg][1:] for leg in pairwise(whole)))))
         parts = _lines_of(network, whole)
-        divided += period.count(group) * (len(parts) > 1)
+        divided += hours.count(group) * (len(parts) > 1)
         for stops in parts:
             line = network.oriented(stops)
-            (outward if line == stops else back)[line] += period.count(group)
-    lines = sorted(outward.keys() | back.keys())
+            groups.setdefault(line, ([], []))[line != stops].extend(group)
+    lines = sorted(groups)
     if len(lines) > MAX_POOL_LINES:
         raise InputError(f"the trains have over {MAX_POOL_LINES:,} patterns. {narrowing(runs)}")
-    plan = paired_plan(network, {line: outward[line] + back[line] for line in lines})
+    plans = {
+        name: paired_plan(network, {s: hours.count(chain(*groups[s]), name) for s in lines})
+        for name in hours.lengths
+    }
+    outward, back = (Counter({s: hours.count(groups[s][way]) for s in lines}) for way in (0, 1))
     terminals = sorted({line[end] for line in lines for end in (0, -1)})
     notes = [
-        *_describe_plan(plan, outward, back, divided),
-        *period.describe(),
+        *_describe_plan(
+            sum(map(Counter, plans.values()), Counter[Stops]()), outward, back, divided
+        ),
+        *hours.describe(),
         *_describe_legs(network, numbered),
         *notes,
         *describe_one_way_stops(runs),
@@ -111,7 +124,7 @@ def _service(runs: Sequence[Run], ways: _Ways, period: Period, notes: list[str])
     # The model may lead a line another way than its trains take, and must not ban it for that.
     routes += filter(None, map(network.route, lines))
     network = replace(network, terminals=tuple(terminals), junctions=_moves_not_on(routes, network))
-    return Service(network, order, plan, lines, timing.stop_loss, period.hours, notes)
+    return Service(network, order, plans, lines, timing.stop_loss, hours.lengths, notes)
 
 
 def _moves_not_on(routes: Sequence[Stops], network: RailNetwork) -> tuple[Move, ...]:

@@ -1,14 +1,17 @@
 """The files of a case that is made from a GTFS feed."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from itertools import permutations
 from pathlib import Path
 
 from pymoo_lineplan.io.case_template import case_toml, notes_toml, write_new
+from pymoo_lineplan.io.clock import Hours
 from pymoo_lineplan.io.gtfs.pool import changes_to_allow, corridor_pool, network_pool
 from pymoo_lineplan.io.gtfs.reading import read_service
 from pymoo_lineplan.io.gtfs.request import Request
-from pymoo_lineplan.io.gtfs.service import Service
+from pymoo_lineplan.io.gtfs.service import Service, turns_of
 from pymoo_lineplan.io.stop_lists import stops_text
 from pymoo_lineplan.io.toml_files import toml_text
 from pymoo_lineplan.io.wording import counted
@@ -66,14 +69,22 @@ def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
         head += ["", "[rules]", "min_stops = 2  # as some of today's lines have, and new ones may"]
     lines = {line: (f"L{k}", stops_text(network, line)) for k, line in enumerate(pool, 1)}
     tables["pool"] = csv_text(["line", "stops"], lines.values())
-    today = ((*lines[line], trains) for line, trains in plan.items())
-    tables["current-plan"] = csv_text(["line", "stops", "frequency"], today)
-    tables["demand"] = csv_text(["station", *names], ([name, *[0] * len(names)] for name in names))
+    today = (
+        (*lines[line], *[period] * bool(period), trains)
+        for period, part in service.plans.items()
+        for line, trains in part.items()
+    )
+    columns = ["line", "stops", *["period"] * bool(request.bands), "frequency"]
+    tables["current-plan"] = csv_text(columns, today)
+    tables["demand"] = _demand_table(names, list(request.bands))
     files = {f"{table}.csv": text for table, text in tables.items()}
     return [
         size,
         *notes,
-        write_new(folder, {"case.toml": case_toml(head, parameters)} | files),
+        write_new(
+            folder,
+            {"case.toml": case_toml(head, parameters, periods=_periods_toml(request))} | files,
+        ),
         "A feed holds no demand and no seats. Fill in demand.csv, or name your own file under "
         "[demand] in case.toml; and set seats there.",
     ]
@@ -83,15 +94,38 @@ def _parameters(service: Service, request: Request, notes: list[str]) -> dict[st
     parameters: dict[str, float | str] = {
         "acceleration_min": service.stop_loss_min / 2,
         "deceleration_min": service.stop_loss_min / 2,
-        "period_hours": service.period_hours,
     }
+    if request.bands:
+        notes.append("Each period's critical_frequency is the default, scaled to its hours.")
+    else:
+        parameters["period_hours"] = service.periods[""]
     if request.hours:
-        # Left at a day's figure, it would give nearly every pair of a peak the long fixed wait.
-        usual = Parameters.parse({}, "parameters")
-        trains = math.ceil(usual.critical_frequency * service.period_hours / usual.period_hours)
-        parameters["critical_frequency"] = trains
+        parameters["critical_frequency"] = trains = _critical_frequency(request.hours)
         notes.append(f"critical_frequency is {trains}: its default, scaled to these hours.")
     return parameters
+
+
+def _critical_frequency(hours: Hours) -> int:
+    """Left at a day's figure, it would give nearly every pair of a peak the long fixed wait."""
+    usual = Parameters.parse({}, "parameters")
+    return math.ceil(usual.critical_frequency * (hours.minutes / 60) / usual.period_hours)
+
+
+def _periods_toml(request: Request) -> Iterator[str]:
+    for name, hours in request.bands.items():
+        yield f"[periods.{name if re.fullmatch('[A-Za-z0-9_-]+', name) else toml_text(name)}]"
+        yield f'start = "{str(hours).partition(" ")[0]}"'
+        yield f"hours = {hours.minutes / 60:.10g}"
+        yield f"critical_frequency = {_critical_frequency(hours)}"
+        yield ""
+
+
+def _demand_table(names: Sequence[str], periods: Sequence[str]) -> str:
+    """Of zeros: a matrix, or a long table with a column for each period."""
+    if not periods:
+        return csv_text(["station", *names], ([name, *[0] * len(names)] for name in names))
+    rows = ([*pair, *[0] * len(periods)] for pair in permutations(names, 2))
+    return csv_text(["origin", "destination", *periods], rows)
 
 
 def _stations_table(service: Service) -> str:
@@ -105,7 +139,8 @@ def _stations_table(service: Service) -> str:
         columns["run_min"] = (0, *network.run_min)
     columns["dwell_min"] = network.dwell_min
     columns["terminal"] = ["yes" if k in network.terminals else "no" for k in range(len(network))]
-    rates = {k: service.turns[k] / service.period_hours for k in network.terminals}
+    turns = [(turns_of(service.plans[name]), hours) for name, hours in service.periods.items()]
+    rates = {k: max(each[k] / hours for each, hours in turns) for k in network.terminals}
     columns["max_turns_per_hour"] = [
         max(math.ceil(_ROOM_TO_TURN * rates[k]), 1) if k in rates else None
         for k in range(len(network))

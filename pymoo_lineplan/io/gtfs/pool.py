@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from pymoo_lineplan.io.gtfs.service import Service
+from pymoo_lineplan.io.gtfs.service import Service, turns_of
 from pymoo_lineplan.io.wording import counted
 from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.lines import Stops
@@ -20,7 +20,8 @@ def corridor_pool(service: Service, notes: list[str]) -> list[Stops]:
     """Today's lines, and one that stops everywhere if they leave a pair of stations unserved."""
     stations = len(service.network)
     pool = dict.fromkeys((*service.plan, *service.lines))
-    served = {pair for stops in service.plan for pair in combinations(stops, 2)}
+    by_period = ({k for s in plan for k in combinations(s, 2)} for plan in service.plans.values())
+    served = set.intersection(*by_period)
     if unserved := stations * (stations - 1) // 2 - len(served):
         pool[tuple(range(stations))] = None
         notes.append(
@@ -33,7 +34,7 @@ def corridor_pool(service: Service, notes: list[str]) -> list[Stops]:
 def network_pool(service: Service, notes: list[str]) -> list[Stops]:
     """Today's lines, and lines that stop everywhere between their ends, the busiest ends first."""
     network, today = service.network, dict.fromkeys((*service.plan, *service.lines))
-    banned, turning = set(network.junctions), service.turns
+    banned, turning = set(network.junctions), turns_of(service.plan)
     pairs = sorted(combinations(network.terminals, 2), key=lambda p: -turning[p[0]] * turning[p[1]])
     ways = (network.oriented(network.ways.stations(*ends)) for ends in pairs)
     new = [way for way in ways if way not in today and banned.isdisjoint(moves_along(way))]
@@ -47,7 +48,8 @@ def network_pool(service: Service, notes: list[str]) -> list[Stops]:
 
 def changes_to_allow(service: Service, notes: list[str]) -> int:
     """Two, or as many as today's plan needs to connect all stations."""
-    needed = _changes_needed(service.network, list(service.plan))
+    by_period = [_changes_needed(service.network, list(plan)) for plan in service.plans.values()]
+    needed = None if None in by_period else max(filter(None, by_period), default=0)
     if needed is None:
         notes.append("Today's plan does not connect all stations, so it may not carry all demand.")
         needed = _changes_needed(service.network, service.lines)

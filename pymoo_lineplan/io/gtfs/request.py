@@ -1,10 +1,10 @@
 """What to take from a feed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
-from pymoo_lineplan.io.gtfs.clock import Hours
+from pymoo_lineplan.io.clock import Hours
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class Request:
         ends: Those of a corridor; `None` for the whole network.
         via: Stops that choose among the ways between the ends, or among the pieces of a network.
         hours: Those whose trains count; `None` for the whole day.
+        bands: The hours of each period, by name, if the case is to have periods.
     """
 
     day: date
@@ -24,6 +25,7 @@ class Request:
     agencies: Sequence[str] = ()
     modes: Sequence[str] = ()
     hours: Hours | None = None
+    bands: Mapping[str, Hours] = field(default_factory=dict)
 
     @property
     def restriction(self) -> str:

@@ -1,11 +1,11 @@
 """What a reading of a feed gives, and the parts that a corridor and a network share."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.clock import DAY, hours_spanned
+from pymoo_lineplan.io.clock import DAY, hours_spanned
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.request import Request
 from pymoo_lineplan.io.gtfs.trains import Run
@@ -25,55 +25,75 @@ class Service:
     Attributes:
         network: Its `junctions` are the moves that no train of the day makes.
         places: The feed's station for each of the network's.
-        plan: Today's trains in the hours that count.
+        plans: Today's trains in each of `periods`.
+        periods: The length in hours of each, by name. Without time bands there is one, with none.
         lines: All of the day's, also those that `plan` lacks.
         stop_loss_min: Acceleration plus deceleration, which the network's `run_min` is without.
     """
 
     network: RailNetwork
     places: Sequence[Place]
-    plan: dict[Stops, int]
+    plans: dict[str, dict[Stops, int]]
     lines: list[Stops]
     stop_loss_min: float
-    period_hours: float
+    periods: dict[str, float]
     notes: list[str]
 
     @property
-    def turns(self) -> Counter[int]:
-        """By station, the trains of `plan` that start or end there."""
-        turns = Counter[int]()
-        for line, trains in self.plan.items():
-            turns.update({line[0]: trains, line[-1]: trains})
-        return turns
+    def plan(self) -> dict[Stops, int]:
+        """The trains of all periods together."""
+        return dict(sum(map(Counter, self.plans.values()), Counter[Stops]()))
 
 
-class Period:
-    """The hours that the request names, or else those in which these runs start."""
+def turns_of(plan: Mapping[Stops, int]) -> Counter[int]:
+    """By station, the trains that start or end there."""
+    turns = Counter[int]()
+    for line, trains in plan.items():
+        turns.update({line[0]: trains, line[-1]: trains})
+    return turns
+
+
+class CountedHours:
+    """The hours or the time bands that the request names, or else those in which these runs start.
+
+    Attributes:
+        lengths: As `Service.periods`.
+    """
 
     def __init__(self, runs: Sequence[Run], request: Request) -> None:
-        self._runs, self._asked = runs, request.hours
-        if self._asked is None:
-            self.hours: float = hours_spanned(time for run in runs for time in run.departures)
-        elif any(map(self.trains_of, runs)):
-            self.hours = self._asked.minutes / 60
-        else:
-            raise InputError(
-                f"no train{request.restriction} starts from {self._asked} on {request.day}. "
-                "Choose other hours with --between."
-            )
+        self._runs = runs
+        self._asked = dict(request.bands) or ({"": request.hours} if request.hours else {})
+        self.lengths = {name: hours.minutes / 60 for name, hours in self._asked.items()} or {
+            "": hours_spanned(time for run in runs for time in run.departures)
+        }
+        for name, hours in self._asked.items():
+            if not self.count(runs, name):
+                raise InputError(
+                    f"no train{request.restriction} starts from {hours} on {request.day}. "
+                    f"Choose other hours with {'--period' if name else '--between'}."
+                )
 
-    def trains_of(self, run: Run) -> int:
-        return run.times if self._asked is None else self._asked.count_among(run.departures)
+    def trains_of(self, run: Run, period: str | None = None) -> int:
+        """In that period; by default, in all."""
+        if not self._asked:
+            return run.times
+        bands = self._asked.values() if period is None else [self._asked[period]]
+        return sum(hours.count_among(run.departures) for hours in bands)
 
-    def count(self, runs: Iterable[Run]) -> int:
-        return sum(map(self.trains_of, runs))
+    def count(self, runs: Iterable[Run], period: str | None = None) -> int:
+        return sum(self.trains_of(run, period) for run in runs)
 
     def describe(self) -> Iterator[str]:
-        if self._asked:
+        if "" in self._asked:
+            hours = self._asked[""]
             yield (
-                f"A train counts if it leaves its first station in this case from {self._asked}, "
+                f"A train counts if it leaves its first station in this case from {hours}, "
                 "the end excluded. The demand must be that of these hours."
             )
+        elif self._asked:
+            yield "A train counts in the period in which it leaves its first station in this case."
+            if outside := sum(run.times for run in self._runs) - self.count(self._runs):
+                yield f"In no period, and so not in today's plan: {counted(outside, 'train')}."
         if late := self.count(run for run in self._runs if run.departures[0] >= _NEXT_MORNING):
             yield (
                 f"Counted at their time by the clock: {counted(late, 'train')} of this day's "

@@ -9,7 +9,7 @@ from sys import intern
 import numpy as np
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.clock import DAY, parse_time
+from pymoo_lineplan.io.clock import DAY, parse_time
 from pymoo_lineplan.io.gtfs.feed import Feed, whole_number
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.trains import Call

@@ -7,9 +7,9 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.io.clock import parse_time
 from pymoo_lineplan.io.gtfs import stop_times
 from pymoo_lineplan.io.gtfs.calendar import Calendar
-from pymoo_lineplan.io.gtfs.clock import parse_time
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.linking import join_trips, read_links
 from pymoo_lineplan.io.gtfs.places import Place, Places

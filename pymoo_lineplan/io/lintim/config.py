@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from pymoo_lineplan.errors import located
 from pymoo_lineplan.io.lintim.rows import Row, are_words, lines_of
-from pymoo_lineplan.io.wording import located
 from pymoo_lineplan.model.parameters import Parameters
 
 # LinTim's key for each parameter, and so many minutes make the parameter's unit; 0 if no time.

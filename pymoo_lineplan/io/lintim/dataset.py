@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.errors import InputError, located
 from pymoo_lineplan.io.lintim.config import Config, read_config
 from pymoo_lineplan.io.lintim.rows import Row, by_id, number_in, read_rows
 from pymoo_lineplan.io.names import fold, tidy
-from pymoo_lineplan.io.wording import counted, listed, located
+from pymoo_lineplan.io.wording import counted, listed
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.connections import Connections

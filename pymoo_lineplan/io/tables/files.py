@@ -45,9 +45,7 @@ class TableReader:
         expected: Collection[str] = (),
     ) -> Content:
         """What `parse` makes of the file. `expected` are names that it is likely to hold."""
-        path = self.folder / source.file
-        if not path.exists():  # A case written on Windows should load elsewhere.
-            path = self.folder / source.file.replace("\\", "/")
+        path = self._path_of(source)
         data = read_bytes(path)
         hidden: list[str] = []
         if data.startswith(WORKBOOK_MARKS):
@@ -71,6 +69,20 @@ class TableReader:
         self.notes += (note.replace(str(path), path.name, 1) for note in sheet.notes)
         self.warnings += (note.replace(str(path), path.name, 1) for note in sheet.warnings)
         return content
+
+    def sheet_names(self, source: Source) -> list[str]:
+        """The visible ones, if the file is a workbook."""
+        data = read_bytes(path := self._path_of(source))
+        return Workbook(data, str(path)).visible if data.startswith(WORKBOOK_MARKS) else []
+
+    def warn(self, sentence: str) -> None:
+        self.notes.append(sentence)
+        self.warnings.append(sentence)
+
+    def _path_of(self, source: Source) -> Path:
+        path = self.folder / source.file
+        # A case written on Windows should load elsewhere.
+        return path if path.exists() else self.folder / source.file.replace("\\", "/")
 
     def issue_warnings(self) -> None:
         """To be called by a public function, whose caller is then named as the source."""

@@ -11,7 +11,7 @@ from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import words
 from pymoo_lineplan.io.tables.records import Headings, Records
 from pymoo_lineplan.io.wording import quoted
-from pymoo_lineplan.model.limits import PER_HOUR
+from pymoo_lineplan.model.limits import PER_HOUR, no_count_with_periods
 from pymoo_lineplan.model.parameters import MAX_TRAINS
 
 AN_HOUR = "per_hour", "an_hour", "per_h", "hour", "hr", "h"
@@ -36,20 +36,24 @@ def limit_headings(*names: str) -> Headings:
     return headings
 
 
-def read_limits(table: Records, columns: Mapping[str, str]) -> dict[str, dict[int, Any]]:
+def read_limits(
+    table: Records, columns: Mapping[str, str], has_periods: bool
+) -> dict[str, dict[int, Any]]:
     """For each of these columns, under its field's name: the limit of each record that has one."""
     _warn_of_near_misses(table, list(columns))
     return {
-        field: _read(table, name) if name in table.columns else {}
+        field: _read(table, name, has_periods) if name in table.columns else {}
         for name, field in columns.items()
     }
 
 
-def _read(table: Records, name: str) -> dict[int, float]:
+def _read(table: Records, name: str, has_periods: bool) -> dict[int, float]:
     is_rate = name.endswith(PER_HOUR)
     values = table.small_numbers(name) if is_rate else table.whole_numbers(name)
     limits = {}
     for record in np.flatnonzero(~np.isnan(values)).tolist():
+        if has_periods and not is_rate:
+            raise InputError(f"{table.place(record, name)}: {no_count_with_periods(name)}")
         if values[record] > MAX_TRAINS or (values[record] % 1 and not is_rate):
             raise InputError(
                 f"{table.place(record, name)}: give a {'whole ' * (not is_rate)}number of trains "

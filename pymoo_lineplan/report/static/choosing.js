@@ -7,6 +7,8 @@ const state = {
   compared: today,
   /** The α that picked the chosen plan, if the slider did. */
   alpha: null,
+  /** The one whose lines and loads are drawn. */
+  period: front[data.knee].peak ?? 0,
 };
 let frontChart;
 
@@ -98,10 +100,16 @@ function draw() {
   showViolations(byId("violations"), shown);
   showFigures(byId("figures"), shown);
   showBinding(byId("binding"), shown);
-  (map ? showLinesOnMap : showStops)(byId("stops"), width, shown);
-  (map ? showLoadsOnMap : showLoads)(byId("loads"), width, shown);
-  if (data.hasChanges) showChanges(byId("changers"), shown);
-  showService(byId("service"), width, shown);
+  const parts = inPeriod(shown, state.period);
+  if (hasPeriods) {
+    showDay(byId("day"), shown, state.period);
+    showPeriodButtons(byId("periods"), state.period);
+    showSettingSections(byId("setting"), parts);
+  }
+  (map ? showLinesOnMap : showStops)(byId("stops"), width, parts);
+  (map ? showLoadsOnMap : showLoads)(byId("loads"), width, parts);
+  if (data.hasChanges) showChanges(byId("changers"), parts);
+  showService(byId("service"), width, parts);
   showTravelTime(byId("travel-time"), width, shown);
 }
 
@@ -137,6 +145,12 @@ function listen() {
   followPointer(byId("stops"));
   for (const button of document.querySelectorAll("[data-plan]")) {
     button.addEventListener("click", () => choose(plans[button.dataset.plan]));
+  }
+  for (const button of document.querySelectorAll("[data-period]")) {
+    button.addEventListener("click", () => {
+      state.period = Number(button.dataset.period);
+      draw();
+    });
   }
 }
 

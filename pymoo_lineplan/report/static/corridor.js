@@ -151,7 +151,7 @@ const ofSide = (text, side, shown) => (shown.length > 1 ? `${text}, ${side.toUpp
 
 function showLoads(place, width, shown) {
   const seats = shown.map(({ plan }) => plan.seats);
-  const { loads, places: allowed } = shown[0].plan;
+  const { loads, places: allowed, period } = shown[0].plan;
   const axis = countAxis("Passengers or seats", [...seats, allowed, ...loads].flat());
   const { x, y, step, finish } = corridorPlot("Seats and load on each section", width, axis);
   const stairs = (values, className) =>
@@ -169,7 +169,7 @@ function showLoads(place, width, shown) {
     legend([
       ...data.directions.map((text, way) => ["area", classOf(way), text]),
       ...shown.map(({ side }) => ["line", `line ${side}`, ofSide("seats", side, shown)]),
-      ["line", "line a limit", ofSide(data.occupancy, "a", shown)],
+      ["line", "line a limit", ofSide(period.occupancy, "a", shown)],
     ]),
     finish(
       loads.map((row, way) => row.map(bar(way))),
@@ -181,16 +181,16 @@ function showLoads(place, width, shown) {
 
 function showService(place, width, shown) {
   const trains = shown.map(({ plan }) => plan.stopping);
-  const minimums = data.stationMinimums;
+  const { stationMinimums: minimums, stationPassengers: passengers } = shown[0].plan.period;
   const { x, y, rightY, step, finish } = corridorPlot(
     "Passengers and stopping trains at each station",
     width,
-    countAxis("Passengers", data.stationPassengers),
+    countAxis("Passengers", passengers),
     countAxis("Trains", [...trains, minimums].flat()),
   );
   const facts = (k) =>
     tooltip(
-      `${data.stations[k]}: ${number(data.stationPassengers[k])} passengers, ` +
+      `${data.stations[k]}: ${number(passengers[k])} passengers, ` +
         `${number(trains[0][k])} trains`,
     );
   const bar = (count, k) =>
@@ -210,6 +210,6 @@ function showService(place, width, shown) {
       ...shown.map(({ side }) => ["dot", `dot ${side}`, ofSide("trains that stop", side, shown)]),
       ...(minimums.some(Boolean) ? [["line", "minimum", "min_trains"]] : []),
     ]),
-    finish(data.stationPassengers.map(bar), minimums.map(floor), shown.map(dots).reverse()),
+    finish(passengers.map(bar), minimums.map(floor), shown.map(dots).reverse()),
   );
 }

@@ -9,7 +9,11 @@ const TRAVEL = "travel_time_hours";
 const quantities = data.quantities;
 const quantityOf = Object.fromEntries(quantities.map((quantity) => [quantity.key, quantity]));
 
-/** `runs` maps a line's index in `data.lines` to its frequency. */
+/** A case without periods has one, which has no name. */
+const periods = data.periods;
+const hasPeriods = Boolean(periods[0].name);
+
+/** A plan has a part for each period, whose `runs` maps an index in `data.lines` to a frequency. */
 const plans = [...data.front, ...data.references].map((plan, index) => {
   const values = Object.fromEntries(quantities.map(({ key }, k) => [key, plan.values[k]]));
   return {
@@ -18,11 +22,15 @@ const plans = [...data.front, ...data.references].map((plan, index) => {
     ...plan,
     ...values,
     index,
-    runs: new Map(plan.runs),
-    loads: data.loads[plan.loads],
+    parts: plan.parts.map((part, k) => ({
+      ...part,
+      period: periods[k],
+      runs: new Map(part.runs),
+      loads: data.loads[part.loads],
+    })),
     binding: plan.binding.map((limit) => data.limits[limit]),
-    changing: plan.waiting === null ? null : (plan.changing ?? 0),
-    riding: plan.waiting === null ? null : values[TRAVEL] - plan.waiting - (plan.changing ?? 0),
+    changing: plan.waiting === null ? null : plan.changing,
+    riding: plan.waiting === null ? null : values[TRAVEL] - plan.waiting - plan.changing,
   };
 });
 const front = plans.slice(0, data.front.length);
@@ -35,15 +43,18 @@ const isScored = (plan) => plan[TRAVEL] !== null;
 /** Whether these axes are those of α and of the bound. */
 const isDefaultPair = ([across, up]) => across === EMPTY && up === TRAVEL;
 
-const planCsv = (plan) =>
-  data.csvHeader +
-  [...plan.runs].map(([line, frequency]) => `${data.lines[line].csv}${frequency}\n`).join("");
+const partCsv = ({ runs, period }) =>
+  [...runs].map(([line, frequency]) => `${data.lines[line].csv}${period.csv}${frequency}\n`);
+const planCsv = (plan) => data.csvHeader + plan.parts.flatMap(partCsv).join("");
 
 /** The plans on show, each with its class: the chosen one is A, and the one beside it B. */
 const sides = (chosen, compared) => [
   { plan: chosen, side: "a" },
   ...(compared ? [{ plan: compared, side: "b" }] : []),
 ];
+
+/** The same, with each plan's part in one period in its place. */
+const inPeriod = (shown, k) => shown.map(({ plan, side }) => ({ plan: plan.parts[k], side }));
 
 /** The lines that run in any of the plans on show, in the order of `data.lines`. */
 const linesOf = (shown) =>

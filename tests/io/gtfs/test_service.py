@@ -105,7 +105,7 @@ def test_frequencies_repeat_a_trip_until_just_before_the_end(feed):
         "trip_id,start_time,end_time,headway_secs\nT0,6:00:00,8:00:00,1800\nT0,8:00:00,9:10:00,3600"
     )
     read = service(feed(LOCAL, frequencies=spans))
-    assert (read.plan, read.period_hours) == ({EVERY_STOP: 6}, 3)
+    assert (read.plan, read.periods[""]) == ({EVERY_STOP: 6}, 3)
 
 
 @pytest.mark.parametrize("tables", [{}, {"calendar": None}])

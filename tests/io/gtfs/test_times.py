@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.clock import Hours
+from pymoo_lineplan.io.clock import Hours
 
 
 def exceptions(*rows):
@@ -39,7 +39,7 @@ def test_a_clock_that_starts_again_at_each_of_two_midnights(read):
 def test_a_train_on_its_second_day_counts_by_the_clock(read, trip):
     trips = trip("BC", 6 * 60), trip("BC", 15 * 60 + 30), "A 20:00, B 32:30, C 32:42"
     found = read(*trips, ends="BC")
-    assert (found.plan, found.service.period_hours) == ({"BC": 3}, 10)
+    assert (found.plan, found.service.periods[""]) == ({"BC": 3}, 10)
     assert "by the clock: 1 train" in found.notes
     assert read(*trips, ends="BC", between="08:00-09:00").plan == {"BC": 1}
 
@@ -47,14 +47,14 @@ def test_a_train_on_its_second_day_counts_by_the_clock(read, trip):
 def test_a_peak_has_the_trains_that_enter_the_case_in_it_and_their_times(read):
     trips = "A 6:50, B 7:00, C 7:20", "A 8:55, B 9:00, C 9:10", "B 12:00, C 12:10"
     found = read(*trips, ends="BC", between="7:00-9:00")
-    assert (found.plan, found.service.period_hours, found.minutes("BC")) == ({"BC": 1}, 2, 20)
+    assert (found.plan, found.service.periods[""], found.minutes("BC")) == ({"BC": 1}, 2, 20)
     assert "leaves its first station in this case from 07:00 to 09:00" in found.notes
     assert read(*trips, ends="AC", between="07:00-08:56").plan == {"ABC": 1}
 
 
 def test_a_peak_keeps_the_stations_and_the_lines_of_the_rest_of_the_day(read, trip):
     found = read(trip("AbC", 420), trip("CbA", 430), trip("ABCD", 720), between="07:00-07:30")
-    assert (found.stations, found.plan, found.service.period_hours) == ("ABCD", {"AC": 1}, 0.5)
+    assert (found.stations, found.plan, found.service.periods[""]) == ("ABCD", {"AC": 1}, 0.5)
     assert (len(found.service.lines), found.minutes("CD")) == (2, 12)
 
 

@@ -12,12 +12,40 @@ from pymoo_lineplan.errors import InputError
 
 DAY = 24 * 60
 
+# A date before a time. A spreadsheet's 25:00 comes as "1 day, 1:00:00".
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+(?=[Tt ]\d)[Tt ]")
+_TIME_OF_DAY = re.compile(
+    r"(?:1 day, )?(\d\d?)(?:[:h.]?([0-5]\d)(?::\d\d)?|\.0)? ?(?:([ap])\.?m\.?|h)?"
+    r"(?: ?(?:[-–]|to) ?[\d:h.]+ ?(?:([ap])\.?m\.?)?)?"
+)
+
 
 @lru_cache(maxsize=2**17)
 def parse_time(text: str) -> float:
     """`7:33:00`, `07:33` or `25:10:00`; else NaN."""
     found = re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", text)
     return int(found[1]) * 60 + int(found[2]) + int(found[3] or 0) / 60 if found else math.nan
+
+
+def date_and_time(text: str) -> tuple[str, str]:
+    """The two parts of a time stamp. Any other text is all time."""
+    date = _DATE.match(text)
+    return (date[0][:-1], text[date.end() :]) if date else ("", text)
+
+
+def time_of_day(text: str) -> float | None:
+    """Of a cell: `7`, `07:30`, `7 pm`, the start of `07:00-08:00`, or a time after a date."""
+    if (
+        not (found := _TIME_OF_DAY.fullmatch(date_and_time(text)[1].casefold()))
+        or int(found[1]) > 47
+    ):
+        return None
+    hour, half = int(found[1]), found[3] or found[4]
+    if half:
+        hour = hour % 12 + 12 * (half == "p")
+        # In "11-12 pm", the start is still in the morning.
+        hour -= 12 * (not found[3] and hour % 12 == 11) * (1 if half == "p" else -1)
+    return 60 * hour + int(found[2] or 0)
 
 
 class Hours(NamedTuple):
@@ -27,11 +55,11 @@ class Hours(NamedTuple):
     minutes: float
 
     @classmethod
-    def parse(cls, text: str) -> "Hours":
+    def parse(cls, text: str, option: str = "--between") -> "Hours":
         times = [parse_time(part.strip()) for part in re.split("[-–—]", text)]
         if len(times) != 2 or not 0 < abs(times[1] - times[0]) <= DAY:
             raise InputError(
-                f"--between {text!r} is not a part of a day. "
+                f"{option} {text!r} is not a part of a day. "
                 "Give two different times, as in 07:00-09:00."
             )
         return cls(times[0] % DAY, (times[1] - times[0]) % DAY or DAY)
