@@ -32,7 +32,7 @@ def report(
     """Draw the report again from the stored result."""
     from pymoo_lineplan.cli.drawings import REPORT_FILE, refuse_to_replace
     from pymoo_lineplan.io.results import load_result
-    from pymoo_lineplan.io.writing import write_atomically
+    from pymoo_lineplan.io.writing import write_together
     from pymoo_lineplan.report.choice import plan_meant
     from pymoo_lineplan.report.figures import figure_file, figures_of
     from pymoo_lineplan.report.page import report_html
@@ -50,6 +50,6 @@ def report(
     folder = folder if folder.is_dir() else folder.parent
     if not overwrite:
         refuse_to_replace(folder, files)
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    write_together({folder / name: content for name, content in files.items()})
+    for name in files:
         print(folder / name)

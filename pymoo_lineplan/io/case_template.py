@@ -6,7 +6,7 @@ from pathlib import Path
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.toml_files import toml_text
 from pymoo_lineplan.io.wording import listed
-from pymoo_lineplan.io.writing import write_atomically
+from pymoo_lineplan.io.writing import write_together
 from pymoo_lineplan.model.parameters import Parameters
 
 _DEMAND = """\
@@ -114,6 +114,5 @@ def write_new(folder: Path, files: Mapping[str, str]) -> str:
     """Write the files unless one of them exists. Returns what to tell the user."""
     if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder} already has {listed(taken)}. Name a new folder.")
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    write_together({folder / name: content for name, content in files.items()})
     return f"Wrote {', '.join(files)} in {folder}."

@@ -9,7 +9,7 @@ from pathlib import Path
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.plans import line_cells, line_columns, pool_csv
 from pymoo_lineplan.io.result_format import FORMAT_VERSION, result_from_data, result_to_data
-from pymoo_lineplan.io.writing import csv_text, write_atomically
+from pymoo_lineplan.io.writing import csv_text, write_together
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
@@ -21,7 +21,7 @@ _NAME_A_FOLDER = "Name a folder that a run has written."
 
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) -> None:
-    """Write front.csv, plans.csv, pool.csv and result.json, each in one step.
+    """Write front.csv, plans.csv, pool.csv and result.json: all of them, or else none.
 
     Args:
         folder: It is made if need be.
@@ -31,11 +31,14 @@ def save_result(result: Result, folder: str | Path, *, overwrite: bool = False) 
     if not overwrite and (taken := files_in_the_way(folder)):
         raise InputError(f"{taken[0]} exists. Choose another folder, or pass overwrite=True.")
     lines = sorted({line for point in result.front for part in point.parts for line in part.plan})
-    write_atomically(folder / "front.csv", _front_csv(result))
-    write_atomically(folder / "plans.csv", _plans_csv(result))
-    write_atomically(_pool_file(folder), pool_csv(result.case, lines))
-    # Last, because its presence says that the tables are complete.
-    write_atomically(folder / RESULT_FILE, _one_key_a_line(result_to_data(result)))
+    files = {
+        folder / "front.csv": _front_csv(result),
+        folder / "plans.csv": _plans_csv(result),
+        _pool_file(folder): pool_csv(result.case, lines),
+        # Last, because its presence says that the tables are complete.
+        folder / RESULT_FILE: _one_key_a_line(result_to_data(result)),
+    }
+    write_together(files)
 
 
 def load_result(source: str | Path) -> Result:

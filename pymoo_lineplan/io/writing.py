@@ -4,8 +4,8 @@ import csv
 import io
 import os
 import re
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
@@ -17,15 +17,52 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 def write_atomically(path: str | Path, content: str | bytes) -> None:
     """Replace the file in one step, making its folder if need be. Text is saved as UTF-8."""
-    path = Path(path)
-    draft = path.parent / f".{uuid4().hex}.tmp"
+    write_together({Path(path): content})
+
+
+def write_together(files: Mapping[Path, str | bytes]) -> None:
+    """Replace all of these files, in their order, or else none."""
+    drafts = {path: path.parent / f".{uuid4().hex}.tmp" for path in files}
+    spares = {path: draft.with_suffix(".old") for path, draft in drafts.items()}
+    is_new: dict[Path, bool] = {}
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
-            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        for path, content in files.items():
+            with _writing(path):
+                _write(drafts[path], content)
+        for path in files:
+            with _writing(path):
+                existed = os.path.lexists(path)
+                # A second name for the old file, by which it is put back if a later one fails.
+                with suppress(OSError):
+                    spares[path].hardlink_to(path)
+                drafts[path].replace(path)
+                is_new[path] = not existed
+    except BaseException:
+        for path, was_new in is_new.items():
+            with suppress(OSError):
+                if was_new:
+                    path.unlink()
+                else:
+                    spares[path].replace(path)
+        raise
+    finally:
+        for leftover in (*drafts.values(), *spares.values()):
+            with suppress(OSError):
+                leftover.unlink()
+
+
+def _write(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("xb") as file:
+        file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except (FileExistsError, NotADirectoryError):
         blocker = next((parent for parent in path.parents if parent.is_file()), path.parent)
         raise InputError(f"Cannot write in {blocker}: it is a file. Name a folder.") from None
@@ -34,9 +71,6 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
             f"Cannot write {path}: {error.strerror}. Close any program that has it open, "
             "or choose a folder that you may write to and that has room."
         ) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def remove_file(path: Path) -> None:

@@ -1,7 +1,11 @@
 """Files are whole or untouched, and safe to open in a spreadsheet."""
 
+from itertools import count
+from pkgutil import resolve_name
+
 import pytest
 
+from pymoo_lineplan import save_result, solve
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.writing import csv_text, write_atomically
 
@@ -32,3 +36,29 @@ def test_a_full_disk_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_atomically(tmp_path / "a", b"new")
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize("step", ["os.fsync", "pathlib.Path.replace"])
+@pytest.mark.parametrize("failing", range(4))
+def test_a_failed_write_leaves_the_earlier_result_whole(
+    paper, tmp_path, monkeypatch, step, failing
+):
+    """The disk is full at one of the files, or another program holds that one open."""
+    save_result(solve(paper, evaluations=20, local_search="none"), tmp_path)
+    (tmp_path / "pool.csv").unlink()
+    before = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
+    other, calls, usual = (
+        solve(paper, evaluations=9, local_search="none"),
+        count(),
+        resolve_name(step),
+    )
+
+    def fail(*arguments):
+        if next(calls) == failing:
+            raise OSError(28, "No space left on device")
+        return usual(*arguments)
+
+    monkeypatch.setattr(step, fail)
+    with pytest.raises(InputError, match="No space left"):
+        save_result(other, tmp_path, overwrite=True)
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == before
