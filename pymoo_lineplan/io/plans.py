@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.tables.limits import AN_HOUR, limit_headings, read_limits
 from pymoo_lineplan.io.tables.numbers import is_blank, is_number
 from pymoo_lineplan.io.tables.records import Headings, Records, find_records
-from pymoo_lineplan.io.tables.sheet import Sheet
+from pymoo_lineplan.io.tables.sheet import Sheet, column_letters
 from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.wording import listed, quoted
 from pymoo_lineplan.io.writing import csv_text
@@ -29,7 +30,7 @@ MAX_PLAN_ROWS = 10**6
 
 _LIMITS = LocalLimits.columns("line")
 _LINE_HEADINGS = {"stops": ("stop_pattern", "pattern"), "line": ("line_name", "name")}
-_TRAIN_HEADINGS = {"train": ("train_type", "type")}
+_TRAIN_HEADINGS = {"train": ("train_type", "type", "rolling_stock", "vehicle", "vehicle_type")}
 _POOL_HEADINGS = {**_LINE_HEADINGS, **limit_headings(*_LIMITS)}
 _PLAN_HEADINGS = {
     **_LINE_HEADINGS,
@@ -244,7 +245,19 @@ def _find_lines(
     table = find_records(sheet, headings, required, partial(_is_line, read), most, _HINTS)
     if "train" in map(fold, table.unused) and not trains:
         sheet.warn("the column 'train' is not used, since the case has no [trains].")
-    return table, read
+    return _with_a_column_of_types(table, trains), read
+
+
+def _with_a_column_of_types(table: Records, trains: Sequence[str]) -> Records:
+    """Whatever its heading, a column that holds nothing but the names of types says the type."""
+    sheet, types = table.sheet, StationIndex(trains)
+    width = max(len(sheet.rows[row]) for row in table.rows) if trains[1:] else 0
+    for column in () if "train" in table.columns else set(range(width)) - {*table.columns.values()}:
+        texts = {sheet.text(row, column) for row in table.rows} - {""}
+        if texts and None not in map(types.find, texts) and not any(map(is_number, texts)):
+            sheet.note(f"column {column_letters(column)} holds types of train, and is read so.")
+            return replace(table, columns={**table.columns, "train": column})
+    return table
 
 
 def _is_line(read: StopsReader, cells: Mapping[str, str]) -> bool:

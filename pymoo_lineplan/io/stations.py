@@ -23,7 +23,7 @@ HEADINGS = {
     "station": ("station_name", "stations", "stop_name", "stop", "name", "车站", "站名"),
     "km": ("km_post", "kilometre", "kilometer", "chainage_km", "里程"),
     "run_min": ("run_minutes", "run_time_min", "running_time_min"),
-    "dwell_min": ("dwell", "dwell_minutes", "dwell_time_min"),
+    "dwell_min": ("dwell", "dwell_time", "dwell_minutes", "dwell_time_min"),
     "terminal": ("is_terminal", "terminus"),
     "code": ("station_code",),
     "interchange": ("is_interchange",),

@@ -15,6 +15,7 @@ MAX_TRAINS = 100_000
 MAX_CHANGES = 10
 MAX_OCCUPANCY = 10
 MAX_CARS = 1000
+MAX_SEATS = 100_000
 
 Waiting = Literal["paper", "strategies"]
 Roster = Literal["shared", "by_line"]
@@ -34,7 +35,7 @@ Occupancy = Annotated[float, Field(ge=0.001, le=MAX_OCCUPANCY), BeforeValidator(
 class Parameters(Table):
     """`fleet` left at `None` is no limit. The other limits are then derived: see `Case.limits`."""
 
-    seats: int = Field(620, gt=0, le=100_000)
+    seats: int = Field(620, gt=0, le=MAX_SEATS)
     max_occupancy: Occupancy = 0.85
     speed_kmh: float = Field(300, gt=0)
     dwell_min: float = Field(2, ge=0, le=1440)

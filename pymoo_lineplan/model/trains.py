@@ -8,7 +8,14 @@ from typing import Any
 from pydantic import Field
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.parameters import MAX_CARS, MAX_TRAINS, Occupancy, Parameters, as_fraction
+from pymoo_lineplan.model.parameters import (
+    MAX_CARS,
+    MAX_SEATS,
+    MAX_TRAINS,
+    Occupancy,
+    Parameters,
+    as_fraction,
+)
 from pymoo_lineplan.validation import Table
 
 MAX_TRAIN_TYPES = 20
@@ -25,7 +32,7 @@ class TrainType(Table):
         fleet: The trains of this type that exist; `None` for no limit.
     """
 
-    seats: int = Field(gt=0, le=100_000)
+    seats: int = Field(gt=0, le=MAX_SEATS)
     max_occupancy: Occupancy
     acceleration_min: float = Field(ge=0, le=1440)
     deceleration_min: float = Field(ge=0, le=1440)

@@ -12,7 +12,7 @@ from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.demand import MAX_PASSENGERS
 from pymoo_lineplan.model.given_periods import MAX_PERIODS
 from pymoo_lineplan.model.network import MAX_STATIONS
-from pymoo_lineplan.model.parameters import MAX_CARS, MAX_CHANGES, MAX_TRAINS
+from pymoo_lineplan.model.parameters import MAX_CARS, MAX_CHANGES, MAX_SEATS, MAX_TRAINS
 from pymoo_lineplan.model.trains import MAX_TRAIN_TYPES
 
 LIMITS = {
@@ -22,6 +22,7 @@ LIMITS = {
     "Lines in a pool": [MAX_POOL_LINES],
     "Types of train": [MAX_TRAIN_TYPES],
     "Periods": [MAX_PERIODS],
+    "Seats of a train": [MAX_SEATS],
     "Cars of a train": [MAX_CARS],
     "Moves in `junctions`": [MAX_JUNCTIONS],
     "Guarantees": [MAX_GUARANTEES],

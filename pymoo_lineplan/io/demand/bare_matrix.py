@@ -1,7 +1,7 @@
 """Demand as a square of figures without any names."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,14 +20,38 @@ class Square(NamedTuple):
     columns: Sequence[int]
     has_empty_diagonal: bool
 
+    @property
+    def cells(self) -> str:
+        corners = (f"{column_letters(self.columns[k])}{self.rows[k] + 1}" for k in (0, -1))
+        return ":".join(corners)
+
 
 def find_square(sheet: Sheet, index: DemandIndex) -> Square | None:
     """A row of figures for each station, with at most titles and notes around them."""
-    count = len(index)
     filled = (row for row in range(len(sheet.rows)) if any(sheet.texts(row)))
-    rows = list(islice(filled, count + HEADER_ROWS))
-    if index.outside or len(rows) == count + HEADER_ROWS:
+    rows = list(islice(filled, len(index) + HEADER_ROWS))
+    return None if len(rows) == len(index) + HEADER_ROWS else _square_in(sheet, rows, index)
+
+
+def find_square_among_tables(sheet: Sheet, index: DemandIndex) -> Square | None:
+    """As a last resort: the only block between empty rows that is one, with an empty diagonal."""
+    top = range(min(len(sheet.rows), len(index) + HEADER_ROWS))
+    blocks = (
+        list(rows) for is_filled, rows in groupby(top, lambda k: any(sheet.texts(k))) if is_filled
+    )
+    found = (_square_in(sheet, rows, index) for rows in blocks)
+    squares = [square for square in found if square and square.has_empty_diagonal]
+    if squares[1:]:
+        cure = sheet.advice(f'range = "{squares[0].cells}" (or another)')
+        places = " and ".join(square.cells for square in squares)
+        raise InputError(f"{sheet.name} has matrices without names in {places}. {cure}")
+    return next(iter(squares), None)
+
+
+def _square_in(sheet: Sheet, rows: Sequence[int], index: DemandIndex) -> Square | None:
+    if index.outside:
         return None
+    count = len(index)
     body = [row for row in rows if _is_figures(sheet, row, count)]
     others = (list(filter(None, sheet.texts(row))) for row in rows if row not in body)
     if len(body) != count or not all(_is_remark(texts, index) for texts in others):
@@ -53,7 +77,7 @@ def read_square(sheet: Sheet, square: Square, source: DemandSource) -> Trips:
     rows, columns, has_empty_diagonal = square
     matrix = read_block(sheet, rows, columns, ~np.eye(len(rows), dtype=bool))
     refuse_pushed_triangle(sheet, rows, matrix)
-    cells = f"{column_letters(columns[0])}{rows[0] + 1}:{column_letters(columns[-1])}{rows[-1] + 1}"
+    cells = square.cells
     if not (source.rows or has_empty_diagonal) and _may_be_something_else(matrix):
         cure = sheet.advice('rows = "origin"')
         raise InputError(

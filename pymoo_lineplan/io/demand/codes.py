@@ -1,13 +1,14 @@
 """The stations to look for in the demand file, and what it calls each of them."""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import takewhile
 
 import numpy as np
 
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.names import StationIndex, fold
-from pymoo_lineplan.io.tables.numbers import Numbers
+from pymoo_lineplan.io.tables.numbers import Numbers, is_number
 from pymoo_lineplan.io.wording import listed, quoted
 from pymoo_lineplan.model.arrays import Integers
 
@@ -18,6 +19,7 @@ class DemandIndex(StationIndex):
     Attributes:
         of_the_case: All of the case's stations, with their codes in this file.
         own: How many of those are looked for.
+        affix: The words with which all their names begin or end, if a name was found without them.
     """
 
     def __init__(self, stations: StationIndex, source: DemandSource) -> None:
@@ -40,6 +42,14 @@ class DemandIndex(StationIndex):
             [*(stations.names[station] for station in present), *joins],
             [*(self.of_the_case.codes[station] for station in present), *[""] * len(joins)],
         )
+        self._affix, cores = _without_common_words(self.names[: self.own])
+        self._cores, self.affix = StationIndex(cores), ""
+
+    def find(self, label: str) -> int | None:
+        station = super().find(label)
+        if station is None and (station := self._cores.find(label)) is not None:
+            self.affix = self._affix
+        return station
 
     @property
     def pairs(self) -> tuple[Integers, Integers]:
@@ -52,6 +62,22 @@ class DemandIndex(StationIndex):
         matrix = np.zeros((len(self.of_the_case),) * 2)
         np.add.at(matrix, np.ix_(self._counts_as, self._counts_as), trips)
         return matrix
+
+
+def _without_common_words(names: Sequence[str]) -> tuple[str, list[str]]:
+    """Such as `Gare de` or `Station`, and the names without them; if those are still names."""
+    split = [name.split() for name in names]
+
+    def in_common(lists: list[list[str]]) -> int:
+        places = zip(*(each[:-1] for each in lists), strict=False)
+        return len(list(takewhile(lambda alike: len(set(map(fold, alike))) == 1, places)))
+
+    start = in_common(split)
+    end = in_common([each[start:][::-1] for each in split])
+    cores = [" ".join(each[start : len(each) - end]).strip(" ,-–") for each in split]
+    if len(names) < 3 or not start + end or any(len(k) < 3 or is_number(k) for k in cores):
+        return "", []
+    return " ".join([*split[0][:start], "…", *split[0][len(split[0]) - end :]]), cores
 
 
 def _codes(stations: StationIndex, source: DemandSource) -> Sequence[str]:

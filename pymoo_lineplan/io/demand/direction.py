@@ -21,6 +21,7 @@ from pymoo_lineplan.model.demand import MAX_PASSENGERS, planned_trips
 AS_IT_STANDS = "each pair is given in one direction only, and is taken as it stands."
 AVERAGED = "the two directions are averaged"
 
+NOTABLE_ROUNDING = 0.05
 NOTABLE_IMBALANCE = 1.2
 """The busier direction over the other. Beyond this, their mean is worth a warning."""
 
@@ -59,7 +60,11 @@ def planned_demand(
             + sheet.advice("a larger scale" if planned.any() else "another direction, or rows,")
         )
     if abs(demand.sum() - planned.sum()) >= 0.5:
-        sheet.note(f"rounding each pair makes {demand.sum():,} of {planned.sum():,.1f} passengers.")
+        rounding = f"rounding each pair makes {demand.sum():,} of {planned.sum():,.1f} passengers."
+        if abs(demand.sum() / planned.sum() - 1) > NOTABLE_ROUNDING:
+            sheet.warn(f"{rounding} Plan a longer period, or raise scale and seats alike.")
+        else:
+            sheet.note(rounding)
     return demand
 
 

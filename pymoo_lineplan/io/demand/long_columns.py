@@ -74,6 +74,8 @@ def find_named_ends(sheet: Sheet, index: StationIndex, source: DemandSource) -> 
             else [k for k, text in enumerate(headings) if not is_data and end_named(text) == end]
             for end, name in wanted.items()
         ]
+        # One heading may span two columns, with the stations' codes and their names.
+        ends = [own + [k + 1 for k in own if not sheet.text(header, k + 1)] for own in ends]
         pairs = [pair for pair in product(ends[0][:8], ends[1][:8]) if pair[0] != pair[1]]
         rows = range(header + 1, len(sheet.rows))
         labels = {k: _labels(sheet, k, rows) for k in {k for pair in pairs for k in pair}}

@@ -8,7 +8,12 @@ from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.demand.absence import describe_absence
-from pymoo_lineplan.io.demand.bare_matrix import Square, find_square, read_square
+from pymoo_lineplan.io.demand.bare_matrix import (
+    Square,
+    find_square,
+    find_square_among_tables,
+    read_square,
+)
 from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.direction import planned_demand
 from pymoo_lineplan.io.demand.long_columns import (
@@ -51,6 +56,10 @@ def parse_demand(
 ) -> NDArray[np.int64]:
     """Whole passengers in the planned directions. One direction is above the diagonal."""
     trips = _read_trips(sheet, index, source)
+    if index.affix:
+        sheet.note(
+            f"names are also matched without the {quoted(index.affix)} that all stations have."
+        )
     if "scale" not in source.model_fields_set:
         _warn_of_multiples(sheet)
     return planned_demand(sheet, trips, index, source, capacity)
@@ -66,7 +75,7 @@ def _read_trips(sheet: Sheet, index: DemandIndex, source: DemandSource) -> Trips
     is_sure = nameless and nameless.has_empty_diagonal
     if not is_sure and (trips := _read_labelled(sheet, index, source)):
         return trips
-    if nameless is None:
+    if (nameless := nameless or find_square_among_tables(sheet, index)) is None:
         raise NoSuchTable(describe_absence(sheet, index))
     _refuse_idle_settings(sheet, source, "a matrix", _FOR_LONG_TABLES)
     if isinstance(nameless, Square):

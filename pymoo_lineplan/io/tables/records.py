@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import partial
 from itertools import product
 
@@ -13,12 +14,19 @@ from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import TOTALS, fold, words
 from pymoo_lineplan.io.tables.numbers import Numbers, is_blank, read_numbers
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, NoSuchTable, Sheet
-from pymoo_lineplan.io.tables.units import is_row_of_units, refuse_other_units, without_unit
-from pymoo_lineplan.io.wording import listed
+from pymoo_lineplan.io.tables.units import (
+    is_row_of_units,
+    refuse_other_units,
+    without_hint,
+    without_unit,
+)
+from pymoo_lineplan.io.wording import listed, quoted
 
 Headings = Mapping[str, Sequence[str]]
 """Each column's own name, and the other names that it may have."""
 
+# The optional columns whose loss would change a plan's figures. Limits have a warning of their own.
+_DECISIVE = {"dwell_min", "turn_min", "change_min", "terminal", "interchange"}
 # A mark in front, a colon, or more words in lower case than a name has.
 _REMARK = re.compile(r"[#*`]|.*[:：]|.* [a-z]\S*.* [a-z]")
 
@@ -105,7 +113,7 @@ def find_records(
             continue
         is_total = fold(cells[key] or sheet.text(row, 0)).rstrip(":") in TOTALS
         is_units = not rows and (
-            is_row_of_units(sheet, row, columns)
+            is_row_of_units(sheet, row, columns, is_record(cells))
             or (row == header + 1 and not cells[key] and not re.search(r"\d", "".join(filled)))
         )
         if is_units:
@@ -132,7 +140,20 @@ def find_records(
         sheet.note(f"rows left out as notes, units or totals: {listed(skipped)}.")
     if unused := [text for k, text in enumerate(heading) if text and k not in columns.values()]:
         sheet.note(f"columns not used: {listed(unused)}.")
+    _warn_of_lookalikes(sheet, unused, {k: v for k, v in headings.items() if k not in columns})
     return Records(sheet, columns, rows, unused)
+
+
+def _warn_of_lookalikes(sheet: Sheet, unused: Sequence[str], absent: Headings) -> None:
+    """A column that decides figures may be there under a name that we do not know."""
+    for heading, name in product(unused, [name for name in absent if name in _DECISIVE]):
+        said, stems = words(heading), {each.partition("_")[0] for each in (name, *absent[name])}
+        is_a_limit = any(word.startswith(("min", "max")) for word in said[:1])
+        if not is_a_limit and any(get_close_matches(word, stems, cutoff=0.85) for word in said[:2]):
+            unit = " with its figures in minutes" * name.endswith("_min")
+            sheet.warn(
+                f"the column {quoted(heading)} is not used. If it means {name}, call it that{unit}."
+            )
 
 
 def _find_header(
@@ -140,7 +161,7 @@ def _find_header(
 ) -> tuple[int, dict[str, int]]:
     closest_row, lacking = 0, None
     for row in range(min(len(sheet.rows), HEADER_ROWS)):
-        keys = ["_".join(words(text)) for text in sheet.texts(row)]
+        keys = ["_".join(words(without_hint(text))) for text in sheet.texts(row)]
         columns = {
             name: keys.index(spelling)
             for name, others in headings.items()

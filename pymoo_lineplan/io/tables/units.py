@@ -21,24 +21,29 @@ _OTHERS = {
 }  # fmt: skip
 _UNITS = _KILOMETRES | _OTHER_LENGTHS | _MINUTES | _OTHER_TIMES | _OTHERS
 _JOINING_WORDS = {"in", "per", "a", "of", "or", "yes", "no"}
+_HINTS = {"yes", "no", "y", "n", "or", "true", "false", "0", "1", "optional", "required", "text"}
 _BRACKETED = re.compile(r"[(\[（].*[)\]）]|°")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d)\s*([^\W\d]+)\.?\s*")
+_FIGURE_FIRST = re.compile(r"[-+~≈<>]?\s*\d(?!/\D)")
 _SAMPLE_ROWS = 20
 _COUNTS = "frequency", "min_frequency", "max_frequency", "min_trains", "max_trains", "max_turns"
 _TWINS_PER_HOUR = {name: twin_per_hour(name) for name in _COUNTS}
 
 
-def is_row_of_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> bool:
-    """It has no number; and a unit above a column of numbers, or nothing but units."""
+def is_row_of_units(sheet: Sheet, row: int, columns: Mapping[str, int], names_data: bool) -> bool:
+    """It has no figure; and a unit above a column of numbers, or nothing but units.
+
+    With `names_data` it reads as a record, such as a line with its stops, so all must be units.
+    """
     cells = {column: sheet.text(row, column) for name, column in columns.items() if name != "code"}
     texts = {column: text for column, text in cells.items() if not is_blank(text)}
-    if any(is_number(text) or _WITH_UNIT.fullmatch(text) for text in texts.values()):
+    if any(is_number(text) or _FIGURE_FIRST.match(text) for text in texts.values()):
         return False
     units = [column for column, text in texts.items() if _is_unit(text)]
     below = range(row + 1, min(row + 1 + _SAMPLE_ROWS, len(sheet.rows)))
     has_figures = any(is_number(cell) for column in units for cell in sheet.column(column, below))
     bracketed = [column for column, text in texts.items() if _BRACKETED.fullmatch(text)]
-    return has_figures or len({*units, *bracketed}) == len(texts) > 1
+    return (has_figures and not names_data) or len({*units, *bracketed}) == len(texts) > 1
 
 
 def refuse_other_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> None:
@@ -59,6 +64,12 @@ def refuse_other_units(sheet: Sheet, row: int, columns: Mapping[str, int]) -> No
                 f"{sheet.place(row, column)}: the unit is {quoted(text)}, but this column is read "
                 f"in {ours}. Convert its figures."
             )
+
+
+def without_hint(heading: str) -> str:
+    """Without a bracket at its end that only says how to fill the column in, as `(yes/no)` does."""
+    found = re.fullmatch(r"(.+?) *[(\[]([^()]*)[)\]]", heading)
+    return found[1] if found and _HINTS.issuperset(words(found[2])) else heading
 
 
 def without_unit(text: str, column: str) -> str:
