@@ -19,7 +19,7 @@ from pymoo_lineplan.errors import NoFeasiblePlan
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.model.parameters import Parameters
-from pymoo_lineplan.model.plain_data import NO_OPERATING_RULES, data_in_use
+from pymoo_lineplan.model.plain_data import NEWER_THAN_FORMAT_2, data_in_use
 from pymoo_lineplan.operators import Annealing
 from pymoo_lineplan.search.exact import solve_exact
 from pymoo_lineplan.search.run import Search
@@ -150,7 +150,7 @@ def _content(case: Case) -> list[Any]:
     }
     newer = {key: data[key] for key in ("trains", "both_directions", "no_interchange") if data[key]}
     newer |= {key: bounds for key, bounds in data["local_limits"].items() if bounds}
-    newer |= {f"own_{key}": data[key] for key in NO_OPERATING_RULES if key in data}
+    newer |= {f"own_{key}": data[key] for key in NEWER_THAN_FORMAT_2 if key in data}
     rules = {k: v for k, v in data["rules"].items() if k != "max_detour" or network.has_loops}
     if network.sections != tuple(pairwise(range(len(network)))):
         newer["sections"] = network.sections

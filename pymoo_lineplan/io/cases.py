@@ -83,6 +83,7 @@ class _CaseFile(Table):
     limits: dict[str, Any] = Field(default_factory=dict)
     timetable: _Timetable | None = None
     periods: dict[str, Any] = Field(default_factory=dict)
+    lintim_idle_lines: dict[int, list[int]] = Field(default_factory=dict)
 
 
 def load_case(source: str | Path) -> Case:
@@ -196,6 +197,7 @@ def _assemble(
             guarantees=guarantees,
             caps=caps,
             given_periods=given_periods,
+            lintim_idle_lines=settings.lintim_idle_lines,
         )
 
 

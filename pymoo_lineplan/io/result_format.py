@@ -12,7 +12,7 @@ from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, SCORE_COLUMNS, checked_objectives
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.plain_data import (
-    NO_OPERATING_RULES,
+    NEWER_THAN_FORMAT_2,
     Data,
     by_line_from_data,
     by_line_to_data,
@@ -79,7 +79,7 @@ def result_from_data(data: Data) -> Result:
     if data["format_version"] == 1:
         data = _from_format_1(data)
     if data["format_version"] <= 2:  # These knew no operating rules and no periods.
-        data = data | {"case": data["case"] | NO_OPERATING_RULES}
+        data = data | {"case": data["case"] | NEWER_THAN_FORMAT_2}
     data = {"estimates": 0} | data  # A file without the key is of a run that made none.
     case, bound = case_from_data(data["case"], data.get("warnings", ())), data["front_bound"]
     lines = [line for stored in data["lines"] for line in case.plan({line_from_data(stored): 1})]

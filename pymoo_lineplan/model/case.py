@@ -60,6 +60,7 @@ class Case:
         guarantees: The trains promised between two stations.
         caps: The table `[limits]`: by measure, the most that a plan may have.
         given_periods: The tables `[periods.NAME]`, by name. `periods` has them filled in.
+        lintim_idle_lines: By id, the edges of lines that only an export to LinTim lists.
     """
 
     corridor: RailNetwork
@@ -80,6 +81,7 @@ class Case:
     guarantees: tuple[Guarantee, ...] = ()
     caps: Mapping[str, float] = field(default_factory=dict)
     given_periods: Mapping[str, GivenPeriod] = field(default_factory=dict)
+    lintim_idle_lines: Mapping[int, Sequence[int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "given_periods", self._checked_periods())

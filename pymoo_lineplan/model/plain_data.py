@@ -19,13 +19,14 @@ from pymoo_lineplan.model.rules import PatternRules
 Data = dict[str, Any]
 
 _NEWER_LISTS = "no_terminal", "junctions", "section_trains", "station_trains"
-# The keys of the operating rules and the periods, each with the value at which it changes nothing.
-NO_OPERATING_RULES: Data = dict.fromkeys((*_NEWER_LISTS, "turn_min", "change_min"), ()) | {
+# The keys that format 2 lacks, each with the value at which it changes nothing.
+NEWER_THAN_FORMAT_2: Data = dict.fromkeys((*_NEWER_LISTS, "turn_min", "change_min"), ()) | {
     "guarantees": [],
     "caps": {},
     "periods": {},
+    "lintim_idle_lines": [],
 }
-_UNUSED = NO_OPERATING_RULES | {
+_UNUSED = NEWER_THAN_FORMAT_2 | {
     "trains_per_hour": None,
     "roster": "shared",
     "cars": 1,
@@ -62,6 +63,9 @@ def case_to_data(case: Case) -> Data:
         "objectives": case.objectives,
         "guarantees": list(map(asdict, case.guarantees)),
         "caps": dict(case.caps),
+        "lintim_idle_lines": [
+            [line, list(edges)] for line, edges in case.lintim_idle_lines.items()
+        ],
         "periods": {
             name: _period_to_data(given, period)
             for (name, given), period in zip(case.given_periods.items(), case.periods, strict=False)
@@ -143,6 +147,7 @@ def case_from_data(data: Data, warnings: Iterable[str] = ()) -> Case:
         tuple(Guarantee(**each) for each in data["guarantees"]),
         data["caps"],
         {name: _period_from_data(name, each) for name, each in data["periods"].items()},
+        {int(line): list(map(int, edges)) for line, edges in data["lintim_idle_lines"]},
     )
 
 

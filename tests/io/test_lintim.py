@@ -2,11 +2,11 @@
 
 import shutil
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import pytest
 
-from pymoo_lineplan import InputError, evaluate, load_case, load_result, solve
+from pymoo_lineplan import InputError, evaluate, load_case, load_result, save_result, solve
 from pymoo_lineplan.io.lintim.concept import line_concept
 from pymoo_lineplan.io.lintim.new_case import write_lintim_case
 from pymoo_lineplan.model.plain_data import case_to_data
@@ -29,11 +29,14 @@ FILES = {
 
 @pytest.fixture
 def imported(tmp_path):
-    def imported(**changed):
+    def imported(more=None, **changed):
         (basis := tmp_path / "set/basis").mkdir(parents=True)
         for name, text in FILES.items():
             if (text := changed.get(name.partition(".")[0], text)) is not None:
                 (basis / name).write_text(text, encoding="utf-8")
+        for name, text in (more or {}).items():
+            (basis.parent / name).parent.mkdir(exist_ok=True)
+            (basis.parent / name).write_text(text, encoding="utf-8")
         write_lintim_case(tmp_path / "case", basis.parent)
         return load_case(tmp_path / "case")
 
@@ -101,6 +104,62 @@ def test_lines_that_we_cannot_run_are_left_out_by_name(imported):
     notes = " ".join(case.notes)
     assert len(case.pool) == 3
     assert "circle line does: '70'" in notes and "earlier line: '71'" in notes
+
+
+def test_an_export_lists_the_lines_left_out_and_gives_no_new_line_their_ids(imported, tmp_path):
+    pool = FILES["Pool.giv"] + "70;1;5\n70;2;3\n70;3;9\n71;1;4\n71;2;9\n"
+    save_result(solve(imported(Pool=pool), evaluations=20), tmp_path / "out")
+    text = line_concept(load_result(tmp_path / "out").case, {(1, 2, 3): 5}).text
+    assert sorted(row[:3] for row in rows_of(text) if row[0] != "72") == sorted(rows_of(pool))
+    assert {row[0] for row in rows_of(text) if row[3] != "0"} == {"72"}
+    assert "trains in 120 minutes" in text
+
+
+@pytest.mark.parametrize("share", [0.45, 0.55, 0.1])
+def test_small_fractions_of_passengers_keep_their_total(imported, share):
+    trips = "".join(f"{a};{b};{share}\n" for a, b in permutations((10, 20, 30, 7), 2))
+    assert imported(OD=trips).demand.sum() == round(12 * share)
+
+
+def test_the_configuration_names_the_files(imported):
+    names = 'default_od_file; "basis/Peak.giv"\ndefault_pool_file; line-planning/Concept.lin\n'
+    more = {"basis/Peak.giv": "10;7;900", "line-planning/Concept.lin": "8;1;9;3\n8;2;4;3"}
+    case = imported(more, State=names)
+    assert (case.demand.sum(), case.line_names) == (900, {(0, 2, 3): "8"})
+    assert "basis/Peak.giv is read for the demand" in " ".join(case.notes)
+
+
+def test_a_file_that_the_configuration_names_must_be_there(imported):
+    with pytest.raises(InputError, match=r"State.cnf, line 1: default_loads_file names basis/L"):
+        imported(State="default_loads_file; basis/Loads-2030.giv")
+
+
+RESTRICTIONS = {
+    "basis/Edge-forbidden.giv": "# link-id\n9",
+    "basis/Change-Stations.giv": "20",
+    "line-planning/Fixed-Lines.lin": "40;1;5;3",
+    "line-planning/Line-Capacities.lin": "40;999",
+}
+SWITCHES = "lc_respect_forbidden_edges", "lc_respect_fixed_lines", "ean_respect_change_stations"
+
+
+@pytest.mark.parametrize("pool", [FILES["Pool.giv"], None])
+def test_forbidden_edges_fixed_lines_and_change_stations_hold(imported, pool):
+    switches = "".join(f"{key}; true\n" for key in (*SWITCHES, "lpool_restrict_turns"))
+    case = imported(RESTRICTIONS, State=FILES["State.cnf"] + switches, Pool=pool)
+    for scored in solve(case, evaluations=200).front:
+        rows = rows_of(line_concept(case, scored.plan).text)
+        assert "9" not in trains_by_edge(line_concept(case, scored.plan).text)
+        assert [row for row in rows if row[0] == "40"] == [["40", "1", "5", "3"]]
+        assert not any(scored.station_changes[k] for k in (0, 2, 3))
+    notes = " ".join(case.notes)
+    assert "Line-Capacities.lin are not used" in notes and "'lpool_restrict_turns'" in notes
+
+
+def test_restrictions_that_are_switched_off_do_not_hold(imported):
+    case = imported(RESTRICTIONS, State="".join(f"{key}; false\n" for key in SWITCHES))
+    assert len(case.pool) == 3 and not case.network.no_interchange
+    assert 0 not in case.local_limits.section_max_trains.values()
 
 
 def with_fields(change):

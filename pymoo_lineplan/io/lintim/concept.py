@@ -38,13 +38,20 @@ def line_concept(case: Case, plan: Plan) -> Concept:
             network.sections_along(stops[::-1] if stops in backwards else stops), 1
         )
     )
+    idle = (
+        f"{number}; {position}; {edge}; 0\n"
+        for number, edges in case.lintim_idle_lines.items()
+        for position, edge in enumerate(edges, 1)
+    )
+    period = f"# Frequencies are trains in {60 * case.parameters.period_hours:g} minutes.\n"
     notes = {
         "The sections have no ids, so edges are numbered in their order.": not network.section_ids,
         f"New ids were given to {counted(new, 'line')} that had none in the pool.": new,
         "LinTim has one type of train, so the types are added up.": len(case.trains) > 1,
     }
     return Concept(
-        "# line-id; edge-order; edge-id; frequency (from lineplan export)\n" + "".join(rows),
+        "# line-id; edge-order; edge-id; frequency (from lineplan export)\n"
+        + "".join((period, *rows, *idle)),
         [note for note, applies in notes.items() if applies],
     )
 
@@ -63,4 +70,5 @@ def _line_ids(case: Case, lines: list[Stops]) -> tuple[dict[Stops, int], int]:
             ids[tuple(line)] = numbers[line]
             taken.add(numbers[line])
     others = [stops for stops in dict.fromkeys(map(tuple, lines)) if stops not in ids]
-    return ids | dict(zip(others, count(max(numbers.values(), default=0) + 1))), len(others)
+    first_free = max((*numbers.values(), *case.lintim_idle_lines), default=0) + 1
+    return ids | dict(zip(others, count(first_free))), len(others)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pymoo_lineplan.errors import located
 from pymoo_lineplan.io.lintim.rows import Row, are_words, lines_of
+from pymoo_lineplan.io.wording import listed
 from pymoo_lineplan.model.parameters import Parameters
 
 # LinTim's key for each parameter, and so many minutes make the parameter's unit; 0 if no time.
@@ -15,12 +16,32 @@ _KEYS = {
     "dwell_min": ("ptn_stop_waiting_time", 1),
     "change_min": ("ean_change_penalty", 1),
 }
+# For each file that we read: the key that names it, and its usual place in the data set.
+_FILES = {
+    "stops": ("default_stops_file", "basis/Stop.giv"),
+    "edges": ("default_edges_file", "basis/Edge.giv"),
+    "demand": ("default_od_file", "basis/OD.giv"),
+    "pool": ("default_pool_file", "basis/Pool.giv"),
+    "loads": ("default_loads_file", "basis/Load.giv"),
+    "forbidden edges": ("filename_forbidden_links_file", "basis/Edge-forbidden.giv"),
+    "change stations": ("filename_change_station_file", "basis/Change-Stations.giv"),
+    "fixed lines": ("filename_lc_fixed_lines", "line-planning/Fixed-Lines.lin"),
+    "fixed capacities": ("filename_lc_fixed_line_capacities", "line-planning/Line-Capacities.lin"),
+}
+# These files count only if their switch is on.
+_SWITCHES = {
+    "forbidden edges": "lc_respect_forbidden_edges",
+    "change stations": "ean_respect_change_stations",
+    "fixed lines": "lc_respect_fixed_lines",
+    "fixed capacities": "lc_respect_fixed_lines",
+}
 _INCLUDES = ("include", "include_if_exists")
 _USED = {
     *_INCLUDES,
     "time_units_per_minute",
     "ptn_is_undirected",
-    *(key for key, _ in _KEYS.values()),
+    *(key for key, _ in (*_KEYS.values(), *_FILES.values())),
+    *_SWITCHES.values(),
 }
 _ALWAYS = {
     "period_hours": 1.0,
@@ -32,9 +53,12 @@ _ALWAYS = {
 
 
 class Config(NamedTuple):
+    """`files` has the path of each that counts, which may not exist."""
+
     units_per_minute: float
     parameters: dict[str, float]
     notes: list[str]
+    files: dict[str, Path]
 
 
 def read_config(path: Path) -> Config:
@@ -65,7 +89,30 @@ def read_config(path: Path) -> Config:
         "As in LinTim, a train may fill all its places, and an edge's time includes starting and "
         "stopping. Passengers wait half the headway at any frequency."
     )
-    return Config(units, parameters, notes)
+    others = (key for key in settings if key not in _USED and re.search("_res(pec|tric)t_", key))
+    if unheeded := [key for key in others if _is_on(settings[key])]:
+        notes.append(f"These restrictions are on, but are not taken over: {listed(unheeded, 20)}.")
+    return Config(units, parameters, notes, _files(path.parent, settings, notes))
+
+
+def _is_on(row: Row | None) -> bool:
+    return row is not None and "true" in map(str.lower, row.fields.values())
+
+
+def _files(basis: Path, settings: dict[str, Row], notes: list[str]) -> dict[str, Path]:
+    files = {}
+    for name, (key, usual) in _FILES.items():
+        if name in _SWITCHES and not _is_on(settings.get(_SWITCHES[name])):
+            continue
+        given = (row.fields[key] if (row := settings.get(key)) else usual).replace("\\", "/")
+        # The folder of the basis may have been given alone, under any name.
+        is_in_basis = given.startswith("basis/")
+        files[name] = basis / given.removeprefix("basis/") if is_in_basis else basis / ".." / given
+        if row and given != usual:
+            if not files[name].is_file():
+                raise row.fault(f"{key} names {given}, which is not there. Correct the name.")
+            notes.append(f"{given} is read for the {name}, as {key} says.")
+    return files
 
 
 def _settings(path: Path, notes: list[str], within: tuple[Path, ...]) -> dict[str, Row]:

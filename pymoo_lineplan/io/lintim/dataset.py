@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,7 @@ _STOP = ("stop id", "short name", "long name", "x", "y")
 _EDGE = ("edge id", "left stop", "right stop", "length", "least time", "most time")
 _OD = ("origin", "destination", "number of passengers")
 _POOL = ("line id", "position", "edge id")
+_CONCEPT = (*_POOL, "frequency")
 _LOAD = ("edge id", "load", "least frequency", "most frequency")
 
 
@@ -34,24 +36,30 @@ class Dataset:
     """Attributes are what the files say, with stations and sections by position.
 
     Attributes:
-        trips: By origin and destination; they may be fractional.
+        trips: By origin and destination; whole passengers.
         pool: Each line's stops in the order of its edges, with its id.
+        has_pool: If not, `pool` has only the lines that are fixed.
+        left_out: By id, the edges of the pool's lines that no plan of ours can run.
         notes: What was assumed, a sentence each.
     """
 
     def __init__(self, folder: Path) -> None:
         self.basis = _basis_of(folder)
         config = read_config(self.basis / "Config.cnf")
-        self.notes = list(config.notes)
-        stops = by_id(read_rows(self.basis / "Stop.giv", _STOP, optional=4), "stop id")
+        self.notes, self._files = list(config.notes), config.files
+        stops = by_id(read_rows(self._files["stops"], _STOP, optional=4), "stop id")
         self._station_of = {number: station for station, (number,) in enumerate(stops)}
         self.network = self._network(list(stops.values()), config)
         self._section_of = {number: k for k, number in enumerate(self.network.section_ids)}
-        self.trips, self.pool, self.limits = self._trips(), self._pool(), self._limits()
+        self.left_out: dict[int, list[int]] = {}
+        self.trips, self.pool = self._trips(), self._pool()
+        self.has_pool = bool(self.pool)
+        fixed = self._fixed_lines(config)
+        self.limits = replace(self._limits(), line_min_frequency=fixed, line_max_frequency=fixed)
         self.parameters = config.parameters | {"max_changes": self._changes_needed(config)}
 
     def _network(self, stops: list[Row], config: Config) -> RailNetwork:
-        path = self.basis / "Edge.giv"
+        path = self._files["edges"]
         edges = by_id(read_rows(path, _EDGE), "edge id")
         joined: dict[frozenset[int], Row] = {}
         sections, times = [], []
@@ -74,30 +82,74 @@ class Dataset:
                 f"That is 0 on {counted(instant, 'edge')}, and counts as half a unit."
             )
         places = tuple((number_in(row.fields["x"]), number_in(row.fields["y"])) for row in stops)
-        with located(f"{self.basis / 'Stop.giv'} and {path.name}"):
+        with located(f"{self._files['stops']} and {path.name}"):
             return RailNetwork(
                 _names(stops),
                 tuple((time or 0.5) / config.units_per_minute for time in times),
                 (0.0,) * len(stops),
                 sections=tuple(sections),
                 both_directions=True,
+                no_interchange=self._without_changes(),
                 coordinates=places if np.isfinite(places).all() else (),
                 section_ids=tuple(number for (number,) in edges),
             )
 
     def _trips(self) -> Floats:
         trips = np.zeros((len(self.network),) * 2)
-        for row in by_id(read_rows(self.basis / "OD.giv", _OD), *_OD[:2]).values():
+        for row in by_id(read_rows(self._files["demand"], _OD), *_OD[:2]).values():
             pair = (row.among(end, self._station_of, "Stop.giv") for end in _OD[:2])
             trips[*pair] = row.number(_OD[2])
-        return trips
+        np.fill_diagonal(trips, 0)
+        if not (parts := trips % 1).any():
+            return trips
+        # Rounding each pair by itself would lose all who are spread thinly over many pairs.
+        largest = np.argsort(-parts, axis=None, kind="stable")[: round(parts.sum())]
+        whole = np.floor(trips)
+        whole.ravel()[largest] += 1
+        self.notes.append(
+            f"The {trips.sum():,.1f} passengers are rounded to whole ones so that their total "
+            "stays: the pairs with the largest fractions go up, and the others down."
+        )
+        return whole
+
+    def _without_changes(self) -> tuple[int, ...]:
+        if not (path := self._files.get("change stations")):
+            return ()
+        rows = read_rows(path, ("stop id",))
+        allowed = {row.among("stop id", self._station_of, "Stop.giv") for row in rows}
+        self.notes.append(f"Passengers change only at the stops of {path.name}.")
+        return tuple(sorted(set(self._station_of.values()) - allowed))
+
+    def _fixed_lines(self, config: Config) -> dict[Stops, int]:
+        """With their frequencies. Those that the pool lacks join it."""
+        if not (path := self._files.get("fixed lines")):
+            return {}
+        fixed: dict[Stops, int] = {}
+        for line, rows in _by_line(read_rows(path, _CONCEPT)).items():
+            stops = self._stops_along(rows)
+            stops = stops[::-1] if stops[::-1] in self.pool else stops
+            if len(set(stops)) < len(stops):
+                raise rows[0].fault(
+                    "the line passes a stop twice, which ours cannot. Cut it in two."
+                )
+            if stops not in self.pool and line in (*self.pool.values(), *self.left_out):
+                raise rows[0].fault(f"the pool has another line {line}. Give this one its own id.")
+            self.pool.setdefault(stops, line)
+            fixed[stops] = fixed.get(stops, 0) + rows[0].whole("frequency")
+        self.notes.append(f"The {counted(len(fixed), 'line')} of {path.name} keep their frequency.")
+        if (path := self._files["fixed capacities"]).exists():
+            sizes = {row.number("capacity") for row in read_rows(path, ("line id", "capacity"))}
+            if sizes - {config.parameters.get("seats")}:
+                self.notes.append(
+                    f"The capacities of {path.name} are not used: all trains have the same seats. "
+                    "To give those lines their own, add types of train."
+                )
+        return fixed
 
     def _pool(self) -> dict[Stops, int]:
-        path = self.basis / "Pool.giv"
-        rows: dict[int, list[Row]] = defaultdict(list)
-        if path.exists():
-            for (line, _), row in sorted(by_id(read_rows(path, _POOL), *_POOL[:2]).items()):
-                rows[line].append(row)
+        # A line concept serves as a pool too. Its frequencies then mean nothing.
+        path = self._files["pool"]
+        rows = _by_line(read_rows(path, _CONCEPT, optional=1) if path.exists() else [])
         pool: dict[Stops, int] = {}
         left_out: dict[str, list[str]] = defaultdict(list)
         for line, stops in zip(rows, map(self._stops_along, rows.values()), strict=True):
@@ -107,6 +159,8 @@ class Dataset:
                 left_out["have the stops of an earlier line"].append(str(line))
             else:
                 pool[stops] = line
+                continue
+            self.left_out[line] = [row.whole("edge id") for row in rows[line]]
         for reason, lines in left_out.items():
             self.notes.append(f"Left out of the pool are lines that {reason}: {listed(lines)}.")
         if not pool:
@@ -127,10 +181,18 @@ class Dataset:
         return tuple(stops)
 
     def _limits(self) -> LocalLimits:
-        if not (path := self.basis / "Load.giv").exists():
-            return LocalLimits()
+        limits = self._loads() if self._files["loads"].exists() else LocalLimits()
+        if not (path := self._files.get("forbidden edges")):
+            return limits
+        rows = read_rows(path, _EDGE, optional=len(_EDGE) - 1)
+        closed = {row.among("edge id", self._section_of, "Edge.giv"): 0 for row in rows}
+        self.notes.append(f"The {counted(len(closed), 'edge')} of {path.name} get max_trains = 0.")
+        least = {k: trains for k, trains in limits.section_min_trains.items() if k not in closed}
+        return LocalLimits(least, {**limits.section_max_trains, **closed})
+
+    def _loads(self) -> LocalLimits:
         least, most = {}, {}
-        for row in by_id(read_rows(path, _LOAD), "edge id").values():
+        for row in by_id(read_rows(self._files["loads"], _LOAD), "edge id").values():
             section = row.among("edge id", self._section_of, "Edge.giv")
             if trains := math.ceil(row.number("least frequency")):
                 least[section] = trains
@@ -147,7 +209,7 @@ class Dataset:
         with located(str(self.basis)):
             values = Parameters.parse(config.parameters, "Config.cnf")
             demand = planned_trips(self.trips, "both")
-            case = Case(self.network, demand, values, tuple(self.pool) or None)
+            case = Case(self.network, demand, values, tuple(self.pool) if self.has_pool else None)
         stops = LineTable(case.period, case.pool or ()).stops
 
         def is_enough(changes: int) -> bool:
@@ -161,9 +223,17 @@ class Dataset:
         return changes
 
 
+def _by_line(rows: list[Row]) -> dict[int, list[Row]]:
+    """Each line's rows, in the order of its edges."""
+    lines: dict[int, list[Row]] = defaultdict(list)
+    for (line, _), row in sorted(by_id(rows, *_POOL[:2]).items()):
+        lines[line].append(row)
+    return lines
+
+
 def _basis_of(folder: Path) -> Path:
     for basis in (folder / "basis", folder):
-        if (basis / "Stop.giv").exists():
+        if (basis / "Stop.giv").exists() or (basis / "Config.cnf").exists():
             return basis
     raise InputError(f"{folder} has no basis/Stop.giv. Name the folder of one LinTim data set.")
 

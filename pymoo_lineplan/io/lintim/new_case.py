@@ -26,8 +26,13 @@ def write_lintim_case(folder: Path, source: Path) -> list[str]:
         "demand": csv_text(["from / to", *names], demand),
     }
     if dataset.pool:
-        lines = ((line, stops_text(network, stops)) for stops, line in dataset.pool.items())
-        tables["pool"] = csv_text(["line", "stops"], lines)
+        fixed = dataset.limits.line_min_frequency
+        limits = ["min_frequency", "max_frequency"] * bool(fixed)
+        lines = (
+            (line, stops_text(network, stops), *[fixed.get(stops)] * len(limits))
+            for stops, line in dataset.pool.items()
+        )
+        tables["pool"] = csv_text(["line", "stops", *limits], lines)
     head = [f'{table} = "{table}.csv"' for table in tables if table != "demand"]
     settings = case_toml(
         [f"name = {toml_text(name)}", *head, *notes_toml(notes)],
@@ -35,7 +40,12 @@ def write_lintim_case(folder: Path, source: Path) -> list[str]:
         demand=['thousands = ""'],
     )
     settings += "\n# For a search without a pool: LinTim's lines stop everywhere.\n"
-    settings += "".join(f"{'# ' * bool(dataset.pool)}{line}\n" for line in _RULES)
+    settings += "".join(f"{'# ' * dataset.has_pool}{line}\n" for line in _RULES)
+    settings += "extend_pool = true\n" * bool(dataset.pool and not dataset.has_pool)
+    if dataset.left_out:
+        settings += "\n# Lines of LinTim's pool that cannot run here, with their edges.\n"
+        settings += "[lintim_idle_lines]\n"
+        settings += "".join(f"{line} = {edges}\n" for line, edges in dataset.left_out.items())
     files = {f"{table}.csv": text for table, text in tables.items()}
     return [
         f"{len(names)} stations, {counted(len(network.sections), 'section')}, "
@@ -47,14 +57,16 @@ def write_lintim_case(folder: Path, source: Path) -> list[str]:
 
 def _stations_table(dataset: Dataset) -> str:
     network = dataset.network
-    ends = {stops[end] for stops in dataset.pool for end in (0, -1)}
+    ends = {stops[end] for stops in dataset.pool for end in (0, -1) if dataset.has_pool}
+    changes = ["interchange"] * bool(network.no_interchange)
     rows = (
         [name, "yes" if station in ends or not ends else "no", *map(_plain, place)]
+        + ["no" if station in network.no_interchange else "yes" for _ in changes]
         for station, (name, place) in enumerate(
             zip(network.stations, network.coordinates or [()] * len(network), strict=True)
         )
     )
-    return csv_text(["station", "terminal", *"xy" * bool(network.coordinates)], rows)
+    return csv_text(["station", "terminal", *"xy" * bool(network.coordinates), *changes], rows)
 
 
 def _sections_table(dataset: Dataset) -> str:
