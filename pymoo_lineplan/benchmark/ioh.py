@@ -14,6 +14,8 @@ from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.io.writing import remove_file, write_atomically
 from pymoo_lineplan.search.quality import REFERENCE_LEVEL, Points, scaled
 
+# Of IOHexperimenter, whose files these follow. IOHanalyzer refuses any earlier one.
+FORMAT_VERSION = "0.3.3"
 _OUR_FILE = re.compile(r"IOHprofiler_f\d+_variant\d+\.(json|dat)")
 
 
@@ -36,7 +38,8 @@ def write_for_iohinspector(findings: Findings, folder: Path) -> None:
                 "runs": list(map(_about_run, logs)),
             }
             index = {
-                "version": version("pymoo-lineplan"),
+                "version": FORMAT_VERSION,
+                "written_by": f"pymoo-lineplan {version('pymoo-lineplan')}",
                 "suite": findings.study.name,
                 "function_id": number,
                 "function_name": case.name,
