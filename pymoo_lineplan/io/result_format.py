@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel, ValidationError
 
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
@@ -23,23 +24,39 @@ from pymoo_lineplan.model.plain_data import (
     line_to_data,
 )
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_parts, whole_day
-from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot
+from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot, StopReason
 
 FORMAT_VERSION = 3
 
-_PLAIN_FIELDS = (
-    "settings",
-    "seed",
-    "versions",
-    "evaluations",
-    "estimates",
-    "seconds",
-    "stopped",
-    "alpha",
-    "bound",
-    "proven",
-    "covers_all_lines",
-)
+
+class _Run(BaseModel):
+    """The fields of a result that are stored as they are."""
+
+    settings: dict[str, Any]
+    seed: int | None
+    versions: dict[str, str]
+    evaluations: int
+    estimates: int = 0  # A file without the key is of a run that made none.
+    seconds: float
+    stopped: StopReason
+    alpha: float | None
+    bound: float | None
+    proven: bool | None
+    covers_all_lines: bool | None
+
+
+class _Moment(BaseModel):
+    evaluations: int
+    seconds: float
+    objectives: list[list[float]]
+
+
+class _Account(_Run):
+    """All that a result says of its search."""
+
+    operators: dict[str, OperatorCount]
+    front_bound: FrontBound | None
+    history: list[_Moment]
 
 
 def result_to_data(result: Result) -> Data:
@@ -49,7 +66,7 @@ def result_to_data(result: Result) -> Data:
     return {
         "format_version": FORMAT_VERSION,
         "warnings": result.case.warnings,
-        **{name: getattr(result, name) for name in _PLAIN_FIELDS},
+        **{name: getattr(result, name) for name in _Run.model_fields},
         "objective": result.objective,
         "gap": result.gap,
         "front_bound": result.front_bound and asdict(result.front_bound),
@@ -80,8 +97,7 @@ def result_from_data(data: Data) -> Result:
         data = _from_format_1(data)
     if data["format_version"] <= 2:  # These knew no operating rules and no periods.
         data = data | {"case": data["case"] | NEWER_THAN_FORMAT_2}
-    data = {"estimates": 0} | data  # A file without the key is of a run that made none.
-    case, bound = case_from_data(data["case"], data.get("warnings", ())), data["front_bound"]
+    case, account = case_from_data(data["case"], data.get("warnings", ())), _account(data)
     lines = [line for stored in data["lines"] for line in case.plan({line_from_data(stored): 1})]
     front = [{lines[k]: int(n) for k, n in point["plan"]} for point in data["front"]]
     own = [case.plan(by_line_from_data(point["plan"])) for point in data["references"]]
@@ -91,14 +107,22 @@ def result_from_data(data: Data) -> Result:
         front=_points_from_data(case, front, data["front"], is_front=True),
         references=_points_from_data(case, own, data["references"], is_front=False),
         history=tuple(
-            Snapshot(**moment | {"objectives": np.reshape(moment["objectives"], (-1, len(names)))})
-            for moment in data["history"]
+            Snapshot(each.evaluations, each.seconds, np.reshape(each.objectives, (-1, len(names))))
+            for each in account.history
         ),
-        operators={name: OperatorCount(**count) for name, count in data["operators"].items()},
-        front_bound=bound and FrontBound(**{name: frozen(value) for name, value in bound.items()}),
+        operators=account.operators,
+        front_bound=account.front_bound,
         objective_names=names,
-        **{name: data[name] for name in _PLAIN_FIELDS},
+        **{name: getattr(account, name) for name in _Run.model_fields},
     )
+
+
+def _account(data: Data) -> _Account:
+    try:
+        return _Account.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise ValueError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
 
 
 def _from_format_1(data: Data) -> Data:
@@ -134,10 +158,18 @@ def _points_from_data(
     day, by_period = case.day, []
     for period, parts in zip(day.periods, day.by_period(list(map(day.split, plans))), strict=True):
         own = [point["periods"][period.name] if period.name else point for point in points]
+        _check_loads(period, own)
         scored = scored_parts(period, parts, _measures(own, must_be_scored=is_front))
         by_period.append(_with_stored(scored, own, "violations", "not_carried", "section_loads"))
     whole = [whole_day(day, parts) for parts in zip(*by_period, strict=True)]
     return _with_stored(whole, points, "name", "violations")
+
+
+def _check_loads(period: Period, points: list[Data]) -> None:
+    sections = len(period.network.sections)
+    for loads in (np.array(point["section_loads"]) for point in points if "section_loads" in point):
+        if loads.shape != (2, sections) or loads.dtype.kind != "i":
+            raise ValueError(f"a plan's section_loads are not two rows of {sections} whole numbers")
 
 
 def _with_stored(
@@ -151,8 +183,9 @@ def _with_stored(
 
 def _measures(points: list[Data], must_be_scored: bool) -> Floats:
     """A measure that is newer than the file is NaN, and is worked out from the plan."""
-    for name in DEFAULT_OBJECTIVES:
-        if any(point[name] is None and must_be_scored for point in points):
-            raise ValueError(f"a plan of the front has no {name}")
+    for point in points:
+        lacking = [name for name in DEFAULT_OBJECTIVES if point[name] is None]
+        if lacking and (must_be_scored or len(lacking) == 1):
+            raise ValueError(f"a plan has no {lacking[0]}")
     rows = [[point.get(name) for name in SCORE_COLUMNS] for point in points]
     return np.array(rows, dtype=float).reshape(-1, len(SCORE_COLUMNS))

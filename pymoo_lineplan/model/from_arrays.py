@@ -106,7 +106,7 @@ def network_of(
         tuple(sections),
         both_directions,
         tuple(sorted(everywhere - interchanges)),
-        () if track.coordinates is None else _points(track.coordinates, len(names)),
+        () if track.coordinates is None else _points(track.coordinates),
         no_terminal=tuple(sorted(no_terminal)),
         turn_min=track.times.get("turn_min", ()),
         change_min=track.times.get("change_min", ()),
@@ -163,11 +163,8 @@ def _positions(names: tuple[str, ...], stations: Iterable[int | str]) -> set[int
     return {position_among(names, station) for station in stations}
 
 
-def _points(coordinates: ArrayLike, count: int) -> tuple[tuple[float, float], ...]:
-    points = _numbers("coordinates", coordinates)
-    if points.shape != (count, 2) or not np.isfinite(points).all():
-        raise InputError(f"Case.from_arrays: coordinates needs an x and a y for {count} stations.")
-    return tuple((x, y) for x, y in points.tolist())
+def _points(coordinates: ArrayLike) -> tuple[Any, ...]:
+    return tuple(map(tuple, np.atleast_2d(_numbers("coordinates", coordinates)).tolist()))
 
 
 def local_limits_of(

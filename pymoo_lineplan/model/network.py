@@ -248,6 +248,9 @@ class RailNetwork:
             raise InputError(
                 f"Terminals and interchanges are station positions from 0 to {count - 1}."
             )
+        is_place = [np.shape(xy) == (2,) and np.isfinite(xy).all() for xy in self.coordinates]
+        if is_place and is_place != [True] * count:
+            raise InputError(f"coordinates needs an x and a y for {count} stations.")
 
     def _check_times(self) -> None:
         count, sections = len(self), len(self.sections)

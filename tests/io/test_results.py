@@ -1,7 +1,11 @@
 import csv
 import json
 from dataclasses import replace
+from functools import reduce
+from itertools import product
+from operator import getitem
 from pathlib import Path
+from random import Random
 
 import pytest
 
@@ -17,6 +21,7 @@ from pymoo_lineplan import (
 )
 from pymoo_lineplan.io.result_format import result_to_data
 from pymoo_lineplan.report import report_html
+from tests.railways import random_network
 
 STORED = Path(__file__).parent / "stored"
 
@@ -104,3 +109,61 @@ def test_a_result_stored_in_an_earlier_format_opens_whole(version):
         again = evaluate(result.case, point.plan, alpha=result.alpha)
         assert (point.measures, point.feasible) == (again.measures, again.feasible)
     assert result.case.name in report_html(result)
+
+
+def places(data, path=()):
+    """The way to every value in a table, and to the first of every list."""
+    inner = data.items() if isinstance(data, dict) else enumerate(data[:1])
+    for key, value in inner:
+        yield (*path, key)
+        if isinstance(value, dict | list) and key not in ("settings", "parameters", "trains"):
+            yield from places(value, (*path, key))
+
+
+@pytest.fixture(scope="module")
+def stored_network():
+    railway = random_network(1)
+    points = [(k, k * k) for k in range(5)]
+    result = solve(
+        railway.as_case(coordinates=points, baseline={railway.pool[0]: 2}), evaluations=30
+    )
+    assert result.case.network.has_loops
+    return json.dumps(result_to_data(replace(result, front=result.front[:2])))
+
+
+def with_damage(stored, path, change):
+    data = json.loads(stored)
+    holder = reduce(getitem, path[:-1], data)
+    holder[path[-1]] = change(holder[path[-1]])
+    return json.dumps(data)
+
+
+@pytest.mark.parametrize(
+    ("path", "message"),
+    [
+        (("case", "coordinates"), "an x and a y for 5 stations"),
+        (("case", "coordinates", 0), "an x and a y for 5 stations"),
+        (("front", 0, "section_loads"), "section_loads"),
+    ],
+)
+def test_a_list_that_is_too_short_is_named(stored_network, tmp_path, path, message):
+    (tmp_path / "result.json").write_text(with_damage(stored_network, path, lambda v: v[:-1]))
+    with pytest.raises(InputError, match=rf"result\.json is damaged.*{message}"):
+        load_result(tmp_path)
+
+
+@pytest.mark.filterwarnings("ignore::pymoo_lineplan.errors.InputWarning")
+def test_a_damaged_result_is_refused_or_can_be_drawn(stored_network, tmp_path):
+    changes = [lambda v: None, lambda v: "x", lambda v: v[:-1] if isinstance(v, list) else 99]
+    every = list(product(places(json.loads(stored_network)), changes))
+    refused = 0
+    for path, change in Random(1).sample(every, 60):
+        (tmp_path / "result.json").write_text(with_damage(stored_network, path, change))
+        try:
+            result = load_result(tmp_path)
+        except InputError as error:
+            refused += 1
+            assert "result.json" in str(error)
+        else:
+            assert "</html>" in report_html(result)
+    assert 0 < refused < 60
