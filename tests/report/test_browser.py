@@ -221,6 +221,15 @@ def test_a_single_plan_has_its_charts_and_nothing_to_choose(open_report, exact_r
     assert page.is_hidden("#choice")
 
 
+def test_a_long_list_of_limits_that_bind_is_folded(open_report, exact_result):
+    limits = tuple(f"limit {k}" for k in range(40))
+    front = (replace(exact_result.front[0], binding=limits),)
+    page = open_report(replace(exact_result, front=front, references=()))
+    assert page.locator("#binding li:visible").count() == 12
+    page.click("#binding >> text=28 more")
+    assert page.locator("#binding li:visible").all_inner_texts() == list(limits)
+
+
 def test_a_plan_shows_its_fleet_its_loads_each_way_and_the_limits_that_bind(
     open_report, wide_result
 ):

@@ -50,15 +50,20 @@ function showViolations(place, shown) {
   show(place, shown.map(warning));
 }
 
+// A day on a large network can have a hundred, which would push the plan off the screen.
+const LIMITS_IN_SIGHT = 12;
+
 function showBinding(place, shown) {
+  const items = (limits) => html("ul", {}, limits.map((limit) => html("li", {}, limit)));
+  const folded = (rest) =>
+    rest.length > 0 && html("details", {}, html("summary", {}, `${rest.length} more`), items(rest));
   const list = ({ plan, side }) =>
     html(
       "div",
       {},
       shown.length > 1 && html("p", {}, badge(side), plan.name),
-      plan.binding.length > 0
-        ? html("ul", {}, plan.binding.map((limit) => html("li", {}, limit)))
-        : note("None."),
+      plan.binding.length > 0 ? items(plan.binding.slice(0, LIMITS_IN_SIGHT)) : note("None."),
+      folded(plan.binding.slice(LIMITS_IN_SIGHT)),
     );
   show(place, shown.map(list));
 }
