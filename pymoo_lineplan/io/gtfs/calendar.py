@@ -50,14 +50,14 @@ class Calendar:
 
     def services(self, day: date) -> set[str]:
         """The services that run; an error that offers another date if there are none."""
-        if running := self._running(day):
+        if running := self.running(day):
             return running
         first, last = min(self._dates), max(self._dates)
         start = min(max(day, first), last)
         offsets = range(-min((start - first).days, 60), min((last - start).days, 60) + 1)
         near = [start + timedelta(offset) for offset in sorted(offsets, key=abs)]
         near.sort(key=lambda other: other.weekday() != day.weekday())
-        other = next(filter(self._running, near), None)
+        other = next(filter(self.running, near), None)
         raise InputError(
             f"{self._feed.path} has no service on {day}: its calendar runs from {first} to {last}. "
             f"Choose another --date{f', such as {other}' if other else ''}."
@@ -67,11 +67,11 @@ class Calendar:
         """A warning if the day is unlike its weekday in other weeks. `trips` are by service."""
         weeks = (day.toordinal() + 7 * week for week in range(-_WEEKS_AROUND, _WEEKS_AROUND + 1))
         days = (date.fromordinal(n) for n in weeks if 0 < n <= date.max.toordinal())
-        timetables = [self._running(other) & trips.keys() for other in days if other != day]
+        timetables = [self.running(other) & trips.keys() for other in days if other != day]
         if not (timetables := list(filter(None, timetables))):
             return
         usual = median_high(sum(trips[service] for service in running) for running in timetables)
-        today = sum(trips[service] for service in self._running(day))
+        today = sum(trips[service] for service in self.running(day))
         cancelled = sum(
             trips[service]
             for service in self._removed.get(day, ())
@@ -84,7 +84,10 @@ class Calendar:
                 f"calendar takes out {cancelled:,} of those. Check the --date."
             )
 
-    def _running(self, day: date) -> set[str]:
+    def running(self, day: date, days_later: int = 0) -> set[str]:
+        if not 0 < day.toordinal() + days_later <= date.max.toordinal():
+            return set()
+        day += timedelta(days_later)
         regular = {
             service
             for service, first, last, weekdays in self._weeks

@@ -19,6 +19,7 @@ from pymoo_lineplan.io.wording import listed, quoted
 
 MAX_FEED_ROWS = 20_000_000
 
+_MAIN_TABLE = "stop_times.txt"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
 
@@ -35,11 +36,7 @@ class Feed:
         else:
             with self._archive() as archive:
                 names = archive.namelist()
-        # Zipping a folder puts the tables one level down; the shallowest of a name counts.
-        self._members = {
-            PurePosixPath(name.replace("\\", "/")).name.lower(): name
-            for name in sorted(names, key=lambda name: -name.count("/"))
-        }
+        self._members = self._tables_among(names)
 
     def has(self, table: str) -> bool:
         return table in self._members
@@ -84,6 +81,21 @@ class Feed:
     def note_fault(self, consequence: str, fault: InputError) -> None:
         """For a fault that the reading can do without."""
         self.notes.append(f"{consequence} See {str(fault).removeprefix(f'{self.path}, ')}")
+
+    def _tables_among(self, names: Sequence[str]) -> dict[str, str]:
+        """Those of one folder. Zipping one puts them a level down, and old feeds may lie deeper."""
+        paths = {name: PurePosixPath(name.replace("\\", "/")) for name in names}
+        folders = {path.parent for path in paths.values() if path.name.lower() == _MAIN_TABLE}
+        depth = min((len(folder.parts) for folder in folders), default=0)
+        top = sorted(folder for folder in folders if len(folder.parts) == depth)
+        if top[1:]:
+            raise InputError(
+                f"{self.path} holds a feed in each of the folders {listed(map(str, top))}. "
+                "Unpack it, and name one of them."
+            )
+        return {
+            path.name.lower(): name for name, path in paths.items() if not top or path.parent in top
+        }
 
     def _content(self, table: str) -> bytes:
         if not self.has(table):

@@ -1,8 +1,8 @@
 """Trains that a feed publishes as several trips, one after another."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import compress, islice, pairwise
+from collections.abc import Collection, Iterator, Mapping
+from itertools import compress, islice, pairwise, product
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.clock import DAY
@@ -35,18 +35,39 @@ def read_links(feed: Feed) -> Links:
     return dict(links)
 
 
-def join_trips(trips: Mapping[str, Train], links: Links, blocks: Mapping[str, str]) -> list[Train]:
-    """The trains from end to end. One that divides or joins another is there once per portion."""
-    onward = {
+def join_trips(
+    trips: Mapping[str, Train],
+    links: Links,
+    blocks: Mapping[str, str],
+    other_days: Mapping[str, Collection[int]],
+) -> list[Train]:
+    """The trains from end to end. One that divides or joins another is there once per portion.
+
+    Args:
+        other_days: For each trip that does not run on the day: -1 if it does the day before, and 1
+            if the day after. A train that runs on into the next day belongs to its first.
+    """
+
+    def holds(first: str, second: str) -> bool:
+        if first not in other_days and second not in other_days:
+            return True
+        is_overnight = trips[second].calls[0].departure < trips[first].calls[-1].arrival
+        days = product(other_days.get(first, (0,)), other_days.get(second, (0,)))
+        if 1 in other_days.get(first, ()) and 1 in other_days.get(second, ()):
+            return not is_overnight  # Tomorrow's part may itself be several trips.
+        return is_overnight and any(later == earlier + 1 for earlier, later in days)
+
+    stated = {
         trip: [
-            following for following, stays in links[trip].items() if stays and following in trips
+            following for following in links[trip] if following in trips and holds(trip, following)
         ]
         for trip in trips
         if trip in links
     }
+    onward = {trip: list(filter(links[trip].get, others)) for trip, others in stated.items()}
     for trip, following in _next_in_block(trips, blocks):
         # Where transfers.txt says what the vehicle does next, it overrides the block.
-        if trips.keys().isdisjoint(links.get(trip, ())):
+        if not stated.get(trip):
             onward[trip] = [following]
 
     def portions(train: Train) -> Iterator[Train]:
@@ -73,7 +94,7 @@ def join_trips(trips: Mapping[str, Train], links: Links, blocks: Mapping[str, st
             for train in islice(portions(trips[trip]), _MOST_PORTIONS):
                 trains.append(train)
                 ridden.update(train.trips)
-    return trains
+    return [train for train in trains if train.trips[0] not in other_days]
 
 
 def _next_in_block(
@@ -98,15 +119,12 @@ def _joined(first: Train, second: Train) -> Train | None:
     turns_back = not set(places_of(first.calls)).isdisjoint(places_of(second.calls[1:]))
     if not meets or turns_back or len(first.repeats) != len(second.repeats):
         return None
-    if first.repeats:
-        # The times of a repeated trip only count from its own first departure.
-        delay = second.repeats[0] - start.departure - (first.repeats[0] - first.calls[0].departure)
-    else:
-        # The second trip may belong to the next service day.
-        delay = DAY * round((end.arrival - start.departure) / DAY)
+    # The second trip may belong to the next service day.
+    delay = DAY * round((end.arrival - start.departure) / DAY)
     if start.departure + delay < end.arrival:
         return None
     start, *others = (call.delayed(delay) for call in second.calls) if delay else second.calls
     junction = end._replace(departure=start.departure, boards=start.boards)
     calls = [*first.calls[:-1], junction, *others]
-    return Train((*first.trips, *second.trips), first.route, calls, first.repeats)
+    numbers = first.numbers | second.numbers
+    return Train((*first.trips, *second.trips), first.route, calls, first.repeats, numbers)

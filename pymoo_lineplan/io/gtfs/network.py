@@ -8,6 +8,7 @@ from itertools import chain, combinations, pairwise
 from pymoo_lineplan.errors import InputError, located
 from pymoo_lineplan.io.gtfs.coupling import without_doubles
 from pymoo_lineplan.io.gtfs.feed import Feed
+from pymoo_lineplan.io.gtfs.interchanges import Interchanges
 from pymoo_lineplan.io.gtfs.pairing import paired_plan
 from pymoo_lineplan.io.gtfs.pieces import narrowing, one_piece
 from pymoo_lineplan.io.gtfs.places import Place, Places
@@ -37,8 +38,10 @@ _TIE_BREAK_MIN = 0.01
 
 def read_network(timetable: Timetable, places: Places, request: Request) -> Service:
     feed, present = timetable.feed, timetable.modes()
-    via = [places.named(stop, "--via") for stop in request.via]
     modes = timetable.asked_modes or [m for m in present if m in TRAIN_MODES] or present[:1]
+    interchanges = Interchanges(feed, places, timetable.stop_sets(modes))
+    notes = list(interchanges.join_stations())
+    via = [places.named(stop, "--via") for stop in request.via]
     runs = [
         Run(train, ride) for train in timetable.trains(modes) if (ride := rideable(train.stops))
     ]
@@ -49,12 +52,19 @@ def read_network(timetable: Timetable, places: Places, request: Request) -> Serv
                 f"no train{request.restriction} runs on {request.day}. Choose another --date"
                 + (f", or a --mode of that day: {', '.join(present)}." if present else ".")
             )
-        notes: list[str] = []
         runs, doubles = without_doubles(one_piece(runs, via, notes))
         hours = CountedHours(runs, request)
         ways = _ways_of_legs(runs, feed, notes)
         notes += (*hours.describe_doubles(doubles), *timetable.describe(runs, modes))
-        return _service(runs, ways, hours, notes)
+        return _with_bans(_service(runs, ways, hours, notes), interchanges.closed_stations())
+
+
+def _with_bans(service: Service, closed: set[Place]) -> Service:
+    if not (stations := tuple(k for k, place in enumerate(service.places) if place in closed)):
+        return service
+    names = listed(service.network.stations[k] for k in stations)
+    notes = [*service.notes, f"Nobody changes trains at {names}, as transfers.txt says."]
+    return replace(service, network=replace(service.network, no_interchange=stations), notes=notes)
 
 
 def _ways_of_legs(runs: Sequence[Run], feed: Feed, notes: list[str]) -> _Ways:

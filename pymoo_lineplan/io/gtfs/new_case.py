@@ -139,6 +139,8 @@ def _stations_table(service: Service) -> str:
         columns["run_min"] = (0, *network.run_min)
     columns["dwell_min"] = network.dwell_min
     columns["terminal"] = ["yes" if k in network.terminals else "no" for k in range(len(network))]
+    if closed := network.no_interchange:
+        columns["interchange"] = ["no" if k in closed else "yes" for k in range(len(network))]
     turns = [(turns_of(service.plans[name]), hours) for name, hours in service.periods.items()]
     rates = {k: max(each[k] / hours for each, hours in turns) for k in network.terminals}
     columns["max_turns_per_hour"] = [

@@ -9,7 +9,6 @@ from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.network import RailNetwork
 
 _STOP_WEIGHT = 0.1
-_LOST_SERVICE_WEIGHT = 10
 # Of two equally good roundings, the one with more trains wins.
 _TRAIN_BONUS = 1e-3
 # A limit on nodes, unlike one on time, gives the same plan on every machine.
@@ -51,8 +50,9 @@ def _rounding(uses: np.ndarray, weights: np.ndarray, is_bare: np.ndarray) -> lis
     halves = uses.sum(axis=1) / 2
     # A row is off by at least a half if its odd lines are odd in number; only the rest is charged.
     over_and_under = hstack([uses, -eye_array(rows), eye_array(rows)])
-    least = np.where(is_bare, np.ceil(halves), np.floor(halves))
-    under = np.where(is_bare, _LOST_SERVICE_WEIGHT, weights)
+    least = np.maximum(np.floor(halves), is_bare & (halves > 0))
+    # To lose a row's only train is worse than anything that one train more can be.
+    under = np.where(is_bare, weights.sum() + 1, weights)
     solution = milp(
         np.concatenate([np.full(lines, -_TRAIN_BONUS), weights, under]),
         constraints=LinearConstraint(over_and_under, least, np.ceil(halves)),

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,9 +14,11 @@ from pymoo_lineplan.io.wording import listed, quoted
 
 SAME_STATION_KM = 0.4
 EARTH_RADIUS_KM = 6371
+# Two stops that the feed itself declares stations are one only on the same spot.
+_SAME_SPOT_KM = 0.1
 
 _PLATFORM = re.compile(
-    r"[\s,(-]+((platform|track|gleis|voie|spoor|binario) \w{1,3}"
+    r"[\s,(-]+((platform|track|gleis|voie|spoor|binario) (\d{1,3}[a-z]?|[a-z]\d{0,2}|[ivx]{2,3})"
     r"|(north|south|east|west|in|out)bound( platform)?|[nsew]b)\)?$",
     re.IGNORECASE,
 )
@@ -44,7 +47,7 @@ def path_km(*places: Place) -> float:
 
 
 class Places:
-    """`of_stop` has the station of every stop_id."""
+    """For every stop_id, `of_stop` has its station, and `roots` the id of its outermost parent."""
 
     def __init__(self, feed: Feed) -> None:
         self._where = feed.place("stops.txt")
@@ -55,9 +58,12 @@ class Places:
         for _, cells in feed.rows("stops.txt", ("stop_id", "stop_name"), optional):
             stop, name, latitude, longitude, parents[cells[0]], self._codes[cells[0]] = cells
             self._stops[stop] = Place(stop, tidy(name) or tidy(stop), _point(latitude, longitude))
-        roots = {stop: self._root(stop, parents) for stop in self._stops}
-        stations = self._merged(set(roots.values()), set(parents.values()))
-        self.of_stop = {stop: stations[root] for stop, root in roots.items()}
+        self.roots = {stop: self._root(stop, parents) for stop in self._stops}
+        stations = self._merged(set(self.roots.values()), set(parents.values()))
+        self.of_stop = {stop: stations[root] for stop, root in self.roots.items()}
+
+    def join(self, parts: Collection[Place], whole: Place) -> None:
+        self.of_stop |= {stop: whole for stop, place in self.of_stop.items() if place in parts}
 
     def named(self, wanted: str, option: str) -> set[Place]:
         """The stations with this stop_id, or else this name, or else this stop_code."""
@@ -95,7 +101,8 @@ class Places:
             stop = self._stops[root]
             name = _PLATFORM.sub("", stop.name) or stop.name
             others = namesakes[fold(name)]
-            near = (other for other in others if not stop.km_to(other) > SAME_STATION_KM)
+            reach = _SAME_SPOT_KM if root in parents else SAME_STATION_KM
+            near = (other for other in others if not stop.km_to(other) > reach)
             if (station := next(near, None)) is None:
                 others.append(station := Place(root, name, stop.point))
             stations[root] = station

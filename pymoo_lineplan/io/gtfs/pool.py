@@ -60,9 +60,10 @@ def _changes_needed(network: RailNetwork, lines: Sequence[Stops]) -> int | None:
     ride = np.eye(len(network))
     for line in lines:
         ride[np.ix_(line, line)] = 1
-    reached = ride
+    reached, onward = ride, ride.copy()
+    onward[list(network.no_interchange)] = 0
     for changes in range(MAX_CHANGES + 1):
         if reached.all():
             return changes
-        reached = np.sign(reached @ ride)
+        reached = np.sign(reached + reached @ onward)
     return None

@@ -1,6 +1,7 @@
 """The trains that run on one day."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from operator import itemgetter
@@ -27,6 +28,7 @@ class _Trip(NamedTuple):
     route: Route
     block: str
     shape: str
+    name: str
 
 
 class Timetable:
@@ -43,21 +45,22 @@ class Timetable:
         self._places = places.of_stop
         self._trips: dict[str, _Trip] = {}
         self._idle_trips: set[str] = set()
+        self._other_days: dict[str, set[int]] = {}
         self._trips_by_service: dict[Route, Counter[str]] = defaultdict(Counter)
         self._orphans: Counter[str] = Counter()
         self._faults: dict[str, InputError] = {}
         routes = read_routes(feed, request)
         self._calendar = Calendar(feed)
+        self._links = read_links(feed)
         self._read_trips(routes, is_narrowed=bool(request.routes or request.agencies))
         self._rows = self._read_stop_times()
         self._repeats = self._read_frequencies()
-        self._links = read_links(feed)
         for table, rows in (+self._orphans).items():
             feed.notes.append(f"Left out {counted(rows, 'row')} of {table} with an unknown id.")
 
     def modes(self, calling_at: Collection[Place] | None = None) -> list[str]:
         """Those with a trip, or with one to any of these stations, in the order of preference."""
-        trips = self._rows if calling_at is None else self._calling(calling_at, 1)
+        trips = self._calling(calling_at, 1)
         present = {self._trips[trip].route.mode for trip in trips}
         return [mode for mode in MODES if mode in present]
 
@@ -65,22 +68,31 @@ class Timetable:
         """Those that can be read. `check_faults` answers for the others."""
         trips = {}
         for trip, rows in self._rows.items():
-            route, _, shape = self._trips[trip]
+            route, _, shape, name = self._trips[trip]
             if route.mode in modes and trip not in self._faults:
                 try:
                     calls = stop_times.parse_calls(self.feed, rows, self._places, shape)
                 except InputError as fault:
                     self._faults[trip] = fault
                     continue
+                if repeats := self._repeats.get(trip, ()):
+                    calls = [call.delayed(repeats[0] - calls[0].departure) for call in calls]
                 if len(calls) > 1:
-                    trips[trip] = Train((trip,), route, calls, self._repeats.get(trip, ()))
-        return join_trips(trips, self._links, {trip: self._trips[trip].block for trip in trips})
+                    numbers = frozenset(re.findall(r"[1-9]\d*", name))
+                    trips[trip] = Train((trip,), route, calls, repeats, numbers)
+        blocks = {trip: self._trips[trip].block for trip in trips if trip not in self._other_days}
+        return join_trips(trips, self._links, blocks, self._other_days)
+
+    def stop_sets(self, modes: Collection[str]) -> list[frozenset[str]]:
+        """The stop_ids of each kind of trip."""
+        own = (rows for trip, rows in self._rows.items() if self._trips[trip].route.mode in modes)
+        return list(dict.fromkeys(frozenset(map(itemgetter(1), rows)) for rows in own))
 
     def check_faults(self, modes: Collection[str], places: Collection[Place] | None = None) -> None:
         """Raise or note the faults of the trips of these modes, or of those at these stations."""
         if not self._faults:
             return
-        trips = self._rows if places is None else self._calling(places, 1)
+        trips = self._calling(places, 1)
         concerned = [trip for trip in trips if self._trips[trip].route.mode in modes]
         faults = [self._faults[trip] for trip in concerned if trip in self._faults]
         if len(faults) > TOLERATED_FAULTS * len(concerned):
@@ -103,7 +115,7 @@ class Timetable:
                 f"block_id: {counted(joined, 'train')}."
             )
         others = Counter[str]()
-        for trip in self._rows if places is None else self._calling(places, 2):
+        for trip in self._calling(places, 2):
             others[self._trips[trip].route.mode] += len(self._repeats.get(trip, ())) or 1
         if left_out := [mode for mode in MODES if others[mode] and mode not in modes]:
             trips = ", ".join(f"{counted(others[mode], 'trip')} by {mode}" for mode in left_out)
@@ -112,27 +124,33 @@ class Timetable:
                 "--mode chooses, and may be repeated."
             )
 
-    def _calling(self, places: Collection[Place], least: int) -> Iterator[str]:
-        """The trips that call at so many of these stations, or more."""
-        stations = set(places)
+    def _calling(self, places: Collection[Place] | None, least: int) -> Iterator[str]:
+        """The day's trips; with `places`, those that call at so many of them, or more."""
+        stations = set(places or ())
         stops = {stop for stop, place in self._places.items() if place in stations}
         for trip, rows in self._rows.items():
-            called = stops.intersection(map(itemgetter(1), rows))
-            if len(set(map(self._places.__getitem__, called))) >= least:
+            called = map(self._places.__getitem__, stops.intersection(map(itemgetter(1), rows)))
+            if trip not in self._other_days and (places is None or len(set(called)) >= least):
                 yield trip
 
     def _read_trips(self, routes: dict[str, Route], is_narrowed: bool) -> None:
         table, required = "trips.txt", ("trip_id", "route_id", "service_id")
         running, known = self._calendar.services(self._day), self._calendar.all_services
-        for _, cells in self.feed.rows(table, required, ("block_id", "shape_id")):
-            trip, route, service, block, shape = cells
+        linked = {trip for first, others in self._links.items() for trip in (first, *others)}
+        around = {days: self._calendar.running(self._day, days) for days in (-1, 1)}
+        for _, cells in self.feed.rows(
+            table, required, ("block_id", "shape_id", "trip_short_name")
+        ):
+            trip, route, service, *others = cells
             self._orphans[table] += service not in known
             if route not in routes and not is_narrowed:
                 routes[route] = Route(route, route)
             if route in routes:
                 self._trips_by_service[routes[route]][service] += 1
-            if route in routes and service in running:
-                self._trips[trip] = _Trip(routes[route], block, shape)
+            if trip in linked and service not in running:
+                self._other_days[trip] = {days for days in around if service in around[days]}
+            if route in routes and (service in running or self._other_days.get(trip)):
+                self._trips[trip] = _Trip(routes[route], *others)
             else:
                 self._idle_trips.add(trip)
 

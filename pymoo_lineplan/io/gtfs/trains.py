@@ -52,13 +52,16 @@ class Train:
     """A trip, or several that passengers ride as one.
 
     Attributes:
-        repeats: Its departures from the first call, if frequencies.txt repeats it.
+        repeats: Its departures from the first call, if frequencies.txt repeats it. `calls` are
+            then those of the first.
+        numbers: Those in its trip_short_name.
     """
 
     trips: tuple[str, ...]
     route: Route
     calls: Sequence[Call]
     repeats: Sequence[float] = ()
+    numbers: frozenset[str] = frozenset()
 
     @cached_property
     def stops(self) -> Sequence[Call]:

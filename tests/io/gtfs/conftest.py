@@ -40,14 +40,15 @@ def _degrees(point):
 
 def _tables(trips, at, shapes):
     """A trip is `route=R block=1 shape=S| A 8:00, B 8:10/8:11 km=12 pickup=1 drop_off=1, …`."""
-    routes, trip_rows = {}, ["trip_id,route_id,service_id,block_id,shape_id"]
+    routes, trip_rows = {}, ["trip_id,route_id,service_id,block_id,shape_id,trip_short_name"]
     calls = [
         "trip_id,stop_sequence,stop_id,arrival_time,departure_time,"
         "shape_dist_traveled,pickup_type,drop_off_type,start_pickup_drop_off_window"
     ]
     for number, trip in enumerate(trips):
         head, _, stops = trip.rpartition("|")
-        facts = {"route": "Main", "service": "all", "block": "", "shape": "", "agency": "Rail"}
+        facts = {"route": "Main", "service": "all", "block": "", "shape": "", "name": ""}
+        facts |= {"agency": "Rail"}
         facts |= (fact.split("=") for fact in head.split())
         *own, agency = facts.values()
         routes[facts["route"]] = f"{ROUTE_TYPES.get(facts['route'], 2)},{agency}"

@@ -115,6 +115,15 @@ def test_trains_with_no_twin_are_paired_so_that_the_track_keeps_its_trains(read,
     assert "no train back with the same stops for 3 trains" in found.notes
 
 
+@pytest.mark.parametrize("stations", [6, 24])
+def test_no_station_loses_its_only_train_however_long_its_line(read, trip, stations):
+    names = "ABCDEFGHIJKLMNOPQRSTUVWX"[:stations]
+    at = {name: (5 * k, 0) for k, name in enumerate(names)}
+    out, back = names.replace("B", "b"), names.replace("E", "e")[::-1]
+    found = read(trip(out, at=at), trip(back, at=at), at=at)
+    assert set("".join(found.plan)) == set(names)
+
+
 def test_a_network_in_pieces_needs_a_choice(read, trip):
     trips = trip("ABC"), f"route=Island|{trip('EF')}"
     message = r"2 pieces.*\n.*3 stations around 'A'.*\n.*2 stations.*'Island'\n.*--via.*--route"

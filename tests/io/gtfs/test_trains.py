@@ -32,8 +32,8 @@ def test_on_a_network_the_shorter_portion_keeps_what_it_runs_alone(read):
 
 @pytest.mark.parametrize(
     ("text", "instead"),
-    [(" C 8:20,", ""), ("8:40", "8:39"), ("8:", "32:")],
-    ids=["a stop less", "a minute off", "the day before"],
+    [(" C 8:20,", ""), ("8:40", "8:39")],
+    ids=["a stop less", "a minute off"],
 )
 def test_a_through_coach_may_be_published_a_little_unlike_its_train(read, text, instead):
     train = "A 8:00, B 8:10, C 8:20, D 8:30, E 8:40"
@@ -67,6 +67,70 @@ def test_linked_trips_are_one_train_even_if_the_junction_is_closed_to_each(read)
 def test_a_linked_trip_may_belong_to_the_next_service_day(read):
     found = read("A 23:40, B 23:55", "B 0:02, C 0:17", ends="AC", tables=links("T0,T1,4"))
     assert found.service.network.dwell_min == (0, 7, 0)
+
+
+@pytest.mark.parametrize(
+    ("days", "plan"),
+    [
+        (("wed", "thu", "thu"), {"ABCD": 1}),
+        (("tue", "wed", "wed"), {}),
+        (("wed", "tue", "tue"), {"AB": 1}),
+        (("thu", "wed", "wed"), {"BCD": 1}),
+    ],
+)
+def test_a_train_that_runs_on_into_the_next_day_belongs_to_its_first(read, trip, days, plan):
+    parts = "A 23:40, B 23:55", "B 0:02, C 0:17", "C 0:18, D 0:30"
+    trips = [f"service={day}|{part}" for day, part in zip(days, parts, strict=True)]
+    dates = "service_id,date,exception_type\ntue,20260602,1\nwed,20260603,1\nthu,20260604,1"
+    tables = links("T0,T1,4", "T1,T2,4") | {"calendar_dates": dates}
+    found = read(*trips, trip("ABCDE"), ends="AE", tables=tables)
+    assert found.plan == {"ABCDE": 1} | plan
+
+
+def test_a_linked_trip_of_another_days_timetable_is_not_run(read):
+    dates = "service_id,date,exception_type\nthu,20260604,1"
+    tables = links("T0,T1,4") | {"calendar_dates": dates}
+    assert read(ABC, f"service=thu|{CDE}", tables=tables).plan == {"ABC": 1}
+
+
+def test_a_coach_from_the_day_before_joins_its_train(read):
+    found = read("B 8:10, C 8:20, D 8:30", "A 23:00, B 32:10, C 32:20, D 32:30", ends="BD")
+    assert found.plan == {"BCD": 1}
+
+
+@pytest.mark.parametrize("late", ["A 24:30, B 24:40, C 24:50", "B 24:40, C 24:50"])
+def test_the_first_train_of_a_day_and_its_last_are_two(read, late):
+    assert read("A 0:30, B 0:40, C 0:50", late, ends="BC").plan == {"BC": 2}
+
+
+@pytest.mark.parametrize(("last", "trains"), [("E 8:12", 2), ("E 8:20", 1)])
+def test_lines_that_cross_on_a_short_trunk_are_two_whatever_their_minutes(read, last, trains):
+    at = {name: (2 * k, 0) for k, name in enumerate("ABCDEF")} | {"X": (2, 4), "Y": (10, 4)}
+    trunk = f"C 8:06, D 8:09, {last}"
+    found = read(f"B 8:00, {trunk}, F 8:25", f"X 8:00, {trunk}, Y 8:25", at=at, ends="CE")
+    assert found.plan == {"CDE": trains}
+
+
+@pytest.mark.parametrize(
+    ("names", "trains"), [(("IC41", "41/703"), 1), (("041", "41"), 1), (("41", "410"), 2)]
+)
+def test_trips_with_one_number_are_one_train_though_a_minute_apart(read, names, trains):
+    trips = f"name={names[0]}|{ABC}", f"name={names[1]}|A 8:01, B 8:11/8:12, C 8:22, X 8:35"
+    assert read(*trips, at=FORK, ends="AC").plan == {"ABC": trains}
+
+
+def test_a_lines_number_makes_no_two_trips_one_train(read, trip):
+    trips = (f"name=S1|{trip('ABC', 480 + k)}" for k in range(12))
+    assert read(*trips, ends="AC").plan == {"ABC": 12}
+
+
+@pytest.mark.parametrize("model_start", ["8", "0"])
+def test_repeated_portions_count_once_where_they_run_together(read, model_start):
+    parts = "E 8:00, D 8:10, C 8:20", f"X {model_start}:05, C {model_start}:20", "C 8:25, A 8:45"
+    starts = "T0,8:00,10:01", "T1,8:05,10:06", "T2,8:25,10:26"
+    spans = "trip_id,start_time,end_time,headway_secs" + "".join(f"\n{k},3600" for k in starts)
+    tables = links("T0,T2,4", "T1,T2,4") | {"frequencies": spans}
+    assert read(*parts, at=FORK, ends="CA", tables=tables).plan == {"CA": 3}
 
 
 def test_a_linked_train_that_divides_runs_once_on_the_trunk(read):
