@@ -306,23 +306,33 @@ class RoutedLoadRepair(SeatRepair):
 
     def _route(self, plans: Integers) -> Booleans:
         """Note these plans' loads. Returns whether each leaves some trip without a chain."""
-        table = self._limits.table
-        found = recalled(table.period, "loads", table.plans(self._frequencies[plans]), self._loads)
-        self._line_loads[plans] = 0
-        for plan, (by_line, on_sections, _) in zip(plans.tolist(), found, strict=True):
-            self._line_loads[plan, [table.row_of[line] for line in by_line]] = [*by_line.values()]
-            self._section_loads[plan] = on_sections
-        return np.array([is_broken for *_, is_broken in found], dtype=bool)
+        # A child that has only this period is new, so looking it up would only cost time.
+        loads = self._loads if self._is_familiar is None else self._recalled_loads
+        on_lines, on_sections, is_broken = loads(self._frequencies[plans])
+        self._line_loads[plans], self._section_loads[plans] = on_lines, on_sections
+        return is_broken
 
-    def _loads(self, plans: list[Plan]) -> Iterator[tuple[dict[Stops, float], Floats, bool]]:
-        """For each: on its lines, on the sections, and whether some trip has no chain."""
+    def _loads(self, frequencies: Integers) -> tuple[Floats, Floats, Booleans]:
+        """For each plan: on its lines, on the sections, and whether some trip has no chain."""
+        routing = Routing(self._limits.table, frequencies)
+        return routing.line_loads, routing.section_loads.max(axis=1), routing.unconnected > 0
+
+    def _recalled_loads(self, frequencies: Integers) -> tuple[Floats, Floats, Booleans]:
         table = self._limits.table
-        routing = Routing(table, table.frequencies(plans))
-        for on_lines, on_sections, unconnected in zip(
-            routing.line_loads, routing.section_loads, routing.unconnected, strict=True
-        ):
-            by_line = {table.lines[row]: on_lines[row] for row in np.flatnonzero(on_lines)}
-            yield by_line, on_sections.max(axis=0), unconnected > 0
+
+        def by_line(plans: list[Plan]) -> Iterator[tuple[dict[Stops, float], Floats, bool]]:
+            """The next table may have its lines in other rows."""
+            for row, on_sections, is_broken in zip(
+                *self._loads(table.frequencies(plans)), strict=True
+            ):
+                yield {table.lines[k]: row[k] for k in np.flatnonzero(row)}, on_sections, is_broken
+
+        found = recalled(table.period, "loads", table.plans(frequencies), by_line)
+        on_lines = np.zeros(frequencies.shape)
+        for row, (loads, _, _) in zip(on_lines, found, strict=True):
+            row[[table.row_of[line] for line in loads]] = [*loads.values()]
+        on_sections = np.reshape([each[1] for each in found], (-1, self._covers.shape[1]))
+        return on_lines, on_sections, np.array([each[2] for each in found], dtype=bool)
 
     def _connect(self, plans: Integers, may_overrun: bool) -> None:
         """Open lines until every trip has a chain."""
