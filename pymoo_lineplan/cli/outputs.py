@@ -68,9 +68,10 @@ def publish(result: Result, folder: Path) -> None:
         from pymoo_lineplan.report.figures import figure_file
         from pymoo_lineplan.report.page import report_html
 
+        drawings = drawings_in(folder)  # The result that is there tells which are ours.
         save_result(result, folder, overwrite=True)
         # Only now: had that failed, they would still show the result that is there.
-        for stale in (*drawings_in(folder), *(folder / name for name in DRAWN_BY_A_RUN)):
+        for stale in (*drawings, *(folder / name for name in DRAWN_BY_A_RUN)):
             remove_file(stale)
         if result.stopped != "interrupted":
             remove_file(folder / CHECKPOINT_FILE)
