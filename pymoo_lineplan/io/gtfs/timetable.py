@@ -126,11 +126,15 @@ class Timetable:
 
     def _calling(self, places: Collection[Place] | None, least: int) -> Iterator[str]:
         """The day's trips; with `places`, those that call at so many of them, or more."""
-        stations = set(places or ())
+        trips = (trip for trip in self._rows if trip not in self._other_days)
+        if places is None:
+            yield from trips
+            return
+        stations = set(places)
         stops = {stop for stop, place in self._places.items() if place in stations}
-        for trip, rows in self._rows.items():
-            called = map(self._places.__getitem__, stops.intersection(map(itemgetter(1), rows)))
-            if trip not in self._other_days and (places is None or len(set(called)) >= least):
+        for trip in trips:
+            called = stops.intersection(map(itemgetter(1), self._rows[trip]))
+            if len(set(map(self._places.__getitem__, called))) >= least:
                 yield trip
 
     def _read_trips(self, routes: dict[str, Route], is_narrowed: bool) -> None:
