@@ -94,7 +94,7 @@ class Scorer:
 
     def __init__(self, period: Period, alpha: float, engine: str, jobs: int = 1) -> None:
         check_engine(engine)
-        self.period = period
+        self.period, self._is_fast = period, engine == "fast"
         self._costs: Costs | StrategyCosts
         if period.parameters.waiting == "strategies":
             self._costs = StrategyCosts(period, alpha)
@@ -142,8 +142,12 @@ class Scorer:
         return (self.assign(plans[start : start + size]) for start in range(0, len(plans), size))
 
     def _load(self, lines: Sequence[Stops]) -> None:
-        kind = FixedWorkload if self.period.has_fixed_loads else RoutedWorkload
-        self.workload: Workload = kind(LineTable(self.period, lines), self._costs)
+        table = LineTable(self.period, lines)
+        self.workload: Workload = (
+            FixedWorkload(table, self._costs)
+            if self.period.has_fixed_loads
+            else RoutedWorkload(table, self._costs, tries_free_seats=self._is_fast)
+        )
 
 
 class DayScorer:

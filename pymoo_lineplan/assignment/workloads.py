@@ -4,17 +4,21 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise, starmap
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pymoo_lineplan.assignment.costs import Costs, StrategyCosts
 from pymoo_lineplan.assignment.program import Engine, Rides, Service, line_ids_of
-from pymoo_lineplan.model.arrays import Booleans, Integers
+from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
 from pymoo_lineplan.model.batch import Batch
 from pymoo_lineplan.model.bottlenecks import SeatTest
 from pymoo_lineplan.model.line_table import LineTable
+
+# The weight of the tie cost in a cost that is to break its own ties.
+TIE_TRACE = 1e-8
 
 Places = tuple[Integers, Integers | slice]
 
@@ -42,11 +46,14 @@ class Workload(ABC):
 
     def assign(self, frequencies: Integers, engine: Engine) -> Assigned:
         batch = Batch.of(self.table, frequencies)
-        stranded = np.ceil(self.seat_test.stranded(batch)).astype(np.int64)
         flows: list[Flows | None] = [None] * len(frequencies)
-        seated, lost, waiting = np.full((3, len(frequencies)), np.nan)
-        if len(hopeful := np.flatnonzero(stranded == 0)):
-            services, places = self._services(batch, stranded == 0)
+        seated, lost, waiting = totals = np.full((3, len(frequencies)), np.nan)
+        self._seat_without_a_solve(batch, flows, totals)
+        stranded, is_open = np.zeros(len(flows), np.int64), np.isnan(seated)
+        if is_open.any():
+            stranded = np.ceil(self.seat_test.stranded(batch)).astype(np.int64) * is_open
+        if len(hopeful := np.flatnonzero(is_hopeful := is_open & (stranded == 0))):
+            services, places = self._services(batch, is_hopeful)
             answers = engine.assign(services)
             for plan, answer, (rides, cells) in zip(hopeful.tolist(), answers, places, strict=True):
                 if answer.flows is None:
@@ -55,10 +62,20 @@ class Workload(ABC):
                     flows[plan] = Flows(rides, answer.flows.ravel()[cells])
                     waiting[plan] = answer.waiting_minutes
         listed = self.table.rides
-        for totals, per_ride in ((seated, listed.ticks_seated), (lost, listed.ticks_lost)):
-            totals[stranded == 0] = [_total(each, per_ride) for each in flows if each]
+        for plan in hopeful.tolist():
+            if own := flows[plan]:
+                seated[plan], lost[plan] = (
+                    _total(own, listed.ticks_seated),
+                    _total(own, listed.ticks_lost),
+                )
         batch = replace(batch, ticks_seated=seated, ticks_lost=lost, waiting_minutes=waiting)
         return Assigned(batch, stranded, flows)
+
+    def _seat_without_a_solve(
+        self, batch: Batch, flows: list[Flows | None], totals: Floats
+    ) -> None:
+        """Fill in the flows, and the ticks and waiting, of any plans for which that is plain."""
+        return
 
     @abstractmethod
     def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
@@ -86,12 +103,69 @@ class FixedWorkload(Workload):
 
 
 class RoutedWorkload(Workload):
-    """With loops or changes: each plan has its own pairs, those that its passengers ride."""
+    """With loops or changes: each plan has its own pairs, those that its passengers ride.
 
-    def __init__(self, table: LineTable, costs: Costs | StrategyCosts) -> None:
+    Args:
+        tries_free_seats: Whether to spare the engine the plans whose seats do not bind.
+    """
+
+    def __init__(
+        self, table: LineTable, costs: Costs | StrategyCosts, tries_free_seats: bool
+    ) -> None:
         super().__init__(table)
+        self._costs, self._tries_free_seats = costs, tries_free_seats
         self._line_ids = line_ids_of(table)
         self._cost, self._tie_cost = costs.first(table), costs.tie_break(table)
+
+    def _seat_without_a_solve(
+        self, batch: Batch, flows: list[Flows | None], totals: Floats
+    ) -> None:
+        if not (self._tries_free_seats and (routing := batch.routing) and len(routing.rows)):
+            return
+        from pymoo_lineplan.assignment import free_seats
+
+        listed, plans, rows = self.table.rides, routing.plans, routing.rows
+        order = np.lexsort([self._line_ids[rows], plans])
+        first_run = plans.searchsorted(np.arange(len(flows) + 1))
+        first_offer = np.cumsum([0, *np.diff(listed.starts)[rows].tolist()])
+        offers = free_seats.Offers(
+            first_run=first_run,
+            rows=rows[order],
+            trains=batch.frequencies[plans, rows][order],
+            capacities=routing.capacities[order],
+            first_offer=first_offer[order],
+            riders=routing.chains.riders.reshape(len(flows), -1),
+            **self._fixed_offers,
+            by_pair=np.empty((free_seats.BOARDED + 1, self.table.period.demand.size)),
+            by_leg=np.empty(self.table.leg_counts.max() + 1),
+        )
+        passengers = np.empty(first_offer[-1])
+        found = np.zeros((len(flows), free_seats.WAITING + 1))
+        free_seats.seat_freely(offers, passengers, found)
+        for plan in np.flatnonzero(found[:, free_seats.FITS] * (routing.unconnected == 0)).tolist():
+            own = slice(*first_offer[first_run[plan : plan + 2]])
+            flows[plan] = Flows(routing.rides[own], passengers[own])
+            totals[:, plan] = found[plan, free_seats.SEATED :]
+
+    @cached_property
+    def _fixed_offers(self) -> dict[str, Any]:
+        """The fields of `Offers` that no plan changes."""
+        from pymoo_lineplan.assignment.free_seats import Offers
+
+        costs, cost = self._costs, self._cost * 1.0
+        tie_cost = np.zeros(len(cost)) if self._tie_cost is None else self._tie_cost * 1.0
+        fields = self.table.rides._asdict()
+        fields = {name: fields[name] for name in Offers._fields if name in fields.keys() - {"rows"}}
+        if isinstance(costs, Costs):
+            waits = dict.fromkeys(("half_period", "fixed_wait", "per_minute"), 0.0)
+            return fields | waits | {"cost": cost, "tie_cost": tie_cost}
+        return fields | {
+            "cost": cost + TIE_TRACE * tie_cost,
+            "tie_cost": np.zeros(len(cost)),
+            "half_period": costs.half_period,
+            "fixed_wait": costs.fixed_wait,
+            "per_minute": costs.weights.waiting + TIE_TRACE * costs.tie_weights.waiting,
+        }
 
     def _services(self, batch: Batch, is_hopeful: Booleans) -> tuple[list[Service], list[Places]]:
         assert batch.routing is not None
@@ -100,7 +174,7 @@ class RoutedWorkload(Workload):
         offers = np.flatnonzero(riders[routing.cells])
         rides, runs = routing.rides[offers], routing.runs[offers]
         plans, used = routing.plans[runs], np.flatnonzero(riders)
-        pairs = used.searchsorted(routing.cells[offers])
+        pairs = np.cumsum(riders > 0)[routing.cells[offers]] - 1
         plan_of_pair, pair_ids = np.divmod(used, self.table.period.demand.size)
         demand = riders[used].astype(np.int64)
         cost, tie_cost, has_ties = self._plainest_costs(rides, pairs, plans, count)

@@ -1,8 +1,11 @@
-"""The compiled loops of `cheapest_chains`."""
+"""The compiled loops of `cheapest_chains`: Bellman and Ford's method, back from each destination.
+
+Each round allows one more change, and starts only from the interchanges whose cost has just fallen.
+"""
 
 import numpy as np
 
-from pymoo_lineplan.compilation import compiled, entry_point
+from pymoo_lineplan.compilation import compiled, entry_point, inlined, unsigned
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.ways import TIE_MINUTES
 
@@ -10,59 +13,92 @@ from pymoo_lineplan.model.ways import TIE_MINUTES
 @entry_point
 def follow_chains(
     cost: Floats,
+    cost_to: Floats,
     demand: Floats,
     interchanges: Integers,
     change_cost: Floats,
     least: Floats,
+    onward: Floats,
+    vias: Integers,
+    counts: Integers,
     riders: Floats,
     changes: Floats,
     unconnected: Floats,
 ) -> None:
-    """Fills the last three, which are those of `Chains`. `least` is room to work in."""
+    """Fills the last three, which are those of `Chains`. `cost_to` is `cost` by destination.
+
+    The four before them are room to work in, by number of changes: the least cost from each station
+    with at most so many; and a list of the interchanges that need just so many, with their costs.
+    """
     for plan in range(len(cost)):
-        _find_least_costs(cost[plan], interchanges, change_cost, least)
-        for origin in range(len(demand)):
-            for end in range(len(demand)):
-                passengers = demand[origin, end]
-                left, budget = _fewest_changes(least, origin, end)
+        for end in range(len(demand)):
+            most = _find_least_costs(
+                cost_to[plan], end, interchanges, change_cost, least, onward, vias, counts
+            )
+            for origin in range(len(demand)):
+                passengers, budget = demand[origin, end], least[most, origin] + TIE_MINUTES
                 if budget == np.inf or not passengers:
                     unconnected[plan, origin, end] = passengers
                     continue
-                here = origin
+                here, left = origin, 0
+                while least[left, origin] > budget:
+                    left += 1
                 for level in range(left - 1, -1, -1):
-                    for there in interchanges:
-                        first = cost[plan, here, there] + change_cost[there]
-                        if first + least[level, there, end] <= budget:
-                            break
+                    there = _first_within(
+                        cost[plan, here], onward[level], vias[level], counts[level], budget
+                    )
                     riders[plan, here, there] += passengers
                     changes[plan, there] += passengers
-                    here, budget = there, budget - first
+                    here, budget = there, budget - cost[plan, here, there] - change_cost[there]
                 riders[plan, here, end] += passengers
 
 
 @compiled
-def _find_least_costs(cost: Floats, interchanges: Integers, change: Floats, least: Floats) -> None:
-    """By number of changes, origin and destination."""
-    stations = len(cost)
-    for level in range(len(least)):
+def _find_least_costs(
+    cost_to: Floats,
+    end: int,
+    interchanges: Integers,
+    change_cost: Floats,
+    least: Floats,
+    onward: Floats,
+    vias: Integers,
+    counts: Integers,
+) -> int:
+    """Returns the most changes that can pay."""
+    stations = unsigned(len(cost_to))
+    for origin in range(stations):
+        least[0, origin] = cost_to[end, origin]
+    for level in range(len(least) - 1):
+        count, via, costs, best = 0, vias[level], onward[level], least[level + 1]
+        for station in interchanges:
+            via[count], costs[count] = station, least[level, station] + change_cost[station]
+            count += least[level, station] < (least[level - 1, station] if level else np.inf)
+        if not count:
+            return level
+        counts[level] = count
         for origin in range(stations):
-            best = least[level, origin]
-            for end in range(stations):
-                best[end] = np.inf if level else cost[origin, end]
-            for via in interchanges:
-                first = cost[origin, via] + change[via]
-                if level and first < np.inf:
-                    onward = least[level - 1, via]
-                    for end in range(stations):
-                        best[end] = min(best[end], first + onward[end])
+            best[origin] = least[level, origin]
+        # Four at a time, which spares three in four of the stores.
+        for a in range(0, count, 4):
+            b, c, d = min(a + 1, count - 1), min(a + 2, count - 1), min(a + 3, count - 1)
+            rows = cost_to[via[a]], cost_to[via[b]], cost_to[via[c]], cost_to[via[d]]
+            rest = costs[a], costs[b], costs[c], costs[d]
+            for origin in range(stations):
+                one = _lesser(rows[0][origin] + rest[0], rows[1][origin] + rest[1])
+                other = _lesser(rows[2][origin] + rest[2], rows[3][origin] + rest[3])
+                best[origin] = _lesser(_lesser(one, other), best[origin])
+    return len(least) - 1
 
 
-@compiled
-def _fewest_changes(least: Floats, origin: int, end: int) -> tuple[int, float]:
-    """Those of a cheapest chain, and the most that a chain may cost to tie with it."""
-    budget, level = np.inf, 0
-    for each in range(len(least)):
-        budget = min(budget, least[each, origin, end] + TIE_MINUTES)
-    while least[level, origin, end] > budget:
-        level += 1
-    return level, budget
+@inlined
+def _first_within(cost: Floats, onward: Floats, vias: Integers, count: int, budget: float) -> int:
+    for k in range(unsigned(count - 1)):
+        if cost[unsigned(vias[k])] + onward[k] <= budget:
+            return vias[k]
+    return vias[count - 1]
+
+
+@inlined
+def _lesser(one: float, other: float) -> float:
+    """Unlike `min`, which minds NaN, this is one vector instruction."""
+    return one if one < other else other

@@ -43,8 +43,12 @@ def cheapest_chains(
     from pymoo_lineplan.model.chain_search import follow_chains
 
     chains = Chains(np.zeros(cost.shape), np.zeros(cost.shape[:2]), np.zeros(cost.shape))
-    least = np.empty((max_changes + 1, *demand.shape))
-    follow_chains(cost, demand.astype(float), interchanges, change_cost, least, *chains)
+    least, onward = np.empty((2, max_changes + 1, len(demand)))
+    room = least, onward, np.empty(least.shape, np.int64), np.empty(len(least), np.int64)
+    costs = cost, cost.transpose(0, 2, 1).copy()
+    follow_chains(
+        *costs, demand.astype(float, order="C"), interchanges, change_cost, *room, *chains
+    )
     return chains
 
 

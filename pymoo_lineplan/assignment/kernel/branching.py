@@ -60,6 +60,8 @@ def make_whole(t: Tableau, goal: Objective, best: Floats, path: Floats, max_node
                         best[variable] = np.rint(t.value[variable])
                 if _rules_out(root_cost, root_both, best_cost, best_tie, goal.tie_weight):
                     return OPTIMAL
+                if not node and goal.tie_weight and _is_best_of_ties(t, goal, cost, tie):
+                    return OPTIMAL
             if best_cost < np.inf and node:
                 cost, both = _bounds(t, goal)
                 if _rules_out(cost, both, best_cost, best_tie, goal.tie_weight):
@@ -99,6 +101,21 @@ def _rules_out(bound: float, both: float, cost: float, tie: float, tie_weight: f
     if not tie_weight or bound > cost + 100 * noise:
         return True
     return both > cost + tie_weight * (tie - 1) + noise
+
+
+@compiled
+def _is_best_of_ties(t: Tableau, goal: Objective, cost: float, tie: float) -> bool:
+    """A proof in two steps, for costs so fine that their blend drowns in rounding errors.
+
+    A variable whose reduced cost is over the gap cannot move by a whole passenger in a tie. So it
+    is held at its bound in the bound on the tie cost.
+    """
+    gap = cost - lower_bound(t, goal.cost, t.spare) + 1e-3
+    bound = lower_bound(t, goal.tie, t.effect)
+    for variable in range(len(t.spare)):
+        if abs(t.spare[variable]) > gap and (t.spare[variable] > 0) != (t.effect[variable] > 0):
+            bound += abs(t.effect[variable]) * (t.upper[variable] - t.lower[variable])
+    return gap < 0.5 and bound > tie - 0.5
 
 
 @compiled

@@ -1,0 +1,158 @@
+"""The assignment of a plan whose seats do not bind, which needs no solver.
+
+Each pair then takes its best line; or under `strategies`, each line that costs less than the set's
+own expected cost. If that overfills no leg, it is optimal. The lines are taken in the order of
+their ids, so that no sum depends on the order of a table.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymoo_lineplan.compilation import by_reference, compiled, entry_point, unsigned
+from pymoo_lineplan.model.arrays import Floats, Integers
+
+# The columns of `totals`. The first is 1 if the plan fits.
+FITS, SEATED, LOST, WAITING = range(4)
+# The rows of `Offers.by_pair`.
+BEST, TIE, TRAINS, TOTAL, DEAREST, BOARDED = range(6)
+
+
+class Offers(NamedTuple):
+    """A batch's runs, as in `Routing`, and the rides of its table, as in `RideList`."""
+
+    # By plan, where its runs begin; and then by run, in the order of their lines' ids.
+    first_run: Integers
+    rows: Integers
+    trains: Integers
+    capacities: Integers
+    first_offer: Integers
+    # By line, and by ride. Under `strategies`, `cost` has a trace of the tie cost.
+    starts: Integers
+    pairs: Integers
+    board: NDArray[np.int16]
+    alight: NDArray[np.int16]
+    ticks_seated: Integers
+    ticks_lost: Integers
+    cost: Floats
+    tie_cost: Floats
+    # By plan and pair.
+    riders: Floats
+    # Under `strategies`, in minutes; and the cost of one. Else all are 0.
+    half_period: float
+    fixed_wait: float
+    per_minute: float
+    # Room to work in.
+    by_pair: Floats
+    by_leg: Floats
+
+
+@entry_point
+def seat_freely(arrays: Offers, flows: Floats, totals: Floats) -> None:
+    """Fill `flows`, by offer, and `totals`, by plan."""
+    offers = by_reference(arrays)
+    for plan in range(len(totals)):
+        first, last = offers.first_run[plan], offers.first_run[plan + 1]
+        _find_cheapest(offers, first, last)
+        if offers.half_period:
+            totals[plan, WAITING] = _find_sets(offers, first, last, offers.riders[plan])
+        fits = True
+        for run in range(first, last):
+            fits = fits and _load(offers, run, offers.riders[plan], flows, totals[plan])
+        totals[plan, FITS] = fits
+
+
+@compiled
+def _find_cheapest(offers: Offers, first: int, last: int) -> None:
+    """Each pair's BEST cost; and of the rides that have it, the least TIE cost and their TRAINS."""
+    best, tie, trains = offers.by_pair[BEST], offers.by_pair[TIE], offers.by_pair[TRAINS]
+    for pair in range(unsigned(len(best))):
+        best[pair], trains[pair] = np.inf, 0.0
+    for run in range(first, last):
+        row = offers.rows[run]
+        for ride in range(unsigned(offers.starts[row]), unsigned(offers.starts[row + 1])):
+            pair, cost, own = unsigned(offers.pairs[ride]), offers.cost[ride], offers.tie_cost[ride]
+            if cost < best[pair] or (cost == best[pair] and own < tie[pair]):
+                best[pair], tie[pair], trains[pair] = cost, own, 0.0
+            trains[pair] += offers.trains[run] * ((cost == best[pair]) & (own == tie[pair]))
+
+
+@compiled
+def _find_sets(offers: Offers, first: int, last: int, riders: Floats) -> float:
+    """Raise BEST to the dearest ride that each pair boards. Returns the minutes of waiting.
+
+    TIE holds the cost that a ride must stay under, or minus infinity once the set is known.
+    """
+    best, bound, trains = offers.by_pair[BEST], offers.by_pair[TIE], offers.by_pair[TRAINS]
+    total, dearest = offers.by_pair[TOTAL], offers.by_pair[DEAREST]
+    boarded, waiting, is_open = offers.by_pair[BOARDED], 0.0, True
+    for pair in range(unsigned(len(best))):
+        bound[pair] = (
+            best[pair] + offers.per_minute * offers.fixed_wait if riders[pair] else -np.inf
+        )
+    while is_open:
+        for pair in range(unsigned(len(best))):
+            boarded[pair], total[pair], dearest[pair] = (
+                0.0,
+                offers.per_minute * offers.half_period,
+                -np.inf,
+            )
+        for run in range(first, last):
+            row = offers.rows[run]
+            for ride in range(unsigned(offers.starts[row]), unsigned(offers.starts[row + 1])):
+                pair, cost = unsigned(offers.pairs[ride]), offers.cost[ride]
+                if cost < bound[pair]:
+                    boarded[pair] += offers.trains[run]
+                    total[pair] += offers.trains[run] * cost
+                    dearest[pair] = max(dearest[pair], cost)
+        is_open = False
+        for pair in range(unsigned(len(best))):
+            if bound[pair] == -np.inf:
+                continue
+            expected = total[pair] / boarded[pair] if boarded[pair] else np.inf
+            if (
+                expected >= bound[pair]
+                and best[pair] + offers.per_minute * offers.fixed_wait == bound[pair]
+            ):
+                waiting += riders[pair] * offers.fixed_wait
+            elif best[pair] < expected <= dearest[pair]:
+                bound[pair], is_open = expected, True
+                continue
+            else:
+                best[pair], trains[pair] = dearest[pair], boarded[pair]
+                waiting += riders[pair] * offers.half_period / boarded[pair]
+            bound[pair] = -np.inf
+    return waiting
+
+
+@compiled
+def _load(offers: Offers, run: int, riders: Floats, flows: Floats, totals: Floats) -> bool:
+    """Returns whether the run has room. Whole passengers all take the first of their best lines."""
+    best, tie, trains = offers.by_pair[BEST], offers.by_pair[TIE], offers.by_pair[TRAINS]
+    row, change, offer = offers.rows[run], offers.by_leg, offers.first_offer[run]
+    for leg in range(unsigned(len(change))):
+        change[leg] = 0.0
+    seated, lost = 0.0, 0.0
+    for ride in range(unsigned(offers.starts[row]), unsigned(offers.starts[row + 1])):
+        pair, flow = unsigned(offers.pairs[ride]), 0.0
+        if offers.cost[ride] <= best[pair]:
+            if offers.half_period:
+                flow = riders[pair] * offers.trains[run] / trains[pair]
+            elif offers.tie_cost[ride] == tie[pair]:
+                flow, best[pair] = riders[pair], -np.inf
+        flows[offer], offer = flow, offer + 1
+        change[offers.board[ride]] += flow
+        change[offers.alight[ride]] -= flow
+        seated, lost = (
+            seated + flow * offers.ticks_seated[ride],
+            lost + flow * offers.ticks_lost[ride],
+        )
+    totals[SEATED] += seated
+    totals[LOST] += lost
+    aboard = 0.0
+    for more in change:
+        aboard += more
+        if aboard > offers.capacities[run]:
+            return False
+    return True
