@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
-from pymoo_lineplan.model.limits import Bound, Guarantee
+from pymoo_lineplan.model.limits import Bound
 from pymoo_lineplan.model.line_table import LineTable, summed, table_of
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.measures import (
@@ -43,6 +43,7 @@ class Constraint:
         section, station: The one whose trains it counts, if any.
         stated: The setting's value, where that is not the bound itself.
         stops: The two that a line needs in order to count. Any further stop can only harm.
+        max_min: The longest that it may take between those.
         per_train_in_service: By type, for a maximum on the fleet as the `roster` rounds it. The
             sum of `use` is then only a floor under the total.
         is_count: Whether the total is counted in whole numbers.
@@ -61,6 +62,7 @@ class Constraint:
     station: int | None = None
     stated: str = ""
     stops: tuple[int, int] | None = None
+    max_min: float = math.inf
     per_train_in_service: Floats | None = None
     is_count: bool = True
     unit: float = 1
@@ -133,13 +135,15 @@ def _required_stops(period: Period) -> Iterator[Constraint]:
 def _guarantees(period: Period) -> Iterator[Constraint]:
     """Trains that stop at two stations, and are quick enough between them."""
     for each in period.guarantees:
-        stops, use = (each.origin, each.destination), partial(_keeps, guarantee=each)
+        stops = each.origin, each.destination
+        max_min = math.inf if each.max_min is None else each.max_min
+        use = partial(_keeps, stops=stops, max_min=max_min)
         within = "" if each.max_min is None else f" within max_min = {each.max_min:g}"
         place = f"{period.network.describe_pair(*stops)}{within} (guarantees)"
         for key in "min_trains", "min_trains_per_hour":
             if (value := getattr(each, key)) is not None:
                 bound = Bound.of(key, value, period.parameters.period_hours)
-                yield Constraint.of(bound, use, "trains run", place, stops=stops)
+                yield Constraint.of(bound, use, "trains run", place, stops=stops, max_min=max_min)
 
 
 def _kept_stops(period: Period) -> Iterator[Constraint]:
@@ -189,11 +193,11 @@ class ScoreCaps:
         self._is_sum = np.array([name in sums for name in self.caps], dtype=bool)
         self.labels = [f"{name} = {figure(cap, DECIMALS)}" for name, cap in self.caps.items()]
         self._columns = [list(MEASURES).index(name) for name in self.caps]
-        self._units = [_unit_of_cap(periods, cap) for cap in self.caps.values()]
+        self.units = [_unit_of_cap(periods, cap) for cap in self.caps.values()]
 
     def excess(self, scores: Floats) -> Floats:
         """For each row of scores and each cap, in about trains: above 0 if it is broken."""
-        return (scores[..., self._columns] - list(self.caps.values())) / self._units
+        return (scores[..., self._columns] - list(self.caps.values())) / self.units
 
     def violations(self, scores: Floats) -> Iterator[str]:
         """Of one plan. A measure that is unknown breaks no cap."""
@@ -252,6 +256,5 @@ def _has_stops(table: LineTable, stops: Stops) -> Booleans:
     return np.array([tuple(line) == stops for line in table.lines], dtype=bool)
 
 
-def _keeps(table: LineTable, guarantee: Guarantee) -> Booleans:
-    minutes = table.minutes_between(guarantee.origin, guarantee.destination)
-    return minutes < (math.inf if guarantee.max_min is None else guarantee.max_min + TIE_MINUTES)
+def _keeps(table: LineTable, stops: tuple[int, int], max_min: float) -> Booleans:
+    return table.minutes_between(*stops) < max_min + TIE_MINUTES

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
-from random import Random
 
 from pymoo_lineplan.model.line_rules import LineRules
 from pymoo_lineplan.model.lines import Stops
@@ -48,10 +47,6 @@ class CorridorSpace:
         """The pattern with one more stop, if that is allowed."""
         longer = self._rules.network.in_order((*stops, station))
         return longer if longer in self._rules else None
-
-    def edited(self, stops: Stops, rng: Random) -> Stops:
-        """The pattern with a stop added, dropped or shifted, or between other terminals."""
-        return self._patterns.stations(self._patterns.edited(self._patterns.places(stops), rng))
 
 
 class _Patterns:
@@ -133,21 +128,6 @@ class _Patterns:
             if first <= origin and destination <= last
         ]
         return min((line for line in lines if line in self), key=len, default=None)
-
-    def edited(self, stops: Stops, rng: Random) -> Stops:
-        served, first, last, lot = set(stops), stops[0], stops[-1], rng.random()
-        skipped = [station for station in range(first, last) if station not in served]
-        if lot < 0.15 or last - first < 2:
-            end = rng.choice(self.terminals)
-            if end < first or (end < last and rng.random() < 0.5):
-                return self.nearest({end, *(stop for stop in stops if stop > end)})
-            return self.nearest({end, *(stop for stop in stops if stop < end)})
-        adds, drops = lot < 0.7 or len(stops) == 2, lot >= 0.45 or not skipped
-        if adds and skipped:
-            served.add(rng.choice(skipped))
-        if drops and len(stops) > 2:
-            served.remove(rng.choice(stops[1:-1]))
-        return self.nearest(served)
 
     def _filled(self, stops: Sequence[int]) -> list[int]:
         """The stops, with the fewest others that make every hop an allowed one."""

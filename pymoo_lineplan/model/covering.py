@@ -15,6 +15,8 @@ from pymoo_lineplan.model.period import Period, kept_with_period
 from pymoo_lineplan.model.routing import Routing
 
 MAX_ROUNDS = 30
+# Of the lines × pairs that are weighed for each line of the plan.
+MAX_CELLS = 12_000_000
 
 
 @kept_with_period
@@ -66,9 +68,15 @@ def _connecting_lines(period: Period) -> list[Stops]:
         candidates += filter(None, (allowed.serving(a, b, trains) for a, b in missing.tolist()))
     stops_at = LineTable(period, candidates).stops
     hopeless, taken = Connections(period, stops_at).missing, np.zeros(len(stops_at), dtype=bool)
+    gains, at_once = np.full(len(stops_at), np.inf), MAX_CELLS // period.demand.size + 1
     while ((so_far := Connections(period, stops_at[taken])).missing > hopeless).any():
         so_far.missing -= hopeless
-        taken[np.where(taken, -1, so_far.gains(stops_at)).argmax()] = True
+        # On a large network, only the lines that gained most when last weighed are weighed again.
+        rows = np.argsort(-gains, kind="stable")[: at_once if taken.any() else None]
+        gains[rows] = np.where(taken[rows], -1, so_far.gains(stops_at[rows]))
+        if gains[rows].max() <= 0:
+            gains[rows := np.flatnonzero(~taken)] = so_far.gains(stops_at[~taken])
+        taken[min(rows[gains[rows] == gains[rows].max()])] = True
     for row in np.flatnonzero(taken)[::-1]:
         taken[row] = False
         taken[row] = (Connections(period, stops_at[taken]).missing > hopeless).any()

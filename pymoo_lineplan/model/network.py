@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.lines import Stops, train_of
 from pymoo_lineplan.model.ways import TIE_MINUTES, Ways
 
-MAX_STATIONS = 200
+MAX_STATIONS = 300
 LONGEST_DESCRIPTION = 80
 
 _BY_PLACE = "section_trains", "station_trains", "turn_min", "change_min"
@@ -168,6 +168,16 @@ class RailNetwork:
         if end in self.neighbours[start]:
             return start, end
         return None if self.ways.is_tied[start, end] else self.ways.stations(start, end)
+
+    @cached_property
+    def legs_past(self) -> dict[int, Stops]:
+        """For each station that a leg between two of its neighbours passes, one such leg."""
+        return {
+            via: (one, via, other)
+            for via, around in enumerate(self.neighbours)
+            for one, other in combinations(around, 2)
+            if self.leg(one, other) == (one, via, other)
+        }
 
     def route(self, stops: Stops) -> Stops | None:
         """All stations that a line passes; `None` if a leg is in doubt, or it passes one twice."""

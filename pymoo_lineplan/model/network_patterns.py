@@ -1,7 +1,7 @@
 """The stop patterns that a set of rules allows on a network with branches or loops."""
 
 from bisect import insort
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, cached_property
 from heapq import heappop, heappush
 from itertools import combinations, islice, pairwise
@@ -12,8 +12,12 @@ import numpy as np
 from pymoo_lineplan.model.line_rules import LineRules
 from pymoo_lineplan.model.lines import Stops
 
-# Patterns are counted by listing them, which stops after so many, or after so many steps.
-MAX_COUNTED, MAX_STEPS = 1000, 200_000
+# Patterns are counted by listing them, which stops after so many, or after trying so many legs.
+MAX_COUNTED, MAX_STEPS = 1000, 600_000
+# Of more pairs of terminals than this, only some get a route for first plans to draw on.
+MAX_ROUTES = 1200
+# The steps of the search for a longer route, where the quickest way has too few stations.
+MAX_GROWING = 200
 
 
 class NetworkSpace:
@@ -44,10 +48,13 @@ class NetworkSpace:
 
     @cached_property
     def routes(self) -> list[Stops]:
-        """The quickest open way between each two terminals, where a pattern fits it."""
-        ways = (way for way in self._open_ways.values() if len(set(way)) == len(way))
-        fitting = [route for route in ways if self.along(route, route)]
-        return fitting or list(dict.fromkeys(filter(None, map(self._rules.route_of, self))))
+        """The quickest open way between two terminals, where a pattern fits it.
+
+        One that has too few stations for that is led on beyond its ends.
+        """
+        return list(self._fitting) or list(
+            dict.fromkeys(filter(None, map(self._rules.route_of, self)))
+        )
 
     def along(self, route: Stops, wished: Iterable[int]) -> Stops | None:
         """An allowed pattern on this route, close to the wished stops, if one is found."""
@@ -100,7 +107,8 @@ class NetworkSpace:
         ends, minutes = np.array(sorted(self._terminals)), self.network.ways.minutes
         through = minutes[ends, one][:, None] + minutes[one, other] + minutes[other, ends]
         fitting = np.argwhere(through <= self._budget[np.ix_(ends, ends)])
-        for first, last in ends[fitting[np.argsort(through[*fitting.T], kind="stable")]].tolist():
+        nearest = np.argsort(through[*fitting.T], kind="stable")[:MAX_GROWING]
+        for first, last in ends[fitting[nearest]].tolist():
             stops = self._through((first, one, other, last), (one, other))
             if stops and one in stops and other in stops:
                 return stops
@@ -118,50 +126,34 @@ class NetworkSpace:
             options = [tuple(stop for stop in route if stop in stops or stop == station)]
         return next(filter(self._rules.__contains__, map(self.network.oriented, options)), None)
 
-    def edited(self, stops: Stops, rng: Random) -> Stops:
-        """The pattern with other stops, extended, shortened or led round; or itself."""
-        route = self.network.route(stops) or stops
-        edits = self._restopped, self._restopped, self._extended, self._shortened, self._rerouted
-        for _ in range(8):
-            new = rng.choice(edits)(route[:: rng.choice((1, -1))], set(stops), rng)
-            if new and new != tuple(stops):
-                return new
-        return tuple(stops)
-
-    def _restopped(self, route: Stops, served: set[int], rng: Random) -> Stops | None:
-        inner = route[1:-1]
-        toggled = rng.sample(inner, min(rng.choice((1, 1, 2)), len(inner)))
-        return self.along(route, served.symmetric_difference(toggled))
-
-    def _extended(self, route: Stops, served: set[int], rng: Random) -> Stops | None:
-        """On to a terminal, from the line's end or from a station just before it."""
-        longer = list(route[: max(len(route) - rng.choice((0, 0, 1)), 2)])
-        while onward := [k for k in self._open_after(*longer[-2:]) if k not in longer]:
-            longer.append(rng.choice(onward))
-            if longer[-1] in self._terminals and rng.random() < 0.7:
-                break
-        return self.along(tuple(longer), served | (set(longer) - set(route)))
-
-    def _shortened(self, route: Stops, served: set[int], rng: Random) -> Stops | None:
-        ends = [place for place in range(len(route) - 2, 0, -1) if route[place] in self._terminals]
-        if not ends:
-            return None
-        return self.along(route[: ends[int(rng.expovariate(1)) % len(ends)] + 1], served)
-
-    def _rerouted(self, route: Stops, served: set[int], rng: Random) -> Stops | None:
-        """Between the same ends, by way of a station that is off the route."""
-        minutes, first, last = self.network.ways.minutes, route[0], route[-1]
-        near = np.flatnonzero(minutes[first] + minutes[last] <= self._budget[first, last]).tolist()
-        skipped = set(route) - served
-        via = rng.choice([station for station in near if station not in route] or [first])
-        return self._through((first, via, last), (k for k in near if k not in skipped))
-
     def _through(self, stations: Stops, wished: Iterable[int]) -> Stops | None:
         route = [stations[0]]
         for start, end in pairwise(stations):
             route += self.network.ways.stations(start, end)[1:]
         is_open = 1 < len(route) == len(set(route)) and not self._rules.bans.along(tuple(route))
-        return self.along(tuple(route), wished) if is_open else None
+        return self.along(self._long_enough(tuple(route)), wished) if is_open else None
+
+    def _long_enough(self, route: Stops) -> Stops:
+        """The route; or if it cannot have `min_stops`, one that goes on from it and can."""
+        rules, waiting, random = self._rules, [route], Random(hash(route))
+        if len(set(route) - rules.no_stop) >= rules.min_stops:
+            return route
+        for _ in range(MAX_GROWING):
+            if not waiting:
+                break
+            way = waiting.pop()
+            if self.network.minutes_along(way) > self._budget[way[0], way[-1]]:
+                continue
+            if len(way) >= rules.min_stops and self._terminals.issuperset((way[0], way[-1])):
+                if self.along(way, way):
+                    return way
+                continue
+            ends = (way, way[::-1])
+            longer = [
+                (*each, k) for each in ends for k in self._open_after(*each[-2:]) if k not in way
+            ]
+            waiting += random.sample(longer, len(longer))
+        return route
 
     def _is_leg(self, stations: Stops) -> bool:
         """Whether a train may go from the first of just these stations to a stop at the last."""
@@ -181,19 +173,38 @@ class NetworkSpace:
         return [k for k in onward if not self._rules.bans.along((*last_passed, k))]
 
     @cached_property
-    def _open_ways(self) -> dict[tuple[int, int], Stops]:
-        """For each two terminals, the quickest way that breaks no ban, if it is quick enough.
+    def _fitting(self) -> dict[Stops, Stops]:
+        """`routes`, each with the pattern that stops wherever it may."""
+        ways = (
+            self._long_enough(way)
+            for way in self._open_ways(self._some_ends())
+            if len(set(way)) == len(way)
+        )
+        return {route: stops for route in ways if (stops := self.along(route, route))}
+
+    def _some_ends(self) -> list[tuple[int, int]]:
+        """All pairs of terminals; of too many, a sample that gives each a near and a far one."""
+        ends = np.array(sorted(self._terminals), dtype=np.int64)
+        if len(pairs := list(combinations(ends.tolist(), 2))) <= MAX_ROUTES:
+            return pairs
+        partners = ends[
+            self.network.ways.minutes[np.ix_(ends, ends)].argsort(axis=1, kind="stable")
+        ]
+        own = np.sort([np.tile(ends, 2), partners[:, [1, -1]].T.ravel()], axis=0)
+        return sorted({*zip(*own.tolist(), strict=True), *Random(0).sample(pairs, MAX_ROUTES)})
+
+    def _open_ways(self, ends: Iterable[tuple[int, int]]) -> Iterator[Stops]:
+        """Between each two, the quickest way that breaks no ban, if it is quick enough.
 
         Round a loop, such a way may pass a station twice.
         """
-        ways, detours = {}, cache(self._open_ways_from)
-        for first, last in combinations(sorted(self._terminals), 2):
+        detours = cache(self._open_ways_from)
+        for first, last in ends:
             way: Stops | None = self.network.ways.stations(first, last)
             if way and self._rules.bans.along(way):
                 way = detours(first).get(last)
             if way and self.network.minutes_along(way) <= self._budget[first, last]:
-                ways[first, last] = way
-        return ways
+                yield way
 
     def _open_ways_from(self, first: int) -> dict[int, Stops]:
         """Dijkstra's method, over sections in place of stations, since a ban can be on a move."""
@@ -221,14 +232,21 @@ class NetworkSpace:
         """The first patterns, and whether they are all."""
         if len(many := self._on_the_longest_way()) > MAX_COUNTED:
             return many, False
-        pairs = self._open_ways
-        steps = (stops for first, last in pairs for stops in self._onward((first,), (first,), last))
+        if len(self._fitting) > MAX_COUNTED:
+            return list(self._fitting.values()), False
+        ways, legs_from = (
+            self._open_ways(combinations(sorted(self._terminals), 2)),
+            cache(self._legs_from),
+        )
+        steps = (stops for way in ways for stops in self._patterns(way[0], way[-1], legs_from))
         found: list[Stops] = []
-        for stops in islice(steps, MAX_STEPS):
-            found += [stops] * bool(stops and stops in self._rules)
+        for stops in filter(None, islice(steps, MAX_STEPS)):
+            found += [stops] * (stops in self._rules)
             if len(found) > MAX_COUNTED:
                 return found, False
-        return found, next(steps, None) is None
+        if next(steps, None) is None:
+            return found, True
+        return found or list(self._fitting.values()), False
 
     def _on_the_longest_way(self) -> list[Stops]:
         """Some patterns on one route. A large network shows so, at once, that it has too many."""
@@ -238,21 +256,43 @@ class NetworkSpace:
         one, other = np.unravel_index(minutes.argmax(), minutes.shape)
         first, last = ends[one], ends[other]
         inner = self.network.ways.stations(first, last)[1:-1]
-        choices = (each for size in range(len(inner) + 1) for each in combinations(inner, size))
+        most = min(len(inner), self._rules.max_stops - 2)
+        choices = (each for size in range(most, -1, -1) for each in combinations(inner, size))
         lines = (self.network.oriented((first, *each, last)) for each in choices)
-        return list(filter(self._rules.__contains__, islice(lines, 2 * MAX_COUNTED)))
+        tried = islice(lines, 2 * MAX_COUNTED * bool(self._rules.max_skipped))
+        return list(islice(filter(self._rules.__contains__, tried), MAX_COUNTED + 1))
 
-    def _onward(self, stops: Stops, route: Stops, last: int) -> Iterator[Stops]:
-        """Each pattern that begins so, and an empty one for each step of the search."""
-        yield stops if stops[-1] == last else ()
-        if stops[-1] == last or len(stops) == self._rules.max_stops:
-            return
-        minutes = self.network.ways.minutes
-        left = self._budget[stops[0], last] - self.network.minutes_along(route)
-        for stop in np.flatnonzero(minutes[stops[-1]] + minutes[last] <= left).tolist():
-            leg = self.network.leg(stops[-1], stop)
-            if not leg or stop in route or last in leg[:-1] or not set(route).isdisjoint(leg[1:]):
+    def _legs_from(self, station: int) -> list[tuple[Stops, float]]:
+        """Each open leg's stations after this one, and its minutes."""
+        network = self.network
+        ends = (
+            range(len(network)) if self._rules.max_skipped else sorted(network.neighbours[station])
+        )
+        legs = filter(None, (network.leg(station, end) for end in ends if end != station))
+        is_open = (leg for leg in legs if self._is_leg(leg) and not self._rules.bans.along(leg))
+        return [(leg[1:], network.minutes_along(leg)) for leg in is_open]
+
+    def _patterns(
+        self, first: int, last: int, legs_from: Callable[[int], list[tuple[Stops, float]]]
+    ) -> Iterator[Stops]:
+        """Those between two terminals, and an empty one for each leg that is tried."""
+        waiting: list[tuple[Stops, Stops, float]] = [((first,), (first,), 0.0)]
+        to_last, budget = self.network.ways.minutes[last].tolist(), float(self._budget[first, last])
+        while waiting:
+            stops, route, minutes = waiting.pop()
+            if stops[-1] == last:
+                yield stops
                 continue
-            is_open = self._is_leg(leg) and not self._rules.bans.along(route[-2:-1] + leg)
-            if is_open and self.network.minutes_along(leg) + minutes[stop, last] <= left:
-                yield from self._onward((*stops, stop), route + leg[1:], last)
+            taken = set(route)
+            for leg, more in (
+                reversed(legs_from(stops[-1])) if len(stops) < self._rules.max_stops else ()
+            ):
+                yield ()
+                if (
+                    minutes + more + to_last[leg[-1]] > budget
+                    or last in leg[:-1]
+                    or not taken.isdisjoint(leg)
+                ):
+                    continue
+                if not self._rules.bans.along(route[-2:] + leg[:1]):
+                    waiting.append(((*stops, leg[-1]), route + leg, minutes + more))

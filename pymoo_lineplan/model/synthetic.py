@@ -30,7 +30,7 @@ def generate_case(
     """A synthetic railway with 50,000 passengers per period on its busiest section.
 
     Args:
-        stations: How many, from 3 to 200.
+        stations: How many, from 3 to 300.
         shape: Of the demand: `gravity` (towns of uneven size, fewer trips with distance),
             `commuter` (mostly to the last station), `ends` (two large cities, first and last) or
             `uniform`.

@@ -1,13 +1,15 @@
 """Types of train."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.parameters import (
     MAX_CARS,
     MAX_SEATS,
@@ -54,6 +56,12 @@ class TrainType(Table):
 def whole_places(trains: Any, numerator: Any, denominator: Any) -> Any:
     """The passengers allowed on a leg: the trains × their `capacity`, rounded down (6)."""
     return trains * numerator // denominator
+
+
+def places_by_trains(types: Iterable[TrainType], most: int) -> Floats:
+    """`whole_places` for each type, and each number of trains up to `most`."""
+    trains = np.arange(most + 1)
+    return np.array([whole_places(trains, *k.capacity.as_integer_ratio()) for k in types], float)
 
 
 _FOR_ALL_TYPES = Parameters.model_fields.keys() - TrainType.model_fields.keys()

@@ -83,6 +83,11 @@ class Ways:
         )
         return quickest, legs
 
+    @property
+    def next_stations(self) -> Integers:
+        """The first after the origin on a quickest way."""
+        return self._previous.T
+
     def stations(self, origin: int, destination: int) -> tuple[int, ...]:
         """Those of the way in `uses`, with both ends."""
         previous, way = self._previous_lists[origin], [destination]

@@ -117,8 +117,8 @@ def test_terminals_and_dwell_times_fall_back_on_defaults(load):
         (stations("station;km;km", 0, 1, 2, 3), "row 1, column C: a second column"),
         ("station,km\nAlder,0\nBirch,1,5", "row 3 has more cells"),
         ("station,km\n", "row 1: nothing stands under the header"),
-        ("station,km\nAlder,0", "A railway has 2 to 200 stations"),
-        ("station,km\n" + "".join(f"S{k},{k}\n" for k in range(201)), "over 200 rows"),
+        ("station,km\nAlder,0", "A railway has 2 to 300 stations"),
+        ("station,km\n" + "".join(f"S{k},{k}\n" for k in range(301)), "over 300 rows"),
     ],
 )
 def test_faults_name_the_file_and_the_place(load, table, message):

@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 from itertools import combinations, pairwise, permutations
-from random import Random
 
 import numpy as np
 import pytest
 
-from pymoo_lineplan import Case, PatternRules, evaluate, generate_case, solve
+from pymoo_lineplan import Case, Line, PatternRules, evaluate, generate_case, solve
+from pymoo_lineplan.annealing.editor import Editor
+from pymoo_lineplan.annealing.kernel.constants import MOVES
+from pymoo_lineplan.model import allowed_lines
 from pymoo_lineplan.model.line_rules import LineRules
 from pymoo_lineplan.model.network_patterns import NetworkSpace
-from pymoo_lineplan.operators.mutation import Editor
 from tests.railways import Railway
 
 # A ring of five with a chord and a branch. No two ways take the same time.
@@ -69,8 +70,10 @@ def is_allowed(stops, rules, bans):
     ],
 )
 @pytest.mark.parametrize("bans", BANS)
-def test_the_lines_allowed_are_those_found_by_trying_every_order_of_stops(rules, bans):
-    allowed, rng = network(rules, trains={"a": {}, "b": {}}, **bans).period.allowed, Random(0)
+def test_the_lines_allowed_are_those_found_by_trying_every_order_of_stops(rules, bans, monkeypatch):
+    monkeypatch.setattr(allowed_lines, "MAX_LISTED_PATTERNS", 0)
+    case = network(rules, trains={"a": {}, "b": {}}, **bans)
+    allowed = case.day.allowed
     space, line_rules = allowed.spaces["a"], allowed.rules_of["a"]
     orders = [stops for count in range(2, 7) for stops in permutations(range(6), count)]
     expected = {stops for stops in orders if is_allowed(stops, rules, bans)}
@@ -81,20 +84,22 @@ def test_the_lines_allowed_are_those_found_by_trying_every_order_of_stops(rules,
     for pair in combinations(range(6), 2):
         assert space.serving(*pair) in ([s for s in expected if set(pair) <= set(s)] + [None])
 
-    reached = [min(expected)]
-    for _ in range(3000):
-        reached.append(space.edited(reached[-1], rng))
+    plans = moved(case, {Line(min(expected), "a"): 1}, dict.fromkeys(MOVES, 1), moves=20)
+    reached = {line.stops for plan in plans for line in plan if line.train == "a"}
     # The rules can leave a line with no allowed neighbour.
-    assert set(reached) <= expected and (bans or len(set(reached)) > 0.8 * len(expected))
+    assert reached <= expected and len(reached) > 0.8 * len(expected)
+
+
+def moved(case, plan, weights, moves=1):
+    editor = Editor(case.day)
+    plans, _ = editor.mutated([[plan]] * 500, np.full(500, moves), editor.odds(weights), 0, seed=0)
+    return [part for (part,) in plans]
 
 
 def outcomes(move, plan):
     case = network(PatternRules(min_stops=2), max_changes=1, max_trains=40)
-    editor, found = Editor(case.period, Random(0)), []
-    for _ in range(200):
-        getattr(editor, move)(draft := dict(plan))
-        assert all(map(case.allows, draft))
-        found.append(draft)
+    found = moved(case, plan, {move: 1})
+    assert all(case.allows(line) for plan in found for line in plan)
     return found
 
 
@@ -130,7 +135,7 @@ def test_no_generated_network_leaves_a_station_without_a_line(stations):
 
 def test_a_large_network_is_seen_to_have_too_many_lines_without_a_search(monkeypatch):
     case = generate_case(120, loops=0)
-    monkeypatch.setattr(NetworkSpace, "_onward", lambda *given: pytest.fail("It searched."))
+    monkeypatch.setattr(NetworkSpace, "_patterns", lambda *given: pytest.fail("It searched."))
     space = NetworkSpace(LineRules(case.network, case.rules, ""))
     assert not space.is_count_exact and len(set(space)) > space.count
     assert all(map(case.allows, space))

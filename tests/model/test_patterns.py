@@ -1,5 +1,4 @@
 from dataclasses import replace
-from random import Random
 
 import pytest
 from hypothesis import given
@@ -54,7 +53,6 @@ def test_the_space_is_exactly_the_patterns_that_obey_the_rules(
     assert {s for s in all_subsets(STATIONS) if not any(line_rules.faults(s))} == lawful
     if lawful:
         assert space.nearest(wished) in lawful
-        assert space.edited(space.nearest(wished), Random(0)) in lawful
         assert all(space.nearest(stops) == stops for stops in lawful)
     for pair in [(0, 6), (1, 2), (2, 5)]:
         serving = [stops for stops in lawful if set(pair) <= set(stops)]

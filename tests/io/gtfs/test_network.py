@@ -137,11 +137,11 @@ def test_a_network_in_pieces_needs_a_choice(read, trip):
 
 
 def test_a_network_that_is_too_large_says_what_to_choose_from(read):
-    at = {f"S{k}": (k, 0) for k in range(210)}
+    at = {f"S{k}": (k, 0) for k in range(310)}
     calls = [f"{stop} {k // 60}:{k % 60:02}" for k, stop in enumerate(at)]
-    trips = ", ".join(calls[:150]), f"route=Far agency=Other|{', '.join(calls[149:])}"
+    trips = ", ".join(calls[:250]), f"route=Far agency=Other|{', '.join(calls[249:])}"
     message = (
-        r"210 stations.*--from.*\n.*--agency: 'Rail' \(150\), 'Other' \(61\)\n.*--route: 'Main'"
+        r"310 stations.*--from.*\n.*--agency: 'Rail' \(250\), 'Other' \(61\)\n.*--route: 'Main'"
     )
     with pytest.raises(InputError, match=message):
         read(*trips, at=at)
