@@ -11,6 +11,7 @@ from typing import Any
 import pymoo_lineplan
 from pymoo_lineplan import Case, PaperGA, operators, report
 from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
+from pymoo_lineplan.annealing.kernel.constants import MOVES
 
 PAGE = Path(__file__).with_name("reference.md")
 HEAD = """\
@@ -113,6 +114,19 @@ def parameters_by_name() -> str:
     )
 
 
+def moves() -> str:
+    mutation = operators.MoveMutation().weights
+    cells = [
+        [f"`{name}`", does, *(f"{weight:g}" for weight in (mutation.get(name, 0), *weights))]
+        for name, (*weights, does) in MOVES.items()
+    ]
+    return (
+        "## Moves\n\nEach [move](search.md#the-moves) has a weight in the mutation, and three in "
+        "the local search: `Pool` where all lines are listed,\n`Corridor` otherwise where there are "
+        "no loops and no changes of train, and `Network` for the rest.\n\n"
+    ) + table("Move Does Mutation Corridor Pool Network", cells)
+
+
 def page() -> str:
     parts = [HEAD]
     for module in pymoo_lineplan, operators, report:
@@ -121,7 +135,7 @@ def page() -> str:
             parts.append(entry(name, getattr(module, name)))
             if name == "Case":
                 parts.append(entry("Case.from_arrays", Case.from_arrays))
-    return "\n".join(part.rstrip() + "\n" for part in [*parts, parameters_by_name()])
+    return "\n".join(part.rstrip() + "\n" for part in [*parts, parameters_by_name(), moves()])
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ class LinePlanningProblem(Problem):
             default those of the case.
         rule: How passengers are seated. By default `weighted` with `alpha`, else `passenger`.
         engine: `fast`, `highs`, `pulp`, or `pulp:NAME` for another of PuLP's solvers.
-        jobs: Threads for the `fast` engine. They do not change any result.
+        jobs: Threads for the `fast` engine and the local search. They do not change any result.
         elementwise_runner: One of `pymoo.parallelization`, which is then handed each plan.
     """
 

@@ -31,15 +31,17 @@ def pytest_configure(config):
     """Fill numba's cache on all cores at once, or else each worker would compile everything."""
     if hasattr(config, "workerinput"):
         return
-    from pymoo_lineplan.annealing import annealer
+    from pymoo_lineplan.annealing import editor, priced, routed
     from pymoo_lineplan.assignment.kernel import engine
     from pymoo_lineplan.assignment.strategies.kernel import engine as strategies
 
     by_strategies = generate_case(3).with_waiting("strategies")
     first_calls = {
+        routed.anneal_routed: routed.RoutedEpisode.load,
+        priced.anneal_priced: priced.PricedEpisode.load,
+        editor.mutate: editor.load_mutation,
         strategies.solve: partial(load_kernel, by_strategies.period),
         engine.solve: engine.load_kernel,
-        annealer.anneal: annealer.load_annealer,
     }
     with compiling_aside(lambda: False):
         for wait, (entry, first_call) in product([False, True], first_calls.items()):

@@ -99,7 +99,7 @@ for case in generate_case(4), generate_case(4, loops=1).with_waiting("strategies
 
 def test_every_kernel_runs_without_the_compiler(tmp_path):
     printed = output_of(SHORT_RUNS, tmp_path, NUMBA_DISABLE_JIT="1")
-    assert printed == ["True", "True", "True", "False"]
+    assert printed == ["True"] * 4
 
 
 ON_THE_PUBLIC_INTERFACE = """

@@ -1,107 +1,134 @@
 """One episode: heat a known plan, and let it cool towards an aim."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 
-from pymoo_lineplan.annealing.aims import Aim, Gap
-from pymoo_lineplan.annealing.annealer import Annealer
-from pymoo_lineplan.annealing.kernel.anneal import anneal
-from pymoo_lineplan.annealing.kernel.smoothing import HIGHEST_PRICE
-from pymoo_lineplan.annealing.kernel.state import ESTIMATES, PRICE, TRAINS
-from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.annealing.aims import Aim
+from pymoo_lineplan.annealing.annealer import Annealer, annealer_for
+from pymoo_lineplan.annealing.editor import smallest_day
+from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.state import State, Weights
+from pymoo_lineplan.annealing.sums import offered
+from pymoo_lineplan.background import is_ready
+from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.day import Day
+from pymoo_lineplan.model.lines import Parts
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 
-# The smoothing τ, as a share of the weighted sum for each passenger.
-SMOOTHING = 0.01
-# The last temperature, as a share of the weighted sum for each stop that a plan could make; and
-# how many times as hot the hottest episode begins.
-COLD, HOTTEST = 0.002, 10.0
-# How hard a gap draws the plan in: at the gap's edges it costs this share of the gap's width.
-PULL = 0.1
-# The rounds of settling the prices: of a new plan, between temperatures, and after each move that
-# mends a plan.
-FIRST_PRICE_ROUNDS, PRICE_ROUNDS, CHECKS = 10, 2, 2
-MENDING_TEMPERATURES = 3
-# The floor must climb so many times in a row, and by this for each passenger, to raise a doubt.
-MAX_RECHECKS, LEAST_CLIMB = 4, 2e-4
-# Moves × pairs between two reports: some hundredths of a second.
-WORK_BETWEEN_REPORTS = 5_000_000
+# Estimates × pairs of stations between two looks at the clock: some hundredths of a second.
+WORK_BETWEEN_CHECKS = 5_000_000
+
+Check = Callable[[], None]
 
 
-class Episode:
-    """`report` is told of each few estimates, and may raise to end the episode.
+class Episode(ABC):
+    """Each kind of estimate has its own. Episodes share no state, so threads may cool them.
+
+    A `Check` is called often, and may raise to end the work.
 
     Args:
-        tolerance: The overload at which prices count as settled, as a share of the highest load.
+        odds: Of the moves, from `Editor.odds`.
+        heat: From 0 for a walk that stays cold, to 1 for the hottest.
+
+    Attributes:
+        moves_left: The estimates that it has yet to make.
     """
+
+    kernel: ClassVar[Any]
 
     def __init__(
         self,
-        annealer: Annealer,
+        day: Day,
+        objectives: tuple[str, ...],
         aim: Aim,
-        tolerance: float,
+        odds: Floats,
         seed: int,
-        report: Callable[[int], None],
+        heat: float,
+        moves: int,
     ) -> None:
-        self._annealer, self._report = annealer, report
-        value, size = max(aim.value, 1.0), annealer.possible_stops(len(aim.start))
-        smoothing = SMOOTHING * value / annealer.problem.demand.sum()
-        self._weights, unit = annealer.weights_for(aim.weights, smoothing, tolerance)
-        self._cold, self._moves = COLD * value / size / unit, max(size // 3, 50)
-        self._state, self._gap = annealer.state_of(aim.start, seed), aim.gap
+        self._day, self._objectives, self._aim, self._odds = day, objectives, aim, odds
+        self._seed, self._heat, self._length, self.moves_left = seed, heat, moves, moves
+        self._tally = np.zeros((len(odds), 2), dtype=np.int64)
+        self._plan = self._annealer.editor.pack([aim.start])
+
+    @classmethod
+    def load(cls) -> None:
+        """Compile the kernel, or read it from numba's cache, by calling it on the smallest case."""
+        day = smallest_day()
+        aim = Aim([covering_plan(day.periods[0])], np.ones(2), 1.0)
+        odds = annealer_for(day, DEFAULT_OBJECTIVES).editor.odds({"add": 1})
+        cls(day, DEFAULT_OBJECTIVES, aim, odds, 0, 0.0, 1).cool(1, lambda: None)
+
+    @classmethod
+    def is_ready(cls, wait: bool = True) -> bool:
+        return is_ready(cls.kernel, cls.load, wait=wait)
 
     @property
-    def plan(self) -> Plan:
-        return self._annealer.plan_of(self._state)
+    def plan(self) -> Parts:
+        """Where it has come to."""
+        return self._annealer.editor.unpack(self._plan)[0]
 
-    def cool(self, moves: float, heat: float) -> int:
-        """From a `heat` between 0 and 1. Returns the moves drawn, which are about so many."""
-        steps = max(int(moves / self._moves), 2)
-        self._go(np.zeros(1), 0, FIRST_PRICE_ROUNDS, 0)
-        if self._gap:
-            self._draw_towards(self._gap)
-        return self._go(
-            self._cold * HOTTEST ** np.linspace(heat, 0, steps), self._moves, PRICE_ROUNDS, 0
-        )
+    @abstractmethod
+    def cool(self, moves: int, check: Check) -> None:
+        """Make about so many of the estimates that are left."""
 
-    def seems_to_lack_seats(self) -> bool:
-        """If it does, the floor under its cost climbs until the prices are at their highest."""
-        settled = partial(
-            anneal, self._annealer.problem, self._weights, self._state, np.zeros(1), 0
-        )
-        floor, climb = settled(FIRST_PRICE_ROUNDS, 0), np.inf
-        for _ in range(MAX_RECHECKS):
-            higher = settled(FIRST_PRICE_ROUNDS, 0)
-            if higher - floor < LEAST_CLIMB * self._annealer.problem.demand.sum():
-                return self._highest_price() >= HIGHEST_PRICE
-            floor, earlier, climb = higher, climb, higher - floor
-        return bool(climb > earlier / 2)
+    def take_tally(self) -> Integers:
+        """By move, those that were estimated and those that were kept, since the last call."""
+        tally, self._tally = self._tally, np.zeros_like(self._tally)
+        return tally
 
-    def mend(self) -> int:
-        """Go on slowly, with prices that are settled enough to show who has no seat."""
-        temperatures = np.full(MENDING_TEMPERATURES, self._cold)
-        return 4 * self._go(temperatures, self._moves // 2, FIRST_PRICE_ROUNDS, CHECKS)
+    @property
+    def _annealer(self) -> Annealer:
+        return annealer_for(self._day, self._objectives)
 
-    def _highest_price(self) -> float:
-        is_running = (self._state.line[:, TRAINS] > 0).repeat(self._annealer.problem.directions)
-        return float(self._state.prices[PRICE, is_running].max())
+    def _new_state(self) -> State:
+        annealer = self._annealer
+        lines, columns = self._plan.trains.shape[1], annealer.sums.lower.shape[1]
+        return annealer.editor.new_state(self._seed, lines, columns, len(annealer.measures))
 
-    def _go(self, temperatures: Floats, moves: int, price_rounds: int, checks: int) -> int:
-        problem, state = self._annealer.problem, self._state
-        at_once = max(WORK_BETWEEN_REPORTS // (self._moves * problem.demand.size), 1)
+    def _weights(self, unit: float = 1.0, penalty: float = 0.0) -> Weights:
+        """Costs are counted in `unit`s."""
+        measures, target, pull = np.zeros((3, len(self._annealer.measures)))
+        own = slice(len(self._objectives))
+        measures[own] = self._aim.weights / unit
+        if gap := self._aim.gap:
+            one, other = (
+                offered(self._day, self._objectives, k) for k in (self._aim.start, gap.neighbour)
+            )
+            target[own] = one + gap.place * (other - one)
+            pull[own] = (
+                4 * constants.PULL * measures[own] / np.maximum(abs(other - one), gap.widths)
+            )
+        return Weights(measures, target, pull, penalty, self._odds, constants.ALL_DAY)
+
+    def _temperatures(self, cold: float, hottest: float, moves: int, at_each: int) -> Floats:
+        """For the next so many estimates."""
+        done = self._length - self.moves_left + np.linspace(0, moves, max(moves // at_each, 2))
+        self.moves_left -= moves
+        return cold * hottest ** (self._heat * (1 - done / self._length))
+
+    def _walk(
+        self,
+        state: State,
+        weights: Weights,
+        estimate: Any,
+        temperatures: Floats,
+        moves: int,
+        check: Check,
+    ) -> float:
+        """So many estimates at each temperature. Returns the last cost."""
+        annealer, cost = self._annealer, 0.0
+        arrays = annealer.editor.rules, annealer.sums, weights, state, self._plan, estimate
+        work = max(moves, 1) * annealer.editor.rules.trips.size * len(self._day)
+        at_once = max(WORK_BETWEEN_CHECKS // work, 1)
         for start in range(0, len(temperatures), at_once):
-            state.counts[ESTIMATES] = 0
-            some = temperatures[start : start + at_once]
-            anneal(problem, self._weights, state, some, moves, price_rounds, checks)
-            self._report(int(state.counts[ESTIMATES]))
-        return len(temperatures) * moves
-
-    def _draw_towards(self, gap: Gap) -> None:
-        """By the part of an objective that needs no assignment, such as the seat-hours offered."""
-        weights, neighbour = self._weights, self._annealer.state_of(gap.neighbour, 0)
-        anneal(self._annealer.problem, weights, neighbour, np.zeros(0), 0, 0, 0)
-        one, other = (state.totals[: len(weights.objectives)] for state in (self._state, neighbour))
-        weights.target[:] = one + gap.place * (other - one)
-        weights.pull[:] = 4 * PULL * weights.objectives / np.maximum(abs(other - one), gap.widths)
+            cost = type(self).kernel(*arrays, temperatures[start : start + at_once], moves)
+            self._tally += state.tally
+            state.tally.fill(0)
+            check()
+        self._seed = int(state.seed[0])
+        return cost

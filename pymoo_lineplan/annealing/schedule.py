@@ -1,78 +1,247 @@
-"""The episodes of one run: how many, how long and how exact, and what becomes of their plans."""
+"""The episodes of one run: how many and how long, and which of their plans are scored."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Event
+from typing import Any, TypeVar
 
+import moocore
 import numpy as np
 
-from pymoo_lineplan.annealing.aims import Aims
-from pymoo_lineplan.annealing.annealer import annealer_for
-from pymoo_lineplan.annealing.effort import EffortSplit
-from pymoo_lineplan.annealing.episode import Episode
-from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.annealing.aims import Aim, Aims
+from pymoo_lineplan.annealing.annealer import annealer_for, usual_weights
+from pymoo_lineplan.annealing.effort import EffortSplit, suits_prices
+from pymoo_lineplan.annealing.episode import Check, Episode
+from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.priced import PricedEpisode
+from pymoo_lineplan.annealing.routed import RoutedEpisode
+from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.day import Day, day_lines, stops_of, trains_on
+from pymoo_lineplan.model.default_limits import limits_of
+from pymoo_lineplan.model.lines import Parts
 from pymoo_lineplan.problem import LinePlanningProblem
 
-# The shortest episode, in evaluations. The longest is so many times that, and more in a long run.
-SHORTEST, LONGEST, GROWTH = 0.6, 20, 0.4
-# The most moves in the first generation.
-FIRST_MOVES = 10_000
-# How often an episode goes on after its plan has turned out to lack seats.
-MENDS = 3
-# Above this price, a plan that seems to lack seats is not scored. To count those who have none can
-# take fifty times as long as to seat them all.
-DOUBTING_PRICE = 3000
-# The tolerance for overloads loosens with each plan that is feasible by its first mend, and
-# tightens with each that is not.
-LOOSEST, TIGHTEST, LOOSENING, TIGHTENING = 0.02, 0.001, 1.15, 2.0
+Outcome = TypeVar("Outcome")
+Score = Callable[[list[Parts]], Sequence[int]]
+"""Has the plans evaluated, and returns the numbers of those that are infeasible."""
+
+
+def episode_type(day: Day) -> type[Episode]:
+    return PricedEpisode if suits_prices(day) else RoutedEpisode
+
+
+class Workers:
+    """Runs steps of episodes: on `jobs` threads at once, or with one job as they are needed."""
+
+    def __init__(self, jobs: int, check: Check) -> None:
+        self._pool = ThreadPoolExecutor(jobs) if jobs > 1 else None
+        self._check, self._is_over = check, Event()
+
+    def start(self, steps: Iterable[Callable[[Check], Outcome]]) -> Iterator[Outcome]:
+        if self._pool is None:
+            return (step(self._check) for step in steps)
+        return self._pool.map(lambda step: step(self._check_in_a_thread), steps)
+
+    def close(self) -> None:
+        self._is_over.set()
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def _check_in_a_thread(self) -> None:
+        if self._is_over.is_set():
+            raise InterruptedError
+        self._check()
 
 
 class EpisodeSchedule:
     """It knows nothing of pymoo's algorithms.
 
+    Episodes come in pairs of one length, which two cores finish together. Their number does not
+    depend on the cores, and so nor does any result.
+
+    Args:
+        weights: Of some moves, in place of their usual ones.
+
     Attributes:
-        aims: It must have met a plan before the first episode.
+        tally: By move, the estimates made and the moves kept.
     """
 
-    def __init__(self, problem: LinePlanningProblem) -> None:
-        self._problem, self.aims = problem, Aims(problem)
-        self._price = EffortSplit(problem.case.period).price
-        self._earned, self._spent, self._tolerance = 0.0, 0.0, LOOSEST
+    def __init__(self, problem: LinePlanningProblem, weights: Mapping[str, float]) -> None:
+        self._problem, self.aims, day = problem, Aims(problem), problem.day
+        editor = annealer_for(day, problem.objectives).editor
+        self._odds = editor.odds({**usual_weights(day), **weights})
+        self.tally = np.zeros((len(self._odds), 2), dtype=np.int64)
+        self._unfinished: list[Episode] = []
+        self._earned, self._spent, self._tolerance = 0.0, 0.0, constants.LOOSEST
 
-    def cool(
-        self, moves: float, random_state: np.random.Generator, report: Callable[[int], None]
-    ) -> list[Episode]:
-        """Run episodes until about so many more moves are spent.
+    @property
+    def episode_type(self) -> type[Episode]:
+        """Only the routed estimate can find its way from an infeasible plan."""
+        return episode_type(self._problem.day) if len(self.aims.front) else RoutedEpisode
 
-        No call or episode outlasts all before it, so that a short run has plans to show too.
+    @contextmanager
+    def generation(
+        self,
+        moves: float,
+        nearest: Integers,
+        random_state: np.random.Generator,
+        check: Check,
+        score: Score,
+    ) -> Iterator[None]:
+        """Spend about so many estimates. With several jobs, they are made during the block.
+
+        Args:
+            nearest: The genes to start from while no plan is feasible.
         """
-        annealer = annealer_for(self._problem.case.period, self._problem.objectives)
-        episodes, shortest = [], SHORTEST * self._price
-        self._earned += min(moves, FIRST_MOVES + self._earned)
-        while self._spent < self._earned:
-            seed, heat = int(random_state.integers(2**63)), random_state.random()
-            aim = self.aims.draw(random_state)
-            episode = Episode(annealer, aim, self._tolerance, seed, report)
-            longest = max(LONGEST, GROWTH * math.sqrt(self._spent / shortest))
-            length = min(shortest * longest**heat, shortest + self._spent)
-            self._spent += episode.cool(length, heat) + self._price
-            episodes.append(episode)
-        return episodes
+        kind, workers = self.episode_type, Workers(self._problem.jobs, check)
+        split = EffortSplit(self._problem.day, kind is PricedEpisode)
+        goes: list[tuple[Any, int]] = self._next_goes(kind, split, moves, nearest, random_state)
+        episodes = [episode for episode, _ in goes]
+        try:
+            cooled = workers.start([lambda check, go=go: go[0].cool(go[1], check) for go in goes])  # type: ignore[misc]
+            yield
+            list(cooled)
+            self._count(episodes)
+            if kind is PricedEpisode:
+                self._score_ends(episodes, split.price, workers, score)
+            elif episodes:
+                self._score_finds(episodes, sum(length for _, length in goes) / split.price, score)
+        finally:
+            workers.close()
 
-    def score(
-        self, episodes: Sequence[Episode], infeasible_of: Callable[[list[Plan]], Sequence[int]]
+    def _next_goes(
+        self,
+        kind: Any,
+        split: EffortSplit,
+        moves: float,
+        nearest: Integers,
+        random_state: np.random.Generator,
+    ) -> list[tuple[Episode, int]]:
+        """Episodes, each with its estimates for now.
+
+        No generation or episode outlasts all before it, so that a short run has plans to show too.
+        """
+        problem, is_priced, goes = self._problem, kind is PricedEpisode, []
+        self._earned += min(moves, constants.FIRST_SHARE * split.most_moves + self._earned)
+        waiting, self._unfinished = [k for k in self._unfinished if type(k) is kind], []
+        while self._spent < self._earned:
+            pair, waiting = waiting[:2], waiting[2:]
+            if not pair:
+                heat = random_state.random()
+                length = self._length(heat, split.price, is_priced)
+                for seed in random_state.integers(2**63, size=2).tolist():
+                    aim = (
+                        self.aims.draw(random_state)
+                        if len(self.aims.front)
+                        else self._towards_feasible(nearest)
+                    )
+                    pair.append(
+                        kind(problem.day, problem.objectives, aim, self._odds, seed, heat, length)
+                    )
+            length = (
+                pair[0].moves_left
+                if is_priced
+                else min(pair[0].moves_left, split.most_moves // 2 + 1)
+            )
+            self._spent += 2 * (length + split.price)
+            goes += [(episode, length) for episode in pair]
+            self._unfinished += pair * (length < pair[0].moves_left)
+        self._unfinished = waiting + self._unfinished
+        for episode, _ in goes:
+            if isinstance(episode, PricedEpisode):
+                episode.tolerance = self._tolerance
+            elif isinstance(episode, RoutedEpisode) and len(self.aims.front):
+                episode.front, episode.spans = self.aims.front, self.aims.spans
+        return goes
+
+    def _length(self, heat: float, price: float, is_priced: bool) -> int:
+        """The hotter an episode, and the later in the run, the longer."""
+        if is_priced:
+            shortest = constants.SHORTEST * price
+            longest = constants.GROWTH * math.sqrt(self._spent / shortest)
+        else:
+            shortest = constants.ROUTED_SHORTEST * len(self._problem.day.allowed.network)
+            longest = constants.ROUTED_GROWTH * self._spent / shortest
+        length = shortest * max(constants.LONGEST, longest) ** heat
+        return math.ceil(min(length, shortest + self._spent / 2))
+
+    def _towards_feasible(self, genes: Integers) -> Aim:
+        """From that plan, with the lines that must run, and only allowed frequencies."""
+        day, (parts,) = self._problem.day, self._problem.decode_periods(genes)
+        for limits, part in zip(map(limits_of, day.periods), parts, strict=True):
+            for line in (*limits.must_run, *part):
+                _, least, most = limits.range_of(line)
+                part[line] = min(
+                    max(int(limits.frequencies.nearest(part.get(line, 0))), least), most
+                )
+        held = day.allowed.held_stops
+        lines = sorted(
+            day_lines(parts), key=lambda s: (stops_of(s) not in held, -trains_on(s, parts))
+        )
+        by_period = day.by_period(lines[: day.most_lines])
+        start = [
+            {s: part[s] for s in own if s and part[s]}
+            for part, own in zip(parts, by_period, strict=True)
+        ]
+        return Aim(start, np.ones(len(self._problem.objectives)), math.nan)
+
+    def _count(self, episodes: Iterable[Episode]) -> None:
+        for episode in episodes:
+            self.tally += episode.take_tally()
+
+    def _score_ends(
+        self, episodes: Sequence[PricedEpisode], price: float, workers: Workers, score: Score
     ) -> None:
-        """Hand over each episode's plan, and mend those whose numbers come back."""
-        for mends in range(MENDS + 1):
+        """Hand over each episode's plan, and mend those that lack seats."""
+        for mends in range(constants.MENDS + 1):
             if not episodes:
                 return
-            is_dear = self._price > DOUBTING_PRICE
-            failed = [each for each in episodes if is_dear and each.seems_to_lack_seats()]
+            failed = []
+            if price > constants.DOUBTING_PRICE:
+                doubts = workers.start([each.seems_to_lack_seats for each in episodes])
+                failed = [each for each, lacks in zip(episodes, doubts, strict=True) if lacks]
             if hopeful := [each for each in episodes if each not in failed]:
-                failed += [hopeful[k] for k in infeasible_of([each.plan for each in hopeful])]
+                failed += [hopeful[k] for k in score([each.plan for each in hopeful])]
             if mends <= 1:
-                factor = LOOSENING ** (len(episodes) - len(failed))
-                self._tolerance = min(self._tolerance * factor, LOOSEST)
+                factor = constants.LOOSENING ** (len(episodes) - len(failed))
+                self._tolerance = min(self._tolerance * factor, constants.LOOSEST)
             if mends == 1:
-                self._tolerance = max(self._tolerance / TIGHTENING ** len(failed), TIGHTEST)
-            episodes = failed if mends < MENDS else []
-            self._spent += sum(each.mend() + self._price for each in episodes)
+                factor = constants.TIGHTENING ** len(failed)
+                self._tolerance = max(self._tolerance / factor, constants.TIGHTEST)
+            episodes = failed if mends < constants.MENDS else []
+            self._spent += sum(workers.start([each.mend for each in episodes])) + price * len(
+                episodes
+            )
+            self._count(episodes)
+
+    def _score_finds(self, episodes: Sequence[RoutedEpisode], work: float, score: Score) -> None:
+        """Those that add most to the front, as far as a share of the `work` pays for them."""
+        finds = [(each, row) for each in episodes for row in range(len(each.finds.points))]
+        if not len(self.aims.front):
+            score(
+                [each.found_plan(0) if len(each.finds.points) else each.plan for each in episodes]
+            )
+        elif finds:
+            points = np.vstack([each.finds.points for each in episodes if len(each.finds.points)])
+            known, count = (
+                self.aims.front / self.aims.spans,
+                math.ceil(constants.SCORING_SHARE * work),
+            )
+            if chosen := _furthest_ahead(points, known, count):
+                score([finds[k][0].found_plan(finds[k][1]) for k in chosen])
+
+
+def _furthest_ahead(points: Floats, known: Floats, count: int) -> list[int]:
+    """Up to so many points, each the one with the greatest lead on all known and chosen ones.
+
+    A point's lead on another is the most by which it is better in an objective.
+    """
+    leads, chosen = np.array([(known - point).max(axis=1).min() for point in points]), list[int]()
+    # A point that another beats would only be scored in vain.
+    leads[~moocore.is_nondominated(np.pad(points, [(0, 0), (0, 1)]))] = 0
+    while len(chosen) < count and leads[best := int(leads.argmax())] > constants.LEAST_LEAD:
+        chosen.append(best)
+        leads = np.minimum(leads, (points[best] - points).max(axis=1))
+    return chosen

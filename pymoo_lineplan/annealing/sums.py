@@ -1,87 +1,205 @@
-"""The objectives and the limits as sums over trains, read off their own definitions.
+"""The measures and the limits as sums over trains and passengers, read off their own definitions.
 
 Each is measured on trial plans of one line. So a new measure or limit needs no code here.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_lineplan.annealing.editor import LINES_AT_ONCE
+from pymoo_lineplan.annealing.kernel.state import Sums
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.batch import Batch
-from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.constraints import Constraint
+from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.limit_table import constraints_of
-from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.measures import MEASURES, in_service_per_train, rates_by_type
-from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.line_table import LineTable, table_of
+from pymoo_lineplan.model.lines import Parts, Stops, run_by
+from pymoo_lineplan.model.measures import MEASURES, rates_by_type
+from pymoo_lineplan.model.period import Period, cached_by_period
+from pymoo_lineplan.model.times import TICKS_PER_HOUR, TICKS_PER_MINUTE
+from pymoo_lineplan.model.ways import TIE_MINUTES
 
-LINES_AT_ONCE = 200
-TOLERANCE = 1e-7
+
+class PerPassenger(NamedTuple):
+    """What one passenger adds to each measure. `change` has a column for each station."""
+
+    tick_seated: Floats
+    tick_on_board: Floats
+    minute_waiting: Floats
+    change: Floats
 
 
-class Sums:
-    """The columns are the objectives, the constraints, each section's places and each held line.
+def per_passenger(period: Period, measures: Sequence[str]) -> PerPassenger:
+    much, stations = 1e6, len(period.network)
+    rows = much * np.eye(3 + stations)
+    table = LineTable(_told_its_waiting(period), [])
+    values = _measured(table, np.zeros((len(rows), 0), np.int64), measures, rows) / much
+    seated, on_board, waiting = values[:3].copy()
+    return PerPassenger(seated, on_board, waiting, values[3:].T.copy())
+
+
+def offered(day: Day, measures: Sequence[str], parts: Parts) -> Floats:
+    """The part of each that is a sum over a plan's trains, such as the seat-hours offered."""
+    tables = (
+        table_of(_told_its_waiting(period), [part])
+        for period, part in zip(day.periods, parts, strict=True)
+    )
+    return np.sum(
+        [own.period.weight * _measured(own, trains, measures)[0] for own, trains in tables], axis=0
+    )
+
+
+def sums_of(day: Day, measures: Sequence[str]) -> Sums:
+    first, columns = day.periods[0], [_Columns(period, measures) for period in day.periods]
+    width = max(len(each.bounds) for each in columns)
+    lower, upper, unit = np.transpose(
+        [[*each.bounds, *[(-np.inf, np.inf, 1)] * (width - len(each.bounds))] for each in columns],
+        (2, 0, 1),
+    ).copy()
+    pieces = [rows for each in columns for rows in each.pieces()]
+    pieces += [rows for each in columns for rows in each.in_parts(day.allowed.listed)]
+    entries = [
+        (np.count_nonzero(rows, axis=1), np.nonzero(rows)[1], rows[rows != 0]) for rows in pieces
+    ]
+    counts, column, amount = map(np.concatenate, zip(*entries, strict=True))
+    guarantees = [(k, *each) for k, own in enumerate(columns) for each in own.guarantees()]
+    fleets = [each for each in constraints_of(first) if each.per_train_in_service is not None]
+    rates = [MEASURES[name].per_train_in_service or (lambda train: 0) for name in measures]
+    line: dict[Stops, int] = {(0, 1): 1}
+    by_lines = [MEASURES[name].of_day or (lambda parts: 0) for name in measures]
+    all_day = np.array([of([line, line]) for of in by_lines], np.float64)
+    part_time = np.array([of([line, {}]) for of in by_lines], np.float64)
+    caps = {k: (cap, day.caps.units[row]) for row, (k, cap) in enumerate(day.caps.caps.items())}
+    cap, cap_unit = np.array([caps.get(name, (np.inf, 1)) for name in measures], float).T.copy()
+    return Sums(
+        first_entry=np.cumsum([0, *counts]),
+        column=column,
+        amount=amount,
+        lower=lower,
+        upper=upper,
+        unit=unit,
+        guarantees=np.array([each[:4] for each in guarantees], np.int64).reshape(-1, 4),
+        most_ticks=np.array([each[4] for each in guarantees], float),
+        running_ticks=first.times.section_ticks + first.times.slower_ticks,
+        stop_ticks=first.times.stop_ticks,
+        start_stop_ticks=first.times.start_stop_ticks,
+        fleet_rates=np.array([k.per_train_in_service for k in fleets], float).reshape(
+            -1, len(first.train_types)
+        ),
+        fleet_bound=np.array([each.bound for each in fleets], float),
+        per_train_in_service=np.array([rates_by_type(first, rate) for rate in rates]),
+        per_line=all_day,
+        per_part_time_line=part_time - all_day,
+        cap=cap,
+        cap_unit=cap_unit,
+        period_weight=np.array([period.weight for period in day.periods], float),
+        rounds_each_line=first.parameters.roster == "by_line",
+    )
+
+
+class _Columns:
+    """Those of `Sums` in one period. The last are the places on each section that has no way round.
 
     Attributes:
-        lower, upper: The bounds of each column.
-        per_line: What running a line at all adds to each objective.
-        per_tick_seated, per_tick_lost, per_minute_waiting: What one passenger's does.
+        bounds: For each, the lower, the upper, and the unit.
     """
 
-    def __init__(self, period: Period, objectives: Sequence[str]) -> None:
-        self._period, self._objectives = period, objectives
-        # Under this rule a batch is told its waiting, and does not work it out.
-        self._told = period.with_parameters(waiting="strategies")
-        bounds = [(-np.inf, np.inf)] * len(objectives)
-        bounds += [
-            (-np.inf, each.bound) if each.is_maximum else (each.bound, np.inf)
-            for each in constraints_of(period)
+    def __init__(self, period: Period, measures: Sequence[str]) -> None:
+        self._period, self._measures = _told_its_waiting(period), measures
+        self._constraints: list[Constraint] = [k for k in constraints_of(period) if not k.is_shared]
+        self._first_limit = len(measures) + len(period.train_types)
+        loads = period.unavoidable_loads.max(axis=0)
+        self._loaded = np.flatnonzero(loads)
+        self.bounds = [(-np.inf, np.inf, 1.0)] * self._first_limit
+        self.bounds += [
+            (-np.inf, each.bound, each.unit) if each.is_maximum else (each.bound, np.inf, each.unit)
+            for each in self._constraints
         ]
-        bounds += [(load, np.inf) for load in period.section_loads.tolist()]
-        bounds += [(1, np.inf)] * len(period.allowed.held)
-        self.lower, self.upper = np.transpose(bounds).copy() + np.array([[-1], [1]]) * TOLERANCE
+        capacity = float(period.largest_train.capacity)
+        self.bounds += [(load, np.inf, capacity) for load in loads[self._loaded].tolist()]
 
-        table, much = LineTable(self._told, list(covering_plan(period))[:1]), 1e6
-        none, one, two = self._measured(table, np.array([[0], [1], [2]]))
-        self.per_line = (2 * one - two - none).round(6)
-        more = self._measured(table, np.zeros((3, 1), dtype=np.int64), much * np.eye(3))
-        self.per_tick_seated, self.per_tick_lost, self.per_minute_waiting = (more - none) / much
+    def guarantees(self) -> Iterator[tuple[int, int, int, float]]:
+        """The column, the stations and the ticks of each, as `LineTable.minutes_between` counts."""
+        times = self._period.times
+        for column, each in enumerate(self._constraints, self._first_limit):
+            if each.stops:
+                rounding = (
+                    times.quickest_ticks[each.stops]
+                    - times.quickest_hours[each.stops] * TICKS_PER_HOUR
+                )
+                yield (
+                    column,
+                    *each.stops,
+                    (each.max_min + TIE_MINUTES) * TICKS_PER_MINUTE + rounding,
+                )
 
-    def of_listed(self, lines: Sequence[Stops]) -> Floats:
+    def pieces(self) -> Iterator[Floats]:
+        """For each type: a shuttle over each section; and what it adds to join two at each station,
+        without a stop and with one.
+        """
+        network = self._period.network
+        around = [[*each][:2] for each in network.neighbours]
+        inner = [via for via, ends in enumerate(around) if len(ends) > 1]
+        joined = [(around[via][0], via, around[via][1]) for via in inner]
+        halves = np.reshape([network.sections_along(stops) for stops in joined], (-1, 2)).astype(
+            int
+        )
+        for train in () if self._period.allowed.are_all_listed else self._period.train_types:
+            shuttles = self._of_unlisted(network.sections, train)
+            passed, stopped = np.zeros((2, len(network), len(self.bounds)))
+            stopped[inner] = self._of_unlisted(joined, train) - shuttles[halves].sum(axis=1)
+            legs = network.legs_past
+            without = [leg[::2] for leg in legs.values()]
+            saved = self._of_unlisted([*legs.values()], train) - self._of_unlisted(without, train)
+            passed[list(legs)] = stopped[list(legs)] - saved
+            yield from (
+                np.where(abs(rows) < 1e-12, 0, rows) for rows in (shuttles, passed, stopped)
+            )
+
+    def in_parts(self, lines: Sequence[Stops]) -> Iterator[Floats]:
         """A row for one train of each line."""
-        parts = (lines[k : k + LINES_AT_ONCE] for k in range(0, len(lines), LINES_AT_ONCE))
-        return np.vstack([np.zeros((0, len(self.lower))), *map(self._of_one_train, parts)])
+        yield np.zeros((0, len(self.bounds)))
+        for start in range(0, len(lines), LINES_AT_ONCE):
+            table = LineTable(self._period, lines[start : start + LINES_AT_ONCE])
+            of_type = table.types[:, None] == np.arange(len(self._period.train_types))
+            yield np.column_stack(
+                [
+                    _measured(table, np.eye(len(table.lines), dtype=np.int64), self._measures),
+                    table.round_trip_shares[:, None] * of_type,
+                    *(each.use(table) for each in self._constraints),
+                    table.covers[:, self._loaded] * table.train_capacities[:, None],
+                ]
+            )
 
-    def of_unlisted(self, lines: Sequence[Stops]) -> Floats:
-        """The same for lines that stand for others, and so meet no demand for a certain line."""
-        use, constraints = self.of_listed(lines), constraints_of(self._period)
-        for column, constraint in enumerate(constraints, len(self._objectives)):
-            use[:, column] *= constraint.key != "must_run"
-        use[:, use.shape[1] - len(self._period.allowed.held) :] = 0
+    def _of_unlisted(self, patterns: Sequence[Stops], train: str) -> Floats:
+        """These stand for other lines, so they meet no demand for a certain one."""
+        lines = [run_by(self._period.network.oriented(stops), train) for stops in patterns]
+        use = np.vstack(list(self.in_parts(lines)))
+        for column, each in enumerate(self._constraints, self._first_limit):
+            use[:, column] *= each.key != "must_run" and not each.stops
         return use
 
-    def _of_one_train(self, lines: Sequence[Stops]) -> Floats:
-        table, one = LineTable(self._told, lines), np.eye(len(lines), dtype=np.int64)
-        return np.column_stack(
-            [
-                self._measured(table, 2 * one) - self._measured(table, one),
-                *(each.use(table) for each in constraints_of(self._period)),
-                table.covers * table.train_capacities[:, None],
-                *([line == held for line in lines] for held in self._period.allowed.held),
-            ]
-        )
 
-    def _measured(
-        self, table: LineTable, frequencies: Integers, times: Floats | None = None
-    ) -> Floats:
-        batch = Batch(table, frequencies, None, *(np.zeros(3) if times is None else times))
-        return np.column_stack([_unrounded(name, batch) for name in self._objectives]) * 1.0
+@cached_by_period
+def _told_its_waiting(period: Period) -> Period:
+    """Under this rule a batch is given its waiting, and does not work it out."""
+    return period.with_parameters(waiting="strategies")
 
 
-def _unrounded(name: str, batch: Batch) -> Floats:
-    """The measure, but with a fleet in parts of trains."""
-    table, rate = batch.table, MEASURES[name].per_train_in_service
-    if rate is None:
-        return MEASURES[name].of(batch)
-    return batch.frequencies @ in_service_per_train(table, rates_by_type(table.period, rate))
+def _measured(
+    table: LineTable, frequencies: Integers, measures: Sequence[str], riding: Floats | None = None
+) -> Floats:
+    """Of plans whose passengers have these ticks, minutes and changes, or none.
+
+    Measures of the fleet and of lines are 0, since they are no sums over trains.
+    """
+    riding = (
+        np.zeros((len(frequencies), 3 + len(table.period.network))) if riding is None else riding
+    )
+    batch = Batch(table, frequencies, None, *riding.T[:3])
+    vars(batch).update(running_hours=0.0, changes_by_station=riding[:, 3:])
+    sums = (None if MEASURES[name].is_peak else MEASURES[name].of for name in measures)
+    return np.column_stack([of(batch) if of else np.zeros(len(frequencies)) for of in sums]) * 1.0

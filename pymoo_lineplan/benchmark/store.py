@@ -13,11 +13,12 @@ import numpy as np
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.lines import period_of, train_of
+from pymoo_lineplan.operators.conventions import MoveCount
 from pymoo_lineplan.search.quality import Points
 from pymoo_lineplan.search.result import OperatorCount, Result, Snapshot
 
 # Format 1 lacks `estimates` and `arrivals`; and `objectives`, `order` and `trains`, which a study
-# does not read.
+# does not read. A run of format 2 may lack `moves`.
 FORMAT_VERSION = 2
 
 Status = Literal["ok", "infeasible", "failed"]
@@ -31,6 +32,7 @@ class Outcome:
 
     Attributes:
         estimates: `None` in a run from a release that had no local search.
+        moves: `None` in a run from a release whose local search left many cases alone.
         arrivals: As `Recorder.arrivals`.
     """
 
@@ -46,13 +48,14 @@ class Outcome:
     history: tuple[Snapshot, ...] = ()
     operators: Mapping[str, OperatorCount] = field(default_factory=dict)
     estimates: int | None = 0
+    moves: Mapping[str, MoveCount] | None = field(default_factory=dict)
     arrivals: Points = field(default_factory=lambda: np.empty((0, 4)))
 
 
 def encode_result(result: Result, arrivals: Points | None = None) -> bytes:
     plain = {
         name: getattr(result, name)
-        for name in (*_PLAIN_FIELDS, "estimates", "history", "operators")
+        for name in (*_PLAIN_FIELDS, "estimates", "history", "operators", "moves")
     }
     plain |= {} if arrivals is None else {"arrivals": arrivals}
     about = {"case": result.case.name, "settings": result.settings, "versions": result.versions}
@@ -68,6 +71,7 @@ def encode(outcome: Outcome, about: Mapping[str, Any] | None = None, **arrays: A
             name: getattr(outcome, name)
             for name in ("status", "message", *_PLAIN_FIELDS, "estimates")
         },
+        "moves": outcome.moves,
         "operators": {name: count._asdict() for name, count in outcome.operators.items()},
         "history": [(s.evaluations, s.seconds, len(s.objectives)) for s in outcome.history],
         **(about or {}),
@@ -113,6 +117,7 @@ def _outcome(record: dict[str, Any], arrays: Mapping[str, Any]) -> Outcome:
         arrivals=arrays["arrivals"] if "arrivals" in arrays else _arrivals_by_snapshot(history),
         operators={name: OperatorCount(**count) for name, count in record["operators"].items()},
         estimates=record.get("estimates"),
+        moves=(moves := record.get("moves")) and {k: MoveCount(*n) for k, n in moves.items()},
         **{name: record[name] for name in _PLAIN_FIELDS},
     )
 

@@ -37,6 +37,7 @@ class StudyCase:
         reference: A best-known front, if the study gives one or the suite has one.
         reference_name: Its file, or the version of the suite.
         scale: The suite's ideal and nadir, as two rows. Any other front sets its own scale.
+        skips_annealing: Whether its runs go without, as its stored ones did.
     """
 
     name: str
@@ -45,6 +46,7 @@ class StudyCase:
     reference: Points | None = None
     reference_name: str | None = None
     scale: Points | None = None
+    skips_annealing: bool = False
 
 
 class _CaseEntry(Table):

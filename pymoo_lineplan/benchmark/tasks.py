@@ -20,7 +20,6 @@ from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.plain_data import NEWER_THAN_FORMAT_2, data_in_use
-from pymoo_lineplan.operators import Annealing
 from pymoo_lineplan.search.exact import solve_exact
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
@@ -56,10 +55,6 @@ class Task:
     def needs_kernel(self) -> bool:
         return self.settings.get("engine") == "fast"
 
-    @property
-    def needs_annealer(self) -> bool:
-        return _anneals(self.settings, self.case)
-
 
 class CaseTasks:
     """The tasks of one case. Those that must give the same outcome have the same fingerprint."""
@@ -71,6 +66,8 @@ class CaseTasks:
 
     def search(self, variant: Variant, seed: int) -> Task:
         variant = variant.on(self._entry.objectives)
+        if self._entry.skips_annealing and variant.anneals:
+            variant = variant.without_local_search()
         label = f"{self._entry.name}, {variant.name}, seed {seed}"
         decisive = [
             _as_in_format_1(variant.decisive_settings, self._entry.case),
@@ -116,10 +113,15 @@ def load_kernel_for(*tasks: Task) -> None:
     periods = (period for task in tasks if task.needs_kernel for period in task.case.periods)
     for period in {period.parameters.waiting: period for period in periods}.values():
         load_kernel(period)
-    if any(task.needs_annealer for task in tasks):
-        from pymoo_lineplan.annealing.annealer import load_annealer
+    if searches := [task for task in tasks if task.code is not None]:
+        from pymoo_lineplan.annealing.editor import load_mutation
+        from pymoo_lineplan.annealing.schedule import episode_type
 
-        load_annealer()
+        if any(_name_of(task.settings, "mutation") == "moves" for task in searches):
+            load_mutation()
+        days = (k.case.day for k in searches if _name_of(k.settings, "local_search") != "none")
+        for kind in set(map(episode_type, days)):
+            kind.load()
 
 
 def _search(task: Task) -> bytes:
@@ -168,8 +170,13 @@ def _as_in_format_1(settings: dict[str, Any], case: Case) -> dict[str, Any]:
     """Without the newer settings that change nothing here, for the same reason."""
     if tuple(settings["objectives"]) == DEFAULT_OBJECTIVES:
         del settings["objectives"]
-    if not _anneals(settings, case):
+    if _name_of(settings, "local_search") == "none":
         del settings["local_search"]
+    for kind in "mutation", "local_search":
+        if _name_of(settings, kind) in ("moves", "annealing") and not settings[kind].get("weights"):
+            settings[kind] = {
+                key: value for key, value in settings[kind].items() if key != "weights"
+            }
     if (mutation := settings["mutation"]) and mutation["name"] == "moves":
         idle = ["retype"] * (len(case.trains) < 2)
         idle += ["cut", "join"] * (case.network.is_corridor and not case.parameters.max_changes)
@@ -178,9 +185,8 @@ def _as_in_format_1(settings: dict[str, Any], case: Case) -> dict[str, Any]:
     return settings
 
 
-def _anneals(settings: Mapping[str, Any], case: Case) -> bool:
-    name = (settings.get("local_search") or {}).get("name", "none")
-    return Annealing.works_on(case) if name == "annealing" else name != "none"
+def _name_of(settings: Mapping[str, Any], kind: str) -> str:
+    return (settings.get(kind) or {}).get("name", "none")
 
 
 def _digest(data: Any) -> str:

@@ -41,6 +41,14 @@ class Variant:
         """For a case that has its own."""
         return replace(self, settings={**self.settings, "objectives": list(objectives)})
 
+    def without_local_search(self) -> "Variant":
+        step = self.settings["local_search"] and {"name": "none"}
+        return replace(self, settings={**self.settings, "local_search": step})
+
+    @property
+    def anneals(self) -> bool:
+        return (self.settings["local_search"] or {}).get("name") == "annealing"
+
     @property
     def decisive_settings(self) -> dict[str, Any]:
         """Those that can change what the study measures."""

@@ -24,6 +24,7 @@ from pymoo_lineplan.model.plain_data import (
     line_to_data,
 )
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_parts, whole_day
+from pymoo_lineplan.operators.conventions import MoveCount
 from pymoo_lineplan.search.result import FrontBound, OperatorCount, Result, Snapshot, StopReason
 
 FORMAT_VERSION = 3
@@ -55,6 +56,7 @@ class _Account(_Run):
     """All that a result says of its search."""
 
     operators: dict[str, OperatorCount]
+    moves: dict[str, MoveCount] = {}
     front_bound: FrontBound | None
     history: list[_Moment]
 
@@ -71,6 +73,7 @@ def result_to_data(result: Result) -> Data:
         "gap": result.gap,
         "front_bound": result.front_bound and asdict(result.front_bound),
         "operators": {name: count._asdict() for name, count in result.operators.items()},
+        "moves": {name: count._asdict() for name, count in result.moves.items()},
         "objective_names": result.objective_names,
         "references": [
             {"name": point.name, "violations": point.violations}
@@ -111,6 +114,7 @@ def result_from_data(data: Data) -> Result:
             for each in account.history
         ),
         operators=account.operators,
+        moves=account.moves,
         front_bound=account.front_bound,
         objective_names=names,
         **{name: getattr(account, name) for name in _Run.model_fields},

@@ -17,7 +17,7 @@ from pymoo_lineplan.model.line_table import LineTable, table_of
 from pymoo_lineplan.model.lines import Parts, Plan
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.operators.conventions import Draft, fast_rng
-from pymoo_lineplan.operators.neighbours import neighbours_in
+from pymoo_lineplan.operators.line_source import line_source_of
 from pymoo_lineplan.operators.seat_repair import OtherPeriods, repair_for
 from pymoo_lineplan.operators.whole_day import keeps_the_days_limits, share_lines
 from pymoo_lineplan.problem import LinePlanningProblem
@@ -93,7 +93,7 @@ def repaired(
     if period.allowed.are_all_listed:
         limits = listed_limits(period)
     else:
-        spare = chain(neighbours_in(period).spare_lines, *(others.lines if others else ()))
+        spare = chain(line_source_of(period).spare_lines, *(others.lines if others else ()))
         lines = chain(period.allowed.held, covering_plan(period), *plans, spare)
         limits = LimitTable(LineTable(period, tuple(dict.fromkeys(lines))))
     repair = repair_for(limits, limits.table.frequencies(plans), random_state, others)

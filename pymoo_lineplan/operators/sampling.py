@@ -28,7 +28,7 @@ from pymoo_lineplan.model.waiting import (
     wait_hours,
 )
 from pymoo_lineplan.operators.conventions import Draft, fast_rng
-from pymoo_lineplan.operators.neighbours import neighbours_in
+from pymoo_lineplan.operators.line_source import line_source_of
 from pymoo_lineplan.operators.repair import repaired_days
 from pymoo_lineplan.operators.whole_day import keeps_the_days_limits, scaled_to
 from pymoo_lineplan.problem import LinePlanningProblem
@@ -120,9 +120,9 @@ def _blended_plan(period: Period, random_state: np.random.Generator) -> Draft:
 
 def random_plan(period: Period, random_state: np.random.Generator) -> Draft:
     """Random lines that share a random number of trains, within (7) to (9) if those lines can."""
-    limits, neighbours, step = (
+    limits, source, step = (
         limits_of(period),
-        neighbours_in(period),
+        line_source_of(period),
         limits_of(period).frequencies.step,
     )
     trains = int(
@@ -135,7 +135,7 @@ def random_plan(period: Period, random_state: np.random.Generator) -> Draft:
     for _ in range(10 * count):
         if len(lines) >= count:
             break
-        lines[neighbours.any_line(random_state)] = None
+        lines[source.any_line(random_state)] = None
     _, steps, room = np.array([limits.range_of(line) for line in lines]).T // step
     while (left := trains // step - steps.sum()) > 0 and (steps < room).any():
         shares = random_state.exponential(size=len(lines)) * (steps < room)
@@ -179,10 +179,10 @@ def _candidates(period: Period, random_state: np.random.Generator) -> list[Stops
 
     if (allowed := period.allowed).are_all_listed:
         return some_of(period.allowed.listed, MOST_CANDIDATES)
-    half, neighbours = MOST_CANDIDATES // 2, neighbours_in(period)
+    half, source = MOST_CANDIDATES // 2, line_source_of(period)
     routes = some_of(list(allowed.routes), half)
     typed = [line for route in routes for line in allowed.stopping_lines(route)]
-    return some_of(typed, half) + [neighbours.any_line(random_state) for _ in range(half)]
+    return some_of(typed, half) + [source.any_line(random_state) for _ in range(half)]
 
 
 class _Rises:
@@ -192,8 +192,8 @@ class _Rises:
         period = table.period
         self._table, self._limits = table, LimitTable(table)
         self._helpful = least_helpful_frequency(period.parameters) or 1
-        lost = table.by_pair(table.rides.ticks_lost) / TICKS_PER_HOUR
-        self._riding = np.where(table.serves, lost, np.inf)
+        self._riding = table.rides.ticks_lost / TICKS_PER_HOUR
+        self._passengers = period.demand.ravel()[table.rides.pairs]
         step = limits_of(period).frequencies.step
         self._sizes = np.arange(step, 2 * self._helpful + step, step)
 
@@ -214,13 +214,18 @@ class _Rises:
     def _saved(self, frequencies: Integers) -> Floats:
         """The travel time, for each line and size, were all to find a seat on their best line."""
         table, parameters = self._table, self._table.period.parameters
-        trains = frequencies @ table.serves
-        levels = np.unique(trains[trains < self._helpful])[:, None]
-        passengers = table.serves @ ((trains == levels) * 1.0 * table.demand).T
+        rows, pairs, lines = table.rides.rows, table.rides.pairs, len(table.lines)
+        trains = np.bincount(pairs, frequencies[rows])[pairs].astype(np.int64)
+        is_short = (trains < self._helpful) & (self._passengers > 0)
+        levels, level = np.unique(trains[is_short], return_inverse=True)
+        cells, levels = rows[is_short] * len(levels) + level, levels[:, None]
+        passengers = np.bincount(cells, self._passengers[is_short], lines * len(levels))
         shorter = wait_hours(levels, parameters) - wait_hours(levels + self._sizes, parameters)
-        waiting = parameters.waiting_weight * passengers @ shorter
-        quickest = np.where(trains > 0, self._riding[frequencies > 0].min(0, initial=np.inf), 0)
-        riding = parameters.in_vehicle_weight * (quickest - self._riding).clip(0) @ table.demand
+        waiting = parameters.waiting_weight * passengers.reshape(lines, len(levels)) @ shorter
+        quickest, runs = np.full(table.period.demand.size, np.inf), frequencies[rows] > 0
+        np.minimum.at(quickest, pairs[runs], self._riding[runs])
+        quicker = (np.where(trains > 0, quickest[pairs], 0) - self._riding).clip(0)
+        riding = parameters.in_vehicle_weight * np.bincount(rows, quicker * self._passengers, lines)
         return (waiting + riding[:, None]) * (waiting > 0)
 
     def _fits(self, frequencies: Integers) -> Booleans:

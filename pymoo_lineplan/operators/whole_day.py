@@ -1,14 +1,13 @@
 """How operators treat the periods of a plan together: they keep the same lines all day."""
 
 from collections import Counter
-from collections.abc import Iterable
 from random import Random
 
 import numpy as np
 
 from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
-from pymoo_lineplan.model.lines import Parts, Plan, Stops, run_by, train_of
+from pymoo_lineplan.model.lines import Parts, Plan, Stops, train_of
 from pymoo_lineplan.model.measures import count_lines, part_time_patterns
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.operators.conventions import Draft
@@ -32,32 +31,6 @@ def share_lines(day: Day, parts: list[Draft], rng: Random) -> None:
                     set_trains(period, part, line, 1, rng)
 
 
-def carry_over(day: Day, parts: list[Draft], changed: int, before: Plan, rng: Random) -> None:
-    """Make the change of one period in the others too, in proportion to their trains."""
-    after = parts[changed]
-    lines = (line for line in {**before, **after} if before.get(line) != after.get(line))
-    patterns = list(dict.fromkeys(map(tuple, lines)))
-    for period, part in zip(day.periods, parts, strict=True):
-        if part is after:
-            continue
-        old = dict(part)
-        replaced = [line for pattern in patterns for line in lines_on(pattern, old)]
-        scale = _ratio(patterns, old, before) or _ratio(map(tuple, before), old, before) or 1
-        for pattern in patterns:
-            was, now, own = (lines_on(pattern, plan) for plan in (before, after, old))
-            if was and own and set(was) == set(now):
-                factor = _ratio([pattern], after, before)
-                trains = {line: old[line] * factor for line in own}
-            elif was:
-                trains = {line: after[line] * _ratio([pattern], old, before) for line in now}
-            elif own:
-                continue
-            else:
-                trains = {_like(replaced, line, period): after[line] * scale for line in now}
-            for line in (*own, *trains):
-                set_trains(period, part, line, trains.get(line, 0), rng)
-
-
 def scaled_to(period: Period, plan: Plan, source: Period, rng: Random) -> Draft:
     """The lines of another period's plan, with trains for this one's demand or for its hours."""
     by_demand = period.trains_needed / source.trains_needed
@@ -66,16 +39,6 @@ def scaled_to(period: Period, plan: Plan, source: Period, rng: Random) -> Draft:
     for line, trains in plan.items():
         set_trains(period, part, line, trains * scale, rng)
     return part
-
-
-def switch_part_of_the_day(day: Day, parts: list[Draft], rng: Random) -> None:
-    """A line stops running in one period, or starts to."""
-    if not (lines := [line for part in parts for line in part]):
-        return
-    line, k = rng.choice(lines), rng.randrange(len(day))
-    own = lines_on(tuple(line), parts[k])
-    for each in own or [line]:
-        set_trains(day.periods[k], parts[k], each, 0 if own else 1, rng)
 
 
 def lines_on(pattern: Stops, part: Plan) -> list[Stops]:
@@ -96,19 +59,6 @@ def set_trains(period: Period, part: Draft, line: Stops, trains: float, rng: Ran
 def _surplus_part_time(day: Day, parts: Parts) -> int:
     most = day.caps.caps.get("part_time_lines")
     return 0 if most is None else max(len(part_time_patterns(parts)) - int(most), 0)
-
-
-def _ratio(patterns: Iterable[Stops], plan: Plan, other: Plan) -> float:
-    """Of their trains on these patterns; 0 if either has none."""
-    chosen = set(patterns)
-    own, others = (sum(n for s, n in each.items() if tuple(s) in chosen) for each in (plan, other))
-    return others and own / others
-
-
-def _like(replaced: list[Stops], line: Stops, period: Period) -> Stops:
-    """A new line takes the type of train of those that it replaces, if it may."""
-    typed = (run_by(line, train_of(each)) for each in replaced)
-    return next((each for each in typed if each in period.allowed), line)
 
 
 def _merge_types(day: Day, parts: list[Draft], rng: Random) -> bool:

@@ -11,7 +11,7 @@ from pymoo.core.population import Population
 
 from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.operators.conventions import MADE_BY, OperatorKind
+from pymoo_lineplan.operators.conventions import MADE_BY, MoveCount, OperatorKind
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
@@ -44,7 +44,7 @@ class Recorder(Evaluator):
         self._arrivals = array("d")
         self.must_stop: Callable[[], bool] = never
         self.after_chunk: Callable[[], None] | None = None
-        self.estimates = 0
+        self.moves: dict[str, MoveCount] = {}
         self.least_violation: tuple[float, Any] = (np.inf, None)
         self._outcomes: Counter[tuple[int, bool, bool]] = Counter()
         self._chunk = 1
@@ -57,6 +57,10 @@ class Recorder(Evaluator):
     def arrivals(self) -> Floats:
         """For each plan that ever joined the front: its evaluation, the seconds, its objectives."""
         return np.reshape(self._arrivals.tolist(), (-1, 2 + len(self.front.columns)))
+
+    @property
+    def estimates(self) -> int:
+        return sum(k.tried for name, k in self.moves.items() if name.startswith("local_search"))
 
     @property
     def share_spent(self) -> float:
@@ -76,7 +80,7 @@ class Recorder(Evaluator):
         plans = list(pop) if isinstance(pop, Population) else [pop]
         waiting = [individual for individual in plans if "F" not in individual.evaluated]
         while waiting:
-            self._halt_if_due(heeds_the_clock=self.n_eval >= FIRST_PLANS)
+            self.halt_if_due(heeds_the_clock=self.n_eval >= FIRST_PLANS)
             started = self.clock.elapsed
             size = self._chunk
             if self.budget.evaluations is not None:
@@ -98,11 +102,6 @@ class Recorder(Evaluator):
             self.history.append(self.snapshot())
         return pop
 
-    def note_estimates(self, count: int) -> None:
-        """For a local search to call often, between its evaluations. It may raise `Halt` too."""
-        self.estimates += count
-        self._halt_if_due()
-
     def snapshot(self) -> Snapshot:
         return Snapshot(self.n_eval, self.clock.elapsed, self.front.objectives)
 
@@ -117,7 +116,8 @@ class Recorder(Evaluator):
                 counts[f"{kind}: {name}"] = OperatorCount(*totals.tolist())
         return counts
 
-    def _halt_if_due(self, heeds_the_clock: bool = True) -> None:
+    def halt_if_due(self, heeds_the_clock: bool = True) -> None:
+        """Raises `Halt` if the run is to end. A local search calls it often, from any thread."""
         if self.must_stop():
             raise Halt("interrupted")
         if reason := self.budget.spent(self.n_eval, self._seconds_taken * heeds_the_clock):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, best_value
 from pymoo_lineplan.model.scored_plan import ScoredPlan
+from pymoo_lineplan.operators.conventions import MoveCount
 
 StopReason = Literal["evaluations", "seconds", "converged", "exhausted", "solved", "interrupted"]
 
@@ -85,6 +86,7 @@ class Result:
         proven: From `solve_exact`: the plan is optimal over every allowed line.
         covers_all_lines: False if `bound` holds only for some of the allowed patterns.
         estimates: The plans that the local search judged without an assignment.
+        moves: Counts by move, with keys such as `mutation: add` and `local_search: add`.
     """
 
     case: Case
@@ -105,6 +107,7 @@ class Result:
     versions: Mapping[str, str] = field(default_factory=installed_versions)
     objective_names: tuple[str, ...] = DEFAULT_OBJECTIVES
     estimates: int = 0
+    moves: Mapping[str, MoveCount] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Result for {self.case.name!r}: {len(self.front):,} plans, {self.stopped}>"

@@ -254,6 +254,7 @@ class Search:
             operators=self.operator_counts(),
             objective_names=self.settings.objectives,
             estimates=recorder.estimates,
+            moves=dict(sorted(recorder.moves.items())),
         )
 
     def _front(self) -> tuple[ScoredPlan, ...]:

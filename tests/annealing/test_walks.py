@@ -1,6 +1,9 @@
-"""The compiled walk, against brute force and against the model's own definitions."""
+"""The compiled walks, against brute force and against the model's own definitions."""
 
+from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations
+from unittest.mock import patch
 
 import numba
 import numpy as np
@@ -8,146 +11,261 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_lineplan import Case, Line, PatternRules, evaluate, generate_case
+from pymoo_lineplan import Case, InputError, PatternRules, evaluate
 from pymoo_lineplan.annealing.aims import Aim
-from pymoo_lineplan.annealing.annealer import Annealer
-from pymoo_lineplan.annealing.episode import Episode
-from pymoo_lineplan.annealing.kernel.anneal import anneal
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
-from tests.railways import KINDS_OF_LIMIT, random_railway
+from pymoo_lineplan.annealing.annealer import annealer_for
+from pymoo_lineplan.annealing.effort import suits_prices
+from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.state import KEPT, NOW
+from pymoo_lineplan.annealing.priced import PricedEpisode
+from pymoo_lineplan.annealing.routed import RoutedEpisode, new_estimate
+from pymoo_lineplan.model import allowed_lines
+from pymoo_lineplan.model.covering import covering_plan
+from pymoo_lineplan.model.default_limits import limits_of
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
+from tests.railways import KINDS_OF_LIMIT, ROUNDS, random_network, random_railway
 
-pytestmark = pytest.mark.kernel
+pytestmark = [pytest.mark.kernel, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 SEEDS = st.integers(0, 10**6)
 # Plain Python is a thousand times slower, so it gets a sample of each test.
 IS_COMPILED = not numba.config.DISABLE_JIT
 TRAVEL_TIME = np.array([0.0, 1.0])
+BY_PASSENGERS = "empty_seat_hours", "travel_time_hours"
 
 
-def hot_walk(case, start, seed, objectives=DEFAULT_OBJECTIVES, stages=30):
-    """The plans of a walk that accepts almost any move, each with the sums that it kept."""
-    annealer = Annealer(case.period, objectives)
-    weights = annealer.weights_for(np.ones(len(objectives)), 1.0, 1.0)[0]
-    walk = annealer.state_of(start, seed)
+def no_check():
+    pass
+
+
+def episode_of(
+    kind, case, parts, weights, value=1.0, seed=0, heat=0.0, moves=1, objectives=DEFAULT_OBJECTIVES
+):
+    odds = annealer_for(case.day, objectives).editor.odds(dict.fromkeys(constants.MOVES, 1))
+    return kind(case.day, objectives, Aim(parts, weights, value), odds, seed, heat, moves)
+
+
+def any_railway(seed):
+    """Some of everything that the model can state. It may have no feasible plan."""
+    rng = np.random.default_rng(seed)
+    count, is_corridor = int(rng.integers(4, 10)), rng.random() < 0.25
+
+    def maybe(chance=0.3, **keys):
+        return keys if rng.random() < chance else {}
+
+    def demand():
+        return rng.integers(0, 60, (count, count)) * (rng.random((count, count)) < 0.7)
+
+    sections = [(k - 1 if is_corridor else int(rng.integers(k)), k) for k in range(1, count)]
+    others = [ends for ends in combinations(range(count), 2) if ends not in sections]
+    sections += [
+        others[k] for k in rng.permutation(len(others))[: 0 if is_corridor else rng.integers(3)]
+    ]
+    waits = ["paper", "strategies"]
+    late = {
+        "hours": 4,
+        "demand": demand(),
+        "weight": 2,
+        "max_occupancy": 0.5,
+        "waiting": rng.choice(waits),
+    }
+    given = maybe(periods={"peak": {"hours": 2, "demand": demand()}, "late": late})
+    given = given or {"demand": demand(), "period_hours": 3}
+    given |= maybe(
+        0.5, trains={"a": {"cars": 2}, "b": {"cars": 3, "run_factor": 1.25, "max_occupancy": 1.5}}
+    )
+    given |= (
+        maybe(0.2, section_trains=[*[None] * (len(sections) - 1), "a"]) if "trains" in given else {}
+    )
+    given |= (
+        maybe(0.2, station_trains=[None, "b", *[None] * (count - 2)]) if "trains" in given else {}
+    )
+    turns = [(a, b, d) for a, b in sections for c, d in sections if b == c and a != d]
+    given |= maybe(0.2, junctions=turns[:1]) | maybe(trains_per_hour=[1, 2, 3, 6, 10, 20])
+    given |= maybe(roster="by_line") | maybe(interchanges=range(1, count - 1))
+    given |= maybe(section_max_trains_per_hour=30) | maybe(station_min_trains_per_hour=2)
+    given |= maybe(guarantees=[{"from": 0, "to": 2, "min_trains_per_hour": 1, "max_min": 25}])
+    given |= maybe(
+        limits={"cars_in_service": 90, "car_hours": 1500, "part_time_lines": 1, "changes": 900}
+    )
+    given |= {"direction": "forward"} if is_corridor and rng.random() < 0.5 else {}
+    rules = (
+        maybe(max_skipped=int(rng.integers(2)))
+        | maybe(always_stop=(1,))
+        | maybe(0.15, must_run=[(0, 1)])
+    )
+    return Case.from_arrays(
+        sections=sections,
+        # Whole minutes make many chains tie.
+        run_min=rng.integers(3, 9, len(sections))
+        + rng.integers(2) * rng.integers(4, size=len(sections)) / 4,
+        terminals=[k for k in range(count) if k in (0, count - 1) or rng.random() < 0.85],
+        rules=PatternRules(min_stops=2, max_detour=2, **rules),
+        seats=int(rng.choice([60, 10_000])),
+        dwell_min=rng.integers(0, 3, count).tolist(),
+        acceleration_min=0.5,
+        deceleration_min=0.5,
+        change_min=4,
+        turn_min=3,
+        waiting=rng.choice(waits),
+        critical_frequency=int(rng.choice([1, 4])),
+        max_changes=int(rng.integers(4)),
+        max_lines=count + 2,
+        max_trains=150,
+        **given,
+    )
+
+
+def walk(case, seed, stages):
+    """After each few moves at any cost: the plan, and the state and cost that the walk has kept."""
+    start = [
+        {
+            s: max(int(limits_of(each).frequencies.nearest(n)), limits_of(each).usual_range.least)
+            for s, n in covering_plan(each).items()
+        }
+        | {s: limits_of(each).range_of(s).least for s in case.day.allowed.held}
+        for each in case.periods
+    ]
+    names = tuple(MEASURES)
+    episode = episode_of(
+        RoutedEpisode, case, start, np.ones(len(names)), seed=seed, objectives=names
+    )
+    state, weights = episode._new_state(), episode._weights(penalty=1e12)
+    estimate = new_estimate(episode._annealer, len(state.key), 0)
     for _ in range(stages):
-        anneal(annealer.problem, weights, walk, np.array([1e9]), 200 if IS_COMPILED else 12, 1, 0)
-        yield annealer.plan_of(walk), walk.totals[: len(objectives)].copy()
+        cost = episode._walk(state, weights, estimate, np.array([1e8]), 15, no_check)
+        yield episode.plan, state, cost, episode
+
+
+@settings(max_examples=60 * ROUNDS if IS_COMPILED else 3)
+@given(SEEDS, st.booleans())
+def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(seed, is_listed):
+    with patch.object(allowed_lines, "MAX_LISTED_PATTERNS", 300 * is_listed):
+        case = any_railway(seed)
+        if not all(map(covering_plan, case.periods)) or case.day.allowed.held_but_banned:
+            return
+    for parts, state, cost, episode in walk(case, seed, 8 if IS_COMPILED else 2):
+        names, weights = episode._objectives, episode._weights(penalty=1e12)
+        fresh = episode_of(RoutedEpisode, case, parts, np.ones(len(names)), objectives=names)
+        anew = fresh._new_state()
+        estimate = new_estimate(fresh._annealer, len(anew.key), 0)
+        assert fresh._walk(anew, weights, estimate, np.zeros(1), 0, no_check) == pytest.approx(cost)
+        assert anew.values[NOW] == pytest.approx(state.values[NOW], abs=1e-6)
+        assert anew.totals[NOW] == pytest.approx(state.totals[NOW], abs=1e-6)
+
+        assert all(line in case.day.allowed for part in parts for line in part)
+        score = evaluate(case, case.day.join(parts))
+        if state.violation[NOW]:
+            # Seats are shared out by a rule of thumb, which may miss a way to seat everyone.
+            assert not score.feasible or case.parameters.seats < 100
+            continue
+        assert score.violations == ()
+        for name, value in zip(names, state.values[NOW], strict=True):
+            exact = score.measures[name]
+            if name not in BY_PASSENGERS or case.parameters.seats > 100:
+                assert value == pytest.approx(exact, rel=1e-5, abs=1e-5), name
+            elif name == "travel_time_hours":
+                assert exact * (1 - 1e-5) <= value <= exact * 1.1
+
+
+@pytest.mark.skipif(not IS_COMPILED, reason="too slow as plain Python")
+def test_random_walks_reach_feasible_plans_by_every_move():
+    """Or the test above would show little."""
+    kept, feasible = 0, 0
+    for seed in range(30):
+        with patch.object(allowed_lines, "MAX_LISTED_PATTERNS", 0):
+            case = any_railway(seed)
+            if not all(map(covering_plan, case.periods)):
+                continue
+        *_, (_, state, _, episode) = walk(case, seed, 8)
+        kept, feasible = kept + episode.take_tally()[:, KEPT], feasible + (not state.violation[NOW])
+    assert feasible >= 15 and kept.all()
 
 
 @pytest.mark.parametrize("kind", KINDS_OF_LIMIT)
-def test_a_walk_keeps_every_limit_and_still_moves(kind):
+@pytest.mark.parametrize("episode_type", [PricedEpisode, RoutedEpisode])
+def test_a_hot_walk_keeps_every_limit_and_still_moves(episode_type, kind):
     moved = 0
     for seed in range(4 if IS_COMPILED else 2):
         railway = random_railway(seed, [kind])
+        case, moves = railway.as_case(), 60 if IS_COMPILED else 8
         start = next(
             p for p in railway.plans() if railway.is_within_limits(p) and railway.measures(p)
         )
-        plans = [plan for plan, _ in hot_walk(railway.as_case(), start, seed)]
-        assert all(set(plan) <= set(railway.pool) for plan in plans)
-        assert all(map(railway.is_within_limits, plans))
-        moved += any(plan != start for plan in plans)
+        for attempt in range(10 if IS_COMPILED else 2):
+            episode = episode_of(episode_type, case, [start], np.ones(2), 1e9, attempt, moves=moves)
+            episode.cool(moves, no_check)
+            (plan,) = episode.plan
+            assert set(plan) <= set(railway.pool) and railway.is_within_limits(plan)
+            moved += plan != start
     assert moved
 
 
-def branching_railway(rules, **more):
-    """Two types of train, both directions, and too many patterns to list."""
-    rng, stations = np.random.default_rng(0), 26
-    demand = rng.integers(0, 40, (stations, stations)) * (1 - np.eye(stations, dtype=int))
-    if more:  # The rules of these tests leave the branch no train to the first stations.
-        demand[:8, 19:] = demand[19:, :8] = 0
-    sections = [(k - 1 if k != 19 else 8, k) for k in range(1, stations)]
-    return Case.from_arrays(
-        demand,
-        stations=[f"S{k}" for k in range(stations)],
-        sections=[(f"S{a}", f"S{b}") for a, b in sections],
-        run_min=rng.integers(3, 12, len(sections)).tolist(),
-        dwell_min=rng.integers(1, 4, stations).tolist(),
-        terminals=["S0", "S4", "S12", "S18", "S25"],
-        trains={
-            "a": {"seats": 300, "cost_per_hour": 3},
-            "b": {"seats": 500, "run_factor": 1.2, "cost_per_hour": 5},
-        },
-        rules=rules,
-        max_changes=0,
-        **more,
-    )
-
-
-@pytest.mark.parametrize(
-    "rules",
-    [PatternRules(), PatternRules(always_stop=(6, 8), min_stops=5), PatternRules(max_skipped=2)],
-)
-@pytest.mark.parametrize("is_corridor", [True, False])
-def test_made_up_lines_keep_the_rules_and_their_sums_are_the_models(is_corridor, rules):
-    case = replace(generate_case(20), rules=rules) if is_corridor else branching_railway(rules)
-    assert not case.lists_every_line
-    objectives, lines = ("train_hours", "cost"), set()
-    for plan, sums in hot_walk(case, case.covering_plan, 1, objectives, stages=12):
-        score = evaluate(case, plan)
-        assert all(map(case.allows, plan))
-        assert all("seat" in violation for violation in score.violations)
-        assert sums == pytest.approx([score.measures[name] for name in objectives])
-        lines |= set(plan)
-    assert len(lines) > (5 if IS_COMPILED else 2)
-
-
-def test_a_walk_keeps_the_operating_rules():
-    case = branching_railway(
-        PatternRules(),
-        junctions=[("S7", "S8", "S19")],
-        section_trains=[None] * 24 + ["a"],
-        station_trains=[None, None, "b", *[None] * 23],
-        trains_per_hour=[0.5, 1, 2, 4],
-    )
-    start = {Line(range(19), "b"): 72, Line([*range(18, 7, -1), *range(19, 26)], "a"): 72}
-    lines = set()
-    for plan, _ in hot_walk(case, start, 1, ("train_hours", "cost"), stages=12):
-        assert set(plan.values()) <= {9, 18, 36, 72}
-        lines |= set(plan)
-    assert len(lines) > (5 if IS_COMPILED else 2)
-    for line in lines:
-        assert not (min(line) < 8 and max(line) > 18)
-        assert (2 if line.train == "a" else 25) not in line
+@settings(max_examples=25 * ROUNDS if IS_COMPILED else 2)
+@given(SEEDS)
+def test_the_priced_walk_keeps_the_cost_of_a_fresh_one_and_the_rules_of_the_model(seed):
+    for attempt in range(seed, seed + 200):
+        with (
+            patch.object(allowed_lines, "MAX_LISTED_PATTERNS", 300 * (seed % 2)),
+            suppress(InputError),
+        ):
+            case = any_railway(attempt)
+            plain = case.parameters.model_copy(
+                update={"max_changes": 0, "waiting": "paper", "seats": 10_000}
+            )
+            case = replace(case, parameters=plain)
+            if (
+                suits_prices(case.day)
+                and case.covering_plan
+                and evaluate(case, case.covering_plan).feasible
+            ):
+                break
+    episode = episode_of(PricedEpisode, case, [case.covering_plan], np.ones(2), 1e4, seed)
+    episode.prepare()
+    for _ in range(5 if IS_COMPILED else 1):
+        cost = episode._go(np.array([1e6]), 20, 0, 0, no_check)
+        fresh = episode_of(PricedEpisode, case, episode.plan, np.ones(2), 1e4)
+        fresh.prepare()
+        assert fresh._go(np.zeros(1), 0, 0, 0, no_check) == pytest.approx(cost)
+        assert evaluate(case, episode.plan[0]).violations == ()
+        assert all(map(case.allows, episode.plan[0]))
 
 
 @settings(max_examples=12 if IS_COMPILED else 1)
 @given(SEEDS)
-def test_the_estimate_is_the_time_on_board_up_to_its_smoothing(seed):
-    railway = random_railway(seed)
-    annealer = Annealer(railway.as_case().period, DEFAULT_OBJECTIVES)
-    weights, unit = annealer.weights_for(TRAVEL_TIME, 1e-3, 0.0)
-    errors = []
+def test_the_priced_estimate_is_the_travel_time_up_to_its_smoothing(seed):
+    railway, errors = random_railway(seed), []
+    case = railway.as_case()
     for plan in filter(railway.is_within_limits, list(railway.plans())[seed % 7 :: 7]):
         if measures := railway.measures(plan):
-            waiting = sum(
-                n * railway.wait(sum(plan[line] for line, *_ in railway.rides(plan, *pair)))
-                for pair, n in np.ndenumerate(railway.demand)
-                if n
+            episode = episode_of(PricedEpisode, case, [plan], TRAVEL_TIME)
+            unit = episode.prepare()
+            errors.append(
+                measures["travel_time_hours"] - unit * episode._go(np.zeros(1), 0, 300, 0, no_check)
             )
-            walk = annealer.state_of(plan, 0)
-            estimate = unit * anneal(annealer.problem, weights, walk, np.zeros(1), 0, 300, 0)
-            errors.append(measures["travel_time_hours"] - float(waiting) / 60 - estimate)
-    # The estimate leaves out the quickest possible journeys, which are the same in every plan.
-    assert np.ptp(errors or [0]) <= unit * railway.demand.sum() * np.log(8)
+            assert np.ptp(errors) <= unit * railway.demand.sum() * np.log(8)
 
 
 @pytest.mark.parametrize("seed", range(4 if IS_COMPILED else 1))
-def test_cooling_finds_the_best_plan_from_the_worst(seed):
-    railway = random_railway(seed, most_demand=1)
+@pytest.mark.parametrize("kind", [PricedEpisode, RoutedEpisode])
+def test_cooling_finds_the_best_plan_from_the_worst(kind, seed, monkeypatch):
+    railway = random_railway(seed, most_demand=1) if kind is PricedEpisode else random_network(seed)
     values = {
         frozenset(plan.items()): (score["empty_seat_hours"] + score["travel_time_hours"]) / 2
         for plan, score in railway.feasible_plans()
     }
-    worst, annealer = (
-        max(values, key=values.get),
-        Annealer(railway.as_case().period, DEFAULT_OBJECTIVES),
-    )
-    weights, unit = annealer.weights_for(np.full(2, 0.5), 1e-3, 0.001)
-    found = []
+    worst, case, found = max(values, key=values.get), railway.as_case(), []
+    monkeypatch.setattr(constants, "HOTTEST", 3000)
+    monkeypatch.setattr(constants, "SMOOTHING", 1e-4)
+    monkeypatch.setattr(constants, "ROUTED_HOTTEST", 0.3)
+    monkeypatch.setattr(constants, "WARMING", 2)
     for attempt in range(4 if IS_COMPILED else 1):
-        walk, temperatures = annealer.state_of(dict(worst), attempt), np.geomspace(1, 1e-3, 30)
-        anneal(annealer.problem, weights, walk, temperatures * values[worst] / unit, 150, 2, 1)
-        found.append(values.get(frozenset(annealer.plan_of(walk).items()), np.inf))
+        moves = 2500 if IS_COMPILED else 600
+        episode = episode_of(
+            kind, case, [dict(worst)], np.full(2, 0.5), values[worst], attempt, 1, moves
+        )
+        episode.cool(moves, no_check)
+        found.append(values.get(frozenset(episode.plan[0].items()), np.inf))
     assert min(found) == pytest.approx(min(values.values()), rel=0.005)
     assert values[worst] > 1.1 * min(found)
 
@@ -159,7 +277,7 @@ def test_settled_prices_show_a_lack_of_seats(stopping, lacks_seats):
         demand, run_min=[9, 9], seats=100, max_occupancy=1, rules=PatternRules(min_stops=2)
     )
     plan = {(0, 1, 2): stopping, (0, 2): 3}
-    aim, annealer = Aim(plan, TRAVEL_TIME, 500.0), Annealer(case.period, DEFAULT_OBJECTIVES)
-    episode = Episode(annealer, aim, 0.001, 0, lambda estimates: None)
+    episode = episode_of(PricedEpisode, case, [plan], TRAVEL_TIME, 500.0)
+    episode.prepare()
     assert evaluate(case, plan).feasible != lacks_seats
-    assert episode.seems_to_lack_seats() == lacks_seats
+    assert episode.seems_to_lack_seats(no_check) == lacks_seats

@@ -166,9 +166,11 @@ def test_runs_stored_in_format_2_are_found_and_read(bench, released_versions):
     """The files stand for users' studies: never write them again."""
     stored = STORED.with_name("format-2")
     shutil.copytree(stored / "runs", bench.folder / "runs")
+    told = []
     assert (
-        bench(as_it_began(load_study(stored / "study.toml"), bench.folder, pytest.fail)).made == []
+        bench(as_it_began(load_study(stored / "study.toml"), bench.folder, told.append)).made == []
     )
+    assert "goes on without it on 'case'" in told[0]
     assert bench.rows() == list(csv.DictReader((stored / "runs.csv").read_text().splitlines()))
 
 

@@ -90,8 +90,10 @@ AS_IT_SAYS = {
     "drop": lambda plan, on, off: len(off) == 1 and not on,
     "move": lambda plan, on, off: on.keys() <= plan.keys() and is_one_transfer(on, off),
     "swap": lambda plan, on, off: len(off) == 1 >= len(on) and off.items() <= plan.items(),
-    "split": lambda plan, on, off: len(off) == 1 >= len(on) and on.total() <= off.total(),
-    # Where two lines cannot trade, trains move.
+    # To make room, a line may close.
+    "split": lambda plan, on, off: (
+        len(off) <= 2 >= len(on.keys() & plan) + 1 and on.total() <= off.total()
+    ),
     "trade": lambda plan, on, off: len(off) <= 2 >= len(on) and on.total() <= off.total(),
 }
 

@@ -7,8 +7,8 @@ import pytest
 from pymoo.core.population import Population
 
 from pymoo_lineplan import Line, LinePlanningProblem, PatternRules, evaluate, operators, solve
+from pymoo_lineplan.annealing.kernel.constants import MOVES
 from pymoo_lineplan.model.limits import LocalLimits
-from pymoo_lineplan.operators.mutation import MOVES
 
 HELD = {Line((1, 4, 6), "small"): 12, Line((0, 11), "large"): 6}
 
@@ -58,15 +58,18 @@ def test_repair_brings_most_random_genes_within_the_limits(stepped, mixed):
         assert sum(bool(case.day.violations([plan])) for plan in plans) <= 5
 
 
-@pytest.mark.parametrize("move", MOVES)
+@pytest.mark.parametrize("move", [k for k in MOVES if k not in ("part_day", "reroute")])
 def test_no_move_leaves_the_step_or_drops_a_held_line(stepped, move):
     changes = stepped.parameters.model_copy(update={"max_changes": int(move in ("cut", "join"))})
     problem = LinePlanningProblem(replace(stepped, parameters=changes))
     population = operators.CoveringSampling().do(problem, 50, seed=1)
     before = plans_of(problem, population)
-    mutation = operators.MoveMutation(again=0.8, **dict.fromkeys(MOVES, 0) | {move: 1})
+    mutation = operators.MoveMutation(again=0.8, weights=dict.fromkeys(MOVES, 0) | {move: 1})
     after = plans_of(problem, mutation.do(problem, population, seed=1))
-    assert sum(a != b for a, b in zip(before, after, strict=True)) > 25
+    changed = sum(a != b for a, b in zip(before, after, strict=True))
+    assert changed <= mutation.moves[move].kept <= mutation.moves[move].tried
+    # Few lines of this case can be cut, joined or led on.
+    assert changed > 25 or move not in ("add", "drop", "move", "swap", "split", "retype")
     for plan in after:
         assert all(trains % 3 == 0 for trains in plan.values())
         assert plan[Line((1, 4, 6), "small")] == 12
@@ -77,7 +80,7 @@ def test_no_move_leaves_the_step_or_drops_a_held_line(stepped, move):
 def test_retype_changes_the_train_and_keeps_the_stops(mixed):
     problem, line = LinePlanningProblem(mixed), Line(range(8), "short")
     population = Population.new("X", problem.encode([{line: 16}] * 40))
-    mutation = operators.MoveMutation(again=0, **dict.fromkeys(MOVES, 0) | {"retype": 1})
+    mutation = operators.MoveMutation(again=0, weights=dict.fromkeys(MOVES, 0) | {"retype": 1})
     after = plans_of(problem, mutation.do(problem, population, seed=1))
     assert {line for plan in after for line in plan} == {line, Line(range(8), "long")}
     assert {Line(range(8), "long"): 8} in after

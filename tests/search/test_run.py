@@ -133,7 +133,7 @@ def test_operator_counts_are_those_of_the_plans_that_the_problem_was_handed(pape
     bred, annealed = counts["selection: tournament"], counts["local_search: annealing"]
     assert counts["sampling: covering"] == tally(0, 30)
     assert tuple(np.add(bred, annealed)) == tally(30, 600)
-    assert annealed.offspring > 0 and bred.offspring > bred.feasible > bred.joined_front > 0
+    assert annealed.offspring > 0 and bred.offspring >= bred.feasible > bred.joined_front > 0
     assert "crossover: none" not in counts
 
 

@@ -1,72 +1,90 @@
-"""The Metropolis loop."""
+"""The Metropolis loop, which is the same for each estimate.
+
+At a temperature T, a move that adds Δ to the estimated cost is kept with the chance exp(−Δ / T)
+(Kirkpatrick, Gelatt and Vecchi, 1983). The lot is drawn first. That gives a *ceiling* for the new
+cost, so an estimate can give up as soon as it sees that a move will not stay under it.
+"""
+
+from typing import Any
 
 import numpy as np
 
-from pymoo_lineplan.annealing.kernel.limits import is_lawful
-from pymoo_lineplan.annealing.kernel.lines import identify, lay_out
-from pymoo_lineplan.annealing.kernel.moves import propose
-from pymoo_lineplan.annealing.kernel.prices import settle
-from pymoo_lineplan.annealing.kernel.smoothing import dual_value, sum_weights
+from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.limits import count_move, keep_totals, recount
+from pymoo_lineplan.annealing.kernel.lines import draft_whole_plan, is_lawful, keep, load
+from pymoo_lineplan.annealing.kernel.moves import draw_move, propose
 from pymoo_lineplan.annealing.kernel.state import (
-    ESTIMATES,
-    TRAINS,
-    Problem,
+    AFTER,
+    KEPT,
+    NEVER,
+    NOW,
+    RUNNING,
+    TRIED,
+    Plans,
+    Rules,
     State,
+    Sums,
     Weights,
+    store,
     uniform,
 )
-from pymoo_lineplan.annealing.kernel.trial import NEVER, count_trains, keep_prices, try_move
-from pymoo_lineplan.compilation import by_reference, compiled, entry_point
+from pymoo_lineplan.compilation import compiled
 from pymoo_lineplan.model.arrays import Floats
 
 
-@entry_point
-def anneal(
-    problem_arrays: Problem,
-    weight_arrays: Weights,
-    state_arrays: State,
-    temperatures: Floats,
-    moves: int,
-    price_rounds: int,
-    checks: int,
-) -> float:
-    """At each temperature, settle the prices for `price_rounds` rounds and then draw `moves` moves.
+def metropolis(estimate_afresh: Any, try_move: Any, after_move: Any) -> Any:
+    """The loop for the estimate that these three compiled functions make up.
 
-    A move that passes is tested for `checks` rounds more. A new state has only its slots' stops,
-    types and trains, and zeros elsewhere. Returns the smoothed cost of riding.
+    Args:
+        estimate_afresh: Returns the cost of the plan, which `trial` lists too.
+        try_move: Returns the cost of the trial plan if it is under a ceiling, and else `NEVER`.
+        after_move: Is called for each plan that the walk comes to.
     """
-    problem, weights, state = (
-        by_reference(problem_arrays),
-        by_reference(weight_arrays),
-        by_reference(state_arrays),
-    )
-    _take_in_new_lines(problem, weights, state)
-    cost = 0.0
-    for temperature in temperatures:
-        sum_weights(problem, state)
-        settle(problem, weights, state, price_rounds)
-        keep_prices(state)
-        cost = dual_value(problem, state)
-        for _ in range(moves):
-            if propose(problem, weights, state) and is_lawful(problem, state):
-                state.counts[ESTIMATES] += 1
-                after = try_move(
-                    problem,
-                    weights,
-                    state,
-                    cost - temperature * np.log(1.0 - uniform(state)),
-                    checks,
-                )
-                cost = after if after < NEVER else cost
-    return cost
 
+    def anneal(
+        rules: Rules,
+        sums: Sums,
+        weights: Weights,
+        state: State,
+        plan: Plans,
+        estimate: Any,
+        temperatures: Floats,
+        moves: int,
+    ) -> float:
+        """At each temperature, estimate so many moves. Returns the cost of where it ends.
 
-@compiled
-def _take_in_new_lines(problem: Problem, weights: Weights, state: State) -> None:
-    for slot in range(len(state.line)):
-        trains = state.line[slot, TRAINS]
-        if trains and not state.calls[slot * problem.directions] and identify(problem, state, slot):
-            lay_out(problem, weights, state, slot, slot)
-            count_trains(problem, weights, state, slot, trains)
-            for column in range(len(state.totals)):
-                state.totals[column] += trains * state.use[slot, column]
+        A new state starts from `plan`, which afterwards holds the last plan.
+        """
+        if not state.counts[RUNNING]:
+            load(rules, state, plan, 0)
+        cost = 0.0
+        for temperature in temperatures:
+            recount(rules, sums, state)
+            draft_whole_plan(state)
+            state.violation[AFTER] = count_move(rules, sums, state)
+            cost = estimate_afresh(rules, sums, weights, state, estimate)
+            keep_totals(state)
+            after_move(state, estimate)
+            left = moves * constants.DRAWS_PER_ESTIMATE
+            while left > 0:
+                move, left = draw_move(state, weights.odds), left - 1
+                if not (propose(rules, state, move, weights.all_day) and is_lawful(rules, state)):
+                    continue
+                state.violation[AFTER] = count_move(rules, sums, state)
+                # Once a plan keeps every limit, so do all after it.
+                if state.violation[AFTER] and not state.violation[NOW]:
+                    continue
+                state.tally[move, TRIED] += 1
+                left -= constants.DRAWS_PER_ESTIMATE
+                ceiling = cost - temperature * np.log(1.0 - uniform(state))
+                after = try_move(rules, sums, weights, state, estimate, ceiling)
+                if after < NEVER:
+                    cost = after
+                    state.tally[move, KEPT] += 1
+                    keep(state)
+                    keep_totals(state)
+                    after_move(state, estimate)
+        store(state, plan, 0)
+        return cost
+
+    return compiled(anneal)

@@ -4,94 +4,156 @@ A pair's passengers spread over its lines by weight: trains × exp(−the ride's
 and prices add up along a line, so a weight is one factor for boarding times one for alighting.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pymoo_lineplan.annealing.kernel.state import (
-    ALIGHTING,
-    BOARDING,
-    PRICE,
-    Problem,
-    State,
-    Weights,
-    seats_of,
-    trains_of,
-    type_of,
-)
 from pymoo_lineplan.compilation import compiled, inlined, unsigned
+from pymoo_lineplan.model.arrays import Floats, Integers
 
 # For a whole run. With its costs on top, exp(price) must still fit a float.
 HIGHEST_PRICE, HIGHEST_COST = 300.0, 300.0
+# The layers of `Priced.prices`: a run's prices so far, and the two factors of a ride's weight.
+PRICE, BOARDING, ALIGHTING = range(3)
+# The cells of `Priced.costs`.
+RIDING, WAITING = range(2)
+
+
+class Priced(NamedTuple):
+    """The estimate for fixed loads. All costs and prices are in units of the smoothing τ."""
+
+    # By origin and destination. A trip's `turning_point` is its station nearest to the first.
+    demand: Floats
+    turning_point: Integers
+    # By station: its first destination with demand and one past the last; its neighbour on the way
+    # to the first station; and all but the first, the furthest from that coming first.
+    wanted: Integers
+    parent: Integers
+    inwards: Integers
+    # By type of train: the passengers allowed on a leg, by number of trains; a passenger's cost of
+    # sitting through each stop and each section; and the factor on the weight of those who board.
+    places: Floats
+    stop_cost: Floats
+    section_cost: Floats
+    boarding: Floats
+    # A passenger's cost of waiting, by the trains that serve the pair.
+    wait_cost: Floats
+    # Zeros, since this estimate adds the passengers' cost as a whole, and not measure by measure.
+    no_riding: Floats
+    directions: int
+    # The overload, summed over the lines, under which prices are good enough to accept a move.
+    tolerance: float
+    # The rounds of settling the prices: at each temperature, and after each move that passes.
+    rounds: int
+    checks: int
+    # By slot. One with no trains is empty.
+    trains: Integers
+    train_type: Integers
+    # By *run*, a slot's line in one direction, and then by its calls. `place` is by station.
+    calls: Integers
+    station: NDArray[np.uint16]
+    place: Integers
+    arrival: Floats
+    prices: Floats
+    # A trend in the first layer of the prices, and where it has brought them.
+    trend: Floats
+    base: Floats
+    # By origin and destination: the weights of all rides, and the trains.
+    weight: Floats
+    frequency: NDArray[np.int32]
+    costs: Floats
+    # To go back to after a move that fails.
+    kept_prices: Floats
+    kept_weight: Floats
+    # Room to work in.
+    captives: Integers
+    groups: Integers
+    scratch: Floats
+
+
+@inlined
+def trains_of(priced: Priced, run: int) -> int:
+    return priced.trains[run >> (priced.directions - 1)]
+
+
+@inlined
+def type_of(priced: Priced, run: int) -> int:
+    return priced.train_type[run >> (priced.directions - 1)]
+
+
+@inlined
+def seats_of(priced: Priced, run: int) -> float:
+    return priced.places[type_of(priced, run), trains_of(priced, run)]
 
 
 @compiled
-def set_factors(problem: Problem, weights: Weights, state: State, run: int) -> None:
-    boarding = weights.boarding[type_of(problem, state, run)]
-    for call in range(state.calls[run]):
-        if state.prices[PRICE, run, call] > HIGHEST_PRICE:
-            state.prices[PRICE, run, call] = HIGHEST_PRICE
-        factor = np.exp(state.arrival[run, call] + state.prices[PRICE, run, call])
-        state.prices[BOARDING, run, call] = factor * boarding[state.station[run, call]]
-        state.prices[ALIGHTING, run, call] = trains_of(problem, state, run) / factor
+def set_factors(priced: Priced, run: int) -> None:
+    boarding = priced.boarding[type_of(priced, run)]
+    for call in range(priced.calls[run]):
+        if priced.prices[PRICE, run, call] > HIGHEST_PRICE:
+            priced.prices[PRICE, run, call] = HIGHEST_PRICE
+        factor = np.exp(priced.arrival[run, call] + priced.prices[PRICE, run, call])
+        priced.prices[BOARDING, run, call] = factor * boarding[priced.station[run, call]]
+        priced.prices[ALIGHTING, run, call] = trains_of(priced, run) / factor
 
 
 @compiled
-def add_weights(state: State, run: int) -> None:
-    station, alighting = state.station[run], state.prices[ALIGHTING, run]
-    for one in range(state.calls[run] - 1):
-        row, boarding = state.weight[station[one]], state.prices[BOARDING, run, one]
-        for other in range(unsigned(one + 1), unsigned(state.calls[run])):
+def add_weights(priced: Priced, run: int) -> None:
+    station, alighting = priced.station[run], priced.prices[ALIGHTING, run]
+    for one in range(priced.calls[run] - 1):
+        row, boarding = priced.weight[station[one]], priced.prices[BOARDING, run, one]
+        for other in range(unsigned(one + 1), unsigned(priced.calls[run])):
             row[station[other]] += boarding * alighting[other]
 
 
 @compiled
-def take_weights(problem: Problem, state: State, run: int) -> None:
+def take_weights(priced: Priced, run: int) -> None:
     """Of a run whose slot has been emptied."""
-    station, alighting = state.station[run], state.prices[ALIGHTING, run]
-    for one in range(state.calls[run] - 1):
-        row, boarding = state.weight[station[one]], state.prices[BOARDING, run, one]
-        for other in range(unsigned(one + 1), unsigned(state.calls[run])):
+    station, alighting = priced.station[run], priced.prices[ALIGHTING, run]
+    for one in range(priced.calls[run] - 1):
+        row, boarding = priced.weight[station[one]], priced.prices[BOARDING, run, one]
+        for other in range(unsigned(one + 1), unsigned(priced.calls[run])):
             own = boarding * alighting[other]
             row[station[other]] -= own
             if row[station[other]] < 1e-6 * own:  # What is left is mostly rounding error.
-                row[station[other]] = _weight_of(problem, state, station[one], station[other])
+                row[station[other]] = _weight_of(priced, station[one], station[other])
 
 
 @inlined
-def _weight_of(problem: Problem, state: State, origin: int, destination: int) -> float:
+def _weight_of(priced: Priced, origin: int, destination: int) -> float:
     weight = 0.0
-    for run in range(len(state.calls)):
-        start, end = state.place[run, origin], state.place[run, destination]
-        if 0 <= start < end and trains_of(problem, state, run):
-            weight += state.prices[BOARDING, run, start] * state.prices[ALIGHTING, run, end]
+    for run in range(len(priced.calls)):
+        start, end = priced.place[run, origin], priced.place[run, destination]
+        if 0 <= start < end and trains_of(priced, run):
+            weight += priced.prices[BOARDING, run, start] * priced.prices[ALIGHTING, run, end]
     return weight
 
 
 @compiled
-def sum_weights(problem: Problem, state: State) -> None:
+def sum_weights(priced: Priced) -> None:
     """Afresh, without the rounding errors of many changes."""
-    for origin in range(len(state.weight)):
-        for destination in range(len(state.weight)):
-            state.weight[origin, destination] = 0.0
-    for run in range(len(state.calls)):
-        if trains_of(problem, state, run):
-            add_weights(state, run)
+    for origin in range(len(priced.weight)):
+        for destination in range(len(priced.weight)):
+            priced.weight[origin, destination] = 0.0
+    for run in range(len(priced.calls)):
+        if trains_of(priced, run):
+            add_weights(priced, run)
 
 
 @compiled
-def dual_value(problem: Problem, state: State) -> float:
+def dual_value(priced: Priced) -> float:
     """At any prices a floor under the smoothed cost of riding, and at the best ones that cost."""
     value = 0.0
-    for origin in range(len(problem.demand)):
-        demand, weight = problem.demand[origin], state.weight[origin]
+    for origin in range(len(priced.demand)):
+        demand, weight = priced.demand[origin], priced.weight[origin]
         for destination in range(
-            unsigned(problem.wanted[origin, 0]), unsigned(problem.wanted[origin, 1])
+            unsigned(priced.wanted[origin, 0]), unsigned(priced.wanted[origin, 1])
         ):
             value -= demand[destination] * _log(weight[destination])
-    for run in range(len(state.calls)):
-        if trains_of(problem, state, run):
-            value -= seats_of(problem, state, run) * state.prices[PRICE, run, state.calls[run] - 1]
+    for run in range(len(priced.calls)):
+        if trains_of(priced, run):
+            value -= seats_of(priced, run) * priced.prices[PRICE, run, priced.calls[run] - 1]
     return value
 
 

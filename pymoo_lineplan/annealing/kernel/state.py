@@ -1,8 +1,8 @@
 """What the compiled loops know of a case, and the plan that they work on.
 
-Stations are numbered depth first from one end of the railway. So those beyond a section have
-consecutive numbers, and a section can bear the number of its further station. All costs and prices
-are in units of the smoothing τ.
+A *slot* holds one stop pattern, with its trains and its type of train in each period. A move names
+the slots that it takes out of the plan, and *drafts* their successors in spare slots. Nothing
+changes until the move is kept, so one that fails needs no undoing.
 """
 
 from typing import NamedTuple
@@ -10,157 +10,208 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_lineplan.compilation import inlined, unsigned
+from pymoo_lineplan.compilation import compiled, inlined, unsigned
 from pymoo_lineplan.model.arrays import Floats, Integers
 
 Flags = NDArray[np.uint8]
+Stations = NDArray[np.int16]
 
-# A move replaces at most so many lines, and drafts the new ones in as many spare slots.
-DRAFTS = 3
-# The columns of `State.line`.
-TRAINS, TYPE, KIND, FIRST, LAST = range(5)
-# The layers of `State.prices`: a run's prices so far, and the two factors of a ride's weight.
-PRICE, BOARDING, ALIGHTING = range(3)
-# The cells of `State.counts`.
-OLD, NEW, ESTIMATES = range(3)
+# A move takes out at most so many lines, and drafts at most as many.
+DRAFTS = 6
+# The cost of a move that fails.
+NEVER = 1e30
+# What a line does at a station.
+AVOIDS, PASSES, STOPS = range(3)
+# The bits of `Rules.bans`.
+NO_END, NO_STOP, NO_SKIP = 1, 2, 4
+# The cells of `State.counts`: the lengths of its four lists of slots, and the periods in which the
+# move changes frequencies, as a range.
+RUNNING, TRIAL, OLD, NEW, FIRST_PERIOD, END_PERIOD = range(6)
+# The rows of `State.totals`, `values` and `violation`: for the plan, and as the move would make it.
+NOW, AFTER = range(2)
+# The columns of `State.tally`.
+TRIED, KEPT = range(2)
 
 
-class Problem(NamedTuple):
-    # By origin and destination.
-    demand: Floats
+class Rules(NamedTuple):
+    """The track, and the lines and frequencies that are allowed on it."""
+
+    # By two stations. `section` is -1 unless they are neighbours. A leg that passes stations must
+    # be `is_leg`. The `leg_key`s of a line and its `type_key` add up to its own key.
+    section: Integers
     next_station: Integers
-    sections_between: Integers
-    turning_point: Integers
-    # By station. `wanted` has the first destination with demand, and one past the last.
-    wanted: Integers
-    branch_end: Integers
-    key: Integers
-    terminals: Integers
-    # By type of train. The keys of a line's type and stops add up to its own.
-    capacity: Floats
+    is_leg: Flags
+    leg_key: Integers
+    max_minutes: Floats
+    # The passengers of each pair of stations, added to those before it.
+    trips: Floats
+    # By station. Some allowed line ends at each that `is_terminal`.
+    neighbours: Integers
+    degree: Integers
+    place: Integers
+    is_terminal: Flags
+    # By section.
+    minutes: Floats
+    # By type of train, for lines that are not listed: then by station; and by two sections, which
+    # are the same one where the type may not use it at all.
+    bans: Flags
+    banned_turns: Flags
     type_key: Integers
-    # By type and station: where a line that is not listed may not stop, and where it must.
-    no_stop: Flags
-    no_skip: Flags
-    # By type and number of trains, the passengers allowed on a leg.
-    places: Floats
-    # By number of trains, the next frequency that a line may have; past their end there is none.
+    # By period: the least change of a frequency; the fewest trains that shorten a wait, or 0 if any
+    # do or none; by type, the passengers on a train; and by number of trains, the next lawful.
+    step: Integers
+    helpful: Integers
+    capacity: Floats
     at_least: Integers
     at_most: Integers
-    # A *kind* of line is a listed line, or after those, a type of train on a route open to it.
-    # What one train adds to each objective and then to each limit is its kind's `use`, and on a
-    # line that is not listed also the `stop_use` of each stop between its ends.
-    use: Floats
-    stop_use: Floats
-    least_trains: Integers
-    most_trains: Integers
-    kind_between: Integers
-    lower: Floats
-    upper: Floats
-    # By listed line, in the order of their keys. `similar` begins with the line itself.
-    listed_key: Integers
+    # By period and *kind*, a `FrequencyRange`. Each listed line is a kind, and all others the last.
+    floor: Integers
+    least: Integers
+    most: Integers
+    # By listed line. Its stops end with -1, and `similar` begins with the line itself.
+    listed_stops: Stations
     listed_type: Integers
-    listed_stops: Flags
     similar: Integers
+    # The listed lines' keys in rising order, and whose each is.
+    sorted_keys: Integers
+    key_owner: Integers
     directions: int
-    step: int
     max_lines: int
-    # The rules for lines that are not listed. If there are no such lines, `max_stops` is 0.
+    # For lines that are not listed. If there are no such lines, `max_stops` is 0.
     min_stops: int
     max_stops: int
     max_skipped: int
 
 
+class Sums(NamedTuple):
+    """The measures and limits, as far as they are sums over a period's trains.
+
+    Its *columns* are the measures, then each type's fleet, then the limits. What one train adds to
+    them is a sum of *pieces*: one for each section of its line, and one for each station between
+    its ends, by whether it stops there. A listed line is a single piece.
+    """
+
+    # Each piece's entries, as in a sparse matrix. The pieces of a period and type are its sections,
+    # then its stations if passed, then its stations if stopped at. The listed lines follow.
+    first_entry: Integers
+    column: Integers
+    amount: Floats
+    # By period and column. An excess counts in `unit`s, each about one train.
+    lower: Floats
+    upper: Floats
+    unit: Floats
+    # By guarantee: its period, its column and its two stations; and the ticks that it allows.
+    guarantees: Integers
+    most_ticks: Floats
+    # By type: then by section; by station; and alone. See `Times`.
+    running_ticks: Integers
+    stop_ticks: Integers
+    start_stop_ticks: Integers
+    # By limit on a fleet that is rounded: what a train of each type counts, and the most.
+    fleet_rates: Floats
+    fleet_bound: Floats
+    # By measure. `per_train_in_service` has a column for each type.
+    per_train_in_service: Floats
+    per_line: Floats
+    per_part_time_line: Floats
+    cap: Floats
+    cap_unit: Floats
+    period_weight: Floats
+    rounds_each_line: bool
+
+
 class Weights(NamedTuple):
-    # By type of train and station: a passenger's cost of sitting through a stop and of a section,
-    # and the factor on the weight of those who board.
-    stop_cost: Floats
-    section_cost: Floats
-    boarding: Floats
-    # A passenger's cost of waiting, by the trains that serve the pair.
-    wait_cost: Floats
-    # The cost of a unit of each objective, and of running a line at all.
-    objectives: Floats
-    line_cost: float
-    # Each sum of `use` costs `pull` × the square of its distance from `target`.
+    """What an episode minimises, and how it draws its moves."""
+
+    # By measure: the cost of a unit. Its part that is a sum over trains also costs `pull` × the
+    # square of its distance from `target`.
+    measures: Floats
     target: Floats
     pull: Floats
-    # The chances of the moves, each added to those before it.
+    # The cost of breaking a limit by one train.
+    penalty: float
+    # The chances of the moves, each added to those before it; and that of a change of frequency
+    # being made in all periods.
     odds: Floats
-    # The overload, summed over the lines, under which prices are good enough to accept a move.
-    tolerance: float
+    all_day: float
 
 
 class State(NamedTuple):
-    # By slot. One with no trains is empty.
-    line: Integers
-    stops: Flags
-    use: Floats
-    # By *run*, a slot's line in one direction, and then by its calls. `place` is by station.
+    """A plan, and the move that is being tried on it."""
+
+    # By slot and period.
+    trains: Integers
+    train_type: Integers
+    kind: Integers
+    # By slot, as a move drafts it: the stations that its line passes, and whether it stops there.
+    length: Integers
+    route: Integers
+    halts: Flags
+    # By slot, as `identify` works it out. `role`, `position` on the route and `call` are then by
+    # station, and `stop` by call.
+    key: Integers
     calls: Integers
-    station: NDArray[np.uint16]
-    place: Integers
-    arrival: Floats
-    prices: Floats
-    # A trend in the first layer of the prices, and where it has brought them.
-    trend: Floats
-    base: Floats
-    # By origin and destination: the weights of all rides, and the trains.
-    weight: Floats
-    frequency: NDArray[np.int32]
-    # The sums of `use`, as they are and as the move would make them.
-    totals: Floats
-    new_totals: Floats
-    # To go back to after a move that fails.
-    kept_prices: Floats
-    kept_weight: Floats
-    # The move: the slots that it empties and their trains; then those that it fills, their
-    # trains, and the slots from which they take their first prices.
+    stop: Integers
+    role: Flags
+    position: Integers
+    call: Integers
+    # Lists of slots: those that run, by key, and those that would after the move; those that the
+    # move takes out, those that it drafts, and the slots that these were drafted from.
+    running: Integers
+    trial: Integers
     old: Integers
-    old_trains: Integers
     new: Integers
-    new_trains: Integers
     donor: Integers
     counts: Integers
-    # Room to work in.
-    captives: Integers
-    groups: Integers
-    scratch: Floats
+    is_running: Flags
+    # By slot, period and column of `Sums`: what its trains add.
+    use: Floats
+    # `NOW` and `AFTER`: by period and column; by measure; and the trains beyond the limits.
+    totals: Floats
+    values: Floats
+    violation: Floats
+    # By move.
+    tally: Integers
     seed: NDArray[np.uint64]
 
 
-@inlined
-def trains_of(problem: Problem, state: State, run: int) -> int:
-    return state.line[run >> (problem.directions - 1), TRAINS]
+class Plans(NamedTuple):
+    """Some plans, as Python hands them over or takes them back. Arrays are by plan and line."""
+
+    # Each line's stops end with -1. A line with no trains in any period is no line.
+    stops: Stations
+    trains: Integers
+    train_type: Integers
+
+
+@compiled
+def store(state: State, plans: Plans, row: int) -> None:
+    """Write the plan into that row."""
+    for number in range(plans.trains.shape[1]):
+        is_line = number < state.counts[RUNNING]
+        slot = state.running[number if is_line else 0]
+        for period in range(plans.trains.shape[2]):
+            plans.trains[row, number, period] = state.trains[slot, period] * is_line
+            plans.train_type[row, number, period] = state.train_type[slot, period]
+        stops = plans.stops[row, number]
+        for call in range(len(stops) if is_line else 0):
+            stops[call] = state.stop[slot, call] if call < state.calls[slot] else -1
 
 
 @inlined
-def type_of(problem: Problem, state: State, run: int) -> int:
-    return state.line[run >> (problem.directions - 1), TYPE]
-
-
-@inlined
-def seats_of(problem: Problem, state: State, run: int) -> float:
-    return problem.places[type_of(problem, state, run), trains_of(problem, state, run)]
-
-
-@inlined
-def difference(state: State, one: int, other: int) -> int:
-    """Between two slots' lines: the stops that only one makes, and 1 if their types differ."""
-    count = int(state.line[one, TYPE] != state.line[other, TYPE])
-    for station in range(state.stops.shape[1]):
-        count += state.stops[one, station] != state.stops[other, station]
-    return count
-
-
-@inlined
-def copy(source: Floats, target: Floats) -> None:
+def copy(source: np.ndarray, target: np.ndarray) -> None:
     one, other = source.flat, target.flat
     for k in range(unsigned(source.size)):
         other[k] = one[k]
 
 
 @inlined
+def fill(row: np.ndarray, value: float) -> None:
+    for k in range(unsigned(len(row))):
+        row[k] = value
+
+
+@compiled
 def uniform(state: State) -> float:
     """From 0 up to but not including 1, by SplitMix64."""
     state.seed[0] += unsigned(0x9E3779B97F4A7C15)
@@ -172,3 +223,9 @@ def uniform(state: State) -> float:
 @inlined
 def below(state: State, limit: int) -> int:
     return int(uniform(state) * limit)
+
+
+@compiled
+def mostly_small(state: State, most: int) -> int:
+    """From 1 to `most`, each doubling as likely as the next."""
+    return int((most + 1.0) ** uniform(state))

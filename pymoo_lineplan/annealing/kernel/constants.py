@@ -1,0 +1,154 @@
+"""Every number that steers the mutation and the local search. None changes a plan's score.
+
+The compiled loops read some of them once, as they are compiled.
+"""
+
+from typing import NamedTuple
+
+
+class Move(NamedTuple):
+    """How often the local search draws it: on a corridor, from a pool, and on a network."""
+
+    corridor: float
+    pool: float
+    network: float
+    does: str
+
+
+MOVES = {
+    "stop": Move(30, 10, 12, "A line makes one stop more, or one fewer"),
+    "shift": Move(15, 3, 3, "A stop of a line moves to a station nearby"),
+    "stretch": Move(0.5, 1, 3, "A line stops at all stations of a stretch, or at none"),
+    "shorten": Move(1.5, 2, 6, "A line ends at an earlier terminal"),
+    "extend": Move(2.5, 2, 8, "A line runs on to a further terminal"),
+    "regrow": Move(0, 2, 8, "A line's last stations give way to others"),
+    "slide": Move(0.5, 1, 4, "A line is shortened at one end and extended at the other"),
+    "reroute": Move(0, 2, 16, "A stretch of a line takes another way round a loop"),
+    "swap": Move(2, 25, 1, "All trains of a line go to a similar line"),
+    "retype": Move(6, 8, 6, "A line gets another type of train"),
+    "add": Move(1.5, 5, 8, "More trains on a line, or a few on one like it"),
+    "drop": Move(1.5, 5, 8, "Fewer trains on a line"),
+    "split": Move(2, 10, 4, "Some trains of a line go to a similar line"),
+    "part_day": Move(2, 2, 2, "A line stops running in one period, or starts to"),
+    "cut": Move(0, 2, 3, "A line becomes two that meet at a terminal"),
+    "open": Move(0, 1, 3, "A new line runs, for a pair drawn by its demand"),
+    "close": Move(0, 1, 1, "A line stops running"),
+    "move": Move(6, 22, 6, "Some trains go from one running line to another"),
+    "merge": Move(1, 2, 1, "All trains of a line go to another running line"),
+    "replace": Move(4, 8, 2, "The same, and some of them on to a line like that one"),
+    "hand_over": Move(15, 5, 4, "A line takes over a stop from another"),
+    "exchange": Move(10, 3, 2, "Two lines exchange their stops along a stretch"),
+    "trade": Move(4, 4, 16, "Two lines exchange all beyond a station"),
+    "join": Move(0, 2, 3, "Two lines become one, end to end"),
+    "take_over": Move(0, 2, 6, "A line gives up an end, and another is led there"),
+}
+
+# Within a move
+# =============
+
+# How often: only the fewest trains that can are moved; `add` opens a line, and `open` closes one;
+# the variant of a `split` is another type; a new type keeps the line's seats, not its trains.
+ONE_STEP_SHARE, NEW_LINE_SHARE, RETYPE_SHARE, SAME_SEATS_SHARE = 0.6, 0.2, 0.25, 0.75
+# Where lines are made up, how often a similar line is a listed one; and how often one stop differs.
+LISTED_SHARE, STOPS_SHARE = 0.1, 0.6
+# How often a line gets just the trains with which its passengers wait less than with one.
+HELPFUL_SHARE = 0.12
+# The chance that a line which grows or shrinks ends at each terminal that it comes to.
+END_HERE = 0.6
+# How often it stops on new track where another line does, and not everywhere.
+MODEL_SHARE = 0.6
+# How often two lines that trade or join do so only with as many trains as both have.
+REMAINDER_SHARE = 0.25
+# In the local search, how often a change of frequency or type is made in all periods.
+ALL_DAY = 0.2
+# Draws in search of a line to exchange with; and of a lawful move of one kind, in a mutation.
+TRIES_TO_MEET, TRIES_OF_A_MUTATION = 9, 5
+# The listed lines that count as similar to each; and the stops that another type counts for.
+SIMILAR_LINES, OTHER_TYPE = 64, 1.25
+
+# Aims
+# ====
+
+# The share of episodes that fill a gap in the front; the episodes until it is half of that; and the
+# plans that a front needs to have gaps.
+GAP_SHARE, EARLY_EPISODES, FEWEST_PLANS = 0.7, 8, 5
+# Weights are stretched by this beyond the simplex and cut back, so that the ends get their turns.
+STRETCH, LEAST_WEIGHT = 0.3, 1e-3
+# An objective is taken to span at least this share of its value, and a gap this share of that span.
+LEAST_SPAN, LEAST_GAP = 0.05, 0.005
+# The share of episodes in a gap that start from the better of its two plans.
+BETTER_START = 0.75
+# How hard a gap draws the plan in: at the gap's edges it costs this share of the gap's width.
+PULL = 0.1
+# How much of the rounding up of a fleet counts in the cost.
+ROUNDED_SHARE = 0.5
+
+# Effort
+# ======
+# Work is counted in estimates, never by the clock, so that a seeded run repeats.
+
+# So many moves that are refused without an estimate count as one.
+DRAWS_PER_ESTIMATE = 20
+# The most estimates in a generation; the share of those in the first; and its fewest children.
+MOVES_PER_GENERATION, FIRST_SHARE, FEWEST_OFFSPRING = 35_000, 0.2, 2
+PRICE_OF_RIDES = 1.35
+PAIRS_PER_GENERATION, EVEN_PAIRS, MOST_RATIO = 1e8, 100, 15
+ROUTED_GROWTH, LEAST_LEAD = 0.1, 1e-5
+# The annealing's work over that of scoring the children: at least this, and 1 at this price.
+LEAST_RATIO, EVEN_PRICE = 0.4, 500
+# Plans with more lines than this are rare on a corridor, whatever `max_lines` allows.
+USUAL_LINES = 24
+# The shortest episode, in evaluations. The longest is so many times that, and more in a long run.
+SHORTEST, LONGEST, GROWTH = 0.6, 20, 0.4
+
+# The priced estimate
+# ===================
+
+# The smoothing τ, as a share of the weighted sum for each passenger.
+SMOOTHING = 0.01
+# The last temperature, as a share of the weighted sum for each stop that a plan could make; and how
+# many times as hot the hottest episode begins.
+COLD, HOTTEST = 0.002, 10.0
+# The rounds of settling the prices: of a new plan, at each temperature, and after each move that
+# mends a plan.
+FIRST_PRICE_ROUNDS, PRICE_ROUNDS, CHECKS = 10, 2, 2
+# After a move, the most steps on the prices of the new lines alone, and then on those of all lines;
+# and the least step that is worth its time.
+OWN_STEPS, SWEEPS, LEAST_STEP = 3, 12, 0.02
+# Newton's step on the prices is damped by this share of the passengers, and goes at most so far.
+DAMPING, LARGEST_STEP = 0.1, 2.0
+# The most lines whose captives are checked together.
+LARGEST_GROUP = 3
+# How often an episode goes on after its plan is found to lack seats, and for how many temperatures.
+MENDS, MENDING_TEMPERATURES = 3, 3
+# Above this price, a plan that seems to lack seats is not scored: to count those who have none can
+# take fifty times as long as to seat them all. For it to seem so, the floor under its cost must
+# climb so many times in a row, and by this for each passenger.
+DOUBTING_PRICE, MAX_RECHECKS, LEAST_CLIMB = 2000, 4, 2e-4
+# The tolerance for overloads loosens with each plan that is feasible by its first mend, and
+# tightens with each that is not.
+LOOSEST, TIGHTEST, LOOSENING, TIGHTENING = 0.02, 0.001, 1.15, 2.0
+
+# The routed estimate
+# ===================
+
+# The last temperature, as a share of the weighted sum for each station; and how many times as hot
+# the hottest episode begins.
+ROUTED_COLD, ROUTED_HOTTEST, WARMING, LEAST_HOT = 0.004, 0.01, 0.9, 2
+# The estimates that take as long as an evaluation; the shortest episode, in estimates for each
+# station; and the most of an episode's work that goes to scoring its finds.
+ROUTED_PRICE, ROUTED_SHORTEST, SCORING_SHARE = 60, 5.0, 0.3
+# The finds that an episode keeps at once.
+FINDS = 48
+# Breaking a limit by one train costs this many trains' share of the weighted sum. A train's load of
+# passengers who have no chain counts as so many trains.
+PENALTY, UNCONNECTED_WEIGHT = 10.0, 20.0
+# How much of a longer chain's time is taken to fill seats, in the first guess at a move's cost.
+DOUBT = 0.5
+# The share of moves that are judged in full whatever that guess; and how fast the margin allowed
+# for the guess follows an error above it, and one below.
+SAMPLED_SHARE, MARGIN_RISE, MARGIN_FALL = 0.02, 0.1, 0.01
+# How often passengers are pushed on to full lines; and the share of what they lose that is sure.
+PUSHES, SURE_REGRET = 1, 0.7
+# How often a move gets the trains that it lacks, if it could bear this share of their cost.
+TOP_UPS, TOP_UP_SHARE = 1, 0.5

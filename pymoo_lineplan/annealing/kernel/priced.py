@@ -1,0 +1,250 @@
+"""The estimate for fixed loads: the smoothed assignment, under prices on the legs.
+
+The floor from prices only rises as they settle, so most moves are refused long before they have.
+"""
+
+from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.anneal import metropolis
+from pymoo_lineplan.annealing.kernel.captives import strands_captives
+from pymoo_lineplan.annealing.kernel.limits import measure
+from pymoo_lineplan.annealing.kernel.prices import reprice, settle, sweep
+from pymoo_lineplan.annealing.kernel.smoothing import (
+    PRICE,
+    RIDING,
+    WAITING,
+    Priced,
+    add_weights,
+    dual_value,
+    set_factors,
+    sum_weights,
+    take_weights,
+)
+from pymoo_lineplan.annealing.kernel.state import (
+    NEVER,
+    NEW,
+    OLD,
+    RUNNING,
+    STOPS,
+    Plans,
+    Rules,
+    State,
+    Sums,
+    Weights,
+    copy,
+)
+from pymoo_lineplan.compilation import by_reference, compiled, entry_point, inlined, unsigned
+from pymoo_lineplan.model.arrays import Floats
+
+# The cost of waiting for no train at all.
+NO_TRAIN = 1e15
+
+
+@compiled
+def _estimate_afresh(
+    rules: Rules, sums: Sums, weights: Weights, state: State, priced: Priced
+) -> float:
+    for slot in state.running[: state.counts[RUNNING]]:
+        if not priced.trains[slot]:
+            _lay_out(rules, state, priced, slot, slot)
+            _count_trains(priced, slot, priced.trains[slot])
+    sum_weights(priced)
+    settle(priced, priced.rounds)
+    _keep_prices(priced)
+    waiting = 0.0
+    for origin in range(len(priced.demand)):
+        for end in range(priced.wanted[origin, 0], priced.wanted[origin, 1]):
+            waiting += priced.demand[origin, end] * priced.wait_cost[priced.frequency[origin, end]]
+    priced.costs[RIDING], priced.costs[WAITING] = dual_value(priced), waiting
+    return priced.costs[RIDING] + waiting + measure(sums, weights, state, priced.no_riding)[0]
+
+
+@compiled
+def _try_move(
+    rules: Rules, sums: Sums, weights: Weights, state: State, priced: Priced, ceiling: float
+) -> float:
+    longer = 0.0
+    for k in range(state.counts[NEW]):
+        _lay_out(rules, state, priced, state.new[k], state.donor[k])
+        longer += _count_trains(priced, state.new[k], priced.trains[state.new[k]])
+    for slot in state.old[: state.counts[OLD]]:
+        priced.trains[slot] = 0
+        longer += _count_trains(priced, slot, -state.trains[slot, 0])
+    rest = priced.costs[WAITING] + longer + measure(sums, weights, state, priced.no_riding)[0]
+
+    if longer < NO_TRAIN / 2:
+        if _is_promising(state, priced, ceiling - rest):
+            riding = _settled_cost(priced, ceiling - rest)
+            if riding < NEVER:
+                riding = _checked_cost(state, priced, riding, ceiling - rest)
+            if riding < NEVER:
+                _keep_prices(priced)
+                priced.costs[RIDING] = riding
+                priced.costs[WAITING] += longer
+                return riding + rest
+            copy(priced.kept_prices, priced.prices)
+        copy(priced.kept_weight, priced.weight)
+    for slot in state.old[: state.counts[OLD]]:
+        priced.trains[slot] = state.trains[slot, 0]
+        _count_trains(priced, slot, priced.trains[slot])
+    for slot in state.new[: state.counts[NEW]]:
+        _count_trains(priced, slot, -priced.trains[slot])
+        priced.trains[slot] = 0
+    return NEVER
+
+
+@inlined
+def _note_nothing(state: State, priced: Priced) -> None:
+    """Unsettled prices can hide a lack of seats, so only an episode's last plan is of use."""
+
+
+_anneal = metropolis(_estimate_afresh, _try_move, _note_nothing)
+
+
+@entry_point
+def anneal_priced(
+    rules: Rules,
+    sums: Sums,
+    weights: Weights,
+    state: State,
+    plan: Plans,
+    estimate: Priced,
+    temperatures: Floats,
+    moves: int,
+) -> float:
+    """`metropolis` on this estimate, whose cost leaves out a constant."""
+    return _anneal(
+        by_reference(rules),
+        by_reference(sums),
+        by_reference(weights),
+        by_reference(state),
+        by_reference(plan),
+        by_reference(estimate),
+        temperatures,
+        moves,
+    )
+
+
+@compiled
+def _lay_out(rules: Rules, state: State, priced: Priced, slot: int, donor: int) -> None:
+    """The runs of an identified line. A line that is its own donor starts with no prices."""
+    priced.trains[slot] = state.trains[slot, 0]
+    priced.train_type[slot] = train = state.train_type[slot, 0]
+    route, last = state.route[slot], state.length[slot] - 1
+    for way in range(priced.directions):
+        run = slot * priced.directions + way
+        for other in range(unsigned(len(priced.demand))):
+            priced.place[run, other], priced.prices[PRICE, run, other] = -1, 0.0
+        calls, clock = 0, 0.0
+        for k in range(last + 1):
+            position = last - k if way else k
+            station = route[position]
+            if k:
+                before = route[position + 1 if way else position - 1]
+                clock += priced.section_cost[train, rules.section[before, station]]
+            if state.halts[slot, position]:
+                priced.station[run, calls], priced.place[run, station] = station, calls
+                priced.arrival[run, calls] = clock
+                clock += priced.stop_cost[train, station]
+                calls += 1
+        priced.calls[run] = calls
+        if donor != slot:
+            _inherit_prices(state, priced, run, donor)
+        set_factors(priced, run)
+
+
+@inlined
+def _inherit_prices(state: State, priced: Priced, run: int, donor: int) -> None:
+    """Between two stops that the donor makes too, a ride starts about as dear as on the donor."""
+    price, shared = priced.prices[PRICE, run], -1
+    for call in range(priced.calls[run]):
+        price[call] = price[call - 1] if call else 0.0
+        if state.role[donor, priced.station[run, call]] != STOPS:
+            continue
+        for other in range(
+            donor * priced.directions, (donor + 1) * priced.directions if shared >= 0 else 0
+        ):
+            start, end = (
+                priced.place[other, priced.station[run, shared]],
+                priced.place[other, priced.station[run, call]],
+            )
+            if start < end:
+                saved = priced.arrival[other, end] - priced.arrival[other, start]
+                saved -= priced.arrival[run, call] - priced.arrival[run, shared]
+                # The donor's leg may have had seats to spare, so a quicker one gets half its gain.
+                due = priced.prices[PRICE, other, end] - priced.prices[PRICE, other, start]
+                due += saved / 2 if saved > 0 else saved
+                for later in range(shared + 1, call + 1 if due > 0 else 0):
+                    price[later] = price[shared] + due * (later - shared) / (call - shared)
+        shared = call
+
+
+@compiled
+def _keep_prices(priced: Priced) -> None:
+    copy(priced.prices, priced.kept_prices)
+    copy(priced.weight, priced.kept_weight)
+
+
+@compiled
+def _count_trains(priced: Priced, slot: int, trains: int) -> float:
+    """Add them to the pairs that the slot's line serves. Returns the change in waiting."""
+    change = 0.0
+    for run in range(slot * priced.directions, (slot + 1) * priced.directions):
+        station = priced.station[run]
+        for one in range(priced.calls[run] - 1):
+            demand, frequency = priced.demand[station[one]], priced.frequency[station[one]]
+            for other in range(unsigned(one + 1), unsigned(priced.calls[run])):
+                before = frequency[station[other]]
+                frequency[station[other]] = after = before + trains
+                longer = priced.wait_cost[unsigned(after)] - priced.wait_cost[unsigned(before)]
+                change += demand[station[other]] * longer
+    return change
+
+
+@inlined
+def _is_promising(state: State, priced: Priced, ceiling: float) -> bool:
+    """At the old lines' prices. Only those of the new lines change."""
+    ways = priced.directions
+    for k in range(state.counts[NEW] * ways):
+        add_weights(priced, state.new[k // ways] * ways + k % ways)
+    for k in range(state.counts[OLD] * ways):
+        take_weights(priced, state.old[k // ways] * ways + k % ways)
+    floor = dual_value(priced)
+    for _ in range(constants.OWN_STEPS):
+        if floor > ceiling:
+            break
+        for k in range(state.counts[NEW] * ways):
+            reprice(priced, state.new[k // ways] * ways + k % ways, constants.LEAST_STEP)
+        before, floor = floor, dual_value(priced)
+        if floor + abs(floor - before) < ceiling:
+            break
+    return floor <= ceiling
+
+
+@inlined
+def _settled_cost(priced: Priced, ceiling: float) -> float:
+    """Once another sweep like the last would leave it under the ceiling."""
+    floor = dual_value(priced)
+    for turn in range(constants.SWEEPS):
+        if turn % 4 == 0:
+            sum_weights(priced)
+        overload = sweep(priced, constants.LEAST_STEP)
+        before, floor = floor, dual_value(priced)
+        if not floor <= ceiling:
+            break
+        if overload < priced.tolerance and floor + abs(floor - before) < ceiling:
+            return floor
+    return NEVER
+
+
+@inlined
+def _checked_cost(state: State, priced: Priced, cost: float, ceiling: float) -> float:
+    """A floor that still climbs after so many more rounds is the sign of a lack of seats."""
+    if strands_captives(state, priced):
+        return NEVER
+    climb = 0.0
+    for _ in range(priced.checks):
+        if cost <= ceiling:
+            settle(priced, 1)
+            before, cost = cost, dual_value(priced)
+            climb = abs(cost - before)
+    return cost if cost + 4 * climb <= ceiling else NEVER

@@ -1,0 +1,313 @@
+"""The estimate for any railway: each trip's cheapest chain, and then its seats.
+
+A move is judged in three steps, each dearer than the last, and most are refused at the first: by
+the cost of all chains, by the measures with free seats, and by those within the seats. One that
+lacks only seats gets more trains, and is judged again.
+"""
+
+from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.anneal import metropolis
+from pymoo_lineplan.annealing.kernel.chains import (
+    CHAINS,
+    MISSING,
+    UNCONNECTED,
+    Routed,
+    count_riders,
+    find_chains,
+    release_rides,
+    set_clock,
+    set_rides,
+    touch,
+)
+from pymoo_lineplan.annealing.kernel.limits import count_move, measure
+from pymoo_lineplan.annealing.kernel.lines import changes_period, is_lawful
+from pymoo_lineplan.annealing.kernel.moves import redraft
+from pymoo_lineplan.annealing.kernel.seats import (
+    ON_BOARD,
+    SEATED,
+    WAITING,
+    relieve,
+    seat_freely,
+    set_shares,
+)
+from pymoo_lineplan.annealing.kernel.state import (
+    AFTER,
+    DRAFTS,
+    NEVER,
+    NEW,
+    NOW,
+    OLD,
+    TRIAL,
+    Plans,
+    Rules,
+    State,
+    Sums,
+    Weights,
+    copy,
+    fill,
+    store,
+    uniform,
+)
+from pymoo_lineplan.compilation import by_reference, compiled, entry_point, inlined, unsigned
+from pymoo_lineplan.model.arrays import Floats
+
+
+@compiled
+def _estimate_afresh(
+    rules: Rules, sums: Sums, weights: Weights, state: State, routed: Routed
+) -> float:
+    cost = _trial_cost(rules, sums, weights, state, routed, NEVER)
+    _keep(routed)
+    return cost
+
+
+@compiled
+def _try_move(
+    rules: Rules, sums: Sums, weights: Weights, state: State, routed: Routed, ceiling: float
+) -> float:
+    for top_ups in range(routed.top_ups + 1):
+        cost = _trial_cost(rules, sums, weights, state, routed, ceiling)
+        if cost <= ceiling:
+            _keep(routed)
+            return cost
+        release_rides(routed, False)
+        if top_ups == routed.top_ups or not _top_up(rules, sums, state, routed):
+            break
+    return NEVER
+
+
+@compiled
+def _note_find(state: State, routed: Routed) -> None:
+    """Keep a feasible plan if no known one is as good. Those that gain least make way."""
+    if state.violation[NOW]:
+        return
+    point, count = routed.real[0], len(routed.objectives)
+    for objective in range(count):
+        point[objective] = 0.0
+        for number in range(state.values.shape[1]):
+            point[objective] += routed.objectives[objective, number] * state.values[NOW, number]
+    gain = NEVER
+    for known in routed.known:
+        gain = min(gain, _lead(point, known))
+        if gain <= 0:
+            return
+    for place in range(len(routed.gain)):
+        if routed.gain[place] and _lead(point, routed.found[place]) <= 0:
+            return
+    weakest = 0
+    for place in range(len(routed.gain)):
+        if routed.gain[place] and _lead(routed.found[place], point[:count]) <= 0:
+            routed.gain[place] = 0.0
+        elif routed.gain[place]:
+            gain = min(gain, _lead(point, routed.found[place]))
+        weakest = place if routed.gain[place] < routed.gain[weakest] else weakest
+    if gain > routed.gain[weakest]:
+        routed.gain[weakest] = gain
+        copy(point[:count], routed.found[weakest])
+        store(state, routed.finds, weakest)
+
+
+_anneal = metropolis(_estimate_afresh, _try_move, _note_find)
+
+
+@entry_point
+def anneal_routed(
+    rules: Rules,
+    sums: Sums,
+    weights: Weights,
+    state: State,
+    plan: Plans,
+    estimate: Routed,
+    temperatures: Floats,
+    moves: int,
+) -> float:
+    """`metropolis` on this estimate."""
+    return _anneal(
+        by_reference(rules),
+        by_reference(sums),
+        by_reference(weights),
+        by_reference(state),
+        by_reference(plan),
+        by_reference(estimate),
+        temperatures,
+        moves,
+    )
+
+
+@compiled
+def _trial_cost(
+    rules: Rules, sums: Sums, weights: Weights, state: State, routed: Routed, ceiling: float
+) -> float:
+    """Or `NEVER`, once it is plainly over the ceiling. A ceiling of `NEVER` asks for all afresh."""
+    copy(routed.riding[NOW], routed.riding[AFTER])
+    copy(routed.by_period[NOW], routed.by_period[AFTER])
+    _lack_nothing(routed)
+    is_strict = ceiling < NEVER and not state.violation[NOW]
+    before, after = routed.by_period[NOW], routed.by_period[AFTER]
+    per_cost, changed = _dot(weights.measures, routed.per_cost), 0
+    # Longer rides fill seats, which the cost of the chains does not show.
+    per_seat = abs(_dot(weights.measures, routed.per_tick_seated))
+    per_tick = _dot(weights.measures, routed.per_tick_on_board)
+    offset = min(per_seat / per_tick, 1.0) if per_tick else 0.0
+
+    ahead = 0.0
+    for period in range(len(after)):
+        for slot in state.trial[: state.counts[TRIAL]]:
+            if ceiling == NEVER or not state.is_running[slot]:
+                set_clock(rules, sums, state, routed, slot, period)
+        if ceiling == NEVER or changes_period(state, period):
+            changed |= 1 << period
+            _route(rules, state, routed, period, ceiling == NEVER)
+            if is_strict and after[period, UNCONNECTED]:
+                return NEVER
+            ahead += _guess(sums, routed, period, per_cost, offset)
+    guess = measure(sums, weights, state, routed.riding[NOW])[0] + ahead
+    if (
+        is_strict
+        and guess - routed.margin[0] > ceiling
+        and uniform(state) > constants.SAMPLED_SHARE
+    ):
+        return NEVER
+
+    top_up = 0.0
+    for period in range(len(after)):
+        if changed >> period & 1:
+            ahead -= _guess(sums, routed, period, per_cost, offset)
+            _ride(rules, state, routed, period)
+            room = ceiling - top_up - ahead + routed.margin[0] * (changed >> period > 1)
+            room -= measure(sums, weights, state, routed.riding[AFTER])[0]
+            per_regret = (
+                sums.period_weight[period] * per_cost * (1 - offset) * constants.SURE_REGRET
+            )
+            most_regret = room / per_regret if is_strict and per_regret else NEVER
+            is_hopeless = is_strict and room < 0
+            after[period, MISSING] = (
+                NEVER if is_hopeless else relieve(rules, state, routed, period, most_regret)
+            )
+            if after[period, MISSING] == NEVER:
+                _lack_nothing(routed)
+                return NEVER
+            _add_up(routed, period)
+            top_up += routed.top_up_share * _price_of_lacking(sums, weights, state, routed, period)
+
+    cost, violation = measure(sums, weights, state, routed.riding[AFTER])
+    if is_strict:
+        rate = constants.MARGIN_RISE if guess - cost > routed.margin[0] else constants.MARGIN_FALL
+        routed.margin[0] += rate * (max(guess - cost, 0.0) - routed.margin[0])
+        if cost + top_up > ceiling:
+            _lack_nothing(routed)
+    for period in range(len(before)):
+        lost = after[period, UNCONNECTED]
+        violation += after[period, MISSING] + (lost > 0)
+        violation += constants.UNCONNECTED_WEIGHT * lost / rules.capacity[period, 0]
+    state.violation[AFTER] += violation
+    if is_strict and violation:
+        return NEVER
+    return cost + weights.penalty * state.violation[AFTER]
+
+
+@inlined
+def _route(rules: Rules, state: State, routed: Routed, period: int, is_afresh: bool) -> None:
+    for slot in state.trial[: state.counts[TRIAL]]:
+        if is_afresh or not state.is_running[slot]:
+            touch(state, routed, slot, period)
+    for slot in state.old[: state.counts[OLD]]:
+        touch(state, routed, slot, period)
+    if is_afresh:
+        fill(routed.is_touched[period], 1)
+    set_rides(rules, state, routed, period)
+    after = routed.by_period[AFTER, period]
+    after[CHAINS], after[UNCONNECTED] = find_chains(routed, period)
+
+
+@compiled
+def _guess(sums: Sums, routed: Routed, period: int, per_cost: float, offset: float) -> float:
+    """What the period's passengers will add to the cost, on the low side, by their chains alone."""
+    more = routed.by_period[AFTER, period, CHAINS] - routed.by_period[NOW, period, CHAINS]
+    return sums.period_weight[period] * per_cost * (more - routed.doubt * offset * max(more, 0.0))
+
+
+@inlined
+def _ride(rules: Rules, state: State, routed: Routed, period: int) -> None:
+    for station in range(routed.row.shape[1]):
+        if routed.is_touched[period, station]:
+            set_shares(rules, state, routed, period, station)
+    count_riders(routed, period)
+    seat_freely(rules, state, routed, period)
+    _add_up(routed, period)
+
+
+@compiled
+def _add_up(routed: Routed, period: int) -> None:
+    for number in range(len(routed.per_cost)):
+        routed.riding[AFTER, period, number] = (
+            routed.times[SEATED] * routed.per_tick_seated[number]
+            + routed.times[ON_BOARD] * routed.per_tick_on_board[number]
+            + routed.times[WAITING] * routed.per_minute_waiting[period, number]
+            + _dot(routed.per_change[number], routed.changes)
+        )
+
+
+@inlined
+def _price_of_lacking(
+    sums: Sums, weights: Weights, state: State, routed: Routed, period: int
+) -> float:
+    price = 0.0
+    for slot in state.trial[: state.counts[TRIAL]]:
+        if routed.lacking[period, slot]:
+            per_train = _dot(weights.measures, state.use[slot, period]) / state.trains[slot, period]
+            price += sums.period_weight[period] * per_train * routed.lacking[period, slot]
+    return price
+
+
+@inlined
+def _top_up(rules: Rules, sums: Sums, state: State, routed: Routed) -> bool:
+    """Add the trains that lines lack to the move. Returns whether it can be tried again."""
+    has_grown = False
+    for slot in state.trial[: state.counts[TRIAL]]:
+        draft = -1 if state.is_running[slot] else slot
+        for period in range(len(routed.lacking)):
+            trains = state.trains[slot, period] + routed.lacking[period, slot]
+            if not routed.lacking[period, slot]:
+                continue
+            is_full = draft < 0 and max(state.counts[OLD], state.counts[NEW]) == DRAFTS
+            if is_full or trains > rules.most[period, state.kind[slot, period]]:
+                if not state.violation[NOW]:
+                    return False
+                continue
+            draft = redraft(state, slot) if draft < 0 else draft
+            state.trains[draft, period], has_grown = rules.at_least[period, trains], True
+    if not (has_grown and is_lawful(rules, state)):
+        return False
+    state.violation[AFTER] = count_move(rules, sums, state)
+    return state.violation[NOW] > 0 or not state.violation[AFTER]
+
+
+@compiled
+def _keep(routed: Routed) -> None:
+    release_rides(routed, True)
+    copy(routed.riding[AFTER], routed.riding[NOW])
+    copy(routed.by_period[AFTER], routed.by_period[NOW])
+
+
+@compiled
+def _lack_nothing(routed: Routed) -> None:
+    for lacking in routed.lacking:
+        fill(lacking, 0)
+
+
+@inlined
+def _lead(point: Floats, other: Floats) -> float:
+    """By how much the point is better than the other, in the objective where it is most so."""
+    lead = -NEVER
+    for objective in range(unsigned(len(other))):
+        lead = max(lead, other[objective] - point[objective])
+    return lead
+
+
+@compiled
+def _dot(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for k in range(unsigned(len(one))):
+        total += one[k] * other[k]
+    return total
