@@ -18,9 +18,10 @@ POLL_SECONDS = 0.05
 class Limit(NamedTuple):
     deadline: float = math.inf
     must_stop: Callable[[], bool] | None = None
+    timer: Callable[[], float] = time.monotonic
 
     def is_reached(self) -> bool:
-        return time.monotonic() >= self.deadline or bool(self.must_stop and self.must_stop())
+        return self.timer() >= self.deadline or bool(self.must_stop and self.must_stop())
 
 
 _NO_LIMIT = Limit()
@@ -28,9 +29,14 @@ limit_in_force = ContextVar("limit", default=_NO_LIMIT)
 
 
 @contextmanager
-def time_limit(seconds: float, must_stop: Callable[[], bool] | None = None) -> Iterator[None]:
+def time_limit(
+    seconds: float,
+    must_stop: Callable[[], bool] | None = None,
+    timer: Callable[[], float] | None = None,
+) -> Iterator[None]:
     """For this thread's assignments and repairs meanwhile. Any thread may ask `must_stop`."""
-    before = limit_in_force.set(Limit(time.monotonic() + seconds, must_stop))
+    timer = timer or time.monotonic
+    before = limit_in_force.set(Limit(timer() + seconds, must_stop, timer))
     try:
         yield
     finally:
@@ -45,7 +51,8 @@ def heed_the_limit() -> None:
 
 def seconds_left() -> float:
     heed_the_limit()
-    return max(limit_in_force.get().deadline - time.monotonic(), 0.0)
+    limit = limit_in_force.get()
+    return max(limit.deadline - limit.timer(), 0.0)
 
 
 @contextmanager

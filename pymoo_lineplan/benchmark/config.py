@@ -41,6 +41,11 @@ class Study:
     bound_seconds: float
     control: str | None
     targets: tuple[float, ...] = ()
+    cpu_seconds: float | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return bool(self.seconds or self.cpu_seconds)
 
     @property
     def seeks_one_plan(self) -> bool:
@@ -66,19 +71,23 @@ class SharedKeys(Table):
 
     evaluations: int | None = Field(None, ge=1)
     seconds: float | None = Field(None, gt=0)
+    cpu_seconds: float | None = Field(None, gt=0)
     alpha: float | None = Field(None, ge=0, le=1)
     objectives: Objectives = DEFAULT_OBJECTIVES
     defaults: dict[str, Any] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _has_a_budget(self) -> Self:
-        if self.evaluations is None and self.seconds is None:
+        if not (self.evaluations or self.seconds or self.cpu_seconds):
             raise ValueError("there is no budget. Give evaluations or seconds, above any [table]")
+        if self.seconds and self.cpu_seconds:
+            raise ValueError("give either seconds or cpu_seconds")
         return self
 
     @property
     def shared(self) -> dict[str, Any]:
-        return self.model_dump(include={"evaluations", "seconds", "alpha", "objectives"})
+        keys = {"evaluations", "seconds", "alpha", "objectives"}
+        return self.model_dump(include=keys | {"cpu_seconds"} if self.cpu_seconds else keys)
 
     def run_settings(self, path: Path) -> dict[str, Any]:
         """Those that every variant starts from."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import median
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from pymoo_lineplan.benchmark.indicators import (
 )
 from pymoo_lineplan.benchmark.running import Run
 from pymoo_lineplan.benchmark.runtimes import Runtime, runtimes
-from pymoo_lineplan.benchmark.statistics import Comparison, compare
+from pymoo_lineplan.benchmark.statistics import Comparison, Ranking, compare, friedman
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.search.quality import scaled
 from pymoo_lineplan.search.result import OperatorCount
@@ -123,6 +124,21 @@ class Findings:
         """Those with a run that did not fail."""
         names = (variant.name for variant in self.study.variants)
         return [name for name in names if any(case.runs[name] for case in self.cases)]
+
+    @property
+    def common_cases(self) -> list[CaseFindings]:
+        """Those in which each of `scored_variants` has a score."""
+        return [case for case in self.cases if all(map(case.runs.get, self.scored_variants))]
+
+    @cached_property
+    def ranking(self) -> Ranking | None:
+        """Of `scored_variants`, by their medians. Each of `common_cases` is one block.
+
+        The runs on one case say nothing about any other, so they are no blocks (Demšar, 2006).
+        """
+        names, cases = self.scored_variants, self.common_cases
+        medians = [[median(case.merits[name].values()) for name in names] for case in cases]
+        return friedman(medians) if names[1:] and cases else None
 
     @property
     def failures(self) -> list[Run]:

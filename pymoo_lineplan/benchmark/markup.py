@@ -30,7 +30,10 @@ _LATEX_LONG_TEXT, _LATEX_WRAPPED = 20, r"p{0.24\linewidth}"
 
 
 def markdown(summary: Summary) -> str:
-    blocks = [f"# {_md(summary.title)}", *map(_md, (summary.method, *summary.warnings))]
+    blocks = [
+        f"# {_md(summary.title)}",
+        *map(_md, (summary.conclusion, summary.method, *summary.warnings)),
+    ]
     for section in summary.sections:
         if tables := [table for table in section.tables if table.rows]:
             blocks += [f"## {_md(section.title)}", *map(_md, (section.scoring, *section.warnings))]
@@ -41,7 +44,7 @@ def markdown(summary: Summary) -> str:
 
 def latex(summary: Summary) -> str:
     blocks = [r"% Needs \usepackage{booktabs,longtable}"]
-    blocks += map(_tex, (summary.method, *summary.warnings))
+    blocks += map(_tex, (summary.conclusion, summary.method, *summary.warnings))
     for section in summary.sections:
         blocks += map(_tex, (section.scoring, *section.warnings))
         blocks += (_latex_table(table, section.title) for table in section.tables if table.rows)

@@ -88,6 +88,15 @@ def friedman(blocks: ArrayLike) -> Ranking:
     return Ranking(ranks.mean(axis=0).tolist(), p)
 
 
+def behind_the_first(ranking: Ranking, blocks: int) -> list[int]:
+    """The columns that Nemenyi's test shows to be worse, once Friedman's has shown a difference."""
+    ranks, count = np.array(ranking.mean_ranks), len(ranking.mean_ranks)
+    # Of two, Friedman's test has already said all.
+    critical = 0 if count == 2 else stats.studentized_range.ppf(1 - LEVEL, count, np.inf)
+    critical *= math.sqrt(count * (count + 1) / (12 * blocks))
+    return np.flatnonzero(ranks - ranks.min() > critical).tolist()
+
+
 def quartiles(sample: Sequence[float]) -> list[float]:
     """The lower quartile, the median and the upper quartile. Values may be +∞."""
     shares = (0.25, 0.5, 0.75)

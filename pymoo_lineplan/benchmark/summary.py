@@ -8,7 +8,7 @@ from pymoo_lineplan.benchmark import tables
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
 from pymoo_lineplan.benchmark.indicators import FrontIndicators, ValueIndicators
-from pymoo_lineplan.benchmark.statistics import seeds_needed
+from pymoo_lineplan.benchmark.statistics import LEVEL, MIN_BLOCKS, behind_the_first, seeds_needed
 from pymoo_lineplan.io.wording import counted, listed
 from pymoo_lineplan.model.measures import MEASURES, in_words
 from pymoo_lineplan.search.result import idle_operators
@@ -34,19 +34,60 @@ class Summary:
     method: str
     warnings: Sequence[str]
     sections: Sequence[Section]
+    conclusion: str = ""
 
 
 def summarise(findings: Findings) -> Summary:
     study = findings.study
     sections = [_section(case, len(study.seeds)) for case in findings.cases]
     sections.append(Section(None, "", (), [tables.rank_table(findings)]))
-    return Summary(study.name, _method(study), list(_study_warnings(findings)), sections)
+    warnings = list(_study_warnings(findings))
+    return Summary(study.name, _method(study), warnings, sections, conclusion(findings))
+
+
+def conclusion(findings: Findings) -> str:
+    """In a sentence or two."""
+    names, cases = findings.scored_variants, findings.common_cases
+    if not names or not cases:
+        return "There is nothing to compare, since no case has a score for every variant."
+    if not (ranking := findings.ranking):
+        return f"Only {names[0]!r} has scores, so there is nothing to compare it with."
+    least = min(ranking.mean_ranks)
+    first, *tied = (k for k, rank in zip(names, ranking.mean_ranks, strict=True) if rank == least)
+    lead = f"{listed([first, *tied])} share the best" if tied else f"{first!r} has the best"
+    if len(cases) == 1:
+        return f"On {cases[0].name!r}, {lead} median. {_on_one_case(cases[0], first)}"
+    lead = f"Over the {len(cases)} cases, {lead} mean rank"
+    if ranking.p is None:
+        return f"{lead}. That shows no difference over cases: a test needs {MIN_BLOCKS} or more."
+    test = f"Friedman's test, p = {ranking.p:{tables.P_VALUE}}"
+    if ranking.p >= LEVEL:
+        return f"{lead}, but no difference between the variants is shown ({test})."
+    behind = [names[k] for k in behind_the_first(ranking, len(cases))]
+    if not behind:
+        return (
+            f"{lead}. The variants differ ({test}), but Nemenyi's test shows none behind the best."
+        )
+    return (
+        f"{lead}, and is significantly better than {listed(behind, 10)} ({test}; then Nemenyi's)."
+    )
+
+
+def _on_one_case(case: CaseFindings, best: str) -> str:
+    beaten = [k.other for k in case.comparisons if (k.variant, k.verdict) == (best, "better")]
+    beaten += [k.variant for k in case.comparisons if (k.other, k.verdict) == (best, "worse")]
+    if beaten:
+        return f"On that case, {best!r} is significantly better than {listed(beaten, 10)}."
+    if any(pair.verdict == "too few seeds" for pair in case.comparisons):
+        return "The seeds are too few to show a difference."
+    return "It is not shown to be better than any other."
 
 
 def _method(study: Study) -> str:
     sizes = {"case": study.cases, "variant": study.variants, "seed": study.seeds}
     limits = [counted(study.evaluations, "evaluation")] if study.evaluations else []
     limits += [f"{study.seconds:g} s"] if study.seconds else []
+    limits += [f"{study.cpu_seconds:g} s of CPU time"] if study.cpu_seconds else []
     first, *others = {entry.objectives for entry in study.cases}
     goal = "minimising " + ("each case's own objectives" if others else in_words(first))
     if study.alpha is not None:
@@ -73,14 +114,14 @@ def _study_warnings(findings: Findings) -> Iterator[str]:
         if variant.settings["exact_seeds"]
         or variant.settings["algorithm"].get("inner", {}).get("name") == "exact"
     ]
-    if aided and not findings.study.seconds:
+    if aided and not findings.study.is_timed:
         yield (
             f"A budget of evaluations does not count the exact solver's work in {listed(aided)}. "
             "Compare the seconds too."
         )
     estimating = dict.fromkeys(run.variant for run in findings.runs if run.outcome.estimates)
     steps = {str(variant.settings["local_search"]) for variant in findings.study.variants}
-    if estimating and len(steps) > 1 and not findings.study.seconds:
+    if estimating and len(steps) > 1 and not findings.study.is_timed:
         yield (
             f"A budget of evaluations does not count the estimates of {listed(estimating)}. "
             "Give all variants the same local_search, or compare them by seconds."

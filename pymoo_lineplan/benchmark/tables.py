@@ -11,7 +11,7 @@ import numpy as np
 from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
 from pymoo_lineplan.benchmark.indicators import DIGITS, FrontIndicators
 from pymoo_lineplan.benchmark.runtimes import COSTS, expected_runtime
-from pymoo_lineplan.benchmark.statistics import MIN_BLOCKS, friedman, quartiles
+from pymoo_lineplan.benchmark.statistics import MIN_BLOCKS, quartiles
 from pymoo_lineplan.io.wording import counted
 
 COUNT, SHARE, P_VALUE = ",.0f", ".2%", ".2g"
@@ -199,29 +199,22 @@ def operator_table(case: CaseFindings) -> Table:
 
 
 def rank_table(findings: Findings) -> Table:
-    """A block is one case and seed, in which every variant that ran at all has a score."""
-    cases, names = findings.cases, findings.scored_variants
-    blocks = [
-        [case.merits[name][seed] for name in names]
-        for case in cases
-        for seed in findings.study.seeds
-        if all(seed in case.merits[name] for name in names)
-    ]
+    names, blocks = findings.scored_variants, len(findings.common_cases)
     columns = [
         _VARIANT,
         Column("mean_rank", "Mean rank", ".2f"),
         Column("blocks", "Blocks", COUNT, is_detail=True),
         Column("p", "Friedman p", P_VALUE, is_detail=True),
     ]
-    if len(names) < 2 or not blocks:
+    if not findings.ranking:
         return Table("ranks", "Friedman ranks", "", columns, [])
-    mean_ranks, p = friedman(blocks)
+    mean_ranks, p = findings.ranking
     rows = [
-        {"variant": name, "mean_rank": rank, "blocks": len(blocks), "p": p}
+        {"variant": name, "mean_rank": rank, "blocks": blocks, "p": p}
         for name, rank in sorted(zip(names, mean_ranks, strict=True), key=lambda pair: pair[1])
     ]
-    test = f"Too few to test: that takes {MIN_BLOCKS}."
+    test = f"Too few to test: that takes {MIN_BLOCKS} cases, however many seeds there are."
     if p is not None:
-        test = f"Friedman's test gives p = {p:{P_VALUE}}, which speaks for these cases only."
-    note = f"Rank 1 is best. {counted(len(blocks), 'block')}, each one case and seed. {test}"
+        test = f"Friedman's test gives p = {p:{P_VALUE}}."
+    note = f"Rank 1 is best. {counted(blocks, 'block')}, each a case, ranked by the medians. {test}"
     return Table("ranks", "Friedman ranks", note, columns, rows)

@@ -17,7 +17,8 @@ from pymoo_lineplan.search.settings import Settings
 MAX_GRID_POINTS = 1000
 
 _COMPONENTS = ("algorithm", *OPERATORS)
-_STUDY_SETTINGS = ("evaluations", "seconds", "alpha", "objectives", "seed", "seeds", "cases")
+BUDGETS = "evaluations", "seconds", "cpu_seconds"
+_STUDY_SETTINGS = (*BUDGETS, "alpha", "objectives", "seed", "seeds", "cases")
 _SPEED_SETTINGS = {"engine", "jobs"}
 
 
@@ -93,7 +94,9 @@ def variant_at(
 
 
 def measures_speed(defaults: Mapping[str, Any], varied: Iterable[str]) -> bool:
-    return bool(defaults["seconds"] or _SPEED_SETTINGS.intersection(varied))
+    return bool(
+        defaults["seconds"] or defaults.get("cpu_seconds") or _SPEED_SETTINGS.intersection(varied)
+    )
 
 
 def point_in_words(point: Mapping[str, Any]) -> str:

@@ -52,6 +52,9 @@ def run(
             "--trust-checkpoint", help="Resume a checkpoint from elsewhere, which can run any code."
         ),
     ] = False,
+    cpu_seconds: Annotated[
+        float | None, typer.Option(help="In place of --seconds: stop after so much computing.")
+    ] = None,
 ) -> None:
     """Search for the front, or with --alpha for one plan. Flags override the settings file."""
     from pymoo_lineplan.cli import outputs
@@ -71,6 +74,7 @@ def run(
         "objectives": objectives,
         "evaluations": evaluations,
         "seconds": seconds,
+        "cpu_seconds": cpu_seconds,
         "seed": seed,
         "engine": engine,
         "jobs": jobs,

@@ -87,8 +87,8 @@ def _show(summary: Summary) -> None:
                 _show_table(table)
         for warning in section.warnings:
             print(f"\n{warning}")
-    for warning in summary.warnings:
-        print(f"\n{warning}")
+    for remark in (*summary.warnings, summary.conclusion):
+        print(f"\n{remark}")
 
 
 def _show_table(table: Table) -> None:

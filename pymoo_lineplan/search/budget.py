@@ -8,17 +8,24 @@ from pymoo_lineplan.search.result import StopReason
 
 
 class Clock:
-    """Seconds of work. A pickled clock goes on from where it stood."""
+    """Seconds of work: those that pass, or with `counts_cpu` those that this process computes.
 
-    def __init__(self, elapsed: float = 0.0) -> None:
-        self._start = time.monotonic() - elapsed
+    A pickled clock goes on from where it stood.
+    """
+
+    def __init__(self, elapsed: float = 0.0, counts_cpu: bool = False) -> None:
+        self.counts_cpu, self.timer = (
+            counts_cpu,
+            time.process_time if counts_cpu else time.monotonic,
+        )
+        self._start = self.timer() - elapsed
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._start
+        return self.timer() - self._start
 
-    def __reduce__(self) -> tuple[type["Clock"], tuple[float]]:
-        return Clock, (self.elapsed,)
+    def __reduce__(self) -> tuple[type["Clock"], tuple[float, bool]]:
+        return Clock, (self.elapsed, self.counts_cpu)
 
 
 @dataclass(frozen=True)

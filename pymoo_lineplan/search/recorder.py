@@ -89,7 +89,7 @@ class Recorder(Evaluator):
             left = max(self.seconds_left, GRACE_SECONDS)
             must_stop = None if self.must_stop is never else self.must_stop
             try:
-                with time_limit(left if self.n_eval else np.inf, must_stop):
+                with time_limit(left if self.n_eval else np.inf, must_stop, self.clock.timer):
                     self._evaluate(problem, chunk)
             except TimeoutError:  # The chunk counts for nothing.
                 raise Halt("interrupted" if self.must_stop() else "seconds") from None

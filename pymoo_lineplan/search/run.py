@@ -58,7 +58,7 @@ def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> R
 class Search:
     """A run in progress. Between two steps it can be pickled, and goes on exactly.
 
-    Its time counts from the start of `clock`, by default from now.
+    Its time counts from the start of `clock`, by default from now. CPU time always does the latter.
     """
 
     def __init__(
@@ -68,13 +68,14 @@ class Search:
         clock: Clock | None = None,
         callback: Callback | None = None,
     ) -> None:
-        clock, settings = clock or Clock(), settings.for_case(case)
+        settings = settings.for_case(case)
+        clock = Clock(counts_cpu=True) if settings.cpu_seconds else clock or Clock()
         if reasons := obstacles_in(case.day):
             raise NoFeasiblePlan("\n".join(reasons))
         if settings.bound or settings.exact_seeds or (settings.sweep and not settings.config):
             require_exact_scope(case.day)
         self.case, self.settings = case, settings
-        budget = Budget(settings.evaluation_budget, settings.seconds)
+        budget = Budget(settings.evaluation_budget, settings.time_budget)
         front = Archive(settings.alpha, settings.objectives)
         self.recorder = Recorder(
             budget, front, clock, assigns_again=case.network.has_loops * len(case.day)
@@ -140,7 +141,10 @@ class Search:
                     self._algorithm = self._algorithm or self._start()
                 while self._algorithm.has_next():
                     between_steps(self)
-                    with self._global_generators, time_limit(self._seconds_to_breed()):
+                    with (
+                        self._global_generators,
+                        time_limit(self._seconds_to_breed(), timer=recorder.clock.timer),
+                    ):
                         self._algorithm.next()
                     # The sweep ends by itself, once it has scored its last plan.
                     is_sweep = self.settings.sweep is not None
@@ -281,7 +285,7 @@ class Search:
         if (config := self.settings.config) and "sampling" not in config.operators:
             cure = f"{STOCK_OPERATORS} {cure}"
         day, nearest = self.case.day, self.recorder.least_violation[1]
-        is_in_scope = not why_out_of_scope(day)
+        is_in_scope = not why_out_of_scope(day, self.settings.objectives)
         sentences = [
             f"{verdict}.",
             *nearest_plan_in_words(day, nearest, self.settings.alpha),

@@ -37,6 +37,7 @@ class Settings(Table):
     objectives: Objectives = DEFAULT_OBJECTIVES
     evaluations: int | None = Field(None, ge=1)
     seconds: float | None = Field(None, gt=0)
+    cpu_seconds: float | None = Field(None, gt=0)
     seed: int = Field(1, ge=0)
     sampling: Component | None = None
     selection: Component | None = None
@@ -98,17 +99,23 @@ class Settings(Table):
                     "operators and no parameters. Change it, or remove those."
                 )
             return None
-        if algorithm.name == "paper-ga" and (self.evaluations or self.seconds or self.sweep):
+        if algorithm.name == "paper-ga" and (self.evaluations or self.time_budget or self.sweep):
             # A budget replaces the paper's own stops, unless they are asked for.
             stops: dict[str, Any] = {"generations": None, "patience": None}
             algorithm = Component(**stops | algorithm.model_dump())
         return AlgorithmConfig.of(algorithm, chosen, objectives, self.import_from)
 
     @property
+    def time_budget(self) -> float | None:
+        return self.seconds or self.cpu_seconds
+
+    @property
     def evaluation_budget(self) -> int | None:
         """`None` where the time, or the paper's own stops, end the run."""
         stops_itself = self.algorithm is not None and self.algorithm.name == "paper-ga"
-        return self.evaluations or (None if self.seconds or stops_itself else DEFAULT_EVALUATIONS)
+        return self.evaluations or (
+            None if self.time_budget or stops_itself else DEFAULT_EVALUATIONS
+        )
 
     def in_full(self) -> dict[str, Any]:
         """Plain data with every default filled in, which gives the same run if read again."""
@@ -116,6 +123,15 @@ class Settings(Table):
         for user in filter(weighted.__getitem__, weighted):
             require_default_objectives(self.objectives, user)
         values = self.model_dump(mode="json") | {"evaluations": self.evaluation_budget}
+        if self.cpu_seconds is None:  # So the settings read as they did before there was one.
+            del values["cpu_seconds"]
+        elif self.seconds:
+            raise InputError("Give either seconds or cpu_seconds.")
+        elif self.exact_seeds or not self.config:
+            raise InputError(
+                "cpu_seconds would not count the exact solves, which run in another process. "
+                "Give seconds, or leave those out."
+            )
         if self.config:
             values["algorithm"] = self.config.algorithm.model_dump()
             values |= {kind: part.model_dump() for kind, part in self.config.operators.items()}

@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from pymoo_lineplan.benchmark.variants import as_text
+from pymoo_lineplan.benchmark.variants import BUDGETS, as_text
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.writing import csv_text, write_atomically
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
@@ -70,7 +70,7 @@ class TuningFolder:
         """What the config sets or tunes. The budget is left to the run."""
         tuning, variant = self._tuning, self._tuning.variant_at(best.point)
         keys = {*tuning.defaults, *(key.partition(".")[0] for key in best.point)}
-        keys -= {"evaluations", "seconds"}
+        keys -= set(BUDGETS)
         if tuning.train.objectives == DEFAULT_OBJECTIVES:
             keys.remove("objectives")
         settings = {key: value for key, value in variant.settings.items() if key in keys}

@@ -1,17 +1,27 @@
 """Tests and ranks that can be checked by hand."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_lineplan.benchmark.findings import CaseFindings
+from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
 from pymoo_lineplan.benchmark.indicators import ValueIndicators
-from pymoo_lineplan.benchmark.statistics import compare, friedman, holm, quartiles, seeds_needed
+from pymoo_lineplan.benchmark.statistics import (
+    Ranking,
+    behind_the_first,
+    compare,
+    friedman,
+    holm,
+    quartiles,
+    seeds_needed,
+)
 from pymoo_lineplan.benchmark.store import Outcome
-from pymoo_lineplan.benchmark.tables import quality_table
+from pymoo_lineplan.benchmark.summary import conclusion
+from pymoo_lineplan.benchmark.tables import quality_table, rank_table
 
 LOW, MIDDLE, HIGH = [1, 2, 3, 4], [5, 6, 7, 8], [9, 10, 11, 12]
 
@@ -90,3 +100,58 @@ def test_the_summary_gives_the_win_to_the_better_variant():
     case = CaseFindings("case", ValueIndicators(0.5, 10), runs, None, (), ())
     counts = [(row["wins"], row["losses"]) for row in quality_table(case, 5).rows]
     assert counts == [(1, 1), (2, 0), (0, 2)]
+
+
+def findings_of(values):
+    """From the value that each run has reached, by case, variant and seed."""
+    names = "abcd"[: values.shape[1]]
+    cases = [
+        CaseFindings(
+            f"case {k}",
+            ValueIndicators(None, 1),
+            {
+                name: {seed: Outcome("ok", front=np.array([[x]])) for seed, x in enumerate(runs)}
+                for name, runs in zip(names, by_variant, strict=True)
+            },
+            None,
+            (),
+            (),
+        )
+        for k, by_variant in enumerate(values)
+    ]
+    return Findings(SimpleNamespace(variants=[SimpleNamespace(name=k) for k in names]), [], cases)
+
+
+def test_variants_that_differ_on_each_case_but_not_on_average_are_rarely_told_apart():
+    rng, claims = np.random.default_rng(0), 0
+    for _ in range(1000):
+        cases, variants = rng.integers(2, 13), rng.integers(2, 5)
+        values = (
+            100 + rng.normal(size=(cases, variants, 1)) + rng.normal(0, 0.05, (cases, variants, 3))
+        )
+        p = findings_of(values).ranking.p
+        assert (p is None) == (cases < 6)
+        claims += p is not None and p < 0.05
+    assert 5 <= claims <= 50
+
+
+@pytest.mark.parametrize(
+    ("cases", "lead", "words"),
+    [
+        (1, 9, "On 'case 0', 'a' has the best median. On that case, 'a' is significantly better"),
+        (2, 9, "'a' has the best mean rank. That shows no difference over cases: a test needs 6"),
+        (6, 9, "'a' has the best mean rank, and is significantly better than 'c' (Friedman"),
+        (6, 0, "but no difference between the variants is shown"),
+    ],
+)
+def test_the_conclusion_claims_only_what_the_cases_show(cases, lead, words):
+    values = (
+        100 + lead * np.arange(3)[:, None] + np.random.default_rng(1).normal(size=(cases, 3, 9))
+    )
+    assert words in conclusion(findings := findings_of(values))
+    assert {row["blocks"] for row in rank_table(findings).rows} == {cases}
+
+
+def test_nemenyis_critical_difference_is_that_of_demsars_example():
+    """Four variants on 14 cases must be 1.25 apart."""
+    assert behind_the_first(Ranking([1.5, 2.74, 2.76, 3], 0.01), 14) == [2, 3]

@@ -48,13 +48,13 @@ def write_report(findings: Findings, summary: Summary, folder: Path) -> Path:
             path.unlink()
     pictures = {
         case.name: _saved(
-            figures_of(case, is_timed=findings.study.seconds is not None),
+            figures_of(case, is_timed=findings.study.is_timed),
             folder / "figures" / (f"{number}-" + "-".join(re.findall(r"\w+", case.name))[:50]),
         )
         for number, case in enumerate(findings.cases, 1)
     }
     overall = []
-    shared = [case for case in findings.cases if all(map(case.runs.get, findings.scored_variants))]
+    shared = findings.common_cases
     if len(shared) > 1 and any(pictures[case.name] for case in shared):
         figures = [("targets", plots.runtime_distribution(shared))]
         overall = _saved(figures, folder / "figures" / "0-all-cases")
