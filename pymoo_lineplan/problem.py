@@ -23,6 +23,7 @@ from pymoo_lineplan.model.measures import (
     checked_objectives,
     columns_of,
     require_default_objectives,
+    require_seats_for,
 )
 from pymoo_lineplan.suite.best_known import BestKnown, best_known
 
@@ -75,6 +76,7 @@ class LinePlanningProblem(Problem):
         self.objectives = checked_objectives(objectives)
         if alpha is not None:
             require_default_objectives(self.objectives, "alpha")
+        require_seats_for(case.periods[0], self.objectives)
         rule = rule or ("passenger" if alpha is None else "weighted")
         if rule not in RULES:
             raise InputError(f"Unknown rule {rule!r}. {suggest(rule, RULES)}")

@@ -120,6 +120,8 @@ def _section_loads(table: LineTable, flows: Flows) -> tuple[tuple[int, ...], ...
 
 
 def _empty_shares(table: LineTable, frequencies: Integers, flows: Flows) -> dict[Stops, float]:
+    if not table.period.has_seats:
+        return {}
     rides, running = table.rides, np.flatnonzero(frequencies)
     hours = (
         table.period.times.quickest_hours.ravel()[rides.pairs] + rides.ticks_seated / TICKS_PER_HOUR

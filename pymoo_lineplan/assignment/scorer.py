@@ -126,8 +126,9 @@ class Scorer:
         """On `workload`'s table, which afterwards holds the plans' lines."""
         lines, table = dict.fromkeys(chain.from_iterable(plans)), self.workload.table
         if not lines.keys() <= table.row_of.keys():
-            # Few lines are worth keeping for the next batch; many only slow it down.
-            most = 128 if self.period.has_fixed_loads else 512
+            # Few lines are worth keeping for the next batch; many only slow it down. Where a
+            # network's lines are made up, the next batch has new ones in any case.
+            most = 128 if self.period.has_fixed_loads else 512 * self.period.allowed.are_all_listed
             self._load(tuple(dict.fromkeys((*table.lines * (len(table.lines) < most), *lines))))
         return self.workload.assign(self.workload.table.frequencies(plans), self.engine)
 

@@ -63,15 +63,14 @@ def _show(summary: dict[str, Any]) -> None:
 
 def _show_busiest_section(summary: dict[str, Any]) -> None:
     busiest, types = summary["busiest_section"], summary["trains"]
-    largest = max(types.values(), key=lambda train: train["seats"] * train["max_occupancy"])
-    _section(
-        "Busiest section",
-        [
-            f"{busiest['from']} to {busiest['to']}: {busiest['passengers']:,} passengers",
+    lines = [f"{busiest['from']} to {busiest['to']}: {busiest['passengers']:,} passengers"]
+    if counts := [train for train in types.values() if isinstance(train["seats"], int)]:
+        largest = max(counts, key=lambda train: train["seats"] * train["max_occupancy"])
+        lines.append(
             f"{summary['trains_needed']:,} trains needed, with {largest['seats']:,} seats "
-            f"filled to at most {largest['max_occupancy']:.0%}",
-        ],
-    )
+            f"filled to at most {largest['max_occupancy']:.0%}"
+        )
+    _section("Busiest section", lines)
 
 
 def _show_periods(periods: list[dict[str, Any]]) -> None:
@@ -112,7 +111,7 @@ def _section_rows(summary: dict[str, Any]) -> Iterator[Sequence[str]]:
 
 
 def _train_line(name: str, train: dict[str, Any]) -> str:
-    return f"{name}: " + ", ".join(f"{k} = {v:g}" for k, v in train.items() if v is not None)
+    return f"{name}: " + ", ".join(_setting(k, v) for k, v in train.items() if v is not None)
 
 
 def _plan_lines(summary: dict[str, Any]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -50,6 +51,7 @@ def evaluate(
 def _as_data(case: "Case", score: "ScoredPlan") -> dict[str, Any]:
     from pymoo_lineplan.io.stop_lists import stops_text
     from pymoo_lineplan.model.lines import period_of, train_of
+    from pymoo_lineplan.model.scored_plan import shares_by_changes
 
     details = {key: getattr(score, key) for key in ("feasible", "violations", "binding", "trains")}
     by_line = [
@@ -63,27 +65,38 @@ def _as_data(case: "Case", score: "ScoredPlan") -> dict[str, Any]:
         for line, frequency in score.plan.items()
     ]
     periods = {name: part.measures | {"fleet": part.fleet} for name, part in score.periods.items()}
+    details |= shares_by_changes(case.day, score)
     return score.measures | details | {"fleet": score.fleet, "by_line": by_line, "periods": periods}
 
 
 def _show(case: "Case", score: "ScoredPlan") -> None:
     from pymoo_lineplan.model.measures import MEASURES, measures_to_show
+    from pymoo_lineplan.model.scored_plan import shares_by_changes
 
     def row(line: dict[str, Any]) -> list[str]:
         empty = "–" if line["empty_share"] is None else f"{line['empty_share']:.0%}"
-        return [str(line["frequency"]), empty, *[line["train"]] * bool(case.trains), line["stops"]]
+        cells = str(line["frequency"]), empty, line["train"], line["stops"]
+        return list(compress(cells, is_shown))
 
-    header = ["Frequency", "Empty seats", *["Train"] * bool(case.trains), "Stops"]
+    is_shown = True, case.periods[0].has_seats, bool(case.trains), True
+    header = list(compress(("Frequency", "Empty seats", "Train", "Stops"), is_shown))
     if score.periods:
         from pymoo_lineplan.cli.summary import print_day
 
         print_day(case, score)
     else:
-        print_table(header, map(row, _as_data(case, score)["by_line"]), text=[2, 3])
+        print_table(
+            header,
+            map(row, _as_data(case, score)["by_line"]),
+            text=range(1 + is_shown[1], len(header)),
+        )
     print(f"\n{counted(score.trains, 'train')} on {counted(score.lines, 'line')}")
     for name in measures_to_show(case.periods[0], case.objectives or ()):
         if (value := getattr(score, name)) is not None and name != "lines":
             print(f"{MEASURES[name].title}: {MEASURES[name].text(value, decimals=3)}")
+    if case.parameters.max_changes:
+        shares = (f"{name} {k:.2f}%" for name, k in shares_by_changes(case.day, score).items())
+        print(f"Trips with 0, 1, 2 and more changes: {', '.join(shares)}")
     print(f"Fleet: {fleet_in_words(score.fleet)}")
     if not case.network.both_directions:
         print("Directions counted: one")

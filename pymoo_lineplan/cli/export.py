@@ -25,13 +25,17 @@ def export(
         Path | None, typer.Option(metavar="FILE", help="Where to write it as a table of lines.")
     ] = None,
     period: PeriodName = None,
+    routes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write it as a set of routes.")
+    ] = None,
 ) -> None:
-    """Write one plan of a result as a table, or for LinTim."""
+    """Write one plan of a result as a table, as a set of routes, or for LinTim."""
     from pymoo_lineplan.errors import located
     from pymoo_lineplan.io.lintim.concept import line_concept
     from pymoo_lineplan.io.plans import plan_csv
     from pymoo_lineplan.io.results import load_result
-    from pymoo_lineplan.io.writing import write_atomically
+    from pymoo_lineplan.io.routes.route_sets import route_set_text
+    from pymoo_lineplan.io.writing import write_together
     from pymoo_lineplan.report.choice import chosen_plan, one_period, plan_meant
 
     result = load_result(folder)
@@ -41,23 +45,34 @@ def export(
     if period is not None or lintim:  # LinTim knows only one period.
         with located(f"{folder}, --period"):
             case, chosen = one_period(case, chosen, period or "")
-    if csv and not lintim:
-        path = csv / (re.sub(r"\W+", "-", f"plan-{plan}") + ".csv") if csv.is_dir() else csv
-        text, notes = plan_csv(case, chosen), []
-    elif lintim and not csv:
-        with located(f"{folder}, plan {plan}"):
-            concept = line_concept(case, chosen)
-        path = lintim / "Line-Concept.lin" if lintim.is_dir() else lintim
-        text, notes = concept.text, list(concept.notes)
-        overwrite = overwrite or (path.exists() and _is_ours(path, text))
-    else:
-        raise InputError("Give either --csv FILE or --lintim FILE.")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} exists. Name another file, or add --overwrite.")
-    write_atomically(path, text)
-    for note in notes:
+    if sum(map(bool, (csv, lintim, routes))) != 1:
+        raise InputError("Give either --csv FILE or --lintim FILE, or --routes FILE.")
+    name, notes = re.sub(r"\W+", "-", f"plan-{plan}"), list[str]()
+    with located(f"{folder}, plan {plan}"):
+        if csv:
+            files = {_file(csv, f"{name}.csv"): plan_csv(case, chosen)}
+        elif routes:
+            files = {_file(routes, f"{name}.txt"): route_set_text(case.network, chosen)}
+        elif lintim:
+            text, notes, costs = line_concept(case, chosen)
+            files = {(path := _file(lintim, "Line-Concept.lin")): text}
+            if costs and (beside := path.with_name("Pool-Cost.giv")) != path:
+                if overwrite or not beside.exists() or _is_ours(beside, costs):
+                    files[beside] = costs
+                else:
+                    notes.append(f"{beside} exists, and is left as it is.")
+    for path, text in files.items():
+        if path.exists() and not (overwrite or (lintim and _is_ours(path, text))):
+            raise InputError(f"{path} exists. Name another file, or add --overwrite.")
+    write_together(files)
+    first, *others = files
+    for note in (*notes, *(f"The lines' costs are in {other}." for other in others)):
         say(note)
-    print(path)
+    print(first)
+
+
+def _file(path: Path, name: str) -> Path:
+    return path / name if path.is_dir() else path
 
 
 def _is_ours(path: Path, text: str) -> bool:

@@ -78,18 +78,43 @@ def init(
             help="A named time band, which becomes a period of the case. Give one for each.",
         ),
     ] = None,
+    cost_model: Annotated[
+        bool, typer.Option("--cost-model", help="With --lintim: state LinTim's cost model.")
+    ] = False,
+    routes: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="An instance of the route-design benchmark."),
+    ] = None,
+    count: Annotated[int | None, typer.Option(help="With --routes: how many routes run.")] = None,
+    min_stops: Annotated[int | None, typer.Option(help="The fewest nodes on such a route.")] = None,
+    max_stops: Annotated[int | None, typer.Option(help="The most nodes on such a route.")] = None,
 ) -> None:
-    """Write a case to edit: an example, a built-in one, or one from GTFS or LinTim data."""
+    """Write a case to edit: an example, a built-in one, or one from GTFS or other data."""
     from pymoo_lineplan.io.lintim.new_case import write_lintim_case
     from pymoo_lineplan.io.new_case import copy_built_in_case, write_example_case, write_feed_case
+    from pymoo_lineplan.io.routes.new_case import write_routes_case
 
     names_a_feed = any((gtfs, start, end, date, between, via, route, agency, mode, period))
-    if sum(map(bool, (case is not None, lintim, names_a_feed))) > 1:
-        raise InputError("Give either --case, or --lintim, or --gtfs with its options.")
+    of_routes = {
+        "--routes": routes,
+        "--count": count,
+        "--min-stops": min_stops,
+        "--max-stops": max_stops,
+    }
+    names_routes = any(value is not None for value in of_routes.values())
+    if sum(map(bool, (case is not None, lintim, names_a_feed, names_routes))) > 1:
+        raise InputError("Give either --case, or --lintim, or --gtfs or --routes with its options.")
+    if cost_model and not lintim:
+        raise InputError("--cost-model is LinTim's. Also give --lintim DATASET.")
     if case is not None:
         messages = copy_built_in_case(folder, case)
     elif lintim:
-        messages = write_lintim_case(folder, lintim)
+        messages = write_lintim_case(folder, lintim, cost_model)
+    elif routes and count is not None and min_stops is not None and max_stops is not None:
+        messages = write_routes_case(folder, routes, count, min_stops, max_stops)
+    elif names_routes:
+        missing = " and ".join(option for option, value in of_routes.items() if value is None)
+        raise InputError(f"To build a case of route design, also give {missing}.")
     elif gtfs and date and bool(start) == bool(end):
         messages = write_feed_case(
             folder,

@@ -50,7 +50,8 @@ def print_day(case: Case, point: ScoredPlan) -> None:
 
 
 def _print_both_rules(result: Result) -> None:
-    both = under_both_rules(result)
+    if not (both := under_both_rules(result)).rows:
+        return
     rows = (
         [row.label, "" if row.plan_index is None else str(row.plan_index + 1), *row.cells]
         for row in both.rows
@@ -66,7 +67,8 @@ def _measures_shown(result: Result) -> list[str]:
 
     The lines and the fleet have a column in any case.
     """
-    has_costs = any(train.cost_per_hour != 1 for train in result.case.train_types.values())
+    rates = {train.cost_per_hour for train in result.case.train_types.values()}
+    has_costs = rates != {1} or bool(result.case.line_costs)
     names = dict.fromkeys([*result.objective_names, *result.case.caps, *["cost"] * has_costs])
     return [name for name in names if name not in ("lines", "trains_in_service")]
 

@@ -17,6 +17,7 @@ from pymoo_lineplan.model.limit_table import constraints_of
 from pymoo_lineplan.model.limits import Bound
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import run_by
+from pymoo_lineplan.model.parameters import UNLIMITED
 from pymoo_lineplan.model.period import Period
 
 PAIRS_SHOWN = 3
@@ -117,7 +118,7 @@ def _unserved_pairs(period: Period) -> Iterator[str]:
         else "Mark a terminal at or beyond each of them, or loosen the rules on stops"
     )
     most, within = period.parameters.max_changes, ""
-    if most or not period.network.is_corridor:
+    if most != UNLIMITED and (most or not period.network.is_corridor):
         within, cure = f" within max_changes = {most}", f"{cure}, or raise max_changes"
     for pair in pairs[:PAIRS_SHOWN]:
         where = period.network.describe_pair(*pair)

@@ -11,10 +11,11 @@ from pymoo_lineplan.assignment.evaluation import explain
 from pymoo_lineplan.assignment.scorer import DayScorer
 from pymoo_lineplan.assignment.solvers import make_solver, solve_model
 from pymoo_lineplan.exact.program import Goal, Program
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import longest_journey
+from pymoo_lineplan.model.measures import MEASURES, columns_of, longest_journey
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.model.suggestions import candidate_lines
@@ -36,7 +37,7 @@ class Optimum(NamedTuple):
     @classmethod
     def unsolved(cls, day: Day, goal: Goal) -> "Optimum":
         """What is known before any solve."""
-        return cls(None, math.inf, sum(p.weight * _plain_bound(p, goal) for p in day.periods))
+        return cls(None, math.inf, sum(map(partial(_plain_bound, goal), day.periods, day.weights)))
 
     @property
     def plan(self) -> Plan | None:
@@ -112,7 +113,12 @@ def find_optimum(
 
 def _programs(day: Day, lines: Sequence[Stops], goal: Goal) -> Iterator[Program]:
     """Each is tighter than the one before, which has been solved, and its plan scored."""
-    yield Program(day, lines, goal, whole_flows=False)
+    yield (program := Program(day, lines, goal, whole_flows=False))
+    if day.periods[0].parameters.max_changes:  # The program then has no passengers.
+        for _ in range(MOST_EXCLUDED):
+            program.connect_more_than(program.plan())
+            yield program
+        return
     yield (program := Program(day, lines, goal, whole_flows=True))
     for _ in range(MOST_EXCLUDED if program.may_flatter else 0):
         program.exclude(program.plan())
@@ -128,7 +134,7 @@ def _pass_on(
         incumbent.offer_plan(program.plan_in(solution))
 
 
-def _plain_bound(period: Period, goal: Goal) -> float:
+def _plain_bound(goal: Goal, period: Period, weights: Floats) -> float:
     """For when the solver has reached none: full trains, no stops on the way, the least wait."""
     parameters, trains, passengers = (
         period.parameters,
@@ -146,5 +152,9 @@ def _plain_bound(period: Period, goal: Goal) -> float:
         seated = passengers * longest_journey(period)
     wait = wait_hours([0, limits_of(period).max_trains], parameters).min()
     travel = parameters.in_vehicle_weight * riding + parameters.waiting_weight * passengers * wait
-    floors = {"empty_seat_hours": seated * (1 / occupancy - 1), "travel_time_hours": travel}
-    return float(sum(weight * floors.get(name, 0) for name, weight in goal.weights.items()))
+    floors = {"empty_seat_hours": seated * (1 / occupancy - 1)}
+    floors |= {
+        k: travel * m.per_travel_hour(period) for k, m in MEASURES.items() if m.per_travel_hour
+    }
+    own = zip(goal.weights.items(), weights[columns_of(goal.weights)].tolist(), strict=True)
+    return float(sum(factor * weight * floors.get(name, 0) for (name, factor), weight in own))

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import starmap
+from itertools import compress, starmap
 from operator import mul
 from typing import Any
 
@@ -15,6 +15,7 @@ from pymoo_lineplan.assignment.costs import Costs
 from pymoo_lineplan.assignment.program import Rides
 from pymoo_lineplan.assignment.reference import add_flows, carried, total
 from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.connections import Connections
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
@@ -22,7 +23,6 @@ from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import (
     DECIMALS,
     MEASURES,
-    hours_per_train,
     rates_by_type,
 )
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
@@ -48,6 +48,8 @@ class PeriodProgram:
         self._frequency = list(starmap(self._trains_of, enumerate(self._limits.most.tolist())))
         self.runs: list[Any] = []
         self._add_limits()
+        if table.period.parameters.max_changes:  # Only without seats: see `scope.py`.
+            return
         rides = Rides.of(table, Costs(table.period, alpha))
         self._flow = add_flows(model, rides, self._capacities(), whole_flows, f"{name}q")
         for passengers, demand in zip(
@@ -74,6 +76,13 @@ class PeriodProgram:
             self.model += self._frequency[line] <= most - (most - trains + 1) * fewer
             self.model += self._frequency[line] >= (trains + 1) * more
             yield from (fewer, more)
+
+    def connect_more_than(self, plan: Plan) -> None:
+        """Where it leaves trips with no chain, a further line must stop within their reach."""
+        table, (frequencies,) = self._table, self._table.frequencies([plan])
+        connections = Connections(table.period, table.stops[frequencies > 0])
+        for helps in np.unique(connections.may_help(table.stops) & (frequencies == 0), axis=0):
+            self.model += pulp.lpSum(compress(self.runs, helps)) + 0 * self.runs[0] >= 1
 
     def _trains_of(self, line: int, most: int) -> Any:
         """Whole steps, where the line's frequencies have no gap; or else a choice of one."""
@@ -118,17 +127,18 @@ class PeriodProgram:
         def over_passengers(ticks: Integers) -> Any:
             return total(self._flow, table.by_pair(ticks) / TICKS_PER_HOUR) + period.running_hours
 
-        if rate := measure.per_train_hour:
-            return self._summed(hours_per_train(table, rates_by_type(period, rate)))
+        if measure.per_train:
+            return self._summed(measure.per_train(table))
         if rate := measure.per_train_in_service:
             return self._in_service(rates_by_type(period, rate))
         if name == "empty_seat_hours":
             offered = self._summed(directions * table.seats * table.moving_hours)
             return offered - over_passengers(table.rides.ticks_seated)
-        if name == "travel_time_hours":
+        if measure.per_travel_hour:
             riding = period.parameters.in_vehicle_weight * over_passengers(table.rides.ticks_lost)
             weight = period.parameters.waiting_weight
-            return riding + weight * self._waiting if weight else riding
+            hours = riding + weight * self._waiting if weight else riding
+            return measure.per_travel_hour(period) * hours
         return 0 * self.runs[0] if name == "changes" else None
 
     def _in_service(self, by_type: Floats) -> Any:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain, count, permutations
+from operator import mul
 from typing import Any, NamedTuple
 
 import pulp
@@ -12,7 +13,7 @@ from pymoo_lineplan.exact.period_program import PeriodProgram
 from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import DECIMALS, DEFAULT_OBJECTIVES, MEASURES
+from pymoo_lineplan.model.measures import DECIMALS, DEFAULT_OBJECTIVES, MEASURES, columns_of
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 
 
@@ -64,7 +65,9 @@ class Program:
         )
         self.constant = objective.constant
         self.model.setObjective(objective - self.constant)
-        caps_a_flow = not day.caps.caps.keys().isdisjoint(DEFAULT_OBJECTIVES)
+        caps_a_flow = any(
+            MEASURES[name].needs_passengers for name in day.caps.caps.keys() - {"changes"}
+        )
         self.may_flatter = caps_a_flow or goal == Goal.only("empty_seat_hours")
 
     def plan(self) -> Plan:
@@ -74,6 +77,10 @@ class Program:
         """Of a solution that is not yet the model's: a value for each of its `variables()`."""
         values = {each.name: x for each, x in zip(self.model.variables(), solution, strict=False)}
         return self._day.join([each.plan(lambda x: values[x.name]) for each in self._periods])
+
+    def connect_more_than(self, plan: Plan) -> None:
+        for each, part in zip(self._periods, self._day.split(plan), strict=True):
+            each.connect_more_than(part)
 
     def exclude(self, plan: Plan) -> None:
         """At least one line must have another frequency than in this plan."""
@@ -98,7 +105,8 @@ class Program:
             return None
         if MEASURES[name].is_peak:
             return self._largest(by_period)
-        return pulp.lpSum(p.weight * x for p, x in zip(self._day.periods, by_period, strict=True))
+        weights = self._day.weights[:, columns_of([name])[0]].tolist()
+        return pulp.lpSum(map(mul, weights, by_period))
 
     @cached_property
     def _patterns(self) -> list[list[list[Any]]]:

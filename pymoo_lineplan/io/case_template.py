@@ -1,12 +1,13 @@
 """The case.toml that `lineplan init` writes, whatever the case is made from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.toml_files import toml_text
 from pymoo_lineplan.io.wording import listed
-from pymoo_lineplan.io.writing import write_together
+from pymoo_lineplan.io.writing import csv_text, write_together
+from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.parameters import Parameters
 
 _DEMAND = """\
@@ -28,7 +29,7 @@ _WAITING = """\
 """
 
 _PARAMETERS = {
-    "seats": "per train",
+    "seats": 'per train, or "unlimited"',
     "max_occupancy": "passengers allowed per seat: 0.95 is 95%; above 1 they stand",
     "speed_kmh": "turns km into running times",
     "dwell_min": "where the stations give none",
@@ -37,8 +38,13 @@ _PARAMETERS = {
     "period_hours": "the time that the demand and the frequencies cover",
     "critical_frequency": "with fewer trains than this, a pair has the fixed wait",
     "low_frequency_wait_min": "that fixed wait",
-    "max_changes": "changes of train that a trip may have",
+    "max_changes": 'changes of train that a trip may have, or "unlimited"',
     "change_min": "what a change costs a passenger",
+}
+
+_IF_GIVEN = {
+    "waiting_weight": "what a minute of waiting counts for",
+    "min_trains": "the fewest trains in all",
 }
 
 # With an example of each, since their defaults depend on the case.
@@ -87,9 +93,10 @@ def case_toml(
     }
     if periods := list(periods):
         del defaults["period_hours"], defaults["critical_frequency"]
+    defaults |= {name: (0, meaning) for name, meaning in _IF_GIVEN.items() if name in given}
     parameters = []
     for name, (value, meaning) in (defaults | _LIMITS).items():
-        setting = f"{name} = {given.get(name, value):.10g}"
+        setting = f"{name} = {_as_toml(given.get(name, value))}"
         parameters.append(f"{setting if name in given else f'# {setting}':<30} # {meaning}")
     return "\n".join(
         [
@@ -106,8 +113,22 @@ def case_toml(
     )
 
 
+def _as_toml(value: float | str) -> str:
+    return toml_text(value) if isinstance(value, str) else f"{value:.10g}"
+
+
 def notes_toml(notes: Iterable[str]) -> list[str]:
     return ["notes = [", *(f"    {toml_text(note)}," for note in notes), "]"]
+
+
+def plain(value: float) -> float:
+    """For a table: 3, not 3.0."""
+    return int(value) if value == int(value) else float(value)
+
+
+def matrix_csv(stations: Sequence[str], trips: Floats) -> str:
+    rows = ([name, *map(plain, row)] for name, row in zip(stations, trips, strict=True))
+    return csv_text(["from / to", *stations], rows)
 
 
 def write_new(folder: Path, files: Mapping[str, str]) -> str:

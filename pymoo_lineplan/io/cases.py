@@ -5,7 +5,7 @@ from datetime import time
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -29,13 +29,13 @@ from pymoo_lineplan.model.case import BASELINE_NAME, Case
 from pymoo_lineplan.model.limits import Guarantee, LocalLimits
 from pymoo_lineplan.model.measures import Objectives, checked_caps
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.parameters import OrUnlimited, Parameters, Unlimited
 from pymoo_lineplan.model.rules import MAX_DETOUR, PatternRules
 from pymoo_lineplan.model.trains import forgotten_keys, train_types
-from pymoo_lineplan.suite.index import EXAMPLES, load_suite
+from pymoo_lineplan.suite.index import load_suite
 from pymoo_lineplan.validation import Table
 
-BUILT_IN_CASES = (*load_suite().instances, *EXAMPLES)
+BUILT_IN_CASES = tuple(load_suite().instances)
 
 BUILT_IN_FOLDER = Path(__file__).parent.parent / "cases"
 
@@ -51,7 +51,7 @@ class _Rules(Table):
     max_skipped: int | None = None
     must_run: tuple[str, ...] = ()
     extend_pool: bool = False
-    max_detour: float = MAX_DETOUR
+    max_detour: Annotated[float | Unlimited, OrUnlimited] = MAX_DETOUR
     keep_stops: float | None = None
 
 
@@ -84,6 +84,7 @@ class _CaseFile(Table):
     timetable: _Timetable | None = None
     periods: dict[str, Any] = Field(default_factory=dict)
     lintim_idle_lines: dict[int, list[int]] = Field(default_factory=dict)
+    lintim_pool_costs: dict[int, tuple[float, float]] = Field(default_factory=dict)
 
 
 def load_case(source: str | Path) -> Case:
@@ -161,7 +162,7 @@ def _assemble(
     hours = {name: each.hours for name, each in given_periods.items()}
     if hours and "period_hours" in settings.parameters.model_fields_set:
         reader.notes.append(f"{path.name}: period_hours is not used, since each period has hours.")
-    pool = Pool({}, {}, frozenset())
+    pool = Pool({}, {}, frozenset(), {})
     if settings.pool:
         parse = partial(
             parse_pool,
@@ -198,6 +199,8 @@ def _assemble(
             caps=caps,
             given_periods=given_periods,
             lintim_idle_lines=settings.lintim_idle_lines,
+            line_costs=pool.costs,
+            lintim_pool_costs=settings.lintim_pool_costs,
         )
 
 

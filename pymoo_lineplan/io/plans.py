@@ -1,6 +1,7 @@
 """Tables of lines: pools, and plans with a frequency for each line."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 
 from pymoo_lineplan.errors import InputError, located, suggest
 from pymoo_lineplan.io.names import StationIndex, fold
+from pymoo_lineplan.io.routes.route_sets import routes_in
 from pymoo_lineplan.io.stop_lists import StopsReader, stops_text
 from pymoo_lineplan.io.tables.files import TableReader
 from pymoo_lineplan.io.tables.limits import AN_HOUR, limit_headings, read_limits
@@ -23,7 +25,7 @@ from pymoo_lineplan.model.case import MAX_POOL_LINES, Case
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.lines import Plan, Stops, during, numbered, period_of, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.parameters import MAX_TRAINS, trains_in, whole_trains_in
+from pymoo_lineplan.model.parameters import MAX_COST, MAX_TRAINS, trains_in, whole_trains_in
 from pymoo_lineplan.model.rules import PatternRules
 
 MAX_PLAN_ROWS = 10**6
@@ -31,7 +33,7 @@ MAX_PLAN_ROWS = 10**6
 _LIMITS = LocalLimits.columns("line")
 _LINE_HEADINGS = {"stops": ("stop_pattern", "pattern"), "line": ("line_name", "name")}
 _TRAIN_HEADINGS = {"train": ("train_type", "type", "rolling_stock", "vehicle", "vehicle_type")}
-_POOL_HEADINGS = {**_LINE_HEADINGS, **limit_headings(*_LIMITS)}
+_POOL_HEADINGS = {**_LINE_HEADINGS, **limit_headings(*_LIMITS), "cost": ("cost_per_train", "costs")}
 _PLAN_HEADINGS = {
     **_LINE_HEADINGS,
     "frequency": ("freq", "trains"),
@@ -50,11 +52,12 @@ _HINTS = {
 
 
 class Pool(NamedTuple):
-    """The lines in the table's order, each with its name or an empty one; and their own limits."""
+    """The lines in the table's order, each with its name or an empty one; and their own figures."""
 
     names: dict[Stops, str]
     limits: dict[str, Any]
     written_backwards: frozenset[Stops]
+    costs: dict[Stops, float]
 
 
 class NamedPlan(NamedTuple):
@@ -67,7 +70,8 @@ def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Pla
 
     Args:
         path: A table with `stops`, `frequency` or `trains_per_hour`, and `train` if the case has
-            several types; and `period`, if it has several of those.
+            several types; and `period`, if it has several of those. Where the stations are named
+            by numbers, it may be a set of routes, one to a row, as `1-2-3-6`.
         number: Picks one plan from a table with a `plan` column, such as a run's `plans.csv`.
     """
     reader, source = TableReader(), Source.parse({"file": str(path)}, "the plan")
@@ -100,7 +104,7 @@ def plan_csv(case: Case, plan: Plan) -> str:
 def pool_csv(case: Case, lines: Iterable[Stops]) -> str:
     """A table that a case can name as its `pool`."""
     own = {name: getattr(case.local_limits, field) for name, field in _LIMITS.items()}
-    limits = {name: bounds for name, bounds in own.items() if bounds}
+    limits = {name: bounds for name, bounds in (own | {"cost": case.line_costs}).items() if bounds}
     rows = (
         [*line_cells(case, line, with_period=False), *(own.get(line) for own in limits.values())]
         for line in lines
@@ -141,7 +145,31 @@ def parse_pool(
     }
     texts = table.texts("stops")
     backwards = (line for line, k in records.items() if stops.as_written(texts[k])[0] != line[0])
-    return Pool({line: names[k] for line, k in records.items()}, by_line, frozenset(backwards))
+    costs = _costs(table)
+    return Pool(
+        {line: names[k] for line, k in records.items()},
+        by_line,
+        frozenset(backwards),
+        {line: costs[k] for line, k in records.items() if k in costs},
+    )
+
+
+def _costs(table: Records) -> dict[int, float]:
+    """By record, where it gives one."""
+    if "cost" not in table.columns:
+        return {}
+    values = table.numbers("cost", lambda values: False).tolist()
+    costs = {record: cost for record, cost in enumerate(values) if not math.isnan(cost)}
+    for record in (record for record, cost in costs.items() if not 0 <= cost <= MAX_COST):
+        raise InputError(
+            f"{table.place(record, 'cost')}: give what one train costs, from 0 to {MAX_COST:g}."
+        )
+    if 0 < len(costs) < len(values):
+        row = table.rows[min(set(range(len(values))) - costs.keys())] + 1
+        table.sheet.warn(
+            f"row {row} has no cost, unlike others. Such a line costs its hours × cost_per_hour."
+        )
+    return costs
 
 
 def parse_plan(
@@ -152,6 +180,9 @@ def parse_plan(
     number: int | None,
 ) -> NamedPlan:
     """Rows with the same line add up. `hours` has those of each period, by name."""
+    if len(trains) < 2 and len(hours) < 2 and (routes := routes_in(sheet, network, number)):
+        lines = (during(run_by(stops, "".join(trains)), "".join(hours)) for stops in routes)
+        return NamedPlan(dict(Counter(lines)), {})
     required = [["stops"], ["frequency", "trains_per_hour"], *[["train"]] * (len(trains) > 1)]
     required += [["period"]] * (len(hours) > 1)
     table, stops = _find_lines(sheet, network, trains, _PLAN_HEADINGS, required, MAX_PLAN_ROWS)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.routing import Routing
+from pymoo_lineplan.model.routing import COUNTED_CHANGES, Routing
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import wait_hours
 
@@ -105,6 +105,14 @@ class Batch:
         if not self.routing:
             return np.zeros((len(self.frequencies), len(self.table.period.network)))
         return np.where(self.routing.unconnected[:, None] > 0, np.nan, self.routing.chains.changes)
+
+    @property
+    def trips_by_changes(self) -> Floats:
+        """The passengers who have a chain with 0, 1 and 2 changes."""
+        if self.routing:
+            return self.routing.chains.by_changes
+        direct = (self.frequencies @ self.table.serves > 0) @ self.table.demand
+        return np.outer(direct, np.eye(COUNTED_CHANGES + 1)[0])
 
     @property
     def changing_hours(self) -> Floats:

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
+from numbers import Real
 from operator import add
 from os import PathLike
 from typing import Any
@@ -26,9 +27,9 @@ from pymoo_lineplan.model.demand import Direction, planned_trips
 from pymoo_lineplan.model.given_periods import MAX_PERIODS, GivenPeriod
 from pymoo_lineplan.model.limits import Guarantee, Limits, LocalLimits, require_rates
 from pymoo_lineplan.model.lines import Plan, Stops, as_line, during, numbered, period_of, run_by
-from pymoo_lineplan.model.measures import checked_caps
+from pymoo_lineplan.model.measures import OBJECTIVES_WITHOUT_SEATS, checked_caps, require_seats_for
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
+from pymoo_lineplan.model.parameters import MAX_COST, MAX_TRAINS, Parameters
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.rules import PatternRules, with_max_detour
 from pymoo_lineplan.model.trains import TrainType, train_types
@@ -61,6 +62,8 @@ class Case:
         caps: The table `[limits]`: by measure, the most that a plan may have.
         given_periods: The tables `[periods.NAME]`, by name. `periods` has them filled in.
         lintim_idle_lines: By id, the edges of lines that only an export to LinTim lists.
+        line_costs: What one train costs, on the lines of the pool that say so.
+        lintim_pool_costs: By id, each line's length and cost in LinTim, for an export.
     """
 
     corridor: RailNetwork
@@ -82,6 +85,8 @@ class Case:
     caps: Mapping[str, float] = field(default_factory=dict)
     given_periods: Mapping[str, GivenPeriod] = field(default_factory=dict)
     lintim_idle_lines: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    line_costs: Mapping[Stops, float] = field(default_factory=dict)
+    lintim_pool_costs: Mapping[int, Sequence[float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "given_periods", self._checked_periods())
@@ -93,6 +98,7 @@ class Case:
             "pool": None if self.pool is None else self._checked_pool(self.pool),
             "local_limits": self._checked_local_limits(),
             "caps": checked_caps(self.caps),
+            "line_costs": self._checked_costs(),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -118,6 +124,9 @@ class Case:
                         f"The busiest section needs {period.trains_needed:,} trains; the limit is "
                         f"{MAX_TRAINS:,}. Scale the demand to one period, or raise seats."
                     )
+        if not (self.objectives or self.periods[0].has_seats):
+            object.__setattr__(self, "objectives", OBJECTIVES_WITHOUT_SEATS)
+        require_seats_for(self.periods[0], (*(self.objectives or ()), *self.caps))
         self._warn_of_lines_left_out()
 
     @classmethod
@@ -145,6 +154,7 @@ class Case:
         limits: Mapping[str, float] | None = None,
         baseline: Mapping[Any, int] | None = None,
         periods: Mapping[str, Mapping[str, Any]] | None = None,
+        line_costs: Sequence[float | None] | None = None,
         **parameters: Any,
     ) -> "Case":
         """Build a case in memory.
@@ -176,6 +186,7 @@ class Case:
             baseline: Today's plan.
             periods: In place of `demand`: for each period's name, the keys of `[periods.NAME]`,
                 with a matrix as its `demand`.
+            line_costs: For each line of `pool`, what one train costs; `None` to go by its hours.
             parameters: The keys of `[parameters]`, of which `dwell_min`, `turn_min` and
                 `change_min` may be one time per station; and the limits of single sections,
                 stations and lines of `pool`, such as `section_max_trains`. Each of those is one
@@ -208,6 +219,7 @@ class Case:
             guarantees=tuple(from_arrays.guarantee_of(each, network) for each in guarantees),
             caps=limits or {},
             given_periods=given_periods,
+            line_costs=from_arrays.costs_of(line_costs, lines or ()),
         )
 
     def __repr__(self) -> str:
@@ -267,7 +279,7 @@ class Case:
                 self.network,
                 allowed,
                 self.line_names,
-                train_types(self.trains, parameters),
+                train_types(self.trains, parameters, int(demand.sum())),
                 demand,
                 parameters,
                 self.local_limits,
@@ -278,6 +290,7 @@ class Case:
                 name,
                 weight,
                 is_alone=len(self.given_periods) < 2,
+                line_costs=self.line_costs,
             )
 
         return tuple(
@@ -422,14 +435,23 @@ class Case:
             )
         return pool
 
-    def _checked_local_limits(self) -> LocalLimits:
-        def by_line(bounds: Mapping[Stops, float]) -> dict[Stops, float]:
-            of_each_type = self._any_line.of_each_type
-            return {line: n for given, n in bounds.items() for line in of_each_type(given)}
+    def _by_line(self, values: Mapping[Stops, float]) -> dict[Stops, float]:
+        of_each_type = self._any_line.of_each_type
+        return {line: value for given, value in values.items() for line in of_each_type(given)}
 
+    def _checked_costs(self) -> dict[Stops, float]:
+        for line, cost in (costs := self._by_line(self.line_costs)).items():
+            if not (isinstance(cost, Real) and 0 <= float(cost) <= MAX_COST):
+                raise InputError(
+                    f"The line {self.network.describe(line)!r} has the cost {cost!r}. "
+                    f"Give a number from 0 to {MAX_COST:g}."
+                )
+        return {line: float(cost) for line, cost in costs.items()}
+
+    def _checked_local_limits(self) -> LocalLimits:
         names = LocalLimits.columns("line").values()
         checked: dict[str, Any] = {
-            name: by_line(getattr(self.local_limits, name)) for name in names
+            name: self._by_line(getattr(self.local_limits, name)) for name in names
         }
         return replace(self.local_limits, **checked)
 

@@ -24,8 +24,9 @@ def follow_chains(
     riders: Floats,
     changes: Floats,
     unconnected: Floats,
+    by_changes: Floats,
 ) -> None:
-    """Fills the last three, which are those of `Chains`. `cost_to` is `cost` by destination.
+    """Fills the last four, which are those of `Chains`. `cost_to` is `cost` by destination.
 
     The four before them are room to work in, by number of changes: the least cost from each station
     with at most so many; and a list of the interchanges that need just so many, with their costs.
@@ -43,6 +44,8 @@ def follow_chains(
                 here, left = origin, 0
                 while least[left, origin] > budget:
                     left += 1
+                if left < by_changes.shape[1]:
+                    by_changes[plan, left] += passengers
                 for level in range(left - 1, -1, -1):
                     there = _first_within(
                         cost[plan, here], onward[level], vias[level], counts[level], budget

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
+from pymoo_lineplan.model.parameters import UNLIMITED
 from pymoo_lineplan.model.period import Period
 
 
@@ -23,9 +24,13 @@ class Connections:
         # After at most so many rides: where each origin can board, and from where each
         # destination is reached.
         self._boarding, self._alighting = [at_home], [at_home]
-        for _ in range(period.parameters.max_changes):
+        for _ in range(period.max_changes):
             self._boarding.append(np.sign(at_home + self._boarding[-1] @ ride * may_change))
             self._alighting.append(np.sign(at_home + self._alighting[-1] @ ride.T * may_change))
+            is_closed = all((k[-1] == k[-2]).all() for k in (self._boarding, self._alighting))
+            if is_closed and period.parameters.max_changes == UNLIMITED:
+                self._boarding, self._alighting = self._boarding[-1:], self._alighting[-1:]
+                break
         self.missing: Integers = period.demand * (self._boarding[-1] @ ride == 0)
 
     def gains(self, stops: Booleans) -> Floats:
@@ -38,3 +43,13 @@ class Connections:
         for before, after in zip(self._boarding, reversed(self._alighting), strict=True):
             gains += (np.sign(before @ served) * (missing @ np.sign(after @ served))).sum(axis=0)
         return gains.astype(float)
+
+    def may_help(self, stops: Booleans) -> Booleans:
+        """For each origin of missing trips, and each of these lines: whether it could be the first
+        further line of their chains.
+        """
+        boarding = self._boarding[-1][self.missing.any(axis=1)]
+        helps = boarding @ stops.T > 0
+        if len(self._boarding) == 1:  # No line is then of use that stays within their reach.
+            helps &= (1 - boarding) @ stops.T > 0
+        return helps

@@ -20,7 +20,6 @@ from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.measures import (
     DECIMALS,
     MEASURES,
-    hours_per_train,
     in_service_per_train,
     rates_by_type,
 )
@@ -162,8 +161,8 @@ def _caps(period: Period) -> Iterator[Constraint]:
     """Those of `[limits]` on measures that are sums over trains."""
     for name, cap in period.caps.items():
         measure = MEASURES[name]
-        if rate := measure.per_train_hour:
-            use = partial(hours_per_train, rates=period.weight * rates_by_type(period, rate))
+        if per_train := measure.per_train:
+            use = partial(_weighted, use=per_train, weight=period.weight)
             more: Any = {"unit": _unit_of_cap([period], cap), "is_shared": not period.is_whole_day}
             yield Constraint(name, cap, True, use, measure.amount, is_count=False, **more)
         elif rate := measure.per_train_in_service:
@@ -250,6 +249,10 @@ def _unit_of_cap(periods: Sequence[Period], cap: float) -> float:
 
 def _column(matrix: str, index: int) -> Use:
     return lambda table: getattr(table, matrix)[:, index]
+
+
+def _weighted(table: LineTable, use: Use, weight: float) -> Floats:
+    return weight * use(table)
 
 
 def _has_stops(table: LineTable, stops: Stops) -> Booleans:

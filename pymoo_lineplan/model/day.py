@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from operator import mul
 from typing import Any, TypeVar
 
 import numpy as np
@@ -139,6 +140,14 @@ class Day:
         return whole
 
     @cached_property
+    def weights(self) -> Floats:
+        """By period and column of `SCORE_COLUMNS`: what its value counts for in the whole."""
+        weights = np.array([[each.weight] for each in self.periods], float)
+        passengers = weights * [[each.demand.sum()] for each in self.periods]
+        is_mean = [name in MEASURES and MEASURES[name].is_mean for name in SCORE_COLUMNS]
+        return np.where(is_mean, passengers / passengers.sum(), weights)
+
+    @cached_property
     def worst_scores(self) -> Floats:
         """Worse than those of any feasible plan."""
         worst = self._over_periods([worst_scores(each, limits_of(each)) for each in self.periods])
@@ -161,7 +170,7 @@ class Day:
         if self.periods[0].is_whole_day:
             return by_period[0].round(DECIMALS)
         is_peak = [name in MEASURES and MEASURES[name].is_peak for name in SCORE_COLUMNS]
-        total = sum(each.weight * own for each, own in zip(self.periods, by_period, strict=True))
+        total = sum(map(mul, self.weights, by_period))
         return np.where(is_peak, np.max(by_period, axis=0), total).round(DECIMALS)
 
 

@@ -201,3 +201,11 @@ def _trains(name: str, value: Any) -> float:
             f"from 0 to {MAX_TRAINS:,}, or None for no limit."
         )
     return float(value) if is_rate else int(float(value))
+
+
+def costs_of(costs: Sequence[float | None] | None, lines: Sequence[Stops]) -> dict[Stops, float]:
+    if costs is None:
+        return {}
+    if np.ndim(costs) != 1 or len(costs) != len(lines):  # type: ignore[arg-type]
+        raise InputError(f"line_costs: give one for each of the {len(lines)} lines of pool.")
+    return {line: cost for line, cost in zip(lines, costs, strict=True) if cost is not None}

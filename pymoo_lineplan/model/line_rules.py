@@ -133,7 +133,7 @@ class LineRules:
             [ban for rule in group for ban in rule(network, rules, train) if ban.key not in waived]
             for group in (OPERATING_RULES, PATTERN_RULES)
         )
-        self.network, self._max_detour = network, rules.max_detour
+        self.network, self._max_detour = network, rules.detour_factor
         self.operating, self.bans = Bans(network, operating), Bans(network, operating + on_patterns)
         self.no_stop, self.no_skip = (
             frozenset(self.bans.on["stop"]),
@@ -143,7 +143,7 @@ class LineRules:
         self.terminals = tuple(k for k in network.terminals if k not in self.no_end)
         self.min_stops, self.max_stops = rules.stop_counts(len(network))
         self.max_skipped = len(network) if rules.max_skipped is None else int(rules.max_skipped)
-        self.max_minutes = rules.max_detour * network.ways.minutes + TIE_MINUTES
+        self.max_minutes = rules.detour_factor * network.ways.minutes + TIE_MINUTES
         self._routes: dict[Stops, Stops | None] = {}
 
     def __getstate__(self) -> dict[str, Any]:

@@ -83,7 +83,9 @@ class LineTable:
     @cached_property
     def seats(self) -> Integers:
         """Of one train of each line."""
-        return np.array([train.seats for train in self.period.train_types.values()])[self.types]
+        return np.array([train.counted_seats for train in self.period.train_types.values()])[
+            self.types
+        ]
 
     @cached_property
     def train_capacities(self) -> Floats:
@@ -97,8 +99,13 @@ class LineTable:
     @cached_property
     def covers(self) -> Booleans:
         """Whether each line runs over each section."""
-        legs = self.period.network.ways.leg_uses[self._previous_stations, self._call_stations]
-        return np.logical_or.reduceat(legs != 0, self._first_calls)
+        network = self.period.network
+        starts, sections = network.ways.leg_sections
+        legs = self._previous_stations * len(network) + self._call_stations
+        counts = starts[legs + 1] - starts[legs]
+        covers = np.zeros((len(self.lines), len(network.sections)), dtype=bool)
+        covers[np.repeat(self._call_rows, counts), sections[ranges(starts[legs], counts)]] = True
+        return covers
 
     @cached_property
     def ends(self) -> Booleans:

@@ -28,6 +28,7 @@ from pymoo_lineplan.model.trains import TrainType
 from pymoo_lineplan.model.waiting import wait_hours
 
 DEFAULT_OBJECTIVES = ("empty_seat_hours", "travel_time_hours")
+OBJECTIVES_WITHOUT_SEATS = ("cost", "travel_time_hours")
 # Measures are rounded, so that what ties on paper ties here.
 DECIMALS = 6
 
@@ -45,10 +46,14 @@ class Measure:
         of: Its value for each plan of a batch; NaN where it needs an assignment that is missing.
         worst: A value that no plan within these limits exceeds.
         is_count: Whether it is always a whole number.
-        per_train_hour, per_train_in_service: What one of each type adds, if it is such a sum. The
-            repair, the search for conflicts and the exact program can then follow a cap on it.
+        per_train, per_train_in_service: If it is such a sum, what a train of each line of a table
+            adds, or one of each type. The repair, the search for conflicts and the exact program
+            can then follow a cap on it.
+        per_travel_hour: If it is a multiple of the travel time, that factor.
         is_usual: Whether it tells anything new of a period's plans. If not, only files have it.
-        is_peak: Whether the period that has most sets it. If not, the periods add up by weight.
+        is_peak, is_mean: Whether the period that has most sets it, or it is a mean over all
+            passengers. If neither, the periods add up by weight.
+        decimals: Those that a table shows.
         of_day: Its value for a plan of several periods, where theirs do not give that.
     """
 
@@ -58,11 +63,19 @@ class Measure:
     worst: Callable[[Period, Limits], float]
     is_count: bool = False
     unit: str = ""
-    per_train_hour: Rate | None = None
+    per_train: Callable[[LineTable], Floats] | None = None
     per_train_in_service: Rate | None = None
+    per_travel_hour: Callable[[Period], float] | None = None
     is_usual: Callable[[Period], bool] = lambda period: True
     is_peak: bool = False
+    is_mean: bool = False
+    decimals: int = 1
     of_day: Callable[[Parts], int] | None = None
+
+    @property
+    def needs_passengers(self) -> bool:
+        """Whether it takes their chains or their seats."""
+        return not (self.per_train or self.is_peak)
 
     @property
     def amount(self) -> str:
@@ -75,13 +88,14 @@ class Measure:
         return f"{'fewest' if self.is_count or self.noun.endswith('s') else 'least'} {self.noun}"
 
     def text(self, value: float | None, decimals: int = 1) -> str:
-        return "–" if value is None else f"{value:,.{0 if self.is_count else decimals}f}"
+        decimals = 0 if self.is_count else max(decimals, self.decimals)
+        return "–" if value is None else f"{value:,.{decimals}f}"
 
 
 def _empty_seat_hours(batch: Batch) -> Floats:
     """The paper's (3)."""
     filled = batch.running_hours + batch.ticks_seated / TICKS_PER_HOUR
-    return batch.seat_hours - filled
+    return batch.seat_hours - filled * batch.table.period.has_seats
 
 
 def _travel_time_hours(batch: Batch) -> Floats:
@@ -89,6 +103,10 @@ def _travel_time_hours(batch: Batch) -> Floats:
     parameters = batch.table.period.parameters
     riding = batch.running_hours + batch.ticks_lost / TICKS_PER_HOUR
     return parameters.in_vehicle_weight * riding + batch.waiting_hours + batch.changing_hours
+
+
+def _minutes_per_passenger(period: Period) -> float:
+    return 60 / period.demand.sum()
 
 
 def _changes(batch: Batch) -> Floats:
@@ -106,13 +124,35 @@ def rates_by_type(period: Period, rate: Rate) -> Floats:
     return np.array([rate(train) for train in period.train_types.values()], dtype=float)
 
 
-def hours_per_train(table: LineTable, rates: Floats) -> Floats:
-    """What one train of each line adds to a measure with these rates `per_train_hour`."""
+def _hours_per_train(rate: Rate, table: LineTable) -> Floats:
+    rates = rates_by_type(table.period, rate)
     return table.period.network.directions * table.journey_hours * rates[table.types]
 
 
+def _cost_per_train(table: LineTable) -> Floats:
+    by_hours = _hours_per_train(attrgetter("cost_per_hour"), table).tolist()
+    return np.array(list(map(table.period.line_costs.get, table.lines, by_hours)), float)
+
+
+def _cost(batch: Batch) -> Floats:
+    if not batch.table.period.line_costs:
+        return _over_train_hours(attrgetter("cost_per_hour"), batch)
+    # An exact sum, which the order of the table's lines cannot change.
+    costs = batch.frequencies * _cost_per_train(batch.table)
+    return np.array([math.fsum(row[row > 0]) for row in costs])
+
+
+def _most_cost(period: Period, limits: Limits) -> float:
+    listed = limits.max_trains * max(period.line_costs.values(), default=0)
+    return listed + _most_train_hours(attrgetter("cost_per_hour"), period, limits)
+
+
+def _route_min(batch: Batch) -> Floats:
+    return batch.train_hours_by_type.sum(axis=1) * 60 / batch.table.period.network.directions
+
+
 def in_service_per_train(table: LineTable, rates: Floats) -> Floats:
-    """The same for rates `per_train_in_service`, before the fleet is rounded up."""
+    """What a train of each line adds at these rates by type, before the fleet is rounded up."""
     return table.round_trip_shares * rates[table.types]
 
 
@@ -131,14 +171,16 @@ def _most_travel_time(period: Period, limits: Limits) -> float:
     parameters, change = period.parameters, period.times.change_min.max() / 60
     wait = wait_hours([0, max(parameters.critical_frequency, 1)], parameters).max()
     ride = parameters.in_vehicle_weight * longest_journey(period) + parameters.waiting_weight * wait
-    return period.demand.sum() * (ride + parameters.max_changes * (ride + change))
+    return period.demand.sum() * (ride + period.max_changes * (ride + change))
+
+
+def _over_train_hours(rate: Rate, batch: Batch) -> Floats:
+    return (batch.train_hours_by_type * rates_by_type(batch.table.period, rate)).sum(axis=1)
 
 
 def _by_train_hours(title: str, noun: str, rate: Rate, **more: Any) -> Measure:
-    def of(batch: Batch) -> Floats:
-        return (batch.train_hours_by_type * rates_by_type(batch.table.period, rate)).sum(axis=1)
-
-    return Measure(title, noun, of, partial(_most_train_hours, rate), per_train_hour=rate, **more)
+    of, worst = partial(_over_train_hours, rate), partial(_most_train_hours, rate)
+    return Measure(title, noun, of, worst, per_train=partial(_hours_per_train, rate), **more)
 
 
 def _by_trains_in_service(title: str, noun: str, rate: Rate, **more: Any) -> Measure:
@@ -182,13 +224,19 @@ MEASURES = {
         "Empty seat-hours",
         "empty seat-hours",
         _empty_seat_hours,
-        partial(_most_train_hours, attrgetter("seats")),
+        partial(_most_train_hours, attrgetter("counted_seats")),
+        is_usual=attrgetter("has_seats"),
     ),
     "travel_time_hours": Measure(
-        "Travel time (h)", "travel time", _travel_time_hours, _most_travel_time, unit="hours of"
+        "Travel time (h)",
+        "travel time",
+        _travel_time_hours,
+        _most_travel_time,
+        unit="hours of",
+        per_travel_hour=lambda period: 1,
     ),
     "train_hours": _by_train_hours("Train-hours", "train-hours", lambda train: 1),
-    "cost": _by_train_hours("Cost", "cost", attrgetter("cost_per_hour"), unit="in"),
+    "cost": Measure("Cost", "cost", _cost, _most_cost, unit="in", per_train=_cost_per_train),
     "lines": Measure(
         "Lines",
         "lines",
@@ -202,7 +250,7 @@ MEASURES = {
         "Changes",
         "changes",
         _changes,
-        lambda period, limits: period.demand.sum() * period.parameters.max_changes,
+        lambda period, limits: period.demand.sum() * period.max_changes,
         is_count=True,
     ),
     # Summaries and reports give the fleet in any case, which with one period is the same.
@@ -224,6 +272,27 @@ MEASURES = {
         is_usual=_has_others,
         is_peak=True,
         of_day=lambda parts: len(part_time_patterns(parts)),
+    ),
+    # The two of the route-design benchmark.
+    "mean_trip_min": Measure(
+        "Mean trip (min)",
+        "mean trip time",
+        lambda batch: _travel_time_hours(batch) * _minutes_per_passenger(batch.table.period),
+        lambda period, limits: _most_travel_time(period, limits) * _minutes_per_passenger(period),
+        unit="minutes of",
+        per_travel_hour=_minutes_per_passenger,
+        is_usual=lambda period: False,
+        is_mean=True,
+        decimals=3,
+    ),
+    "route_min": Measure(
+        "Route time (min)",
+        "route time",
+        _route_min,
+        partial(_most_train_hours, lambda train: 60),
+        unit="minutes of",
+        per_train=lambda table: 60 * table.journey_hours,
+        is_usual=lambda period: False,
     ),
 }
 
@@ -293,6 +362,14 @@ def measures_to_show(period: Period, objectives: Iterable[str]) -> list[str]:
     """The usual ones, and those that the user has named."""
     named = {*objectives, *period.caps}
     return [name for name, each in MEASURES.items() if name in named or each.is_usual(period)]
+
+
+def require_seats_for(period: Period, measures: Iterable[str]) -> None:
+    if "empty_seat_hours" in measures and not period.has_seats:
+        raise InputError(
+            'With seats = "unlimited" no seat is empty, so empty_seat_hours cannot be an '
+            "objective, be capped, or be weighed by alpha. Take another, such as train_hours."
+        )
 
 
 def require_default_objectives(objectives: tuple[str, ...], by: str) -> None:

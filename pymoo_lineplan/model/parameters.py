@@ -1,12 +1,13 @@
 """The numbers of the model. The defaults are those of the paper's Table 2."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Real
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Final, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, ValidationError, WrapValidator, field_validator
 
 from pymoo_lineplan.errors import InputError, located
 from pymoo_lineplan.validation import Table
@@ -16,7 +17,11 @@ MAX_CHANGES = 10
 MAX_OCCUPANCY = 10
 MAX_CARS = 1000
 MAX_SEATS = 100_000
+MAX_COST = 1e12
 
+UNLIMITED: Final = "unlimited"
+
+Unlimited = Literal["unlimited"]
 Waiting = Literal["paper", "strategies"]
 Roster = Literal["shared", "by_line"]
 
@@ -32,10 +37,25 @@ def _no_percentage(value: Any) -> Any:
 Occupancy = Annotated[float, Field(ge=0.001, le=MAX_OCCUPANCY), BeforeValidator(_no_percentage)]
 
 
+def _as_one_fault(value: Any, check: Callable[[Any], Any]) -> Any:
+    """pydantic would report the number and the word as two settings that are both wrong."""
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    try:
+        return check(value)
+    except ValidationError as error:
+        raise ValueError(f'{error.errors()[0]["msg"]}. Or give "{UNLIMITED}"') from None
+
+
+OrUnlimited = WrapValidator(_as_one_fault)
+Seats = Annotated[Annotated[int, Field(gt=0, le=MAX_SEATS)] | Unlimited, OrUnlimited]
+Changes = Annotated[Annotated[int, Field(ge=0, le=MAX_CHANGES)] | Unlimited, OrUnlimited]
+
+
 class Parameters(Table):
     """`fleet` left at `None` is no limit. The other limits are then derived: see `Case.limits`."""
 
-    seats: int = Field(620, gt=0, le=MAX_SEATS)
+    seats: Seats = 620
     max_occupancy: Occupancy = 0.85
     speed_kmh: float = Field(300, gt=0)
     dwell_min: float = Field(2, ge=0, le=1440)
@@ -52,12 +72,12 @@ class Parameters(Table):
     min_trains: int | None = Field(None, ge=0, le=MAX_TRAINS)
     max_trains: int | None = Field(None, gt=0, le=MAX_TRAINS)
     max_lines: int | None = Field(None, gt=0, le=MAX_TRAINS)
-    max_changes: int = Field(0, ge=0, le=MAX_CHANGES)
+    max_changes: Changes = 0
     change_min: float = Field(10, ge=0, le=1440)
     frequency_step: int = Field(1, gt=0, le=MAX_TRAINS)
     turn_min: float = Field(0, ge=0, le=1440)
     fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)
-    cost_per_hour: float = Field(1, ge=0, le=1e12)
+    cost_per_hour: float = Field(1, ge=0, le=MAX_COST)
     trains_per_hour: tuple[Annotated[float, Field(ge=0)], ...] | None = None
     roster: Roster = "shared"
     cars: int = Field(1, gt=0, le=MAX_CARS)

@@ -10,7 +10,7 @@ from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.model.limits import Guarantee, LocalLimits
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.parameters import UNLIMITED, Parameters
 from pymoo_lineplan.model.times import Times
 from pymoo_lineplan.model.trains import TrainType
 
@@ -32,6 +32,7 @@ class Period:
         name: Empty in a case without `[periods]`.
         weight: How often it occurs.
         is_alone: Whether it is its case's only period.
+        line_costs: What one train costs, on the lines of the pool that say so.
     """
 
     network: RailNetwork
@@ -48,6 +49,7 @@ class Period:
     name: str = ""
     weight: float = 1
     is_alone: bool = True
+    line_costs: Mapping[Stops, float] = field(default_factory=dict)
     _derived: dict[str, Any] = field(default_factory=dict, init=False)
     _cached: dict[str, Any] = field(default_factory=dict, init=False)
 
@@ -69,6 +71,17 @@ class Period:
     @cached_property
     def times(self) -> Times:
         return Times(self.network, list(self.train_types.values()), self.parameters)
+
+    @property
+    def has_seats(self) -> bool:
+        """False where they are unlimited."""
+        return self.largest_train.counted_seats > 0
+
+    @property
+    def max_changes(self) -> int:
+        """That a trip can have. No chain changes twice at one station."""
+        most, network = self.parameters.max_changes, self.network
+        return min(len(network.interchanges), len(network) if most == UNLIMITED else most)
 
     @property
     def has_fixed_loads(self) -> bool:

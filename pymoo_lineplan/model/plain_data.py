@@ -25,6 +25,8 @@ NEWER_THAN_FORMAT_2: Data = dict.fromkeys((*_NEWER_LISTS, "turn_min", "change_mi
     "caps": {},
     "periods": {},
     "lintim_idle_lines": [],
+    "line_costs": [],
+    "lintim_pool_costs": [],
 }
 _UNUSED = NEWER_THAN_FORMAT_2 | {
     "trains_per_hour": None,
@@ -66,6 +68,8 @@ def case_to_data(case: Case) -> Data:
         "lintim_idle_lines": [
             [line, list(edges)] for line, edges in case.lintim_idle_lines.items()
         ],
+        "line_costs": by_line_to_data(case.line_costs),
+        "lintim_pool_costs": [[line, list(row)] for line, row in case.lintim_pool_costs.items()],
         "periods": {
             name: _period_to_data(given, period)
             for (name, given), period in zip(case.given_periods.items(), case.periods, strict=False)
@@ -148,6 +152,8 @@ def case_from_data(data: Data, warnings: Iterable[str] = ()) -> Case:
         data["caps"],
         {name: _period_from_data(name, each) for name, each in data["periods"].items()},
         {int(line): list(map(int, edges)) for line, edges in data["lintim_idle_lines"]},
+        by_line_from_data(data.get("line_costs", [])),
+        {int(line): list(map(float, row)) for line, row in data.get("lintim_pool_costs", [])},
     )
 
 

@@ -10,6 +10,9 @@ from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 from pymoo_lineplan.model.waiting import wait_hours
 
+# The literature counts the trips with up to so many changes, and calls all others unsatisfied.
+COUNTED_CHANGES = 2
+
 
 class Chains(NamedTuple):
     """Each array has a first axis for the plans.
@@ -18,11 +21,13 @@ class Chains(NamedTuple):
         riders: By origin and destination, the passengers of a ride, over all trips that have it.
         changes: By station, the passengers who change there.
         unconnected: By origin and destination, the passengers whose trip has no chain.
+        by_changes: The passengers who have a chain with 0, 1 and 2 changes.
     """
 
     riders: Floats
     changes: Floats
     unconnected: Floats
+    by_changes: Floats
 
 
 def cheapest_chains(
@@ -37,12 +42,14 @@ def cheapest_chains(
         cost: By plan, origin and destination, that of one ride; infinite where no line serves it.
         change_cost: By station.
     """
+    changes, by_changes = np.zeros(cost.shape[:2]), np.zeros((len(cost), COUNTED_CHANGES + 1))
     if not max_changes:
-        is_direct = np.isfinite(cost)
-        return Chains(demand * 1.0 * is_direct, np.zeros(cost.shape[:2]), demand * 1.0 * ~is_direct)
+        direct = demand * 1.0 * np.isfinite(cost)
+        by_changes[:, 0] = direct.sum(axis=(1, 2))
+        return Chains(direct, changes, demand - direct, by_changes)
     from pymoo_lineplan.model.chain_search import follow_chains
 
-    chains = Chains(np.zeros(cost.shape), np.zeros(cost.shape[:2]), np.zeros(cost.shape))
+    chains = Chains(np.zeros(cost.shape), changes, np.zeros(cost.shape), by_changes)
     least, onward = np.empty((2, max_changes + 1, len(demand)))
     room = least, onward, np.empty(least.shape, np.int64), np.empty(len(least), np.int64)
     costs = cost, cost.transpose(0, 2, 1).copy()
@@ -88,7 +95,7 @@ class Routing:
             np.where(trains > 0, cost, np.inf),
             period.demand,
             period.network.interchanges,
-            parameters.max_changes * (len(period.network.interchanges) > 0),
+            period.max_changes,
             period.times.change_min,
         )
 

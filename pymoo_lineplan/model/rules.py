@@ -8,6 +8,7 @@ from typing import Any
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.lines import as_line, run_by, train_of
 from pymoo_lineplan.model.network import RailNetwork
+from pymoo_lineplan.model.parameters import UNLIMITED, Unlimited
 
 MAX_DETOUR = 1.2
 
@@ -26,7 +27,8 @@ class PatternRules:
         must_run: Lines that every plan runs. The other rules do not bind them. One that names no
             type of train may be run by any.
         extend_pool: Add the patterns that the rules allow to the case's own pool.
-        max_detour: On a network, a line takes at most so many times the quickest way's time.
+        max_detour: On a network, a line takes at most so many times the quickest way's time. It may
+            be `"unlimited"`.
         keep_stops: At every station at least this share of the baseline's trains still stop. It
             holds with a pool too.
     """
@@ -37,12 +39,15 @@ class PatternRules:
     max_skipped: int | None = None
     must_run: Sequence[Sequence[int | str]] = ()
     extend_pool: bool = False
-    max_detour: float = MAX_DETOUR
+    max_detour: float | Unlimited = MAX_DETOUR
     keep_stops: float | None = None
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.max_detour, int | float) and 1 <= self.max_detour <= 100):
-            raise InputError(f"max_detour = {self.max_detour!r}: give a number from 1 to 100.")
+        detour = self.max_detour
+        if not (1 <= detour <= 100 if isinstance(detour, int | float) else detour == UNLIMITED):
+            raise InputError(
+                f'max_detour = {detour!r}: give a number from 1 to 100, or "unlimited".'
+            )
         share = self.keep_stops
         if share is not None and not (isinstance(share, int | float) and 0 <= share <= 10):
             raise InputError(
@@ -64,6 +69,11 @@ class PatternRules:
         """Whether they ask for something that a line might lack. Every line has two stops."""
         limits = (self.max_stops, self.max_skipped, None if self.min_stops == 2 else self.min_stops)
         return bool(self.always_stop) or any(limit is not None for limit in limits)
+
+    @property
+    def detour_factor(self) -> float:
+        """`max_detour` as a number, which for `unlimited` no route reaches."""
+        return 1e9 if self.max_detour == UNLIMITED else self.max_detour
 
     def stop_counts(self, stations: int) -> tuple[int, int]:
         """The fewest and the most stops of a line, on a railway of so many stations."""

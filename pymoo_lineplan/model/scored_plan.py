@@ -13,7 +13,13 @@ from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, SCORE_COLUMNS, measured
+from pymoo_lineplan.model.measures import (
+    DECIMALS,
+    DEFAULT_OBJECTIVES,
+    MEASURES,
+    SCORE_COLUMNS,
+    measured,
+)
 from pymoo_lineplan.model.period import Period
 
 # Bounds the memory that laying out a large front takes.
@@ -40,6 +46,7 @@ class ScoredPlan:
         section_loads: The passengers on each section: a row forward and a row backward. Where two
             lines take a pair equally fast over different track, they may vary by engine.
         station_changes: The passengers who change trains at each station.
+        trips_by_changes: The passengers who have a chain with 0, 1 and 2 changes.
         section_seats, section_places: The seats on each section, and the passengers allowed, in
             one direction.
         station_trains: The trains that stop at each station, in one direction.
@@ -69,6 +76,7 @@ class ScoredPlan:
     empty_share: Mapping[Stops, float] = _detail(dict)
     not_carried: tuple[str, ...] = _detail()
     periods: Mapping[str, "ScoredPlan"] = _detail(dict)
+    trips_by_changes: tuple[int, ...] = _detail()
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -101,6 +109,15 @@ class ScoredPlan:
         return alpha * self.empty_seat_hours + (1 - alpha) * self.travel_time_hours
 
 
+def shares_by_changes(day: Day, point: ScoredPlan) -> dict[str, float]:
+    """In percent of all trips: those with 0, 1 and 2 changes, and those with more or no chain."""
+    weights = [period.weight for period in day.periods]
+    trips = np.dot(weights, [part.trips_by_changes for part in point.parts])
+    everyone = np.dot(weights, [period.demand.sum() for period in day.periods])
+    shares = 100 * np.append(trips, everyone - trips.sum()) / everyone
+    return dict(zip(("d0", "d1", "d2", "dun"), shares.round(DECIMALS).tolist(), strict=True))
+
+
 def scored_parts(
     period: Period, plans: Sequence[Plan], known: Floats | None = None
 ) -> tuple[ScoredPlan, ...]:
@@ -120,10 +137,14 @@ def scored_parts(
 
 def _scored(period: Period, plans: Sequence[Plan], known: Floats) -> Iterator[ScoredPlan]:
     batch = Batch.of(*table_of(period, plans))
-    scores = np.where(np.isnan(known), measured(batch), known)
+    scores, travel = measured(batch), known[:, SCORE_COLUMNS.index("travel_time_hours")]
+    for column, measure in enumerate(MEASURES.values()):
+        if measure.per_travel_hour:
+            scores[:, column] = travel * measure.per_travel_hour(period)
+    scores = np.where(np.isnan(known), scores, known)
     binding = LimitTable(batch.table).binding(batch.frequencies)
     changing_hours = np.nan_to_num(batch.changing_hours).tolist()
-    fleets, seats, places, stopping, loads, changing = (
+    fleets, seats, places, stopping, loads, changing, trips = (
         array.astype(np.int64).tolist()
         for array in (
             batch.fleet_by_type,
@@ -132,6 +153,7 @@ def _scored(period: Period, plans: Sequence[Plan], known: Floats) -> Iterator[Sc
             batch.trains_by_station,
             batch.quickest_loads,
             np.nan_to_num(batch.changes_by_station),
+            batch.trips_by_changes,
         )
     )
     for k, plan in enumerate(plans):
@@ -142,6 +164,7 @@ def _scored(period: Period, plans: Sequence[Plan], known: Floats) -> Iterator[Sc
             binding=tuple(binding[k]),
             changing_hours=changing_hours[k],
             station_changes=tuple(changing[k]),
+            trips_by_changes=tuple(trips[k]),
             section_loads=tuple(map(tuple, loads[k])),
             section_seats=tuple(seats[k]),
             section_places=tuple(places[k]),
@@ -174,9 +197,9 @@ def _summed(day: Day, parts: Sequence[ScoredPlan]) -> dict[str, Any]:
     def total(name: str) -> Any:
         return np.sum([getattr(part, name) for part in parts], axis=0).tolist()
 
-    by_place = "station_changes", "section_seats", "section_places", "station_trains"
+    counts = "station_changes", "section_seats", "section_places", "station_trains"
     weights = [period.weight for period in day.periods]
-    return {name: tuple(total(name)) for name in by_place} | {
+    return {name: tuple(total(name)) for name in (*counts, "trips_by_changes")} | {
         "plan": day.join([part.plan for part in parts]),
         "fleet": {name: max(part.fleet[name] for part in parts) for name in parts[0].fleet},
         "changing_hours": float(np.dot(weights, [part.changing_hours for part in parts])),

@@ -10,12 +10,15 @@ from pydantic import Field
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.demand import MAX_PASSENGERS
 from pymoo_lineplan.model.parameters import (
     MAX_CARS,
-    MAX_SEATS,
+    MAX_COST,
     MAX_TRAINS,
+    UNLIMITED,
     Occupancy,
     Parameters,
+    Seats,
     as_fraction,
 )
 from pymoo_lineplan.validation import Table
@@ -34,23 +37,38 @@ class TrainType(Table):
         fleet: The trains of this type that exist; `None` for no limit.
     """
 
-    seats: int = Field(gt=0, le=MAX_SEATS)
+    seats: Seats
     max_occupancy: Occupancy
     acceleration_min: float = Field(ge=0, le=1440)
     deceleration_min: float = Field(ge=0, le=1440)
     run_factor: float = Field(1.0, ge=0.1, le=10)
     fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)
-    cost_per_hour: float = Field(1.0, ge=0, le=1e12)
+    cost_per_hour: float = Field(1.0, ge=0, le=MAX_COST)
     cars: int = Field(gt=0, le=MAX_CARS)
+
+    @property
+    def counted_seats(self) -> int:
+        """None of unlimited seats counts as offered, or as empty."""
+        return 0 if self.seats == UNLIMITED else self.seats
 
     @property
     def capacity(self) -> Fraction:
         """Passengers allowed per train. Exact, because 0.29 × 100 in floats rounds down to 28."""
-        return as_fraction(self.max_occupancy) * self.seats
+        return as_fraction(self.max_occupancy) * self.counted_seats
 
     def trains_for(self, passengers: float) -> int:
         """The fewest whose `whole_places` hold so many."""
         return math.ceil(int(passengers) / self.capacity)
+
+
+class _WithRoomForAll(TrainType):
+    """Unlimited seats. Room for just so many keeps the solvers' numbers small."""
+
+    passengers: int = Field(exclude=True)
+
+    @property
+    def capacity(self) -> Fraction:
+        return Fraction(self.passengers)
 
 
 def whole_places(trains: Any, numerator: Any, denominator: Any) -> Any:
@@ -68,9 +86,26 @@ _FOR_ALL_TYPES = Parameters.model_fields.keys() - TrainType.model_fields.keys()
 
 
 def train_types(
+    given: Mapping[str, Mapping[str, Any]], parameters: Parameters, passengers: int = MAX_PASSENGERS
+) -> dict[str, TrainType]:
+    """The types by name, filled in from `parameters`. With none given, one with an empty name.
+
+    A train with unlimited seats has room for all `passengers`.
+    """
+    types = _filled_in(given, parameters)
+    if all(train.counted_seats for train in types.values()):
+        return types
+    for name in (name for name, train in types.items() if train.counted_seats):
+        raise InputError(
+            f"[trains.{name}] has {types[name].seats} seats, and another type has unlimited ones. "
+            "Give all types a number of seats, or none."
+        )
+    return {name: _WithRoomForAll(**dict(k), passengers=passengers) for name, k in types.items()}
+
+
+def _filled_in(
     given: Mapping[str, Mapping[str, Any]], parameters: Parameters
 ) -> dict[str, TrainType]:
-    """The types by name, filled in from `parameters`. With none given, one with an empty name."""
     inherited = parameters.model_dump(include=set(_INHERITED))
     if not given:
         return {"": TrainType(**inherited, **parameters.model_dump(include=set(_WITHOUT_TYPES)))}

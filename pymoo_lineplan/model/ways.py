@@ -67,6 +67,14 @@ class Ways:
         return uses
 
     @cached_property
+    def leg_sections(self) -> tuple[Integers, NDArray[np.int16]]:
+        """The same as one list of all legs' sections, after the places where each leg's begin."""
+        uses = self.leg_uses.reshape(self.minutes.size, -1)
+        starts = np.append(0, np.count_nonzero(uses, axis=1).cumsum())
+        sections = [np.nonzero(from_one)[1].astype(np.int16) for from_one in self.leg_uses]
+        return starts, np.concatenate(sections)
+
+    @cached_property
     def is_bridge(self) -> Booleans:
         """For each section, whether it is on no loop, so that there is no way round it."""
         tree = self.uses[0] != 0

@@ -200,7 +200,7 @@ class _Rises:
     def from_plan(self, frequencies: Integers, thrift: float) -> list[Integers]:
         """The plan after each rise. That of most hours saved per (seat-hours ^ thrift) is next."""
         table, path = self._table, list[Integers]()
-        seat_hours = np.outer(table.seats * table.journey_hours, self._sizes)
+        seat_hours = np.outer(table.train_capacities * table.journey_hours, self._sizes)
         while len(path) < MOST_RISES:
             merit = self._saved(frequencies) * self._fits(frequencies) / seat_hours**thrift
             line, size = np.unravel_index(merit.argmax(), merit.shape)

@@ -48,6 +48,8 @@ class BothRules(NamedTuple):
 
 def under_both_rules(result: Result) -> BothRules:
     """For the highlighted plans, and the case's own that have a travel time."""
+    if not any(period.parameters.waiting_weight for period in result.case.periods):
+        return BothRules([], None, None)
     in_force = {period.parameters.waiting for period in result.case.periods}
     points = [(label, k, result.front[k]) for label, k in highlights(result).items()] + [
         (plan.name, None, plan) for plan in result.references if plan.travel_time_hours is not None

@@ -50,7 +50,8 @@ def _on_max_trains(period: Period, front: list[ScoredPlan]) -> Iterator[str]:
 def _on_the_wait(period: Period, front: list[ScoredPlan]) -> Iterator[str]:
     parameters = period.parameters
     key = "critical_frequency" if parameters.waiting == "paper" else "low_frequency_wait_min"
-    if key in parameters.model_fields_set or not (helpful := least_helpful_frequency(parameters)):
+    is_chosen = key in parameters.model_fields_set or not parameters.waiting_weight
+    if is_chosen or not (helpful := least_helpful_frequency(parameters)):
         return
     number, quietest = min(enumerate(front, 1), key=lambda item: item[1].trains)
     if (share := share_with_longest_wait(period, quietest.plan)) > 0.5:

@@ -23,6 +23,7 @@ def report_html(result: Result) -> str:
         "report.html",
         result=result,
         case=facts_of(result.case),
+        has_seats=result.case.periods[0].has_seats,
         rules=_rules(result.case),
         settings=dict(_flattened(result.settings)),
         offers=[offer for offer in beside_baseline(result) if offer.plan_index is not None],

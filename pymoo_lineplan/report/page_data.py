@@ -9,9 +9,9 @@ from pymoo_lineplan.io.plans import line_cells, plan_csv
 from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Stops, train_of
-from pymoo_lineplan.model.measures import MEASURES, measures_to_show
+from pymoo_lineplan.model.measures import DECIMALS, MEASURES, measures_to_show
 from pymoo_lineplan.model.period import Period
-from pymoo_lineplan.model.scored_plan import ScoredPlan
+from pymoo_lineplan.model.scored_plan import ScoredPlan, shares_by_changes
 from pymoo_lineplan.report import labels
 from pymoo_lineplan.report.day_table import peak_of, setting_sections
 from pymoo_lineplan.report.highlights import highlights, knee
@@ -25,6 +25,13 @@ from pymoo_lineplan.report.series import (
 )
 from pymoo_lineplan.report.style import LINE_COLOURS, OCCUPANCY_STEPS
 from pymoo_lineplan.search.result import Result
+
+_SHARES = {
+    "d0": "Direct trips, d0 (%)",
+    "d1": "With one change, d1 (%)",
+    "d2": "With two changes, d2 (%)",
+    "dun": "With more, dun (%)",
+}
 
 
 class _Shared(dict[Any, int]):
@@ -76,7 +83,7 @@ def page_data(result: Result) -> dict[str, Any]:
         colours = dict(zip(keys, found, strict=False))
         more = {"peak": case.day.names.index(peak_of(case, point))} if point.periods else {}
         return more | {
-            "values": [value and round(value, 4) for value in _values(case, shown, point)],
+            "values": [value and round(value, DECIMALS) for value in _values(case, shown, point)],
             "waiting": None if point.travel_time_hours is None else round(point.waiting_hours, 4),
             "changing": round(point.changing_hours, 4),
             "binding": [limits[label] for label in point.binding],
@@ -95,7 +102,8 @@ def page_data(result: Result) -> dict[str, Any]:
         "limits": list(limits),
         "lines": [_line(case, line) for line in lines],
         "map": layout and _map(layout, lines),
-        "hasChanges": case.parameters.max_changes > 0,
+        "hasChanges": bool(case.parameters.max_changes),
+        "hasSeats": case.periods[0].has_seats,
         "stations": labels.station_labels(case),
         "periods": list(map(_period, case.periods)),
         "directions": labels.direction_labels(case),
@@ -142,17 +150,24 @@ def _map(layout: NetworkMap, lines: list[Stops]) -> dict[str, Any]:
 
 def _quantities(case: Case, shown: list[str]) -> list[dict[str, Any]]:
     """What the page shows of each plan, and can put on an axis or in a filter."""
-    rows = [(name, MEASURES[name].title, MEASURES[name].is_count) for name in shown]
-    rows += [("trains", "Trains", True), ("fleet", "Fleet", True)]
-    rows += [(f"fleet-{k}", f"Fleet, {name}", True) for k, name in enumerate(_several_types(case))]
-    return [dict(zip(("key", "title", "isCount"), row, strict=True)) for row in rows]
+    rows = [
+        (name, m.title, 0 if m.is_count else m.decimals) for name in shown for m in [MEASURES[name]]
+    ]
+    rows += [("trains", "Trains", 0), ("fleet", "Fleet", 0)]
+    rows += [(f"fleet-{k}", f"Fleet, {name}", 0) for k, name in enumerate(_several_types(case))]
+    rows += [(name, title, 2) for name, title in _SHARES.items() if case.parameters.max_changes]
+    return [
+        {"key": key, "title": title, "decimals": decimals, "isCount": not decimals}
+        for key, title, decimals in rows
+    ]
 
 
 def _values(case: Case, shown: list[str], point: ScoredPlan) -> list[float | None]:
     """In the order of `_quantities`."""
     fleets = (point.fleet[name] for name in _several_types(case))
     measures = (getattr(point, name) for name in shown)
-    return [*measures, point.trains, sum(point.fleet.values()), *fleets]
+    shares = shares_by_changes(case.day, point).values() if case.parameters.max_changes else ()
+    return [*measures, point.trains, sum(point.fleet.values()), *fleets, *shares]
 
 
 def _several_types(case: Case) -> list[str]:

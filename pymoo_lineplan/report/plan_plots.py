@@ -1,6 +1,7 @@
 """Figures of one plan. Each draws on `ax`, or on a new figure of a size that suits the case."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -103,17 +104,19 @@ def plot_loads(case: Case, plan: Plan, ax: Axes | None = None, *, period: str = 
     if not case.network.is_corridor:
         return plot_loads_on_map(case, evaluate(case, plan), ax)
     ax = ax or corridor_axes(case, 3, margins=1.2)
-    along, entries = _profile(case, plan), []
+    along, entries = _profile(case, plan), list[tuple[Any, str]]()
     sections, width = np.arange(len(along.seats)), 1 / len(along.loads)
     for way, (loads, label) in enumerate(zip(along.loads, direction_labels(case), strict=True)):
         left, colour = sections + way * width, (SILVER, SLATE)[way]
         bars = ax.bar(left, loads, width, align="edge", color=colour, edgecolor="white")
         entries.append((bars, label))
-    offered = ax.stairs(along.seats, baseline=None, color=BLUE, linewidth=1.8)
-    allowed = ax.stairs(along.places, baseline=None, color=BLUE, linewidth=0.9, linestyle="--")
+    if has_seats := case.period.has_seats:
+        offered = ax.stairs(along.seats, baseline=None, color=BLUE, linewidth=1.8)
+        allowed = ax.stairs(along.places, baseline=None, color=BLUE, linewidth=0.9, linestyle="--")
+        entries += [(offered, "seats"), (allowed, occupancy_label(case.period))]
     name_stations(ax, case)
-    _count_upwards(ax, _per_period("Passengers or seats", case))
-    add_legend_above(ax, [*entries, (offered, "seats"), (allowed, occupancy_label(case.period))])
+    _count_upwards(ax, _per_period("Passengers" + " or seats" * has_seats, case))
+    add_legend_above(ax, entries)
     return ax
 
 

@@ -8,7 +8,12 @@ from numpy.typing import NDArray
 
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.constraints import own_constraints
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, best_value
+from pymoo_lineplan.model.measures import (
+    DEFAULT_OBJECTIVES,
+    MEASURES,
+    OBJECTIVES_WITHOUT_SEATS,
+    best_value,
+)
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.quality import hypervolume_share
@@ -53,7 +58,7 @@ def profile(case: Case, point: ScoredPlan) -> Profile:
             for way in range(network.directions)
         ],
         [point.section_seats[k] for k in sections],
-        [point.section_places[k] for k in sections],
+        [point.section_places[k] * case.periods[0].has_seats for k in sections],
         [point.station_trains[station] for station in network.order],
         [point.station_changes[station] for station in network.order],
     )
@@ -82,7 +87,8 @@ def objective_label(result: Result) -> str:
 
 def usual_axes(result: Result) -> tuple[str, ...]:
     """The first two objectives. A single one is set against travel time, or that against seats."""
-    return tuple(dict.fromkeys((*result.objective_names, *DEFAULT_OBJECTIVES[::-1])))[:2]
+    usual = DEFAULT_OBJECTIVES if result.case.periods[0].has_seats else OBJECTIVES_WITHOUT_SEATS
+    return tuple(dict.fromkeys((*result.objective_names, *usual[::-1])))[:2]
 
 
 def convergence(result: Result) -> Convergence | None:

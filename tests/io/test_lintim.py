@@ -2,11 +2,20 @@
 
 import shutil
 from collections import Counter
-from itertools import pairwise, permutations
+from dataclasses import replace
+from itertools import pairwise, permutations, product
 
 import pytest
 
-from pymoo_lineplan import InputError, evaluate, load_case, load_result, save_result, solve
+from pymoo_lineplan import (
+    InputError,
+    evaluate,
+    load_case,
+    load_result,
+    save_result,
+    solve,
+    solve_exact,
+)
 from pymoo_lineplan.io.lintim.concept import line_concept
 from pymoo_lineplan.io.lintim.new_case import write_lintim_case
 from pymoo_lineplan.model.plain_data import case_to_data
@@ -29,7 +38,7 @@ FILES = {
 
 @pytest.fixture
 def imported(tmp_path):
-    def imported(more=None, **changed):
+    def imported(more=None, as_cost_model=False, **changed):
         (basis := tmp_path / "set/basis").mkdir(parents=True)
         for name, text in FILES.items():
             if (text := changed.get(name.partition(".")[0], text)) is not None:
@@ -37,7 +46,7 @@ def imported(tmp_path):
         for name, text in (more or {}).items():
             (basis.parent / name).parent.mkdir(exist_ok=True)
             (basis.parent / name).write_text(text, encoding="utf-8")
-        write_lintim_case(tmp_path / "case", basis.parent)
+        write_lintim_case(tmp_path / "case", basis.parent, as_cost_model)
         return load_case(tmp_path / "case")
 
     return imported
@@ -73,7 +82,7 @@ def test_units_includes_ids_and_limits_are_read(imported):
 
 
 def test_an_export_has_the_pools_own_rows(imported):
-    text, notes = line_concept(imported(), {(0, 1, 2, 3): 4, (0, 2): 1})
+    text, notes, _ = line_concept(imported(), {(0, 1, 2, 3): 4, (0, 2): 1})
     frequency = {"12": "4", "2": "1", "6": "0"}
     assert sorted(rows_of(text)) == sorted(
         [*r, frequency[r[0]]] for r in rows_of(FILES["Pool.giv"])
@@ -82,7 +91,7 @@ def test_an_export_has_the_pools_own_rows(imported):
 
 
 def test_a_line_from_outside_the_pool_gets_a_new_id(imported):
-    text, notes = line_concept(imported(), {(1, 2, 3): 5})
+    text, notes, _ = line_concept(imported(), {(1, 2, 3): 5})
     assert rows_of(text)[-2:] == [["13", "1", "3", "5"], ["13", "2", "4", "5"]]
     assert "1 line" in notes[0]
 
@@ -103,7 +112,7 @@ def test_lines_that_we_cannot_run_are_left_out_by_name(imported):
     case = imported(Pool=FILES["Pool.giv"] + "70;1;5\n70;2;3\n70;3;9\n71;1;4\n71;2;9\n")
     notes = " ".join(case.notes)
     assert len(case.pool) == 3
-    assert "circle line does: '70'" in notes and "earlier line: '71'" in notes
+    assert "circle line does: '70'" in notes and "cheaper line: '71'" in notes
 
 
 def test_an_export_lists_the_lines_left_out_and_gives_no_new_line_their_ids(imported, tmp_path):
@@ -259,3 +268,68 @@ def test_the_toy_runs_and_its_plan_has_the_same_trains_on_every_edge(lineplan, t
         in lineplan("export", "out", "--plan=1", "--lintim=theirs.lin", status=2).stderr
     )
     assert "no plan 0" in lineplan("export", "out", "--plan=0", "--lintim=x.lin", status=2).stderr
+
+
+COSTS = {"basis/Pool-Cost.giv": "# id; length; cost\n12; 3.5; 7.25\n2; 2; 2\n6; 3; 4.5\n"}
+
+
+def in_steps_of(step, case):
+    return replace(case, parameters=case.parameters.model_copy(update={"frequency_step": step}))
+
+
+@pytest.mark.parametrize("step", [1, 2])
+def test_the_cost_model_has_the_optimum_of_brute_force(imported, step):
+    case = in_steps_of(step, imported(COSTS, True, Load="4;0;5;9\n9;0;3;4\n5;0;1;9\n3;0;1;3"))
+    least = min(
+        7.25 * a + 2 * b + 4.5 * c
+        for a, b, c in product(range(0, 10, step), repeat=3)
+        if 5 <= a + c <= 9 and 3 <= b + c <= 4 and 1 <= a <= 3
+    )
+    exact = solve_exact(case)
+    assert exact.proven and exact.objective == solve(case, evaluations=200).objective == least
+
+
+@pytest.mark.parametrize(("step", "least"), [(1, 51.2), (2, 54)])
+def test_the_toys_cost_model_has_its_known_optimum(published, tmp_path, step, least):
+    write_lintim_case(tmp_path, published("lintim-toy"), as_cost_model=True)
+    case = in_steps_of(step, load_case(tmp_path))
+    assert solve_exact(case).objective == solve(case, evaluations=500).objective == least
+
+
+def test_the_cost_model_runs_no_train_that_only_passengers_need(imported):
+    case = imported(COSTS, True, Load="3; 0; 1; 9\n")
+    assert case.demand.sum() == 45 and "Left out are 200 passengers" in " ".join(case.notes)
+    assert solve_exact(case).objective == 7.25
+
+
+def test_the_exact_solver_connects_everyone_where_no_limit_does(imported):
+    case = imported(COSTS, True, Load="3;0;1;9\n4;0;1;9\n5;0;1;9")
+    lines = [(0, 1), (1, 2), (2, 3), (0, 2), (0, 1, 2, 3)]
+    costs = dict(zip(lines, (2, 3, 1, 1.5, 6.5), strict=True))
+    free = replace(
+        case,
+        corridor=replace(case.network, no_terminal=()),
+        pool=tuple(lines),
+        line_costs=costs,
+        local_limits=type(case.local_limits)(),
+    )
+    result = solve_exact(free)
+    assert result.proven and result.front[0].plan == {(0, 1): 1, (2, 3): 1, (0, 2): 1}
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [({}, "needs the pool costs"), ({"basis/Pool-Cost.giv": "2;2;2"}, "lacks the lines '6', '12'")],
+)
+def test_the_cost_model_needs_every_cost(imported, more, message):
+    with pytest.raises(InputError, match=message):
+        imported(more, True)
+
+
+def test_of_two_lines_with_the_same_stops_the_cheaper_stays_and_both_costs_go_back(imported):
+    rows = COSTS["basis/Pool-Cost.giv"] + "20; 2; 1.5\n"
+    case = imported({"basis/Pool-Cost.giv": rows}, Pool=FILES["Pool.giv"] + "20;1;9\n")
+    assert (
+        case.line_names[0, 2] == "20" and evaluate(case, {(0, 2): 3, (0, 1, 2, 3): 1}).cost == 11.75
+    )
+    assert sorted(rows_of(line_concept(case, {(0, 2): 3}).costs)) == sorted(rows_of(rows))

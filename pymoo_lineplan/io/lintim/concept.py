@@ -1,18 +1,23 @@
-"""A plan as LinTim's Line-Concept.lin."""
+"""A plan as LinTim's Line-Concept.lin, and the costs of its lines as Pool-Cost.giv."""
 
 from collections import Counter
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.wording import counted
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.lines import Plan, Stops
+from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.lines import Plan, Stops, run_by
+from pymoo_lineplan.model.measures import MEASURES
 
 
 class Concept(NamedTuple):
+    """`costs` is empty where the pool gives none."""
+
     text: str
     notes: list[str]
+    costs: str = ""
 
 
 def line_concept(case: Case, plan: Plan) -> Concept:
@@ -49,10 +54,30 @@ def line_concept(case: Case, plan: Plan) -> Concept:
         f"New ids were given to {counted(new, 'line')} that had none in the pool.": new,
         "LinTim has one type of train, so the types are added up.": len(case.trains) > 1,
     }
+    costs = ""
+    if case.line_costs:
+        costs = _pool_cost(case, ids)
+        is_new = not case.lintim_pool_costs.keys() >= {*ids.values()}
+        notes["A line whose length is not known has its minutes in its place."] = is_new
     return Concept(
         "# line-id; edge-order; edge-id; frequency (from lineplan export)\n"
         + "".join((period, *rows, *idle)),
         [note for note, applies in notes.items() if applies],
+        costs,
+    )
+
+
+def _pool_cost(case: Case, ids: dict[Stops, int]) -> str:
+    """Of several types of train, the first counts."""
+    train, known = next(iter(case.train_types)), case.lintim_pool_costs
+    table = LineTable(case.period, [run_by(stops, train) for stops in ids])
+    costs = cast(Any, MEASURES["cost"].per_train)(table)
+    rows = {
+        number: (known[number][0] if number in known else 60 * hours, cost)
+        for number, hours, cost in zip(ids.values(), table.journey_hours, costs, strict=True)
+    } | {number: known[number] for number in case.lintim_idle_lines if number in known}
+    return "# line-id; length; cost (from lineplan export)\n" + "".join(
+        f"{number}; {length:.12g}; {cost:.12g}\n" for number, (length, cost) in sorted(rows.items())
     )
 
 

@@ -22,6 +22,7 @@ _FILES = {
     "edges": ("default_edges_file", "basis/Edge.giv"),
     "demand": ("default_od_file", "basis/OD.giv"),
     "pool": ("default_pool_file", "basis/Pool.giv"),
+    "pool costs": ("default_pool_cost_file", "basis/Pool-Cost.giv"),
     "loads": ("default_loads_file", "basis/Load.giv"),
     "forbidden edges": ("filename_forbidden_links_file", "basis/Edge-forbidden.giv"),
     "change stations": ("filename_change_station_file", "basis/Change-Stations.giv"),

@@ -1,8 +1,10 @@
 """A LinTim data set, read as a case."""
 
 import math
+import re
 from collections import Counter, defaultdict
 from dataclasses import replace
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,7 @@ from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.parameters import MAX_CHANGES, MAX_TRAINS, Parameters
+from pymoo_lineplan.model.parameters import MAX_CHANGES, MAX_TRAINS, UNLIMITED, Parameters
 
 USUAL_CHANGES = 2
 
@@ -29,6 +31,7 @@ _EDGE = ("edge id", "left stop", "right stop", "length", "least time", "most tim
 _OD = ("origin", "destination", "number of passengers")
 _POOL = ("line id", "position", "edge id")
 _CONCEPT = (*_POOL, "frequency")
+_COST = ("line id", "length", "cost")
 _LOAD = ("edge id", "load", "least frequency", "most frequency")
 
 
@@ -40,6 +43,7 @@ class Dataset:
         pool: Each line's stops in the order of its edges, with its id.
         has_pool: If not, `pool` has only the lines that are fixed.
         left_out: By id, the edges of the pool's lines that no plan of ours can run.
+        pool_costs: By id, each line's length and the cost of one train.
         notes: What was assumed, a sentence each.
     """
 
@@ -52,11 +56,66 @@ class Dataset:
         self.network = self._network(list(stops.values()), config)
         self._section_of = {number: k for k, number in enumerate(self.network.section_ids)}
         self.left_out: dict[int, list[int]] = {}
+        self.pool_costs = self._pool_costs()
         self.trips, self.pool = self._trips(), self._pool()
         self.has_pool = bool(self.pool)
         fixed = self._fixed_lines(config)
         self.limits = replace(self._limits(), line_min_frequency=fixed, line_max_frequency=fixed)
-        self.parameters = config.parameters | {"max_changes": self._changes_needed(config)}
+        self.parameters: dict[str, float | str] = {**config.parameters}
+        self.parameters["max_changes"] = self._changes_needed(config)
+
+    @property
+    def costs(self) -> dict[Stops, float]:
+        """Of one train, on the lines that have one."""
+        known = self.pool_costs
+        return {stops: known[line][1] for stops, line in self.pool.items() if line in known}
+
+    def keep_to_the_cost_model(self) -> None:
+        """The least cost within the edges' limits (Schöbel, 2012), whatever passengers need."""
+        for name in "pool", "pool costs", "loads":
+            if not self._files[name].is_file():
+                raise InputError(
+                    f"The cost model needs the {name}, but {self._files[name]} is not there. "
+                    "Add it, or leave out --cost-model."
+                )
+        if lacking := [str(k) for stops, k in self.pool.items() if stops not in self.costs]:
+            raise InputError(
+                f"{self._files['pool costs']} lacks the lines {listed(lacking)}. Add their costs."
+            )
+        self.network = replace(self.network, no_interchange=())
+        least = self.limits.section_min_trains
+        served = np.zeros((len(least), len(self.network)), bool)
+        for row, section in enumerate(least):
+            served[row, list(self.network.sections[section])] = True
+        # A cheapest plan has no train that every edge could spare, whatever the step up to 2.
+        trains = 2 * sum(least.values()) + sum(self.limits.line_min_frequency.values())
+        self.parameters |= {"seats": UNLIMITED, "max_changes": UNLIMITED, "waiting_weight": 0}
+        self.parameters["max_trains"] = min(max(trains, 1), MAX_TRAINS)
+        self.notes = [note for note in self.notes if not re.search("(?i)passengers|change", note)]
+        self.notes.append(
+            "This is the cost model: the least cost with which each section has from min_trains to "
+            "max_trains, as Load.giv gives them. Seats, changes and waiting do not count."
+        )
+        values = Parameters.parse(self.parameters, "Config.cnf")
+        case = Case(self.network, planned_trips(self.trips, "both"), values)
+        if (missing := Connections(case.period, served).missing).any():
+            self.trips = self.trips - missing
+            if not self.trips.any():
+                raise InputError(
+                    f"{self._files['loads']} asks for no train that a passenger could take. "
+                    "Give the edges their least frequencies."
+                )
+            self.notes.append(
+                f"Left out are {counted(missing.sum(), 'passenger')} whom those sections do not "
+                "connect, since the cost model would run no train for them."
+            )
+
+    def _pool_costs(self) -> dict[int, list[float]]:
+        if not (path := self._files["pool costs"]).exists():
+            return {}
+        rows = by_id(read_rows(path, _COST), "line id")
+        self.notes.append(f"The costs of {path.name} are those of one train of each line.")
+        return {line: list(map(row.number, _COST[1:])) for (line,), row in rows.items()}
 
     def _network(self, stops: list[Row], config: Config) -> RailNetwork:
         path = self._files["edges"]
@@ -152,11 +211,13 @@ class Dataset:
         rows = _by_line(read_rows(path, _CONCEPT, optional=1) if path.exists() else [])
         pool: dict[Stops, int] = {}
         left_out: dict[str, list[str]] = defaultdict(list)
-        for line, stops in zip(rows, map(self._stops_along, rows.values()), strict=True):
+        found = dict(zip(rows, map(self._stops_along, rows.values()), strict=True))
+        for line in sorted(found, key=lambda line: self.pool_costs.get(line, [math.inf])[-1]):
+            stops = found[line]
             if len(set(stops)) < len(stops):
                 left_out["pass a stop twice, as a circle line does"].append(str(line))
             elif stops in pool or stops[::-1] in pool:
-                left_out["have the stops of an earlier line"].append(str(line))
+                left_out["have the stops of an earlier or a cheaper line"].append(str(line))
             else:
                 pool[stops] = line
                 continue
@@ -165,7 +226,7 @@ class Dataset:
             self.notes.append(f"Left out of the pool are lines that {reason}: {listed(lines)}.")
         if not pool:
             self.notes.append("There is no pool, so a line may join any two stops.")
-        return pool
+        return dict(sorted(pool.items(), key=itemgetter(1)))
 
     def _stops_along(self, rows: list[Row]) -> Stops:
         sections = (row.among("edge id", self._section_of, "Edge.giv") for row in rows)

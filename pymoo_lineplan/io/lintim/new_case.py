@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pymoo_lineplan.io.case_template import case_toml, notes_toml, write_new
+from pymoo_lineplan.io.case_template import case_toml, matrix_csv, notes_toml, plain, write_new
 from pymoo_lineplan.io.lintim.dataset import Dataset
 from pymoo_lineplan.io.stop_lists import stops_text
 from pymoo_lineplan.io.toml_files import toml_text
@@ -12,28 +12,31 @@ from pymoo_lineplan.io.writing import csv_text
 _RULES = ("[rules]", "max_skipped = 0", "min_stops = 2")
 
 
-def write_lintim_case(folder: Path, source: Path) -> list[str]:
+def write_lintim_case(folder: Path, source: Path, as_cost_model: bool = False) -> list[str]:
     """Returns what to tell the user."""
     dataset = Dataset(source)
+    if as_cost_model:
+        dataset.keep_to_the_cost_model()
     network, names = dataset.network, dataset.network.stations
     home = dataset.basis.resolve()
     name = (home.parent if home.name == "basis" else home).name
     notes = [f"This is the LinTim data set {name}.", *dataset.notes]
-    demand = ([name, *map(_plain, row)] for name, row in zip(names, dataset.trips, strict=True))
     tables = {
         "stations": _stations_table(dataset),
         "sections": _sections_table(dataset),
-        "demand": csv_text(["from / to", *names], demand),
+        "demand": matrix_csv(names, dataset.trips),
     }
     if dataset.pool:
         fixed = dataset.limits.line_min_frequency
-        limits = ["min_frequency", "max_frequency"] * bool(fixed)
+        columns = {"cost": dataset.costs, "min_frequency": fixed, "max_frequency": fixed}
+        given = {name: by_line for name, by_line in columns.items() if by_line}
         lines = (
-            (line, stops_text(network, stops), *[fixed.get(stops)] * len(limits))
+            (line, stops_text(network, stops), *(by_line.get(stops) for by_line in given.values()))
             for stops, line in dataset.pool.items()
         )
-        tables["pool"] = csv_text(["line", "stops", *limits], lines)
+        tables["pool"] = csv_text(["line", "stops", *given], lines)
     head = [f'{table} = "{table}.csv"' for table in tables if table != "demand"]
+    head += ['objectives = ["cost"]'] * as_cost_model
     settings = case_toml(
         [f"name = {toml_text(name)}", *head, *notes_toml(notes)],
         dataset.parameters,
@@ -46,6 +49,10 @@ def write_lintim_case(folder: Path, source: Path) -> list[str]:
         settings += "\n# Lines of LinTim's pool that cannot run here, with their edges.\n"
         settings += "[lintim_idle_lines]\n"
         settings += "".join(f"{line} = {edges}\n" for line, edges in dataset.left_out.items())
+    if dataset.pool_costs:
+        settings += "\n# Lengths and costs, only for an export. A cost in pool.csv comes first.\n"
+        settings += "[lintim_pool_costs]\n"
+        settings += "".join(f"{line} = {row}\n" for line, row in dataset.pool_costs.items())
     files = {f"{table}.csv": text for table, text in tables.items()}
     return [
         f"{len(names)} stations, {counted(len(network.sections), 'section')}, "
@@ -60,7 +67,7 @@ def _stations_table(dataset: Dataset) -> str:
     ends = {stops[end] for stops in dataset.pool for end in (0, -1) if dataset.has_pool}
     changes = ["interchange"] * bool(network.no_interchange)
     rows = (
-        [name, "yes" if station in ends or not ends else "no", *map(_plain, place)]
+        [name, "yes" if station in ends or not ends else "no", *map(plain, place)]
         + ["no" if station in network.no_interchange else "yes" for _ in changes]
         for station, (name, place) in enumerate(
             zip(network.stations, network.coordinates or [()] * len(network), strict=True)
@@ -75,14 +82,10 @@ def _sections_table(dataset: Dataset) -> str:
         [
             network.section_ids[section],
             *(network.stations[end] for end in ends),
-            _plain(network.run_min[section]),
+            plain(network.run_min[section]),
             limits.section_min_trains.get(section),
             limits.section_max_trains.get(section),
         ]
         for section, ends in enumerate(network.sections)
     )
     return csv_text(["id", "from", "to", "run_min", "min_trains", "max_trains"], rows)
-
-
-def _plain(value: float) -> float:
-    return int(value) if value == int(value) else float(value)

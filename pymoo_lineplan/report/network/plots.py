@@ -63,23 +63,25 @@ def plot_loads_on_map(case: Case, point: ScoredPlan, ax: Axes | None) -> Axes:
     layout = NetworkMap(case.network, [point.plan])
     ax, _ = _map_axes(layout, ax, legend_rows=2)
     busiest, most = np.max(point.section_loads) or 1, max(point.station_changes)
+    has_seats = case.periods[0].has_seats
+    steps: Any = OCCUPANCY_STEPS if has_seats else [(None, *OCCUPANCY_STEPS[1][1:])]
     for way, loads in enumerate(point.section_loads):
         for ends, load, seats in zip(
             case.network.sections, loads, point.section_seats, strict=True
         ):
             width, (start, end) = 1 + (WIDEST_LOAD - 1) * load / busiest, ends[:: 1 - 2 * way]
             inner, outer = (layout.beside(start, end, 0.5 + x, clear=0) for x in (0, width))
-            colour = next(c for top, c, _ in OCCUPANCY_STEPS if top is None or load <= top * seats)
+            colour = next(c for top, c, _ in steps if top is None or load <= top * seats)
             ax.add_patch(Polygon([*inner, *outer[::-1]], color=colour, lw=0, zorder=2))
     for centre, changes in zip(layout.points, point.station_changes, strict=True):
         radius = max(LARGEST_CHANGES * np.sqrt(changes / (most or 1)), 3)
         fill, edge = (INK, "white") if changes else ("white", GREY)
         ax.add_patch(Circle(centre, radius, facecolor=fill, edgecolor=edge, lw=0.8, zorder=3))
-    entries: list[tuple[Any, str]] = [(Patch(color=c), text) for _, c, text in OCCUPANCY_STEPS]
+    entries: list[tuple[Any, str]] = [(Patch(color=c), text) for _, c, text in steps if has_seats]
     if most:
         entries.append((Line2D([], [], c=INK, marker="o", ls=""), f"changes, up to {most:,}"))
-    title = f"Seats filled. Trains keep right; the widest band is {busiest:,} passengers"
-    _add_legend(ax, entries, title, 3)
+    title = f"Trains keep right; the widest band is {busiest:,} passengers"
+    _add_legend(ax, entries, "Seats filled. " * has_seats + title, 3)
     return ax
 
 

@@ -152,7 +152,8 @@ const ofSide = (text, side, shown) => (shown.length > 1 ? `${text}, ${side.toUpp
 function showLoads(place, width, shown) {
   const seats = shown.map(({ plan }) => plan.seats);
   const { loads, places: allowed, period } = shown[0].plan;
-  const axis = countAxis("Passengers or seats", [...seats, allowed, ...loads].flat());
+  const title = data.hasSeats ? "Passengers or seats" : "Passengers";
+  const axis = countAxis(title, [...seats, allowed, ...loads].flat());
   const { x, y, step, finish } = corridorPlot("Seats and load on each section", width, axis);
   const stairs = (values, className) =>
     path(values.flatMap((value, k) => [[x(k), y(value)], [x(k + 1), y(value)]]), className);
@@ -160,21 +161,25 @@ function showLoads(place, width, shown) {
   const barWidth = (step - 1) / loads.length;
   const bar = (way) => (load, k) => {
     const section = `${data.stations[k + way]} > ${data.stations[k + 1 - way]}`;
-    const text = `${section}: ${number(load)} passengers, ${number(seats[0][k])} seats`;
+    const offered = data.hasSeats ? `, ${number(seats[0][k])} seats` : "";
+    const text = `${section}: ${number(load)} passengers${offered}`;
     const left = x(k) + 0.5 + way * barWidth;
     return box(left, y(load), barWidth, y(0) - y(load), classOf(way), tooltip(text));
   };
+  const keys = [
+    ...shown.map(({ side }) => ["line", `line ${side}`, ofSide("seats", side, shown)]),
+    ["line", "line a limit", ofSide(period.occupancy, "a", shown)],
+  ];
   show(
     place,
     legend([
       ...data.directions.map((text, way) => ["area", classOf(way), text]),
-      ...shown.map(({ side }) => ["line", `line ${side}`, ofSide("seats", side, shown)]),
-      ["line", "line a limit", ofSide(period.occupancy, "a", shown)],
+      ...(data.hasSeats ? keys : []),
     ]),
     finish(
       loads.map((row, way) => row.map(bar(way))),
-      stairs(allowed, "line a limit"),
-      shown.map(({ side }, k) => stairs(seats[k], `line ${side}`)),
+      data.hasSeats && stairs(allowed, "line a limit"),
+      data.hasSeats && shown.map(({ side }, k) => stairs(seats[k], `line ${side}`)),
     ),
   );
 }

@@ -8,6 +8,7 @@ const view = {
 
 /** Only a quantity in which the plans differ can tell them apart. */
 const filters = quantities
+  .filter(({ key }) => !["d0", "d1", "d2"].includes(key)) // Of these, more is not worse.
   .map((quantity) => {
     const values = front.map((plan) => plan[quantity.key]);
     return { ...quantity, min: Math.ceil(least(values)), max: Math.ceil(greatest(values)) };

@@ -55,7 +55,8 @@ function showLandmarkValues(place) {
   view.axes.forEach((key, axis) => {
     place.parentElement.tHead.rows[0].cells[axis + 1].textContent = quantityOf[key].title;
     landmarks.forEach(({ plan }, row) => {
-      place.rows[row].cells[axis + 1].textContent = number(plan[key]);
+      const { decimals } = quantityOf[key];
+      place.rows[row].cells[axis + 1].textContent = number(plan[key], decimals > 1 ? decimals : 0);
     });
   });
 }

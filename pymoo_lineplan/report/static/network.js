@@ -139,10 +139,11 @@ function showLoadsOnMap(place, width, shown) {
   const band = (way) => (load, k) => {
     const ends = way ? [...map.sections[k]].reverse() : map.sections[k];
     const thickness = 1 + ((map.widestLoad - 1) * load) / busiest;
-    const [, stroke] = map.occupancySteps.find(([top]) => top === null || load <= top * seats[k]);
+    const isWithin = ([top]) => top === null || load <= top * seats[k];
+    const [, stroke] = data.hasSeats ? map.occupancySteps.find(isWithin) : map.occupancySteps[1];
     const d = `M${beside(ends, 0.5 + thickness / 2, 0).join("L")}`;
     const text = `${ends.map((end) => data.stations[end]).join(" > ")}: ${number(load)} passengers`;
-    const facts = tooltip(`${text}, ${percent(load, seats[k])} of the seats`);
+    const facts = tooltip(data.hasSeats ? `${text}, ${percent(load, seats[k])} of the seats` : text);
     return svg("path", { class: "band", d, stroke, "stroke-width": thickness }, facts);
   };
   const station = (point, k) => {
@@ -150,26 +151,31 @@ function showLoadsOnMap(place, width, shown) {
     const facts = tooltip(`${data.stations[k]}: ${number(changers[k] ?? 0)} passengers change`);
     return disc(point, radius, { class: changers[k] ? "changers" : "station" }, facts);
   };
+  const ofSeats = (items) => (data.hasSeats ? items : []);
   const row = (ends, k) => [
     ends.map((end) => data.stations[end]).join(" → "),
-    ...shown.map(({ plan }) => number(plan.seats[k])),
-    ...loads.flatMap((own) => [number(own[k]), percent(own[k], seats[k])]),
+    ...ofSeats(shown.map(({ plan }) => number(plan.seats[k]))),
+    ...loads.flatMap((own) => [number(own[k]), ...ofSeats([percent(own[k], seats[k])])]),
   ];
   const key = ([, fill, text]) =>
     html("span", {}, swatch(svg("rect", { y: 1, width: 12, height: 12, fill })), text);
   const changes = most && html("span", {}, KEYS.dot("changers"), `changes, up to ${number(most)}`);
-  const titles = shown.map(({ side }) => ofSide("Seats", side, shown));
+  const titles = [
+    ...ofSeats(shown.map(({ side }) => ofSide("Seats", side, shown))),
+    ...["Out", "Back"].flatMap((way) => [way, ...ofSeats(["Filled"])]),
+  ];
+  const steps = ofSeats(["Seats filled:", ...map.occupancySteps.map(key)]);
   const whose = shown.length > 1 ? "The map and the loads are A's. " : "";
   show(
     place,
     note(whose, `Trains keep right. The widest band is ${number(busiest)} passengers.`),
-    html("p", { class: "legend note" }, "Seats filled:", map.occupancySteps.map(key), changes),
+    html("p", { class: "legend note" }, steps, changes),
     mapChart(
       "The load of each section, and where passengers change",
       width,
       loads.map((own, way) => own.map(band(way))),
       map.points.map(station),
     ),
-    numberTable(["Section", ...titles, "Out", "Filled", "Back", "Filled"], map.sections.map(row)),
+    numberTable(["Section", ...titles], map.sections.map(row)),
   );
 }

@@ -22,8 +22,7 @@ function changeCell(a, b, decimals) {
 function showFigures(place, shown) {
   const isPair = shown.length > 1;
   const heading = ({ plan, side }) => html("th", { class: "number" }, badge(side), plan.name);
-  const row = ({ key, title, isCount, isPart }) => {
-    const decimals = isCount ? 0 : 1;
+  const row = ({ key, title, decimals = 1, isPart }) => {
     const values = shown.map(({ plan }) => plan[key]);
     return html(
       "tr",

@@ -1,0 +1,1 @@
+"""The files of the route-design benchmark, as its literature writes them."""
