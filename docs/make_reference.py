@@ -122,8 +122,8 @@ def moves() -> str:
     ]
     return (
         "## Moves\n\nEach [move](search.md#the-moves) has a weight in the mutation, and three in "
-        "the local search: `Pool` where all lines are listed,\n`Corridor` otherwise where there are "
-        "no loops and no changes of train, and `Network` for the rest.\n\n"
+        "the local search: `Pool` where all lines are listed,\n`Corridor` otherwise where there "
+        "are no loops and no changes of train, and `Network` for the rest.\n\n"
     ) + table("Move Does Mutation Corridor Pool Network", cells)
 
 

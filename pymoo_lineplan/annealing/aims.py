@@ -74,8 +74,11 @@ class Aims:
         self._steps = np.abs(np.diff(front, axis=0))
         self._areas_so_far = self._steps.prod(axis=1).cumsum()
 
-    def draw(self, random_state: np.random.Generator) -> Aim:
-        """Weights alone would skip every part of the front that is straight or hollow."""
+    def draw(self, random_state: np.random.Generator, for_gaps: float = 1) -> Aim:
+        """Weights alone would skip every part of the front that is straight or hollow.
+
+        `for_gaps` multiplies the chance of a gap.
+        """
         self._count += 1
         if (alpha := self._problem.alpha) is not None:
             return Aim(
@@ -83,7 +86,7 @@ class Aims:
             )
         has_gaps = self._problem.n_obj == 2 and len(self.front) >= constants.FEWEST_PLANS
         gap_share = constants.GAP_SHARE * self._count / (self._count + constants.EARLY_EPISODES)
-        if has_gaps and random_state.random() < gap_share:
+        if has_gaps and random_state.random() < for_gaps * gap_share:
             return self._into_a_gap(random_state)
         return self._by_the_next_weights()
 

@@ -50,12 +50,12 @@ class Editor:
     def applicable(self, weights: Mapping[str, float]) -> Floats:
         """The weight of each move, or 0 for one that cannot work here."""
         allowed, period = self.day.allowed, self.day.periods[0]
-        has_junctions = not allowed.network.is_corridor or period.parameters.max_changes > 0
+        has_junctions = not allowed.network.is_corridor or period.max_changes > 0
         may_skip = self.rules.max_skipped > 0
         applies = {
             "retype": len(self._types) > 1,
             "part_day": len(self.day) > 1,
-            "reroute": allowed.network.has_loops,
+            **dict.fromkeys(("reroute", "reverse"), allowed.network.has_loops),
             **dict.fromkeys(("cut", "join"), has_junctions),
             **dict.fromkeys(("stop", "shift", "stretch", "hand_over", "exchange"), may_skip),
         }
@@ -160,6 +160,7 @@ class Editor:
             values=np.zeros((AFTER + 1, measures)),
             violation=np.zeros(AFTER + 1),
             tally=whole((len(MOVES), KEPT + 1)),
+            gain=np.zeros(len(MOVES)),
             seed=np.array([seed], np.uint64),
         )
 

@@ -3,6 +3,9 @@
 All work is counted in estimates, never by the clock, so that a seeded run repeats.
 """
 
+from collections.abc import Iterable
+from typing import Literal
+
 import numpy as np
 
 from pymoo_lineplan.annealing.kernel import constants
@@ -10,12 +13,23 @@ from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.period import Period
 
+Estimate = Literal["priced", "routed", "paths"]
 
-def suits_prices(day: Day) -> bool:
-    """The priced estimate needs fixed loads and the paper's wait, and gives no single measure."""
-    period = day.periods[0]
+
+def estimate_for(day: Day, objectives: Iterable[str]) -> Estimate:
+    """The routed one suits any case. Each of the others is better where it can be used."""
+    period, parameters = day.periods[0], day.periods[0].parameters
+    # The priced estimate is only of the weighted sum, and so can keep no cap on a part of it.
     is_plain = period.is_whole_day and not day.caps.caps
-    return is_plain and period.has_fixed_loads and period.parameters.waiting == "paper"
+    if is_plain and period.has_fixed_loads and parameters.waiting == "paper":
+        return "priced"
+    changes_freely = (
+        period.max_changes >= len(period.network) - 2 and not period.network.no_interchange
+    )
+    counts_only_time = not (
+        period.has_seats or parameters.waiting_weight or "changes" in (*objectives, *day.caps.caps)
+    )
+    return "paths" if len(day) == 1 and changes_freely and counts_only_time else "routed"
 
 
 class EffortSplit:
@@ -26,21 +40,18 @@ class EffortSplit:
         most_moves: The estimates of a generation, at an `effort` of 1.
     """
 
-    def __init__(self, day: Day, is_priced: bool) -> None:
+    def __init__(self, day: Day, estimate: Estimate) -> None:
         period, pairs = day.periods[0], len(day.allowed.network) ** 2
-        if is_priced:
+        if estimate == "priced":
             rides = max(int(np.count_nonzero(period.demand)), 1) * usual_lines(period)
             self.price: float = constants.PRICE_OF_RIDES * rides**0.75
-            self.most_moves, ratio = (
-                constants.MOVES_PER_GENERATION,
-                self.price / constants.EVEN_PRICE,
-            )
+            self.most_moves = constants.MOVES_PER_GENERATION
+            ratio = self.price / constants.EVEN_PRICE
         else:
-            self.price, ratio = (
-                constants.ROUTED_PRICE,
-                min(pairs / constants.EVEN_PAIRS, constants.MOST_RATIO),
-            )
-            self.most_moves = int(constants.PAIRS_PER_GENERATION / len(day) / (pairs + 500))
+            speed = min(1 + pairs / 200, constants.SPEED_OF_PATHS) if estimate == "paths" else 1
+            self.price = speed * constants.ROUTED_PRICE
+            self.most_moves = int(speed * constants.PAIRS_PER_GENERATION / len(day) / (pairs + 500))
+            ratio = min(pairs / constants.EVEN_PAIRS, constants.MOST_RATIO)
         self._moves_per_offspring = self.price * max(constants.LEAST_RATIO, ratio)
 
     def offspring(self, wanted: int) -> int:

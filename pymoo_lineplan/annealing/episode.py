@@ -31,10 +31,10 @@ class Episode(ABC):
     A `Check` is called often, and may raise to end the work.
 
     Args:
-        odds: Of the moves, from `Editor.odds`.
         heat: From 0 for a walk that stays cold, to 1 for the hottest.
 
     Attributes:
+        odds: Of the moves, from `Editor.odds`.
         moves_left: The estimates that it has yet to make.
     """
 
@@ -50,9 +50,10 @@ class Episode(ABC):
         heat: float,
         moves: int,
     ) -> None:
-        self._day, self._objectives, self._aim, self._odds = day, objectives, aim, odds
+        self._day, self._objectives, self._aim, self.odds = day, objectives, aim, odds
         self._seed, self._heat, self._length, self.moves_left = seed, heat, moves, moves
         self._tally = np.zeros((len(odds), 2), dtype=np.int64)
+        self._gain = np.zeros(len(odds))
         self._plan = self._annealer.editor.pack([aim.start])
 
     @classmethod
@@ -68,6 +69,11 @@ class Episode(ABC):
         return is_ready(cls.kernel, cls.load, wait=wait)
 
     @property
+    def visit(self) -> int:
+        """The estimates for which the moves keep to one line."""
+        return 0
+
+    @property
     def plan(self) -> Parts:
         """Where it has come to."""
         return self._annealer.editor.unpack(self._plan)[0]
@@ -76,10 +82,11 @@ class Episode(ABC):
     def cool(self, moves: int, check: Check) -> None:
         """Make about so many of the estimates that are left."""
 
-    def take_tally(self) -> Integers:
-        """By move, those that were estimated and those that were kept, since the last call."""
-        tally, self._tally = self._tally, np.zeros_like(self._tally)
-        return tally
+    def take_tally(self) -> tuple[Integers, Floats]:
+        """By move, since the last call: those estimated and those kept, and what they gained."""
+        taken = self._tally, self._gain
+        self._tally, self._gain = np.zeros_like(self._tally), np.zeros_like(self._gain)
+        return taken
 
     @property
     def _annealer(self) -> Annealer:
@@ -103,7 +110,7 @@ class Episode(ABC):
             pull[own] = (
                 4 * constants.PULL * measures[own] / np.maximum(abs(other - one), gap.widths)
             )
-        return Weights(measures, target, pull, penalty, self._odds, constants.ALL_DAY)
+        return Weights(measures, target, pull, penalty, self.odds, constants.ALL_DAY, self.visit)
 
     def _temperatures(self, cold: float, hottest: float, moves: int, at_each: int) -> Floats:
         """For the next so many estimates."""
@@ -128,7 +135,9 @@ class Episode(ABC):
         for start in range(0, len(temperatures), at_once):
             cost = type(self).kernel(*arrays, temperatures[start : start + at_once], moves)
             self._tally += state.tally
+            self._gain += state.gain
             state.tally.fill(0)
+            state.gain.fill(0)
             check()
         self._seed = int(state.seed[0])
         return cost

@@ -12,13 +12,16 @@ import numpy as np
 
 from pymoo_lineplan.annealing.aims import Aim, Aims
 from pymoo_lineplan.annealing.annealer import annealer_for, usual_weights
-from pymoo_lineplan.annealing.effort import EffortSplit, suits_prices
+from pymoo_lineplan.annealing.effort import EffortSplit, Estimate, estimate_for
 from pymoo_lineplan.annealing.episode import Check, Episode
+from pymoo_lineplan.annealing.finding import FindingEpisode
 from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.state import TRIED
+from pymoo_lineplan.annealing.paths import PathEpisode
 from pymoo_lineplan.annealing.priced import PricedEpisode
 from pymoo_lineplan.annealing.routed import RoutedEpisode
 from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.day import Day, day_lines, stops_of, trains_on
+from pymoo_lineplan.model.day import day_lines, stops_of, trains_on
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.lines import Parts
 from pymoo_lineplan.problem import LinePlanningProblem
@@ -28,8 +31,11 @@ Score = Callable[[list[Parts]], Sequence[int]]
 """Has the plans evaluated, and returns the numbers of those that are infeasible."""
 
 
-def episode_type(day: Day) -> type[Episode]:
-    return PricedEpisode if suits_prices(day) else RoutedEpisode
+EPISODES: dict[Estimate, type[Episode]] = {
+    "priced": PricedEpisode,
+    "routed": RoutedEpisode,
+    "paths": PathEpisode,
+}
 
 
 class Workers:
@@ -55,6 +61,29 @@ class Workers:
         self._check()
 
 
+class MoveChoice:
+    """Draws a move the more often, the more it has lately lowered the cost for each estimate."""
+
+    def __init__(self, odds: Floats) -> None:
+        self._chances = np.diff(odds, prepend=0)
+        self._tried, self._merit = np.zeros((2, len(odds)))
+
+    @property
+    def odds(self) -> Floats:
+        rates = (self._merit + constants.PRIOR_TRIES) / (self._tried + constants.PRIOR_TRIES)
+        odds = (
+            self._chances * np.maximum(rates, constants.LEAST_RATE) ** constants.ADAPTING
+        ).cumsum()
+        return odds / odds[-1]
+
+    def learn(self, tried: Integers, gain: Floats) -> None:
+        """From one episode, whose estimates are shared out as merit, by what each move gained."""
+        if gain.any():
+            kept = math.exp(-tried.sum() / constants.MEMORY)
+            self._tried = kept * self._tried + tried
+            self._merit = kept * self._merit + tried.sum() * gain / gain.sum()
+
+
 class EpisodeSchedule:
     """It knows nothing of pymoo's algorithms.
 
@@ -71,15 +100,20 @@ class EpisodeSchedule:
     def __init__(self, problem: LinePlanningProblem, weights: Mapping[str, float]) -> None:
         self._problem, self.aims, day = problem, Aims(problem), problem.day
         editor = annealer_for(day, problem.objectives).editor
-        self._odds = editor.odds({**usual_weights(day), **weights})
-        self.tally = np.zeros((len(self._odds), 2), dtype=np.int64)
+        self._moves = MoveChoice(editor.odds({**usual_weights(day), **weights}))
+        self.tally = np.zeros((len(constants.MOVES), 2), dtype=np.int64)
         self._unfinished: list[Episode] = []
         self._earned, self._spent, self._tolerance = 0.0, 0.0, constants.LOOSEST
 
     @property
+    def estimate(self) -> Estimate:
+        """The priced one cannot find its way from an infeasible plan."""
+        best = estimate_for(self._problem.day, self._problem.objectives)
+        return "routed" if best == "priced" and not len(self.aims.front) else best
+
+    @property
     def episode_type(self) -> type[Episode]:
-        """Only the routed estimate can find its way from an infeasible plan."""
-        return episode_type(self._problem.day) if len(self.aims.front) else RoutedEpisode
+        return EPISODES[self.estimate]
 
     @contextmanager
     def generation(
@@ -96,13 +130,14 @@ class EpisodeSchedule:
             nearest: The genes to start from while no plan is feasible.
         """
         kind, workers = self.episode_type, Workers(self._problem.jobs, check)
-        split = EffortSplit(self._problem.day, kind is PricedEpisode)
+        split = EffortSplit(self._problem.day, self.estimate)
         goes: list[tuple[Any, int]] = self._next_goes(kind, split, moves, nearest, random_state)
         episodes = [episode for episode, _ in goes]
         try:
             cooled = workers.start([lambda check, go=go: go[0].cool(go[1], check) for go in goes])  # type: ignore[misc]
             yield
             list(cooled)
+            check()  # On one core, a run that the block has ended would not have come this far.
             self._count(episodes)
             if kind is PricedEpisode:
                 self._score_ends(episodes, split.price, workers, score)
@@ -125,20 +160,23 @@ class EpisodeSchedule:
         """
         problem, is_priced, goes = self._problem, kind is PricedEpisode, []
         self._earned += min(moves, constants.FIRST_SHARE * split.most_moves + self._earned)
+        odds = self._moves.odds
         waiting, self._unfinished = [k for k in self._unfinished if type(k) is kind], []
         while self._spent < self._earned:
             pair, waiting = waiting[:2], waiting[2:]
             if not pair:
                 heat = random_state.random()
                 length = self._length(heat, split.price, is_priced)
+                # A long, hot episode would forget the two plans of a gap.
+                for_gaps = 1 if is_priced else 1 - heat
                 for seed in random_state.integers(2**63, size=2).tolist():
                     aim = (
-                        self.aims.draw(random_state)
+                        self.aims.draw(random_state, for_gaps)
                         if len(self.aims.front)
                         else self._towards_feasible(nearest)
                     )
                     pair.append(
-                        kind(problem.day, problem.objectives, aim, self._odds, seed, heat, length)
+                        kind(problem.day, problem.objectives, aim, odds, seed, heat, length)
                     )
             length = (
                 pair[0].moves_left
@@ -150,9 +188,10 @@ class EpisodeSchedule:
             self._unfinished += pair * (length < pair[0].moves_left)
         self._unfinished = waiting + self._unfinished
         for episode, _ in goes:
+            episode.odds = odds
             if isinstance(episode, PricedEpisode):
                 episode.tolerance = self._tolerance
-            elif isinstance(episode, RoutedEpisode) and len(self.aims.front):
+            elif isinstance(episode, FindingEpisode) and len(self.aims.front):
                 episode.front, episode.spans = self.aims.front, self.aims.spans
         return goes
 
@@ -162,8 +201,8 @@ class EpisodeSchedule:
             shortest = constants.SHORTEST * price
             longest = constants.GROWTH * math.sqrt(self._spent / shortest)
         else:
-            shortest = constants.ROUTED_SHORTEST * len(self._problem.day.allowed.network)
-            longest = constants.ROUTED_GROWTH * self._spent / shortest
+            shortest = constants.FINDING_SHORTEST * len(self._problem.day.allowed.network)
+            longest = constants.FINDING_GROWTH * self._spent / shortest
         length = shortest * max(constants.LONGEST, longest) ** heat
         return math.ceil(min(length, shortest + self._spent / 2))
 
@@ -189,7 +228,9 @@ class EpisodeSchedule:
 
     def _count(self, episodes: Iterable[Episode]) -> None:
         for episode in episodes:
-            self.tally += episode.take_tally()
+            tally, gain = episode.take_tally()
+            self.tally += tally
+            self._moves.learn(tally[:, TRIED], gain)
 
     def _score_ends(
         self, episodes: Sequence[PricedEpisode], price: float, workers: Workers, score: Score
@@ -216,15 +257,13 @@ class EpisodeSchedule:
             )
             self._count(episodes)
 
-    def _score_finds(self, episodes: Sequence[RoutedEpisode], work: float, score: Score) -> None:
+    def _score_finds(self, episodes: Sequence[FindingEpisode], work: float, score: Score) -> None:
         """Those that add most to the front, as far as a share of the `work` pays for them."""
-        finds = [(each, row) for each in episodes for row in range(len(each.finds.points))]
+        finds = [(each, row) for each in episodes for row in range(len(each.points))]
         if not len(self.aims.front):
-            score(
-                [each.found_plan(0) if len(each.finds.points) else each.plan for each in episodes]
-            )
+            score([each.found_plan(0) if len(each.points) else each.plan for each in episodes])
         elif finds:
-            points = np.vstack([each.finds.points for each in episodes if len(each.finds.points)])
+            points = np.vstack([each.points for each in episodes if len(each.points)])
             known, count = (
                 self.aims.front / self.aims.spans,
                 math.ceil(constants.SCORING_SHARE * work),

@@ -4,6 +4,7 @@ Each is measured on trial plans of one line. So a new measure or limit needs no 
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.limit_table import constraints_of
 from pymoo_lineplan.model.line_table import LineTable, table_of
 from pymoo_lineplan.model.lines import Parts, Stops, run_by
-from pymoo_lineplan.model.measures import MEASURES, rates_by_type
+from pymoo_lineplan.model.measures import MEASURES, columns_of, rates_by_type
 from pymoo_lineplan.model.period import Period, cached_by_period
 from pymoo_lineplan.model.times import TICKS_PER_HOUR, TICKS_PER_MINUTE
 from pymoo_lineplan.model.ways import TIE_MINUTES
@@ -29,16 +30,20 @@ class PerPassenger(NamedTuple):
     tick_seated: Floats
     tick_on_board: Floats
     minute_waiting: Floats
+    minute_of_travel: Floats
     change: Floats
 
 
-def per_passenger(period: Period, measures: Sequence[str]) -> PerPassenger:
-    much, stations = 1e6, len(period.network)
-    rows = much * np.eye(3 + stations)
+def per_passenger(day: Day, number: int, measures: Sequence[str]) -> PerPassenger:
+    """In that period, such that the periods add up by their weights."""
+    period, much = day.periods[number], 1e6
+    shares = day.weights[number, columns_of(measures)] / period.weight
+    rows = much * np.eye(3 + len(period.network))
     table = LineTable(_told_its_waiting(period), [])
-    values = _measured(table, np.zeros((len(rows), 0), np.int64), measures, rows) / much
+    values = shares * _measured(table, np.zeros((len(rows), 0), np.int64), measures, rows) / much
+    per_hour = [(MEASURES[name].per_travel_hour or (lambda _: 0))(period) for name in measures]
     seated, on_board, waiting = values[:3].copy()
-    return PerPassenger(seated, on_board, waiting, values[3:].T.copy())
+    return PerPassenger(seated, on_board, waiting, shares * per_hour / 60, values[3:].T.copy())
 
 
 def offered(day: Day, measures: Sequence[str], parts: Parts) -> Floats:
@@ -159,11 +164,11 @@ class _Columns:
                 np.where(abs(rows) < 1e-12, 0, rows) for rows in (shuttles, passed, stopped)
             )
 
-    def in_parts(self, lines: Sequence[Stops]) -> Iterator[Floats]:
+    def in_parts(self, lines: Sequence[Stops], period: Period | None = None) -> Iterator[Floats]:
         """A row for one train of each line."""
         yield np.zeros((0, len(self.bounds)))
         for start in range(0, len(lines), LINES_AT_ONCE):
-            table = LineTable(self._period, lines[start : start + LINES_AT_ONCE])
+            table = LineTable(period or self._period, lines[start : start + LINES_AT_ONCE])
             of_type = table.types[:, None] == np.arange(len(self._period.train_types))
             yield np.column_stack(
                 [
@@ -175,9 +180,9 @@ class _Columns:
             )
 
     def _of_unlisted(self, patterns: Sequence[Stops], train: str) -> Floats:
-        """These stand for other lines, so they meet no demand for a certain one."""
+        """These stand for other lines, so they have no cost of their own, and keep no promise."""
         lines = [run_by(self._period.network.oriented(stops), train) for stops in patterns]
-        use = np.vstack(list(self.in_parts(lines)))
+        use = np.vstack(list(self.in_parts(lines, _without_line_costs(self._period))))
         for column, each in enumerate(self._constraints, self._first_limit):
             use[:, column] *= each.key != "must_run" and not each.stops
         return use
@@ -187,6 +192,11 @@ class _Columns:
 def _told_its_waiting(period: Period) -> Period:
     """Under this rule a batch is given its waiting, and does not work it out."""
     return period.with_parameters(waiting="strategies")
+
+
+@cached_by_period
+def _without_line_costs(period: Period) -> Period:
+    return replace(period, line_costs={}) if period.line_costs else period
 
 
 def _measured(

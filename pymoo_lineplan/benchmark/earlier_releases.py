@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from pymoo_lineplan.annealing.effort import suits_prices
+from pymoo_lineplan.annealing.effort import estimate_for
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.store import read_outcome
 from pymoo_lineplan.benchmark.study_cases import StudyCase
@@ -62,7 +62,8 @@ def _without_idle_annealing(study: Study, entry: StudyCase, folder: Path) -> Stu
     annealing = tuple(variant for variant in study.variants if variant.anneals)
     before = replace(entry, skips_annealing=True)
     files = _files(replace(study, cases=(before,), variants=annealing))
-    outcomes = () if suits_prices(entry.case.day) else (read_outcome(folder / k) for k in files)
+    did_work = estimate_for(entry.case.day, entry.objectives) == "priced"
+    outcomes = () if did_work else (read_outcome(folder / k) for k in files)
     return before if any(each and each.moves is None for each in outcomes) else entry
 
 

@@ -115,13 +115,14 @@ def load_kernel_for(*tasks: Task) -> None:
         load_kernel(period)
     if searches := [task for task in tasks if task.code is not None]:
         from pymoo_lineplan.annealing.editor import load_mutation
-        from pymoo_lineplan.annealing.schedule import episode_type
+        from pymoo_lineplan.annealing.effort import estimate_for
+        from pymoo_lineplan.annealing.schedule import EPISODES
 
         if any(_name_of(task.settings, "mutation") == "moves" for task in searches):
             load_mutation()
-        days = (k.case.day for k in searches if _name_of(k.settings, "local_search") != "none")
-        for kind in set(map(episode_type, days)):
-            kind.load()
+        annealed = (k for k in searches if _name_of(k.settings, "local_search") != "none")
+        for name in {estimate_for(k.case.day, k.settings.get("objectives", ())) for k in annealed}:
+            EPISODES[name].load()
 
 
 def _search(task: Task) -> bytes:

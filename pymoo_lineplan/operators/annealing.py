@@ -8,7 +8,7 @@ from pydantic import Field
 from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.core.population import Population
 
-from pymoo_lineplan.annealing.effort import EffortSplit, suits_prices
+from pymoo_lineplan.annealing.effort import EffortSplit, estimate_for
 from pymoo_lineplan.annealing.kernel.constants import MOVES
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Parts
@@ -80,7 +80,8 @@ class Annealing:
     def first_plans(self, algorithm: Any, draw: Callable[[], Population]) -> Population:
         """The priced estimate needs a feasible plan, so more are drawn until there is one."""
         plans, start = draw(), getattr(algorithm, "initialization", None)
-        if isinstance(start, Fewer) and suits_prices((problem := algorithm.problem).day):
+        problem = algorithm.problem
+        if isinstance(start, Fewer) and estimate_for(problem.day, problem.objectives) == "priced":
             count = _split_for(problem).offspring(wanted := algorithm.pop_size)
             while count < wanted and violations(_scored(algorithm, plans)).min() > 0:
                 more, context = min(count, wanted - count), {"random_state": algorithm.random_state}
@@ -193,7 +194,7 @@ def _blank_of(own: type) -> Any:
 
 
 def _split_for(problem: Any) -> EffortSplit:
-    return EffortSplit(problem.day, suits_prices(problem.day))
+    return EffortSplit(problem.day, estimate_for(problem.day, problem.objectives))
 
 
 def _scored(algorithm: Any, plans: Population) -> Population:

@@ -74,7 +74,7 @@ def test_each_name_of_an_operator_gives_a_search_of_its_own(case, kind):
     fronts = set()
     for name in OPERATORS[kind]:
         settings = named("nsga2") | {"local_search": "none", kind: name}
-        result = solve(case, **settings, evaluations=80)
+        result = solve(case, **settings, evaluations=140)
         assert (f"{kind}: {name}" in result.operators) == (name != "none")
         assert evaluate(case, result.front[0].plan).measures == result.front[0].measures
         fronts.add(result.objectives.tobytes())

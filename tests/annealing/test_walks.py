@@ -14,11 +14,13 @@ from hypothesis import strategies as st
 from pymoo_lineplan import Case, InputError, PatternRules, evaluate
 from pymoo_lineplan.annealing.aims import Aim
 from pymoo_lineplan.annealing.annealer import annealer_for
-from pymoo_lineplan.annealing.effort import suits_prices
+from pymoo_lineplan.annealing.effort import estimate_for
 from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.min_plus import LANES, SHORT_LANES, go_by_way_of, min_plus
 from pymoo_lineplan.annealing.kernel.state import KEPT, NOW
+from pymoo_lineplan.annealing.paths import PathEpisode
 from pymoo_lineplan.annealing.priced import PricedEpisode
-from pymoo_lineplan.annealing.routed import RoutedEpisode, new_estimate
+from pymoo_lineplan.annealing.routed import RoutedEpisode
 from pymoo_lineplan.model import allowed_lines
 from pymoo_lineplan.model.covering import covering_plan
 from pymoo_lineplan.model.default_limits import limits_of
@@ -31,7 +33,7 @@ SEEDS = st.integers(0, 10**6)
 # Plain Python is a thousand times slower, so it gets a sample of each test.
 IS_COMPILED = not numba.config.DISABLE_JIT
 TRAVEL_TIME = np.array([0.0, 1.0])
-BY_PASSENGERS = "empty_seat_hours", "travel_time_hours"
+BY_PASSENGERS = "empty_seat_hours", "travel_time_hours", "mean_trip_min"
 
 
 def no_check():
@@ -116,7 +118,7 @@ def any_railway(seed):
     )
 
 
-def walk(case, seed, stages):
+def walk(case, seed, stages, kind=RoutedEpisode, names=tuple(MEASURES)):
     """After each few moves at any cost: the plan, and the state and cost that the walk has kept."""
     start = [
         {
@@ -126,12 +128,9 @@ def walk(case, seed, stages):
         | {s: limits_of(each).range_of(s).least for s in case.day.allowed.held}
         for each in case.periods
     ]
-    names = tuple(MEASURES)
-    episode = episode_of(
-        RoutedEpisode, case, start, np.ones(len(names)), seed=seed, objectives=names
-    )
+    episode = episode_of(kind, case, start, np.ones(len(names)), seed=seed, objectives=names)
     state, weights = episode._new_state(), episode._weights(penalty=1e12)
-    estimate = new_estimate(episode._annealer, len(state.key), 0)
+    estimate = episode.new_estimate(len(state.key))
     for _ in range(stages):
         cost = episode._walk(state, weights, estimate, np.array([1e8]), 15, no_check)
         yield episode.plan, state, cost, episode
@@ -148,7 +147,7 @@ def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(see
         names, weights = episode._objectives, episode._weights(penalty=1e12)
         fresh = episode_of(RoutedEpisode, case, parts, np.ones(len(names)), objectives=names)
         anew = fresh._new_state()
-        estimate = new_estimate(fresh._annealer, len(anew.key), 0)
+        estimate = fresh.new_estimate(len(anew.key))
         assert fresh._walk(anew, weights, estimate, np.zeros(1), 0, no_check) == pytest.approx(cost)
         assert anew.values[NOW] == pytest.approx(state.values[NOW], abs=1e-6)
         assert anew.totals[NOW] == pytest.approx(state.totals[NOW], abs=1e-6)
@@ -168,6 +167,55 @@ def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(see
                 assert exact * (1 - 1e-5) <= value <= exact * 1.1
 
 
+def without_seats(seed):
+    """A railway for the shortest paths."""
+    case = any_railway(seed)
+    case = case.in_period("peak") if case.given_periods else case
+    free = {"seats": "unlimited", "max_changes": "unlimited", "waiting_weight": 0}
+    costs = {(0, 1): 7.5} if case.network.route((0, 1)) else {}
+    return replace(
+        case,
+        corridor=replace(case.network, no_interchange=()),
+        parameters=case.parameters.model_copy(update=free),
+        caps={name: cap for name, cap in case.caps.items() if name != "changes"},
+        rules=replace(case.rules, must_run=list(costs) * (seed % 3 == 0)),
+        line_costs=costs if seed % 3 == 0 else {},
+    )
+
+
+@settings(max_examples=40 * ROUNDS if IS_COMPILED else 3)
+@given(SEEDS, st.booleans())
+def test_a_walk_on_shortest_paths_keeps_the_scores_of_the_model(seed, is_listed):
+    names = tuple(name for name in MEASURES if name not in ("changes", "empty_seat_hours"))
+    with patch.object(allowed_lines, "MAX_LISTED_PATTERNS", 300 * is_listed):
+        case = without_seats(seed)
+        if not case.covering_plan or case.day.allowed.held_but_banned:
+            return
+    assert estimate_for(case.day, names) == "paths"
+    for (plan,), state, *_ in walk(case, seed, 8 if IS_COMPILED else 2, PathEpisode, names):
+        score = evaluate(case, plan)
+        assert score.feasible == (not state.violation[NOW]) and all(map(case.allows, plan))
+        for name, value in zip(names, state.values[NOW], strict=True) if score.feasible else ():
+            # Times are counted in 16 bits.
+            tolerance = 3e-3 if name in BY_PASSENGERS else 1e-6
+            assert value == pytest.approx(score.measures[name], rel=tolerance, abs=1e-5), name
+
+
+@pytest.mark.skipif(not IS_COMPILED, reason="it tests the vector code")
+def test_the_vector_code_gives_what_numpy_does_at_a_width_that_takes_every_piece():
+    count = 247
+    rng, rows = np.random.default_rng(0), np.array([2, 0, 1], np.int32)
+    both = numba.njit(lambda a, b: (min_plus(*a), go_by_way_of(*b)))
+    long = rng.integers(2**30, size=(3, count + -count % LANES)).astype(np.int32)
+    short = rng.integers(2**15, size=(4, count + -count % SHORT_LANES)).astype(np.uint16)
+    short[3, :3], costs = 9, rng.integers(2**28, size=3).astype(np.int32)
+    found = []
+    for call in both, both.py_func:
+        found.append((target := np.zeros_like(long[0]), matrix := short.copy()))
+        call((target, long, 1, rows, costs, 2), (matrix, 3, rows, 1, 3))
+    assert all(map(np.array_equal, *found)) and (matrix != short).any()
+
+
 @pytest.mark.skipif(not IS_COMPILED, reason="too slow as plain Python")
 def test_random_walks_reach_feasible_plans_by_every_move():
     """Or the test above would show little."""
@@ -178,7 +226,10 @@ def test_random_walks_reach_feasible_plans_by_every_move():
             if not all(map(covering_plan, case.periods)):
                 continue
         *_, (_, state, _, episode) = walk(case, seed, 8)
-        kept, feasible = kept + episode.take_tally()[:, KEPT], feasible + (not state.violation[NOW])
+        kept, feasible = (
+            kept + episode.take_tally()[0][:, KEPT],
+            feasible + (not state.violation[NOW]),
+        )
     assert feasible >= 15 and kept.all()
 
 
@@ -215,7 +266,7 @@ def test_the_priced_walk_keeps_the_cost_of_a_fresh_one_and_the_rules_of_the_mode
             )
             case = replace(case, parameters=plain)
             if (
-                suits_prices(case.day)
+                estimate_for(case.day, ()) == "priced"
                 and case.covering_plan
                 and evaluate(case, case.covering_plan).feasible
             ):
@@ -226,7 +277,11 @@ def test_the_priced_walk_keeps_the_cost_of_a_fresh_one_and_the_rules_of_the_mode
         cost = episode._go(np.array([1e6]), 20, 0, 0, no_check)
         fresh = episode_of(PricedEpisode, case, episode.plan, np.ones(2), 1e4)
         fresh.prepare()
-        assert fresh._go(np.zeros(1), 0, 0, 0, no_check) == pytest.approx(cost)
+        anew = fresh._go(np.zeros(1), 0, 0, 0, no_check)
+        assert episode._go(np.zeros(1), 0, 0, 0, no_check) == pytest.approx(anew)
+        # Within a walk, a price that is under the least step may stay, which lowers the floor.
+        places = 2 * 15_000 * sum(len(line) * trains for line, trains in episode.plan[0].items())
+        assert -1e-6 * abs(anew) <= anew - cost <= constants.LEAST_STEP * places
         assert evaluate(case, episode.plan[0]).violations == ()
         assert all(map(case.allows, episode.plan[0]))
 
@@ -257,7 +312,7 @@ def test_cooling_finds_the_best_plan_from_the_worst(kind, seed, monkeypatch):
     worst, case, found = max(values, key=values.get), railway.as_case(), []
     monkeypatch.setattr(constants, "HOTTEST", 3000)
     monkeypatch.setattr(constants, "SMOOTHING", 1e-4)
-    monkeypatch.setattr(constants, "ROUTED_HOTTEST", 0.3)
+    monkeypatch.setattr(constants, "FINDING_HOTTEST", 0.3)
     monkeypatch.setattr(constants, "WARMING", 2)
     for attempt in range(4 if IS_COMPILED else 1):
         moves = 2500 if IS_COMPILED else 600

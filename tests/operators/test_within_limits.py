@@ -58,7 +58,7 @@ def test_repair_brings_most_random_genes_within_the_limits(stepped, mixed):
         assert sum(bool(case.day.violations([plan])) for plan in plans) <= 5
 
 
-@pytest.mark.parametrize("move", [k for k in MOVES if k not in ("part_day", "reroute")])
+@pytest.mark.parametrize("move", [k for k in MOVES if k not in ("part_day", "reroute", "reverse")])
 def test_no_move_leaves_the_step_or_drops_a_held_line(stepped, move):
     changes = stepped.parameters.model_copy(update={"max_changes": int(move in ("cut", "join"))})
     problem = LinePlanningProblem(replace(stepped, parameters=changes))

@@ -25,6 +25,7 @@ from pymoo_lineplan.annealing.kernel.state import (
     State,
     Sums,
     Weights,
+    any_line,
     store,
     uniform,
 )
@@ -57,7 +58,7 @@ def metropolis(estimate_afresh: Any, try_move: Any, after_move: Any) -> Any:
         """
         if not state.counts[RUNNING]:
             load(rules, state, plan, 0)
-        cost = 0.0
+        cost, line = 0.0, 0
         for temperature in temperatures:
             recount(rules, sums, state)
             draft_whole_plan(state)
@@ -65,10 +66,14 @@ def metropolis(estimate_afresh: Any, try_move: Any, after_move: Any) -> Any:
             cost = estimate_afresh(rules, sums, weights, state, estimate)
             keep_totals(state)
             after_move(state, estimate)
-            left = moves * constants.DRAWS_PER_ESTIMATE
+            left = leave_at = moves * constants.DRAWS_PER_ESTIMATE
             while left > 0:
+                if left <= leave_at or not state.is_running[line]:
+                    line = any_line(state)
+                    leave_at = left - weights.visit * constants.DRAWS_PER_ESTIMATE
                 move, left = draw_move(state, weights.odds), left - 1
-                if not (propose(rules, state, move, weights.all_day) and is_lawful(rules, state)):
+                is_drafted = propose(rules, state, move, line, weights.all_day)
+                if not (is_drafted and is_lawful(rules, state)):
                     continue
                 state.violation[AFTER] = count_move(rules, sums, state)
                 # Once a plan keeps every limit, so do all after it.
@@ -79,7 +84,8 @@ def metropolis(estimate_afresh: Any, try_move: Any, after_move: Any) -> Any:
                 ceiling = cost - temperature * np.log(1.0 - uniform(state))
                 after = try_move(rules, sums, weights, state, estimate, ceiling)
                 if after < NEVER:
-                    cost = after
+                    state.gain[move] += max(cost - after, 0.0)
+                    cost, line = after, state.new[0]
                     state.tally[move, KEPT] += 1
                     keep(state)
                     keep_totals(state)

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pymoo_lineplan.annealing.kernel.finds import Finds
 from pymoo_lineplan.annealing.kernel.min_plus import Costs, min_plus
 from pymoo_lineplan.annealing.kernel.state import (
     TRIAL,
     Flags,
-    Plans,
     Rules,
     State,
     Stations,
@@ -64,11 +64,6 @@ class Routed(NamedTuple):
     per_minute_waiting: Floats
     per_change: Floats
     max_changes: int
-    # See the constants of the same names.
-    pushes: int
-    top_ups: int
-    top_up_share: float
-    doubt: float
     # By slot, period, row and call: the costs and the ticks since the line's first stop.
     clock: Costs
     ticks: Floats
@@ -102,13 +97,7 @@ class Routed(NamedTuple):
     lacking: Integers
     # How far below its first guess a move's cost is apt to lie.
     margin: Floats
-    # The finds: the objectives as sums of the measures, and those of the known front and of the
-    # finds; what each find gains on all before it, or 0 for an empty place; and their plans.
-    objectives: Floats
-    known: Floats
-    found: Floats
-    gain: Floats
-    finds: Plans
+    finds: Finds
     # Room to work in. `seats.py` says what it keeps here.
     least: Costs
     vias: Costs

@@ -23,7 +23,8 @@ MOVES = {
     "extend": Move(2.5, 2, 8, "A line runs on to a further terminal"),
     "regrow": Move(0, 2, 8, "A line's last stations give way to others"),
     "slide": Move(0.5, 1, 4, "A line is shortened at one end and extended at the other"),
-    "reroute": Move(0, 2, 16, "A stretch of a line takes another way round a loop"),
+    "reroute": Move(0, 2, 32, "A stretch of a line takes another way round a loop"),
+    "reverse": Move(0, 1, 16, "A line passes the stations of a loop in the opposite order"),
     "swap": Move(2, 25, 1, "All trains of a line go to a similar line"),
     "retype": Move(6, 8, 6, "A line gets another type of train"),
     "add": Move(1.5, 5, 8, "More trains on a line, or a few on one like it"),
@@ -43,6 +44,14 @@ MOVES = {
     "take_over": Move(0, 2, 6, "A line gives up an end, and another is led there"),
 }
 
+# How often each is drawn
+# =======================
+
+# A move's weight is multiplied by this power of its recent gain for each estimate, over that of all
+# moves. That rate starts from so many estimates at 1, and counts as at least so much. The last is
+# the estimates over which it is remembered.
+ADAPTING, PRIOR_TRIES, LEAST_RATE, MEMORY = 0.5, 100, 0.05, 200_000
+
 # Within a move
 # =============
 
@@ -55,7 +64,9 @@ LISTED_SHARE, STOPS_SHARE = 0.1, 0.6
 HELPFUL_SHARE = 0.12
 # The chance that a line which grows or shrinks ends at each terminal that it comes to.
 END_HERE = 0.6
-# How often it stops on new track where another line does, and not everywhere.
+# How often a line that is at `min_stops` or `max_stops` is brought back there after a move.
+SAME_STOPS_SHARE = 0.5
+# How often a line stops on new track where another line does, and not everywhere.
 MODEL_SHARE = 0.6
 # How often two lines that trade or join do so only with as many trains as both have.
 REMAINDER_SHARE = 0.25
@@ -89,17 +100,39 @@ ROUNDED_SHARE = 0.5
 
 # So many moves that are refused without an estimate count as one.
 DRAWS_PER_ESTIMATE = 20
-# The most estimates in a generation; the share of those in the first; and its fewest children.
-MOVES_PER_GENERATION, FIRST_SHARE, FEWEST_OFFSPRING = 35_000, 0.2, 2
-PRICE_OF_RIDES = 1.35
-PAIRS_PER_GENERATION, EVEN_PAIRS, MOST_RATIO = 1e8, 100, 15
-ROUTED_GROWTH, LEAST_LEAD = 0.1, 1e-5
-# The annealing's work over that of scoring the children: at least this, and 1 at this price.
-LEAST_RATIO, EVEN_PRICE = 0.4, 500
+# The share of a generation's estimates that the first one gets, and a generation's fewest children.
+FIRST_SHARE, FEWEST_OFFSPRING = 0.2, 2
+# The annealing's work over that of scoring the children is at least this.
+LEAST_RATIO = 0.4
+
+# With the priced estimate
+# ------------------------
+
+# The most estimates in a generation.
+MOVES_PER_GENERATION = 35_000
+# An evaluation takes as long as this many estimates, times (pairs × lines) to the power of 3/4. At
+# the second price, the annealing and the scoring of children get the same work.
+PRICE_OF_RIDES, EVEN_PRICE = 1.35, 500
 # Plans with more lines than this are rare on a corridor, whatever `max_lines` allows.
 USUAL_LINES = 24
 # The shortest episode, in evaluations. The longest is so many times that, and more in a long run.
 SHORTEST, LONGEST, GROWTH = 0.6, 20, 0.4
+
+# With the other two
+# ------------------
+
+# The routed estimates that take as long as an evaluation; and how many times as quick those on
+# shortest paths are, on a large network.
+ROUTED_PRICE, SPEED_OF_PATHS = 60, 8
+# A generation's most routed estimates, times the pairs of stations. With the next many pairs, the
+# annealing gets as much work as the children's scores; with more, up to so many times as much.
+PAIRS_PER_GENERATION, EVEN_PAIRS, MOST_RATIO = 1e8, 60, 30
+# The shortest episode, in estimates for each station; and in a long run the longest, as a share of
+# all estimates so far.
+FINDING_SHORTEST, FINDING_GROWTH = 5.0, 0.1
+# The most of an episode's work that goes to scoring its finds; the finds that it keeps at once; and
+# the least lead on the front that is worth a score, as a share of an objective's span.
+SCORING_SHARE, FINDS, LEAST_LEAD = 0.2, 48, 1e-5
 
 # The priced estimate
 # ===================
@@ -129,17 +162,18 @@ DOUBTING_PRICE, MAX_RECHECKS, LEAST_CLIMB = 2000, 4, 2e-4
 # tightens with each that is not.
 LOOSEST, TIGHTEST, LOOSENING, TIGHTENING = 0.02, 0.001, 1.15, 2.0
 
-# The routed estimate
-# ===================
+# The routed estimate, and the shortest paths
+# ===========================================
 
-# The last temperature, as a share of the weighted sum for each station; and how many times as hot
-# the hottest episode begins.
-ROUTED_COLD, ROUTED_HOTTEST, WARMING, LEAST_HOT = 0.004, 0.01, 0.9, 2
-# The estimates that take as long as an evaluation; the shortest episode, in estimates for each
-# station; and the most of an episode's work that goes to scoring its finds.
-ROUTED_PRICE, ROUTED_SHORTEST, SCORING_SHARE = 60, 5.0, 0.3
-# The finds that an episode keeps at once.
-FINDS = 48
+# Temperatures are shares of that part of the weighted sum which a plan can change. The last one is
+# this over the choices in the plan, and the first is at most that. In a small plan each change is a
+# large part of the whole, so there the first may be as much as the third over the choices squared.
+FINDING_COLD, FINDING_HOTTEST, SMALL_PLAN_HEAT = 0.01, 0.004, 30
+# The hottest episode starts at the last temperature times this power of its estimates for each
+# choice, which count as at least so many.
+WARMING, LEAST_HOT = 0.9, 2
+# On shortest paths, the estimates for which the moves keep to one line.
+VISIT = 20
 # Breaking a limit by one train costs this many trains' share of the weighted sum. A train's load of
 # passengers who have no chain counts as so many trains.
 PENALTY, UNCONNECTED_WEIGHT = 10.0, 20.0
@@ -150,5 +184,5 @@ DOUBT = 0.5
 SAMPLED_SHARE, MARGIN_RISE, MARGIN_FALL = 0.02, 0.1, 0.01
 # How often passengers are pushed on to full lines; and the share of what they lose that is sure.
 PUSHES, SURE_REGRET = 1, 0.7
-# How often a move gets the trains that it lacks, if it could bear this share of their cost.
-TOP_UPS, TOP_UP_SHARE = 1, 0.5
+# A move gets the trains that it lacks, if it could bear this share of their cost.
+TOP_UP_SHARE = 0.5

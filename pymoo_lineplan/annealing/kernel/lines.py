@@ -187,12 +187,17 @@ def changes_period(state: State, period: int) -> bool:
 
 
 @compiled
-def _successor(state: State, old: int, period: int) -> int:
-    """The draft that is the same line, or -1."""
-    for new in state.new[: state.counts[NEW]]:
-        if is_same_line(state, old, new, period):
-            return new
+def same_line_among(state: State, slot: int, others: Integers, period: int) -> int:
+    """Or -1."""
+    for other in others:
+        if is_same_line(state, slot, other, period):
+            return other
     return -1
+
+
+@inlined
+def _successor(state: State, old: int, period: int) -> int:
+    return same_line_among(state, old, state.new[: state.counts[NEW]], period)
 
 
 @inlined

@@ -14,10 +14,22 @@ from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
 Costs = NDArray[np.int32]
+ShortCosts = NDArray[np.uint16]
 
-# A row's length is a multiple of this. LLVM splits or joins vectors to suit the processor.
-LANES = 8
-VECTORS_AT_ONCE = 4
+# A row is padded to a multiple of so many cells. LLVM splits vectors to suit the processor.
+LANES, SHORT_LANES = 8, 32
+# A row is worked on in pieces of so many times that, the longest first. For a length that is no
+# power of two, LLVM would make no vector code.
+PIECES, SHORT_PIECES = (8, 4, 2, 1), (4, 2, 1)
+CACHE_LINE = 64
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Any:
+    """A vector that lies across two cache lines takes twice as long to load."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    room = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % CACHE_LINE
+    return room[start : start + size].view(dtype).reshape(shape)
 
 
 def min_plus(
@@ -28,39 +40,85 @@ def min_plus(
     target[:] = np.vstack([matrix[source], terms]).min(axis=0)
 
 
+def go_by_way_of(matrix: ShortCosts, source: int, rows: Costs, first: int, end: int) -> None:
+    """The same in place, for some of `rows`. The row `source` itself has the cost of each."""
+    vias = rows[first:end]
+    terms = matrix[vias] + matrix[source, vias, None]
+    matrix[source] = np.vstack([matrix[source], terms]).min(axis=0)
+
+
 type_callable(min_plus)(lambda _: lambda target, matrix, source, rows, costs, count: numba.void)
+type_callable(go_by_way_of)(lambda _: lambda matrix, source, rows, first, end: numba.void)
 
 
 @lower_builtin(min_plus, *[numba.types.Any] * 6)
-def _as_vector_code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    target, matrix, rows, costs = (
-        context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 1, 3, 4)
-    )
-    source, count = (
-        context.cast(builder, values[k], signature.args[k], numba.intp) for k in (2, 5)
-    )
-    width = builder.extract_value(matrix.shape, 1)
+def _min_plus_code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    target, matrix, source, rows, costs, count = _unpacked(context, builder, signature, values)
 
-    def least_of(lanes: int, start: Any, end: Any) -> None:
-        vector = ir.VectorType(ir.IntType(32), lanes)
-        best = cgutils.alloca_once(builder, vector)
-        with cgutils.for_range_slice(builder, start, end, width.type(lanes)) as (column, _):
+    def cost_of(term: Any, row: Any) -> Any:
+        return builder.gep(costs.data, [term])
 
-            def cells(row: Any, array: Any = matrix) -> Any:
-                first = builder.gep(array.data, [builder.add(builder.mul(row, width), column)])
-                return builder.bitcast(first, vector.as_pointer())
-
-            builder.store(builder.load(cells(source), align=4), best)
-            with cgutils.for_range(builder, count) as term:
-                row, cost = (builder.load(builder.gep(k.data, [term.index])) for k in (rows, costs))
-                one = builder.insert_element(vector(None), cost, ir.IntType(32)(0))
-                each = builder.shuffle_vector(one, one, vector(None))
-                new = builder.add(each, builder.load(cells(builder.sext(row, width.type)), align=4))
-                old = builder.load(best)
-                builder.store(builder.select(builder.icmp_signed("<", new, old), new, old), best)
-            builder.store(builder.load(best), cells(width.type(0), target), align=4)
-
-    middle = builder.and_(width, width.type(-LANES * VECTORS_AT_ONCE))
-    least_of(LANES * VECTORS_AT_ONCE, width.type(0), middle)
-    least_of(LANES, middle, width)
+    pieces, terms = [LANES * k for k in PIECES], (count.type(0), count)
+    _write_loops(builder, target.data, matrix, source, rows, terms, cost_of, pieces)
     return context.get_dummy_value()
+
+
+@lower_builtin(go_by_way_of, *[numba.types.Any] * 5)
+def _by_way_of_code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    matrix, source, rows, *terms = _unpacked(context, builder, signature, values)
+    own = builder.gep(matrix.data, [builder.mul(source, builder.extract_value(matrix.shape, 1))])
+
+    def cost_of(term: Any, row: Any) -> Any:
+        return builder.gep(own, [row])
+
+    pieces = [SHORT_LANES * k for k in SHORT_PIECES]
+    _write_loops(builder, own, matrix, source, rows, terms, cost_of, pieces)
+    return context.get_dummy_value()
+
+
+def _unpacked(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    return [
+        context.make_array(kind)(context, builder, value)
+        if isinstance(kind, numba.types.Array)
+        else context.cast(builder, value, kind, numba.intp)
+        for kind, value in zip(signature.args, values, strict=True)
+    ]
+
+
+def _write_loops(
+    builder: Any,
+    target: Any,
+    matrix: Any,
+    source: Any,
+    rows: Any,
+    terms: Any,
+    cost_of: Any,
+    pieces: list[int],
+) -> None:
+    """No cost is negative, and no sum overflows, so all are compared as unsigned."""
+    width = builder.extract_value(matrix.shape, 1)
+    cell, start = builder.load(matrix.data).type, width.type(0)
+    size = cell.width // 8
+
+    def at(first: Any, column: Any, vector: Any) -> Any:
+        return builder.bitcast(builder.gep(first, [column]), vector.as_pointer())
+
+    def load(row: Any, column: Any, vector: Any) -> Any:
+        first = builder.gep(matrix.data, [builder.mul(row, width)])
+        return builder.load(at(first, column, vector), align=size)
+
+    for lanes in pieces:
+        vector, step = ir.VectorType(cell, lanes), width.type(lanes)
+        best = cgutils.alloca_once(builder, vector)
+        end = builder.sub(width, builder.urem(builder.sub(width, start), step))
+        with cgutils.for_range_slice(builder, start, end, step) as (column, _):
+            builder.store(load(source, column, vector), best)
+            with cgutils.for_range_slice(builder, *terms, width.type(1)) as (term, _):
+                row = builder.sext(builder.load(builder.gep(rows.data, [term])), width.type)
+                cost = builder.load(cost_of(term, row))
+                one = builder.insert_element(vector(None), cost, ir.IntType(32)(0))
+                each = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes)(None))
+                new, old = builder.add(each, load(row, column, vector)), builder.load(best)
+                builder.store(builder.select(builder.icmp_unsigned("<", new, old), new, old), best)
+            builder.store(builder.load(best), at(target, column, vector), align=size)
+        start = end

@@ -8,10 +8,12 @@ from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.lines import is_among, set_stops, turn_round
 from pymoo_lineplan.annealing.kernel.routes import (
     extend,
+    fit,
     follow,
     go_to,
     regrow,
     reroute,
+    reverse,
     set_stretch,
     shorten,
     toggle_stop,
@@ -25,6 +27,7 @@ from pymoo_lineplan.annealing.kernel.state import (
     STOPS,
     Rules,
     State,
+    any_line,
     below,
     mostly_small,
     uniform,
@@ -33,9 +36,9 @@ from pymoo_lineplan.compilation import compiled, inlined
 from pymoo_lineplan.model.arrays import Floats
 
 # In the order of `constants.MOVES`.
-STOP, SHIFT, STRETCH, SHORTEN, EXTEND, REGROW, SLIDE, REROUTE, SWAP, RETYPE = range(10)
-ADD, DROP, SPLIT, PART_DAY, CUT, OPEN, CLOSE = range(10, 17)
-MOVE, MERGE, REPLACE, HAND_OVER, EXCHANGE, TRADE, JOIN, TAKE_OVER = range(17, 25)
+STOP, SHIFT, STRETCH, SHORTEN, EXTEND, REGROW, SLIDE, REROUTE, REVERSE, SWAP, RETYPE = range(11)
+ADD, DROP, SPLIT, PART_DAY, CUT, OPEN, CLOSE = range(11, 18)
+MOVE, MERGE, REPLACE, HAND_OVER, EXCHANGE, TRADE, JOIN, TAKE_OVER = range(18, 26)
 
 
 @compiled
@@ -48,18 +51,28 @@ def draw_move(state: State, odds: Floats) -> int:
 
 
 @compiled
-def propose(rules: Rules, state: State, move: int, all_day: float) -> bool:
-    """Returns False if the move has nothing to work on."""
+def propose(rules: Rules, state: State, move: int, line: int, all_day: float) -> bool:
+    """On that running line. Returns False if the move has nothing to work on."""
+    if not _make(rules, state, move, line, all_day):
+        return False
+    if rules.max_stops and (SHORTEN <= move <= SWAP or move in (CUT, OPEN) or move >= TRADE):
+        for number in range(state.counts[NEW]):
+            if state.length[state.new[number]] > 1:
+                fit(rules, state, state.new[number], state.donor[number])
+    return True
+
+
+@inlined
+def _make(rules: Rules, state: State, move: int, line: int, all_day: float) -> bool:
     periods = state.trains.shape[1]
     state.counts[OLD] = state.counts[NEW] = state.counts[FIRST_PERIOD] = 0
     state.counts[END_PERIOD] = periods
     if move == OPEN:
-        return _open(rules, state)
+        return _open(rules, state, line)
     is_local = move in (RETYPE, ADD, DROP, MOVE) and uniform(state) >= all_day
     if periods > 1 and (is_local or move == PART_DAY):
         state.counts[FIRST_PERIOD] = below(state, periods)
         state.counts[END_PERIOD] = state.counts[FIRST_PERIOD] + 1
-    line = _running(state)
     draft = redraft(state, line)
     has_room = state.counts[RUNNING] < rules.max_lines
     if move == RETYPE and has_room and uniform(state) < constants.NEW_LINE_SHARE:
@@ -100,6 +113,8 @@ def _vary(rules: Rules, state: State, slot: int, line: int, move: int) -> bool:
         return set_stretch(rules, state, slot) if is_stretch else toggle_stop(state, slot, move > 0)
     if move == REROUTE:
         return reroute(rules, state, slot, line)
+    if move == REVERSE:
+        return reverse(rules, state, slot, line)
     if below(state, 2):
         turn_round(state, slot)
     if move in (SHORTEN, SLIDE):
@@ -188,9 +203,8 @@ def _cut(rules: Rules, state: State, draft: int, line: int) -> bool:
 
 
 @inlined
-def _open(rules: Rules, state: State) -> bool:
-    """It takes its trains after a running line, which it replaces if there is no room."""
-    line = _running(state) if state.counts[RUNNING] else 0
+def _open(rules: Rules, state: State, line: int) -> bool:
+    """It takes its trains after the line, which it replaces if there is no room."""
     is_full = state.counts[RUNNING] >= rules.max_lines
     replaces = is_full or (state.counts[RUNNING] > 1 and uniform(state) < constants.NEW_LINE_SHARE)
     draft, share = redraft(state, line) if replaces else _draft(state, line), _share(state)
@@ -275,7 +289,7 @@ def _join(rules: Rules, state: State, draft: int, line: int) -> bool:
         turn_round(state, draft)
     end = state.route[draft, state.length[draft] - 1]
     other = _passing(state, end, line, True)
-    other = _running(state) if other < 0 else other
+    other = any_line(state) if other < 0 else other
     if other == line:
         return False
     last = state.length[other] - 1
@@ -407,7 +421,7 @@ def _passing(state: State, station: int, line: int, ends_there: bool) -> int:
 @compiled
 def _like(state: State, line: int, rivals: int) -> int:
     """A running line: the most like this one, of one drawn and so many more that meet it."""
-    best, least = _running(state), len(state.role[line]) + 1
+    best, least = any_line(state), len(state.role[line]) + 1
     for _ in range(rivals + below(state, 2)):
         rival = _passing(state, state.route[line, below(state, state.length[line])], line, False)
         if rival >= 0:
@@ -422,7 +436,7 @@ def _like(state: State, line: int, rivals: int) -> int:
 def _model(state: State) -> int:
     """On track that is new to it, a line stops where this line does. For -1, everywhere."""
     has_model = state.counts[RUNNING] and uniform(state) < constants.MODEL_SHARE
-    return _running(state) if has_model else -1
+    return any_line(state) if has_model else -1
 
 
 @inlined
@@ -432,8 +446,3 @@ def _pair_by_demand(rules: Rules, state: State) -> int:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if rules.trips[middle] <= lot else (low, middle)
     return low
-
-
-@inlined
-def _running(state: State) -> int:
-    return state.running[below(state, state.counts[RUNNING])]

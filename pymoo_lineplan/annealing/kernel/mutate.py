@@ -3,7 +3,7 @@
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.lines import is_lawful, keep, load
 from pymoo_lineplan.annealing.kernel.moves import draw_move, propose
-from pymoo_lineplan.annealing.kernel.state import KEPT, TRIED, Plans, Rules, State, store
+from pymoo_lineplan.annealing.kernel.state import KEPT, TRIED, Plans, Rules, State, any_line, store
 from pymoo_lineplan.compilation import by_reference, entry_point
 from pymoo_lineplan.model.arrays import Floats, Integers
 
@@ -27,7 +27,9 @@ def mutate(
                 if attempt % constants.TRIES_OF_A_MUTATION == 0:
                     move = draw_move(state, odds)
                     state.tally[move, TRIED] += 1
-                if propose(rules, state, move, all_day) and is_lawful(rules, state):
+                if propose(rules, state, move, any_line(state), all_day) and is_lawful(
+                    rules, state
+                ):
                     keep(state)
                     state.tally[move, KEPT] += 1
                     break

@@ -19,6 +19,7 @@ from pymoo_lineplan.annealing.kernel.chains import (
     set_rides,
     touch,
 )
+from pymoo_lineplan.annealing.kernel.finds import note_find
 from pymoo_lineplan.annealing.kernel.limits import count_move, measure
 from pymoo_lineplan.annealing.kernel.lines import changes_period, is_lawful
 from pymoo_lineplan.annealing.kernel.moves import redraft
@@ -44,11 +45,11 @@ from pymoo_lineplan.annealing.kernel.state import (
     Sums,
     Weights,
     copy,
+    dot,
     fill,
-    store,
     uniform,
 )
-from pymoo_lineplan.compilation import by_reference, compiled, entry_point, inlined, unsigned
+from pymoo_lineplan.compilation import by_reference, compiled, entry_point, inlined
 from pymoo_lineplan.model.arrays import Floats
 
 
@@ -65,49 +66,18 @@ def _estimate_afresh(
 def _try_move(
     rules: Rules, sums: Sums, weights: Weights, state: State, routed: Routed, ceiling: float
 ) -> float:
-    for top_ups in range(routed.top_ups + 1):
+    for may_top_up in True, False:
         cost = _trial_cost(rules, sums, weights, state, routed, ceiling)
         if cost <= ceiling:
             _keep(routed)
             return cost
         release_rides(routed, False)
-        if top_ups == routed.top_ups or not _top_up(rules, sums, state, routed):
+        if not (may_top_up and _top_up(rules, sums, state, routed)):
             break
     return NEVER
 
 
-@compiled
-def _note_find(state: State, routed: Routed) -> None:
-    """Keep a feasible plan if no known one is as good. Those that gain least make way."""
-    if state.violation[NOW]:
-        return
-    point, count = routed.real[0], len(routed.objectives)
-    for objective in range(count):
-        point[objective] = 0.0
-        for number in range(state.values.shape[1]):
-            point[objective] += routed.objectives[objective, number] * state.values[NOW, number]
-    gain = NEVER
-    for known in routed.known:
-        gain = min(gain, _lead(point, known))
-        if gain <= 0:
-            return
-    for place in range(len(routed.gain)):
-        if routed.gain[place] and _lead(point, routed.found[place]) <= 0:
-            return
-    weakest = 0
-    for place in range(len(routed.gain)):
-        if routed.gain[place] and _lead(routed.found[place], point[:count]) <= 0:
-            routed.gain[place] = 0.0
-        elif routed.gain[place]:
-            gain = min(gain, _lead(point, routed.found[place]))
-        weakest = place if routed.gain[place] < routed.gain[weakest] else weakest
-    if gain > routed.gain[weakest]:
-        routed.gain[weakest] = gain
-        copy(point[:count], routed.found[weakest])
-        store(state, routed.finds, weakest)
-
-
-_anneal = metropolis(_estimate_afresh, _try_move, _note_find)
+_anneal = metropolis(_estimate_afresh, _try_move, note_find)
 
 
 @entry_point
@@ -144,10 +114,10 @@ def _trial_cost(
     _lack_nothing(routed)
     is_strict = ceiling < NEVER and not state.violation[NOW]
     before, after = routed.by_period[NOW], routed.by_period[AFTER]
-    per_cost, changed = _dot(weights.measures, routed.per_cost), 0
+    per_cost, changed = dot(weights.measures, routed.per_cost), 0
     # Longer rides fill seats, which the cost of the chains does not show.
-    per_seat = abs(_dot(weights.measures, routed.per_tick_seated))
-    per_tick = _dot(weights.measures, routed.per_tick_on_board)
+    per_seat = abs(dot(weights.measures, routed.per_tick_seated))
+    per_tick = dot(weights.measures, routed.per_tick_on_board)
     offset = min(per_seat / per_tick, 1.0) if per_tick else 0.0
 
     ahead = 0.0
@@ -188,7 +158,9 @@ def _trial_cost(
                 _lack_nothing(routed)
                 return NEVER
             _add_up(routed, period)
-            top_up += routed.top_up_share * _price_of_lacking(sums, weights, state, routed, period)
+            top_up += constants.TOP_UP_SHARE * _price_of_lacking(
+                sums, weights, state, routed, period
+            )
 
     cost, violation = measure(sums, weights, state, routed.riding[AFTER])
     if is_strict:
@@ -224,7 +196,9 @@ def _route(rules: Rules, state: State, routed: Routed, period: int, is_afresh: b
 def _guess(sums: Sums, routed: Routed, period: int, per_cost: float, offset: float) -> float:
     """What the period's passengers will add to the cost, on the low side, by their chains alone."""
     more = routed.by_period[AFTER, period, CHAINS] - routed.by_period[NOW, period, CHAINS]
-    return sums.period_weight[period] * per_cost * (more - routed.doubt * offset * max(more, 0.0))
+    return (
+        sums.period_weight[period] * per_cost * (more - constants.DOUBT * offset * max(more, 0.0))
+    )
 
 
 @inlined
@@ -244,7 +218,7 @@ def _add_up(routed: Routed, period: int) -> None:
             routed.times[SEATED] * routed.per_tick_seated[number]
             + routed.times[ON_BOARD] * routed.per_tick_on_board[number]
             + routed.times[WAITING] * routed.per_minute_waiting[period, number]
-            + _dot(routed.per_change[number], routed.changes)
+            + dot(routed.per_change[number], routed.changes)
         )
 
 
@@ -255,7 +229,7 @@ def _price_of_lacking(
     price = 0.0
     for slot in state.trial[: state.counts[TRIAL]]:
         if routed.lacking[period, slot]:
-            per_train = _dot(weights.measures, state.use[slot, period]) / state.trains[slot, period]
+            per_train = dot(weights.measures, state.use[slot, period]) / state.trains[slot, period]
             price += sums.period_weight[period] * per_train * routed.lacking[period, slot]
     return price
 
@@ -294,20 +268,3 @@ def _keep(routed: Routed) -> None:
 def _lack_nothing(routed: Routed) -> None:
     for lacking in routed.lacking:
         fill(lacking, 0)
-
-
-@inlined
-def _lead(point: Floats, other: Floats) -> float:
-    """By how much the point is better than the other, in the objective where it is most so."""
-    lead = -NEVER
-    for objective in range(unsigned(len(other))):
-        lead = max(lead, other[objective] - point[objective])
-    return lead
-
-
-@compiled
-def _dot(one: Floats, other: Floats) -> float:
-    total = 0.0
-    for k in range(unsigned(len(one))):
-        total += one[k] * other[k]
-    return total

@@ -4,6 +4,7 @@ Each returns False if it has nothing to work on. Those that change an end work o
 """
 
 from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.lines import turn_round
 from pymoo_lineplan.annealing.kernel.state import (
     NO_SKIP,
     NO_STOP,
@@ -14,7 +15,7 @@ from pymoo_lineplan.annealing.kernel.state import (
     mostly_small,
     uniform,
 )
-from pymoo_lineplan.compilation import compiled, inlined
+from pymoo_lineplan.compilation import compiled, inlined, unsigned
 
 
 @compiled
@@ -98,6 +99,54 @@ def reroute(rules: Rules, state: State, slot: int, line: int) -> bool:
 
 
 @compiled
+def reverse(rules: Rules, state: State, slot: int, line: int) -> bool:
+    """Where the line passes two ends of a section, it takes that, and runs back to the first."""
+    here = below(state, state.length[line])
+    station = state.route[line, here]
+    near = rules.neighbours[station, below(state, rules.degree[station])]
+    there = state.position[line, near]
+    if not state.role[line, near] or abs(there - here) < 2:
+        return False
+    onward, last = 1 if there > here else -1, state.length[line] - 1
+    if onward < 0:
+        turn_round(state, slot)
+    state.length[slot] = 1 + (here if onward > 0 else last - here)
+    for position in range(there, here, -onward):
+        _append(rules, state, slot, state.route[line, position], line)
+    beyond = there + onward
+    return not 0 <= beyond <= last or (
+        go_to(rules, state, slot, state.route[line, beyond], line)
+        and follow(state, slot, line, beyond, onward)
+    )
+
+
+@compiled
+def fit(rules: Rules, state: State, slot: int, line: int) -> None:
+    """At one of its ends, to `min_stops` or `max_stops`; often also to that which the line is at.
+
+    Where those rules bind, most other changes of a line would else be refused.
+    """
+    stops, fewest, most = _stops(state, slot), rules.min_stops, rules.max_stops
+    if state.calls[line] in (fewest, most) and uniform(state) < constants.SAME_STOPS_SHARE:
+        fewest = most = state.calls[line]
+    if fewest <= stops <= most:
+        return
+    if below(state, 2):
+        turn_round(state, slot)
+    for position in range(state.length[slot] - 2, 0, -1):
+        if stops <= most:
+            break
+        if rules.is_terminal[state.route[slot, position]]:
+            state.length[slot] = position + 1
+            stops = _stops(state, slot)
+    end = state.length[slot]
+    while stops < fewest and _wander(rules, state, slot, -1):
+        if rules.is_terminal[state.route[slot, state.length[slot] - 1]]:
+            end, stops = state.length[slot], _stops(state, slot)
+    state.length[slot] = end
+
+
+@compiled
 def go_to(rules: Rules, state: State, slot: int, goal: int, model: int) -> bool:
     """On by the quickest way."""
     here = state.route[slot, state.length[slot] - 1]
@@ -155,3 +204,11 @@ def _append(rules: Rules, state: State, slot: int, station: int, model: int) -> 
 def _halt(rules: Rules, state: State, slot: int, station: int, is_wished: bool) -> bool:
     bans = rules.bans[state.train_type[slot, 0], station]
     return bans & NO_STOP == 0 if is_wished else bans & NO_SKIP > 0
+
+
+@inlined
+def _stops(state: State, slot: int) -> int:
+    stops = 2
+    for position in range(unsigned(1), unsigned(state.length[slot] - 1)):
+        stops += int(state.halts[slot, position])
+    return stops

@@ -10,6 +10,7 @@ and its rides have rows in `options` and `flows`. `pair_of` has one more than th
 
 import numpy as np
 
+from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.chains import (
     ARRIVAL,
     DEPARTURE,
@@ -154,7 +155,7 @@ def relieve(rules: Rules, state: State, routed: Routed, period: int, most_regret
     lines, missing = routed.lines[: list_lines(state, routed, period)], 0.0
     routed.sizes[PAIRS] = routed.sizes[OPTIONS] = 0
     fill(routed.is_pushed, 0)
-    for turn in range(2 * routed.pushes + 1):
+    for turn in range(2 * constants.PUSHES + 1):
         left, regret = 0.0, routed.times[REGRET]
         for slot in lines:
             over = 0.0

@@ -134,6 +134,8 @@ class Weights(NamedTuple):
     # being made in all periods.
     odds: Floats
     all_day: float
+    # The estimates for which the moves keep to one line.
+    visit: int
 
 
 class State(NamedTuple):
@@ -170,8 +172,9 @@ class State(NamedTuple):
     totals: Floats
     values: Floats
     violation: Floats
-    # By move.
+    # By move: its counts, and by how much it has lowered the cost.
     tally: Integers
+    gain: Floats
     seed: NDArray[np.uint64]
 
 
@@ -223,6 +226,20 @@ def uniform(state: State) -> float:
 @inlined
 def below(state: State, limit: int) -> int:
     return int(uniform(state) * limit)
+
+
+@inlined
+def any_line(state: State) -> int:
+    """The slot of one that runs."""
+    return state.running[below(state, state.counts[RUNNING])]
+
+
+@compiled
+def dot(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for k in range(unsigned(len(one))):
+        total += one[k] * other[k]
+    return total
 
 
 @compiled
