@@ -64,7 +64,9 @@ def write_case(case: Case, folder: Path) -> None:
 
 
 def read_front(name: str) -> np.ndarray:
-    return np.loadtxt(BEST_KNOWN / f"{name}.csv", delimiter=",", skiprows=1)
+    return np.loadtxt(
+        BEST_KNOWN / f"{name}.csv", delimiter=",", skiprows=1, usecols=(0, 1), encoding="utf-8"
+    )
 
 
 def check_on_another_engine(result: Result, engine: str) -> None:

@@ -43,7 +43,7 @@ def visited_plans(case: Case, evaluations: int) -> list[Plan]:
     plans = {frozenset(p.items()): p for genes in batches for p in search.problem.decode(genes)}
     scorer, is_hopeful = Scorer(case.period, 0, "fast"), []
     for batch, _, _ in scorer.in_batches(list(plans.values())):
-        is_hopeful += (scorer.workload.shortfalls(batch) == 0).tolist()
+        is_hopeful += (scorer.workload.seat_test.stranded(batch) == 0).tolist()
     return list(compress(plans.values(), is_hopeful))
 
 

@@ -1,7 +1,7 @@
 """The best-known fronts of the suite: python experiments/suite.py JOB [NAME ...]
 
 search      Long runs of several algorithms, and exact solves, into results/suite/NAME/.
-merge       Takes the plans of every result under results/suite/NAME/ into the stored front.
+merge       Takes the plans of every result under results/suite/NAME/ into the newest version.
 check       Scores every stored plan again, on another engine.
 challenge   The share that a default run of 120 s reaches, and the distance to proven optima.
             The run is kept for the next merge.
@@ -10,7 +10,7 @@ challenge   The share that a default run of 120 s reaches, and the distance to p
 import json
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import moocore
@@ -33,7 +33,7 @@ from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.search.quality import REFERENCE_LEVEL, hypervolume, scaled
 from pymoo_lineplan.suite.best_known import BestKnown, best_known, plan_as_text
-from pymoo_lineplan.suite.index import INDEX_FILE, Instance, load_suite
+from pymoo_lineplan.suite.index import NEWEST, Instance, front_file, index_file, load_suite
 
 RESULTS = Path("results/suite")
 # Each algorithm's share of the time, and whether it starts from the best plans so far.
@@ -80,7 +80,7 @@ def search(instance: Instance) -> None:
 def proven_optima(instance: Instance) -> Iterator[Result]:
     """It gives up at the first α whose optimum is not proven in time."""
     case = load_case(instance.name)
-    if why_out_of_scope(case.period) or not case.lists_every_line:
+    if why_out_of_scope(case.day) or not case.lists_every_line:
         return
     for alpha in ALPHAS:
         if not (result := solve_exact(case, alpha, seconds=EXACT_SECONDS)).proven:
@@ -130,17 +130,16 @@ def merge(instance: Instance) -> Instance | None:
     if after <= before:
         return None
     table = ([*points[row].tolist(), plan_as_text(plans[row])] for row in rows)
-    instance.front_file.write_text(csv_text([*instance.objectives, "plan"], table))
+    front_file(instance.name, NEWEST).write_text(csv_text([*instance.objectives, "plan"], table))
     return instance
 
 
 def merge_all(instances: list[Instance]) -> None:
-    suite = load_suite()
-    if better := {each.name: each for each in map(merge, instances) if each}:
-        rows = list(map(asdict, (suite.instances | better).values()))
-        index = {"version": suite.version + 1, "instances": rows}
-        INDEX_FILE.write_text(json.dumps(index, indent=2) + "\n")
-        print(f"The suite is now at version {index['version']}.")
+    better = {each.name: each for each in map(merge, instances) if each}
+    index = json.loads(index_file(NEWEST).read_text())
+    for row in (row for row in index["instances"] if row["name"] in better):
+        row |= {"ideal": better[row["name"]].ideal, "nadir": better[row["name"]].nadir}
+    index_file(NEWEST).write_text(json.dumps(index, indent=2) + "\n")
 
 
 def check(instance: Instance) -> None:

@@ -21,26 +21,27 @@ from pymoo_lineplan import (
     solve,
 )
 from pymoo_lineplan.suite import best_known
-from pymoo_lineplan.suite.index import EXAMPLES, load_suite
+from pymoo_lineplan.suite.index import VERSIONS, load_suite
 
 SUITE = load_suite()
 CASES = files("pymoo_lineplan") / "cases"
 # Never change these. Better fronts add a version.
-DIGEST_OF_THE_INSTANCES = "037f87782927faee"
-DIGESTS_OF_THE_FRONTS = {1: "909f24e87c93a7db"}
+DIGESTS_OF_THE_INSTANCES = {1: "037f87782927faee", 2: "d5e5a104d0abc87c"}
+DIGESTS_OF_THE_FRONTS = {1: "909f24e87c93a7db", 2: "40434adcc9f960c2"}
 
 
 def digest(data):
     return sha256(json.dumps(data).encode()).hexdigest()[:16]
 
 
-def test_data_and_scaling_never_change_and_fronts_only_with_the_version():
-    instances = SUITE.instances.values()
+@pytest.mark.parametrize("version", VERSIONS)
+def test_data_and_scaling_never_change_and_fronts_only_with_the_version(version):
+    instances = load_suite(version).instances.values()
     fixed = [(i.name, i.half, i.objectives, i.checksum, i.ideal, i.nadir) for i in instances]
     fronts = [each.front_file.read_text(encoding="utf-8") for each in instances]
-    assert digest(fixed) == DIGEST_OF_THE_INSTANCES
-    assert digest(fronts) == DIGESTS_OF_THE_FRONTS[SUITE.version]
-    assert {folder.name for folder in CASES.iterdir()} == {*SUITE.instances, *EXAMPLES}
+    assert digest(fixed) == DIGESTS_OF_THE_INSTANCES[version]
+    assert digest(fronts) == DIGESTS_OF_THE_FRONTS[version]
+    assert {folder.name for folder in CASES.iterdir()} == {*SUITE.instances}
 
 
 @pytest.mark.parametrize("name", SUITE.instances)
@@ -115,5 +116,6 @@ def test_a_finished_run_on_a_cases_own_objectives_is_known_again(lineplan):
 
 def test_the_command_lists_both_halves(lineplan):
     listed = json.loads(lineplan("cases", "--json").stdout)
-    assert [row["name"] for row in listed] == [*SUITE.instances, *EXAMPLES]
-    assert sorted(row["half"] for row in listed[: -len(EXAMPLES)]) == ["test"] * 8 + ["train"] * 8
+    assert [row["name"] for row in listed] == [*SUITE.instances]
+    assert sorted(row["half"] for row in listed) == ["test"] * 11 + ["train"] * 13
+    assert [row["version"] for row in listed] == [1] * 16 + [2] * 8

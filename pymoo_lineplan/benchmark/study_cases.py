@@ -1,5 +1,6 @@
 """The cases of a study, each with its objectives and the front that its runs are scored against."""
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -22,11 +23,11 @@ from pymoo_lineplan.model.parameters import Waiting
 from pymoo_lineplan.model.synthetic import generate_case
 from pymoo_lineplan.search.quality import Points
 from pymoo_lineplan.suite.best_known import best_known
-from pymoo_lineplan.suite.index import GROUPS, load_suite
+from pymoo_lineplan.suite.index import GROUPS, NEWEST, VERSIONS, group
 from pymoo_lineplan.validation import Table
 
 MAX_REFERENCE_POINTS = 10**6
-_OF_ANY_CASE = {"case", "name", "reference", "waiting"}
+_OF_ANY_CASE = {"case", "name", "reference", "waiting", "suite"}
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class _CaseEntry(Table):
     name: str | None = Field(None, min_length=1)
     reference: Source | None = None
     waiting: Waiting | None = None
+    suite: int | None = Field(None, ge=1, le=NEWEST)
     stations: int | None = None
     shape: str = "gravity"
     seed: int = 0
@@ -80,8 +82,10 @@ def _with_groups_spelt_out(entries: Any) -> Any:
         return entries
     spelt_out: list[Any] = []
     for entry in entries:
-        is_group = isinstance(entry, str) and entry in GROUPS
-        spelt_out += load_suite().group(entry) if is_group else [entry]
+        if isinstance(entry, str) and entry in GROUPS:
+            spelt_out += ({"case": name, "suite": GROUPS[entry][0]} for name in group(entry))
+        else:
+            spelt_out.append(entry)
     return spelt_out
 
 
@@ -100,9 +104,11 @@ def load_entry(entry: _CaseEntry, folder: Path, objectives: tuple[str, ...] | No
         return study_case(
             TableReader(folder).read(entry.reference, None, parse), entry.reference.file
         )
-    if known := best_known(case, objectives):
-        version = f"that of the suite, version {load_suite().version}"
-        return study_case(known.front, version, np.array([known.ideal, known.nadir]))
+    # The first version that has the case, so that no later one changes a study's figures.
+    for version in [entry.suite] if entry.suite else VERSIONS:
+        if known := best_known(case, objectives, version):
+            source = f"that of the suite, version {version}"
+            return study_case(known.front, source, np.array([known.ideal, known.nadir]))
     return study_case()
 
 
@@ -112,7 +118,7 @@ def _named_case(entry: _CaseEntry, folder: Path) -> tuple[str, Case]:
         pool = f"-pool{entry.pool_size}" if entry.pool_size else ""
         name = f"synthetic-{entry.shape}{entry.stations}-seed{entry.seed}{pool}"
         name += "" if entry.loops is None else f"-loops{entry.loops}"
-    elif entry.case.startswith("suite:"):
+    elif re.match(r"suite(:|-?\d)", entry.case) and not (folder / entry.case).exists():
         raise InputError(
             f"{entry.case!r} is not one case. A group of the suite stands in the list by itself, "
             f"and is one of {', '.join(GROUPS)}."

@@ -11,14 +11,14 @@ import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.lines import Plan, run_by, train_of
+from pymoo_lineplan.model.lines import Plan, during, period_of, run_by, train_of
 from pymoo_lineplan.model.plain_data import data_in_use
-from pymoo_lineplan.suite.index import Instance, load_suite
+from pymoo_lineplan.suite.index import NEWEST, Instance, load_suite
 
 # These change neither a plan's scores nor whether it is feasible.
 _NOT_IN_CHECKSUM = {
     *("name", "notes", "given", "objectives", "plans", "baseline"),
-    *("line_names", "written_backwards", "coordinates", "section_ids"),
+    *("line_names", "written_backwards", "coordinates", "section_ids", "lintim_pool_costs"),
 }
 
 
@@ -33,11 +33,11 @@ class BestKnown:
     nadir: Floats
 
 
-def best_known(case: Case, objectives: Sequence[str]) -> BestKnown | None:
+def best_known(case: Case, objectives: Sequence[str], version: int = NEWEST) -> BestKnown | None:
     """`None` unless an instance has the same data and, in any order, the same objectives."""
     alike = [
         instance
-        for instance in load_suite().instances.values()
+        for instance in load_suite(version).instances.values()
         if instance.stations == len(case.network) and set(instance.objectives) == set(objectives)
     ]
     checksum = checksum_of(case) if alike else None
@@ -59,9 +59,13 @@ def _in_use(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def plan_as_text(plan: Plan) -> str:
-    """Such as `12x1-3-8 4x1-2-3:long`: the frequency, the stops counted from 1, and any type."""
+    """Such as `12x1-3-8 4x1-2-3:long`: the frequency, the stops counted from 1, and any type.
+
+    A line's period follows an `@`.
+    """
     return " ".join(
         f"{trains}x{'-'.join(str(stop + 1) for stop in line)}:{train_of(line)}".removesuffix(":")
+        + f"@{period_of(line)}".removesuffix("@")
         for line, trains in sorted(plan.items())
     )
 
@@ -70,8 +74,10 @@ def _plan_from_text(text: str) -> Plan:
     plan = {}
     for word in text.split():
         trains, _, line = word.partition("x")
+        line, _, period = line.partition("@")
         stops, _, train = line.partition(":")
-        plan[run_by((int(stop) - 1 for stop in stops.split("-")), train)] = int(trains)
+        positions = (int(stop) - 1 for stop in stops.split("-"))
+        plan[during(run_by(positions, train), period)] = int(trains)
     return plan
 
 

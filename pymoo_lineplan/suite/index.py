@@ -1,35 +1,53 @@
-"""The instances of the suite, as `index.json` lists them. Their data is in `cases/`."""
+"""The versions of the suite, and their instances. The data of those is in `cases/`.
+
+A version has the instances of the one before, and those of its own index. Its folder of fronts has
+the new ones, and those that it has bettered.
+"""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Literal
 
 FOLDER = Path(__file__).parent
-INDEX_FILE = FOLDER / "index.json"
+VERSIONS = 1, 2
+NEWEST = VERSIONS[-1]
 
 Half = Literal["train", "test"]
 
-# The built-in cases that are not part of the suite, each with what it has.
-EXAMPLES = {"commuter-day": "Four periods, two types of train and operating rules"}
 
-# What stands for several instances in a config.
-GROUPS: dict[str, tuple[Half, ...]] = {
-    "suite": ("train", "test"),
-    "suite:train": ("train",),
-    "suite:test": ("test",),
+def suffix(version: int) -> str:
+    """Of its files, and of its name in a config."""
+    return f"-{version}" * (version > 1)
+
+
+def index_file(version: int) -> Path:
+    return FOLDER / f"index{suffix(version)}.json"
+
+
+def front_file(name: str, version: int) -> Path:
+    return FOLDER / f"fronts{suffix(version)}" / f"{name}.csv"
+
+
+_HALVES: dict[str, tuple[Half, ...]] = {
+    "": ("train", "test"),
+    ":train": ("train",),
+    ":test": ("test",),
 }
+# What stands for several instances in a config: their version, and their halves.
+GROUPS = {f"suite{suffix(k)}{half}": (k, _HALVES[half]) for k in VERSIONS for half in _HALVES}
 
 
 @dataclass(frozen=True)
 class Instance:
-    """A built-in case with its objectives. Nothing here changes from one version to the next.
+    """A built-in case with its objectives. Only its front may change from one version to the next.
 
     Attributes:
         synthetic: What of it was made up, in words.
         checksum: Of all in the case that decides a plan's scores and whether it is feasible.
         ideal, nadir: What each objective's 0 and 1 stand for. A better front may pass them.
+        front_version: The version that its front is from.
     """
 
     name: str
@@ -41,25 +59,31 @@ class Instance:
     checksum: str
     ideal: list[float]
     nadir: list[float]
+    front_version: int = 1
 
     @property
     def front_file(self) -> Path:
-        return FOLDER / "fronts" / f"{self.name}.csv"
+        return front_file(self.name, self.front_version)
 
 
 @dataclass(frozen=True)
 class Suite:
-    """`version` rises whenever a front is replaced by a better one."""
-
     version: int
     instances: dict[str, Instance]
 
-    def group(self, name: str) -> list[str]:
-        """The instances that one of `GROUPS` stands for."""
-        return [each.name for each in self.instances.values() if each.half in GROUPS[name]]
-
 
 @cache
-def load_suite() -> Suite:
-    index = json.loads(INDEX_FILE.read_text(encoding="utf-8"))
-    return Suite(index["version"], {row["name"]: Instance(**row) for row in index["instances"]})
+def load_suite(version: int = NEWEST) -> Suite:
+    earlier = load_suite(version - 1).instances if version > 1 else {}
+    rows = json.loads(index_file(version).read_text(encoding="utf-8"))["instances"]
+    instances = earlier | {row["name"]: Instance(**row) for row in rows}
+    bettered = (name for name in instances if front_file(name, version).exists())
+    return Suite(
+        version, instances | {k: replace(instances[k], front_version=version) for k in bettered}
+    )
+
+
+def group(name: str) -> list[str]:
+    """The instances that one of `GROUPS` stands for."""
+    version, halves = GROUPS[name]
+    return [each.name for each in load_suite(version).instances.values() if each.half in halves]

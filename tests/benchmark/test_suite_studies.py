@@ -5,6 +5,7 @@ import pytest
 from pymoo_lineplan import LinePlanningProblem, load_case
 from pymoo_lineplan.benchmark.config import load_study
 from pymoo_lineplan.errors import InputError
+from pymoo_lineplan.search.quality import hypervolume
 from pymoo_lineplan.suite.index import load_suite
 
 STOCK = "[variants.stock]\nmutation = 'polynomial'\nlocal_search = 'none'\n"
@@ -12,7 +13,7 @@ STOCK = "[variants.stock]\nmutation = 'polynomial'\nlocal_search = 'none'\n"
 
 def test_a_group_stands_for_its_instances_beside_other_cases(config):
     study = load_study(config(cases="['suite:test', { stations = 4, name = 'mine' }]"))
-    halves = {name: each.half for name, each in load_suite().instances.items()}
+    halves = {name: each.half for name, each in load_suite(1).instances.items()}
     assert [entry.name for entry in study.cases] == [
         *(name for name, half in halves.items() if half == "test"),
         "mine",
@@ -39,7 +40,7 @@ def test_each_case_has_its_own_objectives_and_the_suites_scale(config, bench):
     two, three = bench.rows("scoring.csv")
     problem = LinePlanningProblem(load_case("commuter-12-three"))
     assert [float(three[f"{name}_max"]) for name in problem.objectives] == [*problem.nadir_point()]
-    assert two["lines_max"] == "" and f"version {load_suite().version}" in two["reference"]
+    assert two["lines_max"] == "" and "version 1" in two["reference"]
     assert bench.column("status") == ["ok", "ok"]
 
 
@@ -50,3 +51,29 @@ def test_a_variant_that_cannot_take_a_cases_objectives_is_refused_at_once(config
     pair = "['empty_seat_hours', 'travel_time_hours']"
     (entry,) = load_study(config(sweep, "", cases="['commuter-12-three']", objectives=pair)).cases
     assert len(entry.objectives) == 2 and entry.reference is None
+
+
+def test_version_2_has_more_cases_and_better_fronts_and_must_be_asked_for(config):
+    entries = "'suite-2:train'", "'suite:train'", "'dutch-intercity', 'mandl'"
+    new, old, named = (
+        {k.name: k for k in load_study(config(cases=f"[{each}]")).cases} for each in entries
+    )
+    assert new.keys() > old.keys() and {k.reference_name[-1] for k in new.values()} == {"2"}
+    assert [k.reference_name[-1] for k in named.values()] == ["1", "2"]
+    one, two = old["dutch-intercity"], new["dutch-intercity"]
+    assert hypervolume(two.reference, two.scale) > hypervolume(one.reference, one.scale)
+
+
+def test_a_budget_of_cpu_time_does_not_count_the_time_that_a_run_is_kept_waiting(
+    config, bench, own_mutation
+):
+    own_mutation(first="time.sleep(0.4)")
+    variants = "[variants.a]\nmutation = 'mine:Own'\nlocal_search = 'none'"
+    bench(config(variants, seeds=1, evaluations=40, cpu_seconds=1.0))
+    assert bench.column("stopped") == ["evaluations"] and "1 s of CPU time" in bench.text(
+        "summary.md"
+    )
+    bench(config(seeds=1, evaluations=None, cpu_seconds=0.2))
+    assert bench.column("stopped") == ["seconds"]
+    with pytest.raises(InputError, match="either seconds or cpu_seconds"):
+        load_study(config(seconds=1, cpu_seconds=1))
