@@ -268,6 +268,8 @@ class Railway:
             "cars_in_service": sum(n * self.cars(name) for name, n in self.fleet(plan).items()),
             "car_hours": float(sum(self.cars(s.train) * hours[s] for s in plan) / 60),
             "part_time_lines": 0,
+            "mean_trip_min": float(travel / int(self.demand.sum())),
+            "route_min": float(sum(hours.values()) / (1 + self.both)),
         }
 
     def _best_seating(self, plan, passengers, alpha):

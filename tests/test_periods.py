@@ -65,7 +65,9 @@ class TinyDay:
         types = [Counter(map(tuple, part)) for part in parts]
         patterns = set().union(*types)
         whole = {k: np.dot(self.weights, [own[k] for own in by_period]) for k in by_period[0]}
+        passengers = np.dot(self.weights, [each.demand.sum() for each in self.railways])
         return whole | {
+            "mean_trip_min": 60 * whole["travel_time_hours"] / passengers,
             **{name: max(own[name] for own in by_period) for name in PEAKS},
             "lines": sum(max(own[pattern] for own in types) for pattern in patterns),
             "part_time_lines": sum(any(p not in own for own in types) for p in patterns),
