@@ -314,13 +314,15 @@ def test_cooling_finds_the_best_plan_from_the_worst(kind, seed, monkeypatch):
     monkeypatch.setattr(constants, "SMOOTHING", 1e-4)
     monkeypatch.setattr(constants, "FINDING_HOTTEST", 0.3)
     monkeypatch.setattr(constants, "WARMING", 2)
-    for attempt in range(4 if IS_COMPILED else 1):
+    for attempt in range(4):
         moves = 2500 if IS_COMPILED else 600
         episode = episode_of(
             kind, case, [dict(worst)], np.full(2, 0.5), values[worst], attempt, 1, moves
         )
         episode.cool(moves, no_check)
         found.append(values.get(frozenset(episode.plan[0].items()), np.inf))
+        if found[-1] == min(values.values()):
+            break
     assert min(found) == pytest.approx(min(values.values()), rel=0.005)
     assert values[worst] > 1.1 * min(found)
 

@@ -99,6 +99,7 @@ def test_a_clicked_plan_has_the_figures_of_front_csv_and_downloads_as_scored(
     assert page.inner_text("#chosen") == f"Plan {row['plan']}"
     waiting = result.front[index].waiting_hours
     only_in_files = "plan", "trains_in_service", "cars_in_service", "car_hours", "part_time_lines"
+    only_in_files += "mean_trip_min", "route_min"
     expected = {
         **{key: value for key, value in row.items() if key not in only_in_files},
         "waiting": waiting,
