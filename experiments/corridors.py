@@ -12,10 +12,9 @@ from pathlib import Path
 
 import numpy as np
 from commands import NO_LOCAL_SEARCH, measured_run
-from fronts import BEST_KNOWN, check_on_another_engine, read_front, write_case
+from fronts import BEST_KNOWN, check_on_another_engine, read_front, store_front, write_case
 
 from pymoo_lineplan import Case, Result, generate_case
-from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.search.quality import hypervolume_share
 
 LONG_SECONDS, LONG_SEED = 1200, 0
@@ -44,10 +43,9 @@ CASES = {
 
 def store_long_run(name: str, folder: Path) -> None:
     result, seconds, megabytes = measured_run(
-        folder, "--seed", LONG_SEED, "--seconds", LONG_SECONDS
+        folder, "--seed", LONG_SEED, "--cpu-seconds", LONG_SECONDS
     )
-    rows = result.objectives.round(4).tolist()
-    (BEST_KNOWN / f"{name}-long.csv").write_text(csv_text(result.objective_names, rows))
+    store_front(f"{name}-long", result)
     check_on_another_engine(result, "highs")
     print(f"{name}, long: {_effort(result)}, {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
 
@@ -55,7 +53,7 @@ def store_long_run(name: str, folder: Path) -> None:
 def compare(name: str, folder: Path, job: str) -> None:
     long_run = read_front(f"{name}-long")
     for seed in SEEDS:
-        options = "--seed", seed, "--seconds", MOMENTS[-1], *NO_LOCAL_SEARCH * (job == "off")
+        options = "--seed", seed, "--cpu-seconds", MOMENTS[-1], *NO_LOCAL_SEARCH * (job == "off")
         result, seconds, megabytes = measured_run(folder, *options)
         check_on_another_engine(result, "highs")
         fronts = [*(_front_at(result, moment) for moment in MOMENTS[:-1]), result.objectives]

@@ -69,6 +69,11 @@ def read_front(name: str) -> np.ndarray:
     )
 
 
+def store_front(name: str, result: Result) -> None:
+    rows = result.objectives.round(4).tolist()
+    (BEST_KNOWN / f"{name}.csv").write_text(csv_text(result.objective_names, rows))
+
+
 def check_on_another_engine(result: Result, engine: str) -> None:
     """Both ends of the front, and ten plans between them."""
     for row in np.unique(np.linspace(0, len(result.front) - 1, RESCORED).round().astype(int)):

@@ -3,7 +3,10 @@
 check    Scores the route sets in best-routes/, beside the published records.
 fronts   3 seeds of 120 s, against the published front. The runs are kept in results/suite/NAME/.
 best     A long run for the least mean trip. Sets that beat those in best-routes/ replace them.
-others   With other numbers and lengths of routes, and nodes renumbered: 120 s against 20 minutes.
+long     With other numbers and lengths of routes, and nodes renumbered: stores a 20-minute front.
+others   3 seeds of 120 s on the same, against that front.
+
+Times are CPU seconds.
 """
 
 import sys
@@ -11,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from fronts import read_front
+from fronts import read_front, store_front
 
 from pymoo_lineplan import Case, evaluate, load_case, load_plan, load_result, save_result, solve
 from pymoo_lineplan.io.routes.new_case import PARAMETERS
@@ -58,7 +61,7 @@ def check(name: str) -> None:
 
 def fronts(name: str) -> None:
     for seed in SEEDS:
-        result = solve(load_case(name), seconds=SECONDS, seed=seed)
+        result = solve(load_case(name), cpu_seconds=SECONDS, seed=seed)
         save_result(replace(result, history=()), RESULTS / name / f"front-{seed}", overwrite=True)
         share = hypervolume_share(result.objectives, read_front(f"{name}-published"))
         mean, length = result.objectives.min(axis=0)
@@ -71,7 +74,7 @@ def fronts(name: str) -> None:
 
 def best(name: str) -> None:
     seed = 100 + len(list((RESULTS / name).glob("best-*")))
-    result = solve(load_case(name), objectives="mean_trip_min", seconds=BEST_SECONDS, seed=seed)
+    result = solve(load_case(name), objectives="mean_trip_min", cpu_seconds=BEST_SECONDS, seed=seed)
     save_result(replace(result, history=()), RESULTS / name / f"best-{seed}")
     print(f"{name}, seed {seed}: {result.objective:.4f}")
     keep_the_best(name)
@@ -88,10 +91,10 @@ def keep_the_best(name: str) -> None:
     (BEST_ROUTES / f"{name}.txt").write_text("\n".join(sets))
 
 
-def others(name: str) -> None:
+def other_case(name: str) -> Case:
     given, (count, fewest, most) = load_case(name), OTHERS[name]
     order = np.random.default_rng(0).permutation(len(given.network))
-    case = Case.from_arrays(
+    return Case.from_arrays(
         given.demand[np.ix_(order, order)],
         sections=order.argsort()[np.array(given.network.sections)].tolist(),
         run_min=given.network.run_min,
@@ -100,14 +103,23 @@ def others(name: str) -> None:
         **dict.fromkeys(("min_trains", "max_trains", "max_lines"), count),
         **PARAMETERS,
     )
-    long_run = solve(case, objectives=OBJECTIVES, seconds=LONG_SECONDS, seed=0).objectives
+
+
+def long(name: str) -> None:
+    result = solve(other_case(name), objectives=OBJECTIVES, cpu_seconds=LONG_SECONDS, seed=0)
+    store_front(f"{name}-other-long", result)
+
+
+def others(name: str) -> None:
+    case, long_run = other_case(name), read_front(f"{name}-other-long")
     for seed in SEEDS:
-        front = solve(case, objectives=OBJECTIVES, seconds=SECONDS, seed=seed).objectives
-        print(f"{name}, {count} routes, seed {seed}: {hypervolume_share(front, long_run):.2%}")
+        front = solve(case, objectives=OBJECTIVES, cpu_seconds=SECONDS, seed=seed).objectives
+        share = hypervolume_share(front, long_run)
+        print(f"{name}, {OTHERS[name][0]} routes, seed {seed}: {share:.2%}")
 
 
 if __name__ == "__main__":
-    jobs = {job.__name__: job for job in (check, fronts, best, others)}
+    jobs = {job.__name__: job for job in (check, fronts, best, long, others)}
     job, *names = sys.argv[1:] or [""]
     if job not in jobs or set(names) - RECORDS.keys():
         sys.exit(f"{__doc__}\nThe names are {', '.join(RECORDS)}.")
