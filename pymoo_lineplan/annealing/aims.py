@@ -13,7 +13,7 @@ from pymoo_lineplan.problem import LinePlanningProblem
 # A larger front is thinned evenly.
 MOST_PLANS = 3000
 # Multiples of these, without their whole parts, spread evenly.
-_IRRATIONALS = np.array([(5**0.5 - 1) / 2, *np.sqrt([2, 3, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41])])
+IRRATIONALS = np.array([(5**0.5 - 1) / 2, *np.sqrt([2, 3, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41])])
 
 
 class Gap(NamedTuple):
@@ -88,12 +88,12 @@ class Aims:
         gap_share = constants.GAP_SHARE * self._count / (self._count + constants.EARLY_EPISODES)
         if has_gaps and random_state.random() < for_gaps * gap_share:
             return self._into_a_gap(random_state)
-        return self._by_the_next_weights()
+        turns = self._count * IRRATIONALS[: self._problem.n_obj - 1] % 1
+        return self.at(turns, constants.STRETCH)
 
-    def _by_the_next_weights(self) -> Aim:
-        objectives = self._problem.n_obj
-        cuts = np.sort(self._count * _IRRATIONALS[: objectives - 1] % 1)
-        shares = np.diff([0, *cuts, 1]) * (1 + objectives * constants.STRETCH) - constants.STRETCH
+    def at(self, cuts: Floats, stretch: float = 0) -> Aim:
+        """From the best plan for the weights that are the pieces of 0 to 1 between the `cuts`."""
+        shares = np.diff([0, *np.sort(cuts), 1]) * (1 + self._problem.n_obj * stretch) - stretch
         weights = np.maximum(shares, constants.LEAST_WEIGHT) / self.spans
         weights /= weights.sum()
         values = self.front @ weights

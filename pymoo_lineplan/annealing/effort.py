@@ -3,6 +3,7 @@
 All work is counted in estimates, never by the clock, so that a seeded run repeats.
 """
 
+import math
 from collections.abc import Iterable
 from typing import Literal
 
@@ -23,9 +24,7 @@ def estimate_for(day: Day, objectives: Iterable[str]) -> Estimate:
     is_plain = period.is_whole_day and not day.caps.caps
     if is_plain and period.has_fixed_loads and parameters.waiting == "paper":
         return "priced"
-    changes_freely = (
-        period.max_changes >= len(period.network) - 2 and not period.network.no_interchange
-    )
+    changes_freely = period.changes_freely and not period.network.no_interchange
     counts_only_time = not (
         period.has_seats or parameters.waiting_weight or "changes" in (*objectives, *day.caps.caps)
     )
@@ -38,21 +37,42 @@ class EffortSplit:
     Attributes:
         price: About how many estimates take as long as an evaluation.
         most_moves: The estimates of a generation, at an `effort` of 1.
+        longest_go: Those of one episode in a generation.
     """
 
     def __init__(self, day: Day, estimate: Estimate) -> None:
-        period, pairs = day.periods[0], len(day.allowed.network) ** 2
+        period, stations = day.periods[0], len(day.allowed.network)
+        self.estimate, pairs = estimate, stations**2
         if estimate == "priced":
             rides = max(int(np.count_nonzero(period.demand)), 1) * usual_lines(period)
             self.price: float = constants.PRICE_OF_RIDES * rides**0.75
-            self.most_moves = constants.MOVES_PER_GENERATION
+            self.most_moves, self.longest_go = constants.MOVES_PER_GENERATION, math.inf
+            self._shortest = constants.SHORTEST * self.price
             ratio = self.price / constants.EVEN_PRICE
         else:
-            speed = min(1 + pairs / 200, constants.SPEED_OF_PATHS) if estimate == "paths" else 1
+            speed = min(1 + pairs / constants.PAIRS_PER_SPEED, constants.SPEED_OF_PATHS)
+            speed = speed if estimate == "paths" else 1
             self.price = speed * constants.ROUTED_PRICE
-            self.most_moves = int(speed * constants.PAIRS_PER_GENERATION / len(day) / (pairs + 500))
+            work = speed * constants.PAIRS_PER_GENERATION / len(day)
+            self.most_moves = int(work / (pairs + constants.PAIRS_OF_A_MOVE))
+            self.longest_go = self.most_moves // 2 + 1
+            self._shortest = constants.FINDING_SHORTEST * stations
             ratio = min(pairs / constants.EVEN_PAIRS, constants.MOST_RATIO)
         self._moves_per_offspring = self.price * max(constants.LEAST_RATIO, ratio)
+
+    def length(self, heat: float, spent: float) -> int:
+        """The hotter an episode, and the later in the run, the longer. None outlasts all before."""
+        if self.estimate == "priced":
+            longest = constants.GROWTH * math.sqrt(spent / self._shortest)
+        else:
+            longest = constants.FINDING_GROWTH * spent / self._shortest
+        length = self._shortest * max(constants.LONGEST, longest) ** heat
+        return math.ceil(min(length, self._shortest + spent / 2))
+
+    def step_length(self, spent: float, moves: float) -> int:
+        """Of a step of the sweep, which has a generation of so many `moves` to itself."""
+        length = self._shortest + constants.SWEEP_GROWTH * spent
+        return math.ceil(max(length, constants.LEAST_STEP_SHARE * moves))
 
     def offspring(self, wanted: int) -> int:
         affordable = int(self.most_moves / self._moves_per_offspring)

@@ -43,16 +43,16 @@ class FindingEpisode(Episode):
         finds = self._room_for_finds(state.values[NOW, : len(self._objectives)], len(state.key))
 
         value, trains = abs(self._aim.value) or 1.0, max(self._plan.trains.sum(), 1)
-        choices, at_each = _choices_in(self._day, self._aim.start), max(min(moves // 4, 250), 1)
+        choices = choices_in(self._day, self._aim.start)
+        at_each = max(min(moves // 4, constants.AT_EACH_TEMPERATURE), 1)
         cold = constants.FINDING_COLD / choices
         # Heat undoes choices, so an episode takes only as much as it has the moves to make good.
         hot = max(self._length / choices, constants.LEAST_HOT) ** constants.WARMING
         bearable = max(constants.FINDING_HOTTEST, constants.SMALL_PLAN_HEAT / choices**2)
         hottest = max(min(hot, bearable / cold), 1)
         floor = float(self._aim.weights @ self._annealer.floors[: len(self._objectives)])
-        temperatures = self._temperatures(
-            cold * max(value - floor, value / 50), hottest, moves, at_each
-        )
+        in_play = max(value - floor, constants.LEAST_IN_PLAY * value)
+        temperatures = self._temperatures(cold * in_play, hottest, moves, at_each)
         weights = self._weights(penalty=constants.PENALTY * value / trains)
         self._walk(state, weights, estimate._replace(finds=finds), temperatures, at_each, check)
         rows = np.flatnonzero(finds.gain)
@@ -84,8 +84,9 @@ class FindingEpisode(Episode):
         return Finds(objectives, known, points, np.zeros(places), plans(places, slots), point)
 
 
-def _choices_in(day: Day, parts: Parts) -> float:
+def choices_in(day: Day, parts: Parts) -> float:
     """About how many things the moves can change: each line's frequencies, way and stops."""
     lines, allowed = list(map(stops_of, day_lines(parts))), day.allowed
-    per_stop = 0 if allowed.are_all_listed else 0.4 if allowed.rules.max_skipped == 0 else 1
+    per_stop = constants.CHOICES_OF_A_FIXED_STOP if allowed.rules.max_skipped == 0 else 1
+    per_stop *= not allowed.are_all_listed
     return max(len(lines) * (len(day) + 2) + per_stop * sum(map(len, lines)), 1)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from threading import Event
 from typing import Any, TypeVar
 
@@ -20,6 +21,7 @@ from pymoo_lineplan.annealing.kernel.state import TRIED
 from pymoo_lineplan.annealing.paths import PathEpisode
 from pymoo_lineplan.annealing.priced import PricedEpisode
 from pymoo_lineplan.annealing.routed import RoutedEpisode
+from pymoo_lineplan.annealing.sweep import Sweep
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.day import day_lines, stops_of, trains_on
 from pymoo_lineplan.model.default_limits import limits_of
@@ -29,7 +31,8 @@ from pymoo_lineplan.problem import LinePlanningProblem
 Outcome = TypeVar("Outcome")
 Score = Callable[[list[Parts]], Sequence[int]]
 """Has the plans evaluated, and returns the numbers of those that are infeasible."""
-
+Go = tuple[Episode, int]
+"""An episode, and the estimates that it makes in this generation."""
 
 EPISODES: dict[Estimate, type[Episode]] = {
     "priced": PricedEpisode,
@@ -103,6 +106,7 @@ class EpisodeSchedule:
         self._moves = MoveChoice(editor.odds({**usual_weights(day), **weights}))
         self.tally = np.zeros((len(constants.MOVES), 2), dtype=np.int64)
         self._unfinished: list[Episode] = []
+        self._sweep = Sweep(day, self.aims)
         self._earned, self._spent, self._tolerance = 0.0, 0.0, constants.LOOSEST
 
     @property
@@ -129,17 +133,17 @@ class EpisodeSchedule:
         Args:
             nearest: The genes to start from while no plan is feasible.
         """
-        kind, workers = self.episode_type, Workers(self._problem.jobs, check)
+        workers = Workers(self._problem.jobs, check)
         split = EffortSplit(self._problem.day, self.estimate)
-        goes: list[tuple[Any, int]] = self._next_goes(kind, split, moves, nearest, random_state)
-        episodes = [episode for episode, _ in goes]
+        goes = self._next_goes(split, moves, nearest, random_state)
+        episodes: list[Any] = [episode for episode, _ in goes]
         try:
-            cooled = workers.start([lambda check, go=go: go[0].cool(go[1], check) for go in goes])  # type: ignore[misc]
+            cooled = workers.start([partial(episode.cool, length) for episode, length in goes])
             yield
             list(cooled)
             check()  # On one core, a run that the block has ended would not have come this far.
             self._count(episodes)
-            if kind is PricedEpisode:
+            if split.estimate == "priced":
                 self._score_ends(episodes, split.price, workers, score)
             elif episodes:
                 self._score_finds(episodes, sum(length for _, length in goes) / split.price, score)
@@ -147,46 +151,21 @@ class EpisodeSchedule:
             workers.close()
 
     def _next_goes(
-        self,
-        kind: Any,
-        split: EffortSplit,
-        moves: float,
-        nearest: Integers,
-        random_state: np.random.Generator,
-    ) -> list[tuple[Episode, int]]:
-        """Episodes, each with its estimates for now.
-
-        No generation or episode outlasts all before it, so that a short run has plans to show too.
-        """
-        problem, is_priced, goes = self._problem, kind is PricedEpisode, []
-        self._earned += min(moves, constants.FIRST_SHARE * split.most_moves + self._earned)
-        odds = self._moves.odds
-        waiting, self._unfinished = [k for k in self._unfinished if type(k) is kind], []
-        while self._spent < self._earned:
-            pair, waiting = waiting[:2], waiting[2:]
-            if not pair:
-                heat = random_state.random()
-                length = self._length(heat, split.price, is_priced)
-                # A long, hot episode would forget the two plans of a gap.
-                for_gaps = 1 if is_priced else 1 - heat
-                for seed in random_state.integers(2**63, size=2).tolist():
-                    aim = (
-                        self.aims.draw(random_state, for_gaps)
-                        if len(self.aims.front)
-                        else self._towards_feasible(nearest)
-                    )
-                    pair.append(
-                        kind(problem.day, problem.objectives, aim, odds, seed, heat, length)
-                    )
-            length = (
-                pair[0].moves_left
-                if is_priced
-                else min(pair[0].moves_left, split.most_moves // 2 + 1)
-            )
-            self._spent += 2 * (length + split.price)
-            goes += [(episode, length) for episode in pair]
-            self._unfinished += pair * (length < pair[0].moves_left)
-        self._unfinished = waiting + self._unfinished
+        self, split: EffortSplit, moves: float, nearest: Integers, random_state: np.random.Generator
+    ) -> list[Go]:
+        """No generation outlasts all before it, so that a short run has plans to show too."""
+        before, odds, sweep = self._spent, self._moves.odds, self._sweep
+        sweeps = split.estimate == "routed" and self._problem.n_obj > 1 and len(self.aims.front)
+        moves = min(moves, constants.FIRST_SHARE * split.most_moves + self._earned)
+        if sweeps and sweep.owed >= 0:
+            goes = self._sweeping_goes(split, moves, random_state)
+            sweep.owed -= self._spent - before
+            self._earned += self._spent - before
+        else:
+            self._earned += moves
+            goes = self._scattered_goes(split, nearest, random_state)
+        if sweeps:
+            sweep.earn(self._spent - before, self._spent)
         for episode, _ in goes:
             episode.odds = odds
             if isinstance(episode, PricedEpisode):
@@ -195,16 +174,55 @@ class EpisodeSchedule:
                 episode.front, episode.spans = self.aims.front, self.aims.spans
         return goes
 
-    def _length(self, heat: float, price: float, is_priced: bool) -> int:
-        """The hotter an episode, and the later in the run, the longer."""
-        if is_priced:
-            shortest = constants.SHORTEST * price
-            longest = constants.GROWTH * math.sqrt(self._spent / shortest)
-        else:
-            shortest = constants.FINDING_SHORTEST * len(self._problem.day.allowed.network)
-            longest = constants.FINDING_GROWTH * self._spent / shortest
-        length = shortest * max(constants.LONGEST, longest) ** heat
-        return math.ceil(min(length, shortest + self._spent / 2))
+    def _sweeping_goes(
+        self, split: EffortSplit, moves: float, random_state: np.random.Generator
+    ) -> list[Go]:
+        sweep = self._sweep
+        if not (sweep.pair and sweep.pair[0].moves_left):
+            heat = random_state.uniform(constants.SWEEP_HEAT, 1)
+            length = split.step_length(self._spent, moves)
+            sweep.pair = self._pair(sweep.next_aims(), heat, length, random_state)
+        return self._charged(sweep.pair, split)
+
+    def _scattered_goes(
+        self, split: EffortSplit, nearest: Integers, random_state: np.random.Generator
+    ) -> list[Go]:
+        goes: list[Go] = []
+        waiting = [each for each in self._unfinished if type(each) is self.episode_type]
+        self._unfinished = []
+        while self._spent < self._earned:
+            pair, waiting = waiting[:2], waiting[2:]
+            if not pair:
+                heat = random_state.random()
+                # Where episodes grow long, a hot one would forget the two plans of a gap.
+                for_gaps = 1 if split.estimate == "priced" else 1 - heat
+                aims = (self._aim(for_gaps, nearest, random_state) for _ in range(2))
+                pair = self._pair(aims, heat, split.length(heat, self._spent), random_state)
+            goes += self._charged(pair, split)
+            self._unfinished += pair * (pair[0].moves_left > split.longest_go)
+        self._unfinished = waiting + self._unfinished
+        return goes
+
+    def _pair(
+        self, aims: Iterable[Aim], heat: float, length: int, random_state: np.random.Generator
+    ) -> list[Episode]:
+        problem, seeds = self._problem, random_state.integers(2**63, size=2).tolist()
+        return [
+            self.episode_type(
+                problem.day, problem.objectives, aim, self._moves.odds, seed, heat, length
+            )
+            for aim, seed in zip(aims, seeds, strict=True)
+        ]
+
+    def _charged(self, pair: list[Episode], split: EffortSplit) -> list[Go]:
+        length = int(min(pair[0].moves_left, split.longest_go))
+        self._spent += 2 * (length + split.price)
+        return [(episode, length) for episode in pair]
+
+    def _aim(self, for_gaps: float, nearest: Integers, random_state: np.random.Generator) -> Aim:
+        if len(self.aims.front):
+            return self.aims.draw(random_state, for_gaps)
+        return self._towards_feasible(nearest)
 
     def _towards_feasible(self, genes: Integers) -> Aim:
         """From that plan, with the lines that must run, and only allowed frequencies."""

@@ -3,7 +3,6 @@
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
-from pymoo_lineplan.model.parameters import UNLIMITED
 from pymoo_lineplan.model.period import Period
 
 
@@ -28,7 +27,7 @@ class Connections:
             self._boarding.append(np.sign(at_home + self._boarding[-1] @ ride * may_change))
             self._alighting.append(np.sign(at_home + self._alighting[-1] @ ride.T * may_change))
             is_closed = all((k[-1] == k[-2]).all() for k in (self._boarding, self._alighting))
-            if is_closed and period.parameters.max_changes == UNLIMITED:
+            if is_closed and period.changes_freely:
                 self._boarding, self._alighting = self._boarding[-1:], self._alighting[-1:]
                 break
         self.missing: Integers = period.demand * (self._boarding[-1] @ ride == 0)

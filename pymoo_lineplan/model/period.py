@@ -84,6 +84,11 @@ class Period:
         return min(len(network.interchanges), len(network) if most == UNLIMITED else most)
 
     @property
+    def changes_freely(self) -> bool:
+        """Whether `max_changes` rules out no chain that a trip could want."""
+        return self.max_changes >= min(len(self.network.interchanges), len(self.network) - 2)
+
+    @property
     def has_fixed_loads(self) -> bool:
         """Whether all plans load the sections alike, as they do without loops and changes."""
         return not (self.network.has_loops or self.parameters.max_changes)

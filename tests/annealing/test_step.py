@@ -20,6 +20,7 @@ from pymoo_lineplan import (
 )
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.priced import PricedEpisode
+from pymoo_lineplan.annealing.sweep import Sweep
 from pymoo_lineplan.operators import Annealing, CoveringSampling, MoveMutation
 from pymoo_lineplan.search.quality import hypervolume_share
 from pymoo_lineplan.search.run import Search
@@ -94,6 +95,26 @@ def test_it_beats_the_algorithm_alone_on_a_network(waiting):
     alone, result = solve(case, evaluations=900, local_search="none"), solve(case, evaluations=300)
     assert hypervolume_share(result.objectives, alone.objectives) > 1
     assert result.operators[STEP].feasible > 0.95 * result.operators[STEP].offspring
+
+
+def test_the_sweep_goes_to_both_ends_and_back_with_its_own_plans(monkeypatch):
+    steps, next_aims = [], Sweep.next_aims
+
+    def watched(sweep):
+        before = [episode.plan for episode in sweep.pair]
+        aims = next_aims(sweep)
+        assert [aim.start for aim in aims][: len(before)] == before
+        shares = [aim.weights * sweep._aims.spans for aim in aims]
+        steps.append([share[0] / share.sum() for share in shares])
+        return aims
+
+    monkeypatch.setattr(Sweep, "next_aims", watched)
+    monkeypatch.setattr(constants, "PAIRS_PER_GENERATION", 1e6)
+    solve(generate_case(14, loops=2), evaluations=400)
+    down, up = np.transpose(steps[:9])
+    assert down + up == pytest.approx(np.ones(9))
+    assert (down[0], down.argmin(), down[-1]) == pytest.approx((0.5, 4, 0.5), abs=0.05)
+    assert down.min() < 0.05
 
 
 def test_it_finds_a_plan_where_no_first_plan_is_feasible():

@@ -298,7 +298,10 @@ def test_the_toys_cost_model_has_its_known_optimum(published, tmp_path, step, le
 
 def test_the_cost_model_runs_no_train_that_only_passengers_need(imported):
     case = imported(COSTS, True, Load="3; 0; 1; 9\n")
-    assert case.demand.sum() == 45 and "Left out are 200 passengers" in " ".join(case.notes)
+    assert case.demand.sum() == 45 and "Left out are 200 passengers" in (
+        notes := " ".join(case.notes)
+    )
+    assert "rounded to whole ones" in notes and "half the headway" not in notes
     assert solve_exact(case).objective == 7.25
 
 

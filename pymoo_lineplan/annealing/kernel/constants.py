@@ -124,6 +124,9 @@ SHORTEST, LONGEST, GROWTH = 0.6, 20, 0.4
 # The routed estimates that take as long as an evaluation; and how many times as quick those on
 # shortest paths are, on a large network.
 ROUTED_PRICE, SPEED_OF_PATHS = 60, 8
+# On a small one they gain one such time with each so many pairs of stations. Making a move takes as
+# long as routing the second many pairs.
+PAIRS_PER_SPEED, PAIRS_OF_A_MOVE = 200, 500
 # A generation's most routed estimates, times the pairs of stations. With the next many pairs, the
 # annealing gets as much work as the children's scores; with more, up to so many times as much.
 PAIRS_PER_GENERATION, EVEN_PAIRS, MOST_RATIO = 1e8, 60, 30
@@ -133,6 +136,17 @@ FINDING_SHORTEST, FINDING_GROWTH = 5.0, 0.1
 # The most of an episode's work that goes to scoring its finds; the finds that it keeps at once; and
 # the least lead on the front that is worth a score, as a share of an objective's span.
 SCORING_SHARE, FINDS, LEAST_LEAD = 0.2, 48, 1e-5
+
+# The sweep
+# ---------
+
+# Its share of the work is a half after so many estimates, times the choices in a plan squared.
+SETTLED = 10
+# The steps from the middle to an end: no whole number, so that each pass has other weights. And the
+# least heat of a step.
+STEPS_TO_AN_END, SWEEP_HEAT = 4.12, 0.5
+# A step grows by this share of all estimates so far, and is at least this share of a generation.
+SWEEP_GROWTH, LEAST_STEP_SHARE = 0.05, 0.125
 
 # The priced estimate
 # ===================
@@ -172,6 +186,10 @@ FINDING_COLD, FINDING_HOTTEST, SMALL_PLAN_HEAT = 0.01, 0.004, 30
 # The hottest episode starts at the last temperature times this power of its estimates for each
 # choice, which count as at least so many.
 WARMING, LEAST_HOT = 0.9, 2
+# That part is at least this share of the sum. A stop counts as so many choices if none is skipped.
+LEAST_IN_PLAY, CHOICES_OF_A_FIXED_STOP = 0.02, 0.4
+# The most estimates between two changes of temperature.
+AT_EACH_TEMPERATURE = 250
 # On shortest paths, the estimates for which the moves keep to one line.
 VISIT = 20
 # Breaking a limit by one train costs this many trains' share of the weighted sum. A train's load of

@@ -51,6 +51,10 @@ _ALWAYS = {
     "deceleration_min": 0,
     "critical_frequency": 1,
 }
+NOTE_ON_PASSENGERS = (
+    "As in LinTim, a train may fill all its places. Passengers wait half the headway at any "
+    "frequency."
+)
 
 
 class Config(NamedTuple):
@@ -86,10 +90,7 @@ def read_config(path: Path) -> Config:
         else:
             assumed = parameters.get(name, Parameters.model_fields[name].default)
             notes.append(f"No {key} is set, so {name} = {assumed:g} is assumed.")
-    notes.append(
-        "As in LinTim, a train may fill all its places, and an edge's time includes starting and "
-        "stopping. Passengers wait half the headway at any frequency."
-    )
+    notes.append("As in LinTim, an edge's time includes starting and stopping.")
     others = (key for key in settings if key not in _USED and re.search("_res(pec|tric)t_", key))
     if unheeded := [key for key in others if _is_on(settings[key])]:
         notes.append(f"These restrictions are on, but are not taken over: {listed(unheeded, 20)}.")

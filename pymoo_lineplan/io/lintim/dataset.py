@@ -1,16 +1,16 @@
 """A LinTim data set, read as a case."""
 
 import math
-import re
 from collections import Counter, defaultdict
 from dataclasses import replace
+from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 
 from pymoo_lineplan.errors import InputError, located
-from pymoo_lineplan.io.lintim.config import Config, read_config
+from pymoo_lineplan.io.lintim.config import NOTE_ON_PASSENGERS, Config, read_config
 from pymoo_lineplan.io.lintim.rows import Row, by_id, number_in, read_rows
 from pymoo_lineplan.io.names import fold, tidy
 from pymoo_lineplan.io.wording import counted, listed
@@ -45,12 +45,14 @@ class Dataset:
         left_out: By id, the edges of the pool's lines that no plan of ours can run.
         pool_costs: By id, each line's length and the cost of one train.
         notes: What was assumed, a sentence each.
+        notes_on_passengers: Those that the cost model has no use for.
     """
 
     def __init__(self, folder: Path) -> None:
         self.basis = _basis_of(folder)
         config = read_config(self.basis / "Config.cnf")
         self.notes, self._files = list(config.notes), config.files
+        self.notes_on_passengers = [NOTE_ON_PASSENGERS]
         stops = by_id(read_rows(self._files["stops"], _STOP, optional=4), "stop id")
         self._station_of = {number: station for station, (number,) in enumerate(stops)}
         self.network = self._network(list(stops.values()), config)
@@ -64,7 +66,7 @@ class Dataset:
         self.parameters: dict[str, float | str] = {**config.parameters}
         self.parameters["max_changes"] = self._changes_needed(config)
 
-    @property
+    @cached_property
     def costs(self) -> dict[Stops, float]:
         """Of one train, on the lines that have one."""
         known = self.pool_costs
@@ -91,7 +93,7 @@ class Dataset:
         trains = 2 * sum(least.values()) + sum(self.limits.line_min_frequency.values())
         self.parameters |= {"seats": UNLIMITED, "max_changes": UNLIMITED, "waiting_weight": 0}
         self.parameters["max_trains"] = min(max(trains, 1), MAX_TRAINS)
-        self.notes = [note for note in self.notes if not re.search("(?i)passengers|change", note)]
+        self.notes_on_passengers = []
         self.notes.append(
             "This is the cost model: the least cost with which each section has from min_trains to "
             "max_trains, as Load.giv gives them. Seats, changes and waiting do not count."
@@ -176,7 +178,7 @@ class Dataset:
             return ()
         rows = read_rows(path, ("stop id",))
         allowed = {row.among("stop id", self._station_of, "Stop.giv") for row in rows}
-        self.notes.append(f"Passengers change only at the stops of {path.name}.")
+        self.notes_on_passengers.append(f"Passengers change only at the stops of {path.name}.")
         return tuple(sorted(set(self._station_of.values()) - allowed))
 
     def _fixed_lines(self, config: Config) -> dict[Stops, int]:
@@ -278,7 +280,7 @@ class Dataset:
             return not Connections(allowing, stops).missing.any()
 
         changes = next(filter(is_enough, range(USUAL_CHANGES, MAX_CHANGES + 1)), USUAL_CHANGES)
-        self.notes.append(
+        self.notes_on_passengers.append(
             f"LinTim allows any number of changes; here a trip has at most {changes}."
         )
         return changes

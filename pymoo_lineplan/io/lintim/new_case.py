@@ -20,7 +20,8 @@ def write_lintim_case(folder: Path, source: Path, as_cost_model: bool = False) -
     network, names = dataset.network, dataset.network.stations
     home = dataset.basis.resolve()
     name = (home.parent if home.name == "basis" else home).name
-    notes = [f"This is the LinTim data set {name}.", *dataset.notes]
+    assumed = [*dataset.notes, *dataset.notes_on_passengers]
+    notes = [f"This is the LinTim data set {name}.", *assumed]
     tables = {
         "stations": _stations_table(dataset),
         "sections": _sections_table(dataset),
@@ -57,7 +58,7 @@ def write_lintim_case(folder: Path, source: Path, as_cost_model: bool = False) -
     return [
         f"{len(names)} stations, {counted(len(network.sections), 'section')}, "
         f"{counted(len(dataset.pool), 'line')} and {counted(dataset.trips.sum(), 'passenger')}.",
-        *dataset.notes,
+        *assumed,
         write_new(folder, {"case.toml": settings} | files),
     ]
 
