@@ -155,7 +155,7 @@ class EpisodeSchedule:
     ) -> list[Go]:
         """No generation outlasts all before it, so that a short run has plans to show too."""
         before, odds, sweep = self._spent, self._moves.odds, self._sweep
-        sweeps = split.estimate == "routed" and self._problem.n_obj > 1 and len(self.aims.front)
+        sweeps = split.estimate == "routed" and sweep.pays()
         moves = min(moves, constants.FIRST_SHARE * split.most_moves + self._earned)
         if sweeps and sweep.owed >= 0:
             goes = self._sweeping_goes(split, moves, random_state)

@@ -4,6 +4,8 @@ Episodes at scattered weights each mend a plan of their own, and so do the same 
 walk takes what it has mended at one place on to the next.
 """
 
+import numpy as np
+
 from pymoo_lineplan.annealing.aims import IRRATIONALS, Aim, Aims
 from pymoo_lineplan.annealing.episode import Episode
 from pymoo_lineplan.annealing.finding import choices_in
@@ -23,6 +25,14 @@ class Sweep:
         self._day, self._aims, self._steps = day, aims, 0
         self.pair: list[Episode] = []
         self.owed = 0.0
+
+    def pays(self) -> bool:
+        """Whether there is a front to go along, and its plans are slow to settle."""
+        objectives = len(self._aims.spans)
+        if objectives < 2 or not len(self._aims.front):
+            return False
+        middle = self._aims.at(np.arange(1, objectives) / objectives).start
+        return choices_in(self._day, middle) >= constants.FEWEST_CHOICES
 
     def next_aims(self) -> list[Aim]:
         """A walk keeps to its own plan, even where the front has a better one."""

@@ -52,6 +52,7 @@ def test_the_front_is_the_same_on_two_threads_and_from_any_checkpoint(
 ):
     # Episodes then outlast their generations.
     monkeypatch.setattr(constants, "PAIRS_PER_GENERATION", 1e5)
+    monkeypatch.setattr(constants, "FEWEST_CHOICES", 0)
     dear = generate_case(14, loops=2) if is_network else dear
     settings, stored = {"evaluations": 60, "seed": 3}, []
     result = Search(dear, Settings.of(settings)).finish(lambda s: stored.append(pickle.dumps(s)))
@@ -109,6 +110,7 @@ def test_the_sweep_goes_to_both_ends_and_back_with_its_own_plans(monkeypatch):
         return aims
 
     monkeypatch.setattr(Sweep, "next_aims", watched)
+    monkeypatch.setattr(constants, "FEWEST_CHOICES", 0)
     monkeypatch.setattr(constants, "PAIRS_PER_GENERATION", 1e6)
     solve(generate_case(14, loops=2), evaluations=400)
     down, up = np.transpose(steps[:9])

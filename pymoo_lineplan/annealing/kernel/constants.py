@@ -141,7 +141,8 @@ SCORING_SHARE, FINDS, LEAST_LEAD = 0.2, 48, 1e-5
 # ---------
 
 # Its share of the work is a half after so many estimates, times the choices in a plan squared.
-SETTLED = 10
+# A plan with fewer choices than the second settles so soon that there is no sweep.
+SETTLED, FEWEST_CHOICES = 10, 100
 # The steps from the middle to an end: no whole number, so that each pass has other weights. And the
 # least heat of a step.
 STEPS_TO_AN_END, SWEEP_HEAT = 4.12, 0.5
