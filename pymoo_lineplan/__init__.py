@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pymoo_lineplan.algorithms.paper_ga import PaperGA
+    from pymoo_lineplan.assignment.comparison import compare
     from pymoo_lineplan.assignment.evaluation import evaluate
     from pymoo_lineplan.errors import InputError, NoFeasiblePlan
     from pymoo_lineplan.io.cases import load_case
@@ -32,6 +33,7 @@ __all__ = [
     "PaperGA",
     "PatternRules",
     "Result",
+    "compare",
     "evaluate",
     "generate_case",
     "load_case",
@@ -51,6 +53,7 @@ _HOMES = {
     "PaperGA": "algorithms.paper_ga",
     "PatternRules": "model.rules",
     "Result": "search.result",
+    "compare": "assignment.comparison",
     "evaluate": "assignment.evaluation",
     "generate_case": "model.synthetic",
     "load_case": "io.cases",

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
+from pymoo_lineplan.assignment.assigner import check_engine
 from pymoo_lineplan.assignment.costs import Rule
 from pymoo_lineplan.assignment.evaluation import check_alpha
-from pymoo_lineplan.assignment.scorer import DayScorer, Scores, check_engine
+from pymoo_lineplan.assignment.scorer import DayScorer, Scores
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.encoding import encoding_for, whole_genes
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan, suggest
@@ -23,7 +24,7 @@ from pymoo_lineplan.model.measures import (
     checked_objectives,
     columns_of,
     require_default_objectives,
-    require_seats_for,
+    require_measurable,
 )
 from pymoo_lineplan.suite.best_known import BestKnown, best_known
 
@@ -76,7 +77,7 @@ class LinePlanningProblem(Problem):
         self.objectives = checked_objectives(objectives)
         if alpha is not None:
             require_default_objectives(self.objectives, "alpha")
-        require_seats_for(case.periods[0], self.objectives)
+        require_measurable(case.periods[0], self.objectives)
         rule = rule or ("passenger" if alpha is None else "weighted")
         if rule not in RULES:
             raise InputError(f"Unknown rule {rule!r}. {suggest(rule, RULES)}")

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import settings
 
 from pymoo_lineplan import generate_case, load_case
-from pymoo_lineplan.assignment.scorer import load_kernel
+from pymoo_lineplan.assignment.assigner import load_kernel
 from pymoo_lineplan.background import compiling_aside, is_ready
 from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
 from tests.launcher import Launcher

@@ -14,6 +14,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from pymoo_lineplan import Case, Line
+from pymoo_lineplan.model.measures import MEASURES, WORSE_OFF
 from tests.oracles import exact
 
 ROUNDS = int(os.environ.get("LINEPLAN_ROUNDS", 1))
@@ -27,6 +28,10 @@ KINDS_OF_LIMIT = (
     "frequency_step",
     "fleet",
 )
+
+
+# The measures that need no baseline.
+PLAIN_MEASURES = tuple(name for name in MEASURES if name != WORSE_OFF)
 
 
 @dataclass

@@ -13,12 +13,11 @@ from pymoo_lineplan import (
     solve,
     solve_exact,
 )
-from pymoo_lineplan.assignment.scorer import ENGINES
+from pymoo_lineplan.assignment.assigner import ENGINES
 from pymoo_lineplan.diagnosis.obstacles import obstacles
-from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.plain_data import case_to_data
 from tests.oracles import non_dominated
-from tests.railways import KINDS_OF_LIMIT, ROUNDS, random_railway
+from tests.railways import KINDS_OF_LIMIT, PLAIN_MEASURES, ROUNDS, random_railway
 
 KINDS = [(kind,) for kind in KINDS_OF_LIMIT] + [KINDS_OF_LIMIT]
 EACH_KIND = pytest.mark.parametrize(("seed", "kinds"), list(enumerate(KINDS * ROUNDS)))
@@ -48,7 +47,7 @@ def test_every_engine_scores_as_brute_force_does(seed, alpha, frequencies):
 def test_feasibility_and_both_fronts_are_those_of_brute_force(seed, kinds):
     railway = random_railway(seed, kinds)
     case, feasible, plans = railway.as_case(), railway.feasible_plans(), list(railway.plans())
-    problem = LinePlanningProblem(case, objectives=list(MEASURES))
+    problem = LinePlanningProblem(case, objectives=list(PLAIN_MEASURES))
     F, G = problem.evaluate(problem.encode(plans))
     passes = (G <= 0).all(axis=1)
     assert [plan for plan, _ in feasible] == [plans[k] for k in np.flatnonzero(passes)]

@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_lineplan import LinePlanningProblem, evaluate, load_case, solve, solve_exact
-from pymoo_lineplan.assignment.scorer import ENGINES
+from pymoo_lineplan.assignment.assigner import ENGINES
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.model.line_table import table_of
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.model.plain_data import case_from_data, case_to_data
 from pymoo_lineplan.model.routing import Routing, cheapest_chains
 from tests.oracles import non_dominated
-from tests.railways import KINDS_OF_LIMIT, ROUNDS, random_network
+from tests.railways import KINDS_OF_LIMIT, PLAIN_MEASURES, ROUNDS, random_network
 
 
 def by_place(counts):
@@ -68,7 +68,7 @@ def test_every_engine_scores_as_brute_force_does(seed, max_changes, alpha, frequ
 def test_feasibility_and_the_front_are_those_of_brute_force(seed):
     railway = random_network(seed, KINDS_OF_LIMIT[seed % 6 :: 7], max_changes=2 - seed % 3)
     case, feasible, plans = railway.as_case(), railway.feasible_plans(), list(railway.plans())
-    problem = LinePlanningProblem(case, objectives=list(MEASURES))
+    problem = LinePlanningProblem(case, objectives=list(PLAIN_MEASURES))
     F, G = problem.evaluate(problem.encode(plans))
     passes = (G <= 0).all(axis=1)
     assert [plan for plan, _ in feasible] == [plans[k] for k in np.flatnonzero(passes)]

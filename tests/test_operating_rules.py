@@ -8,19 +8,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_lineplan import Line, LinePlanningProblem, NoFeasiblePlan, evaluate, solve, solve_exact
-from pymoo_lineplan.assignment.scorer import ENGINES
+from pymoo_lineplan.assignment.assigner import ENGINES
 from pymoo_lineplan.diagnosis.obstacles import obstacles
 from pymoo_lineplan.model import allowed_lines, line_rules
 from pymoo_lineplan.model.line_rules import Ban
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from tests.operating_rules import fork
 from tests.oracles import non_dominated
-from tests.railways import ROUNDS, random_network
+from tests.railways import PLAIN_MEASURES, ROUNDS, random_network
 
 ON_LINES = "frequencies", "junctions", "section_trains", "station_trains", "no_terminal"
 RATES = "section_min_trains", "section_max_trains", "station_min_trains", "station_max_turns"
 OF_A_POOL = "line_min_trains_per_hour", "line_max_trains_per_hour"
-CAPS = tuple(name for name in MEASURES if not name.endswith("lines"))
+CAPS = tuple(name for name in PLAIN_MEASURES if not name.endswith("lines"))
 ON_THE_FLEET = "fleet", "trains_in_service", "cars_in_service"
 KINDS = [
     *((kind, "shared") for kind in (*ON_LINES, *(f"{rate}_per_hour" for rate in RATES), *CAPS)),
@@ -78,7 +78,7 @@ def test_without_changes_g_and_the_exact_optimum_are_those_of_brute_force(kind, 
         (True, False), binding_and_not(railway, kind), strict=True
     ):
         case = railway.as_case(has_pool or kind in OF_A_POOL, **rule.given)
-        problem = LinePlanningProblem(case, objectives=list(MEASURES))
+        problem = LinePlanningProblem(case, objectives=list(PLAIN_MEASURES))
         plans = [plan for plan in railway.plans if all(map(case.allows, plan))]
         F, G = problem.evaluate(problem.encode(plans))
         passes = (G <= 0).all(axis=1)

@@ -27,14 +27,15 @@ from pymoo_lineplan import (
     solve_exact,
 )
 from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
-from pymoo_lineplan.assignment.scorer import ENGINES, Scorer
+from pymoo_lineplan.assignment.assigner import ENGINES
+from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.model import allowed_lines
 from pymoo_lineplan.model.given_periods import GivenPeriod
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 from tests.operating_rules import TERMINALS, fork
-from tests.railways import ROUNDS, random_network, random_railway
+from tests.railways import PLAIN_MEASURES, ROUNDS, random_network, random_railway
 
 PEAKS = "trains_in_service", "cars_in_service"
 
@@ -155,7 +156,7 @@ def test_feasibility_and_the_front_are_those_of_brute_force(seed):
     day = tiny_day(seed)
     for caps, feasible in ({}, day.feasible_plans()), caps_on(day, seed):
         case = day.as_case(limits=caps)
-        problem = LinePlanningProblem(case, objectives=list(MEASURES))
+        problem = LinePlanningProblem(case, objectives=list(PLAIN_MEASURES))
         known = {frozenset(plan.items()): measures for plan, measures in feasible}
         X = np.random.default_rng(seed).integers(0, 3, (600, problem.n_var))
         X = np.vstack([X, problem.encode([plan for plan, _ in day.feasible_plans()[::7]])])

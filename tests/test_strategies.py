@@ -26,7 +26,8 @@ from pymoo_lineplan import (
     solve_exact,
 )
 from pymoo_lineplan.algorithms.registry import ALGORITHMS
-from pymoo_lineplan.assignment.scorer import ENGINES, Scorer
+from pymoo_lineplan.assignment.assigner import ENGINES
+from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.assignment.strategies.kernel import engine as kernel
 from pymoo_lineplan.model.measures import DECIMALS
 from pymoo_lineplan.operators import CoveringSampling

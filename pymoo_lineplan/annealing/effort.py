@@ -12,6 +12,7 @@ import numpy as np
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
+from pymoo_lineplan.model.measures import WORSE_OFF
 from pymoo_lineplan.model.period import Period
 
 Estimate = Literal["priced", "routed", "paths"]
@@ -20,14 +21,14 @@ Estimate = Literal["priced", "routed", "paths"]
 def estimate_for(day: Day, objectives: Iterable[str]) -> Estimate:
     """The routed one suits any case. Each of the others is better where it can be used."""
     period, parameters = day.periods[0], day.periods[0].parameters
+    if WORSE_OFF in (measures := (*objectives, *day.caps.caps)):
+        return "routed"
     # The priced estimate is only of the weighted sum, and so can keep no cap on a part of it.
     is_plain = period.is_whole_day and not day.caps.caps
     if is_plain and period.has_fixed_loads and parameters.waiting == "paper":
         return "priced"
     changes_freely = period.changes_freely and not period.network.no_interchange
-    counts_only_time = not (
-        period.has_seats or parameters.waiting_weight or "changes" in (*objectives, *day.caps.caps)
-    )
+    counts_only_time = not (period.has_seats or parameters.waiting_weight or "changes" in measures)
     return "paths" if len(day) == 1 and changes_freely and counts_only_time else "routed"
 
 

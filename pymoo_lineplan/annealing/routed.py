@@ -20,9 +20,10 @@ from pymoo_lineplan.annealing.kernel.min_plus import LANES, aligned_zeros
 from pymoo_lineplan.annealing.kernel.routed import anneal_routed
 from pymoo_lineplan.annealing.kernel.seats import COST, END, OPTIONS, REGRET, ROOM
 from pymoo_lineplan.annealing.kernel.state import AFTER
+from pymoo_lineplan.assignment.trips import bearable_minutes
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.default_limits import limits_of
-from pymoo_lineplan.model.measures import longest_journey
+from pymoo_lineplan.model.measures import WORSE_OFF, longest_journey
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 from pymoo_lineplan.model.trains import places_by_trains
 from pymoo_lineplan.model.waiting import wait_hours
@@ -77,6 +78,7 @@ def _routed(annealer: Annealer, slots: int, finds: Finds) -> Routed:
         via_count=whole(stations),
         riders=single((stations, width)),
         trips=single((2, stations, width)),
+        mean_ride=single((stations, width)),
         changes=real(width),
         whole=cost((1, width)),
         real=real((4, max(width, measures))),
@@ -124,6 +126,8 @@ def _fixed_fields(annealer: Annealer) -> dict[str, Any]:
     change_cost[list(network.no_interchange)] = NO_WAY
     padding = [(0, 0), (0, 0), (0, -len(network) % LANES)]
     most = annealer.editor.rules.most.max()
+    counts_worse_off = [name == WORSE_OFF for name in annealer.measures]
+    bearable = [bearable_minutes(period, 0) for period in periods if any(counts_worse_off)]
     return {
         "demand": np.pad([period.demand for period in periods], padding).astype(
             np.float32, order="C"
@@ -144,5 +148,9 @@ def _fixed_fields(annealer: Annealer) -> dict[str, Any]:
         "per_cost": each.minute_of_travel / per_minute,
         "per_minute_waiting": np.array([k.minute_waiting for k in annealer.per_passenger]),
         "per_change": each.change,
+        "per_worse_off": np.array(counts_worse_off, float),
+        "bearable": (per_minute * np.reshape(bearable, (-1, len(network), len(network)))).astype(
+            np.float32, order="C"
+        ),
         "max_changes": max_changes,
     }

@@ -210,6 +210,6 @@ def _measured(
         np.zeros((len(frequencies), 3 + len(table.period.network))) if riding is None else riding
     )
     batch = Batch(table, frequencies, None, *riding.T[:3])
-    vars(batch).update(running_hours=0.0, changes_by_station=riding[:, 3:])
+    vars(batch).update(running_hours=0.0, worse_off=0.0, changes_by_station=riding[:, 3:])
     sums = (None if MEASURES[name].is_peak else MEASURES[name].of for name in measures)
     return np.column_stack([of(batch) if of else np.zeros(len(frequencies)) for of in sums]) * 1.0

@@ -12,7 +12,7 @@ import numpy as np
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.parameters import as_fraction
-from pymoo_lineplan.model.period import Period
+from pymoo_lineplan.model.period import Period, cached_by_period
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 
 Rule = Literal["passenger", "weighted"]
@@ -22,6 +22,8 @@ Prices = tuple[int, int]
 # tolerances.
 FINEST_COST = 10**5
 DEAREST_SEAT = 10**8
+# The weight of the tie cost in a cost that is to break its own ties.
+TIE_TRACE = 1e-8
 
 
 class Costs:
@@ -134,3 +136,16 @@ def _of_rides(table: LineTable, weights: Weights) -> Floats:
     rides = table.rides
     ticks = weights.seated * rides.ticks_seated + weights.on_board * rides.ticks_lost
     return ticks / TICKS_PER_MINUTE
+
+
+def costs_for(period: Period, alpha: float) -> Costs | StrategyCosts:
+    """Under the period's rule for waiting."""
+    if alpha not in (known := _costs_by_alpha(period)):
+        kind = StrategyCosts if period.parameters.waiting == "strategies" else Costs
+        known[alpha] = kind(period, alpha)
+    return known[alpha]
+
+
+@cached_by_period
+def _costs_by_alpha(period: Period) -> dict[float, Costs | StrategyCosts]:
+    return {}

@@ -7,20 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_lineplan.assignment.assigner import least_room
+from pymoo_lineplan.assignment.even_loads import EvenLoads
 from pymoo_lineplan.assignment.scorer import DayScorer, Scorer
 from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.assignment.workloads import Flows
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.model.arrays import Integers, ranges
+from pymoo_lineplan.model.arrays import ranges
 from pymoo_lineplan.model.bottlenecks import have_no_seat
 from pymoo_lineplan.model.case import Case, require_case
+from pymoo_lineplan.model.connections import Connections
 from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.limit_table import LimitTable
-from pymoo_lineplan.model.line_table import LineTable
-from pymoo_lineplan.model.lines import Plan, Stops
-from pymoo_lineplan.model.measures import columns_of, measured
+from pymoo_lineplan.model.line_table import LineTable, table_of
+from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.measures import columns_of
 from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_parts, whole_day
-from pymoo_lineplan.model.times import TICKS_PER_HOUR
 
 
 def check_alpha(alpha: float | None) -> None:
@@ -33,6 +35,8 @@ def evaluate(
 ) -> ScoredPlan:
     """Seat the passengers on one plan, and give its measures and the limits that it breaks.
 
+    A plan that connects everyone but lacks seats has its figures under `overloaded`.
+
     Args:
         plan: From each line's stops, by name or position, to its trains per period. The lines need
             not be in the pool. With several periods, each is a `Line` that names its period.
@@ -42,13 +46,27 @@ def evaluate(
     """
     require_case(case)
     check_alpha(alpha)
-    return explain(DayScorer(case.day, alpha or 0, engine), case.plan(plan))
+    scorer = DayScorer(case.day, alpha or 0, engine)
+    parts = map(_in_full, scorer.scorers, case.day.split(case.plan(plan)))
+    return whole_day(case.day, list(parts))
 
 
 def score_references(case: Case, alpha: float | None) -> tuple[ScoredPlan, ...]:
     """The case's own plans, by name, to compare a front with."""
     return tuple(
         replace(evaluate(case, plan, alpha=alpha), name=name) for name, plan in case.plans.items()
+    )
+
+
+def with_overloads(
+    case: Case, plans: Iterable[ScoredPlan], alpha: float | None
+) -> tuple[ScoredPlan, ...]:
+    """A result of format 1 or 2 has no figures for its plans that lack seats."""
+    return tuple(
+        replace(evaluate(case, each.plan, alpha=alpha), name=each.name)
+        if each.carried.travel_time_hours is None
+        else each
+        for each in plans
     )
 
 
@@ -63,26 +81,42 @@ def travel_times(day: Day, alpha: float, plans: Iterable[Plan], seconds: float) 
 
 
 def explain(scorer: DayScorer, plan: Plan) -> ScoredPlan:
+    """Less than `evaluate`, and quicker: with no even loads, and no overload."""
     return whole_day(scorer.day, list(map(_explain_part, scorer.scorers, scorer.day.split(plan))))
 
 
 def _explain_part(scorer: Scorer, plan: Plan) -> ScoredPlan:
     batch, (stranded,), (flows,) = scorer.assign([plan])
-    table, frequencies = batch.table, batch.frequencies[0]
-    (scored,) = scored_parts(scorer.period, [plan], measured(batch))
-    violations = tuple(LimitTable(table).violations(frequencies))
+    (scored,) = scored_parts(scorer.period, [plan], scorer.measured(batch))
+    violations = tuple(LimitTable(batch.table).violations(batch.frequencies[0]))
     if flows is None:
         unseen = "however the passengers are assigned, at least "
         unseen += f"{stranded:,} {have_no_seat(scorer.period)}"
         not_carried = scorer.workload.seat_test.in_words(batch) or unseen
         return replace(scored, violations=(*violations, not_carried), not_carried=(not_carried,))
-    shares = _empty_shares(table, frequencies, flows)
-    return replace(
-        scored,
-        violations=violations,
-        empty_share=shares,
-        section_loads=_section_loads(table, flows),
+    return replace(scored, violations=violations, section_loads=_section_loads(batch.table, flows))
+
+
+def _in_full(scorer: Scorer, plan: Plan) -> ScoredPlan:
+    period, scored = scorer.period, _explain_part(scorer, plan)
+    if not scored.not_carried:
+        return _with_even_loads(scored, EvenLoads(period, plan, scorer.alpha))
+    if Connections(period, table_of(period, [plan])[0].stops).missing.any():
+        return scored
+    factor, batch = least_room(period, plan, scorer.alpha, scorer.engine_name)
+    loads = EvenLoads(period, plan, scorer.alpha, factor)
+    overloaded = replace(
+        scored_parts(period, [plan], scorer.measured(batch))[0],
+        violations=scored.violations,
+        not_carried=scored.not_carried,
+        factor=factor,
+        section_shortfalls=loads.section_shortfalls,
     )
+    return replace(scored, overloaded=_with_even_loads(overloaded, loads))
+
+
+def _with_even_loads(scored: ScoredPlan, loads: EvenLoads) -> ScoredPlan:
+    return replace(scored, empty_share=loads.empty_shares, section_loads=loads.section_loads)
 
 
 def with_true_loads(scorer: Scorer, front: tuple[ScoredPlan, ...]) -> tuple[ScoredPlan, ...]:
@@ -117,18 +151,3 @@ def _section_loads(table: LineTable, flows: Flows) -> tuple[tuple[int, ...], ...
     return tuple(
         tuple(np.rint(on_hops[taken] @ (uses == way)).astype(int).tolist()) for way in (1, -1)
     )
-
-
-def _empty_shares(table: LineTable, frequencies: Integers, flows: Flows) -> dict[Stops, float]:
-    if not table.period.has_seats:
-        return {}
-    rides, running = table.rides, np.flatnonzero(frequencies)
-    hours = (
-        table.period.times.quickest_hours.ravel()[rides.pairs] + rides.ticks_seated / TICKS_PER_HOUR
-    )
-    filled = np.bincount(
-        rides.rows[flows.rides], flows.passengers * hours[flows.rides], len(table.lines)
-    )
-    offered = table.period.network.directions * frequencies * table.seats * table.moving_hours
-    shares = (1 - filled[running] / offered[running]).tolist()
-    return {table.lines[row]: share for row, share in zip(running, shares, strict=True)}

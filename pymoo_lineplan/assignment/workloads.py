@@ -10,15 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.assignment.costs import Costs, StrategyCosts
+from pymoo_lineplan.assignment.costs import TIE_TRACE, Costs, StrategyCosts
 from pymoo_lineplan.assignment.program import Engine, Rides, Service, line_ids_of
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
 from pymoo_lineplan.model.batch import Batch
 from pymoo_lineplan.model.bottlenecks import SeatTest
 from pymoo_lineplan.model.line_table import LineTable
-
-# The weight of the tie cost in a cost that is to break its own ties.
-TIE_TRACE = 1e-8
 
 Places = tuple[Integers, Integers | slice]
 

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from itertools import pairwise
 from typing import Any
 
-from pymoo_lineplan.assignment.scorer import load_kernel
+from pymoo_lineplan.assignment.assigner import load_kernel
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.own_code import OwnCode
 from pymoo_lineplan.benchmark.store import Outcome, encode, encode_result

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from itertools import compress
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -20,16 +19,11 @@ if TYPE_CHECKING:
 
 def evaluate(
     source: options.CaseSource,
-    plan_file: Annotated[
-        Path,
-        typer.Argument(metavar="PLAN", help="A table of lines, or a run's folder."),
-    ],
-    plan: Annotated[int | None, typer.Option(help="Which plan of a run's plans.csv.")] = None,
-    alpha: Annotated[
-        float | None, typer.Option(help="Assign passengers by the weighted rule at this α.")
-    ] = None,
+    plan_file: options.PlanSource,
+    plan: options.PlanNumber = None,
+    alpha: options.AssignmentAlpha = None,
     waiting: options.Waiting = None,
-    engine: Annotated[str, typer.Option(help="fast, highs or pulp.")] = "highs",
+    engine: options.Engine = "highs",
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Score one plan, and say which limits it breaks."""
@@ -38,8 +32,6 @@ def evaluate(
     from pymoo_lineplan.io.plans import load_plan
 
     case = load_case(source).with_waiting(waiting)
-    if (plan_file / "plans.csv").is_file():
-        plan_file /= "plans.csv"
     trains = load_plan(plan_file, case, number=plan)
     score = evaluation.evaluate(case, trains, alpha=alpha, engine=engine)
     if as_json:
@@ -51,6 +43,7 @@ def evaluate(
 def _as_data(case: "Case", score: "ScoredPlan") -> dict[str, Any]:
     from pymoo_lineplan.io.stop_lists import stops_text
     from pymoo_lineplan.model.lines import period_of, train_of
+    from pymoo_lineplan.model.measures import MEASURES
     from pymoo_lineplan.model.scored_plan import shares_by_changes
 
     details = {key: getattr(score, key) for key in ("feasible", "violations", "binding", "trains")}
@@ -66,12 +59,29 @@ def _as_data(case: "Case", score: "ScoredPlan") -> dict[str, Any]:
     ]
     periods = {name: part.measures | {"fleet": part.fleet} for name, part in score.periods.items()}
     details |= shares_by_changes(case.day, score)
-    return score.measures | details | {"fleet": score.fleet, "by_line": by_line, "periods": periods}
+    details["overloaded"] = score.overloaded and _overload_as_data(case, score.overloaded)
+    measures = {name: getattr(score, name) for name in MEASURES}
+    return measures | details | {"fleet": score.fleet, "by_line": by_line, "periods": periods}
+
+
+def _overload_as_data(case: "Case", overloaded: "ScoredPlan") -> dict[str, Any]:
+    from pymoo_lineplan.report.caveats import shortfalls
+
+    names = case.network.stations
+    short = [
+        {"period": period.name or None, "from": names[start], "to": names[end], "passengers": over}
+        for period, part in zip(case.periods, overloaded.parts, strict=True)
+        for start, end, over in shortfalls(period, part)
+    ]
+    factors = {name: part.factor for name, part in overloaded.periods.items()}
+    details = {"factor_by_period": factors, "short_sections": short}
+    return {"factor": overloaded.factor, **overloaded.measures, **details}
 
 
 def _show(case: "Case", score: "ScoredPlan") -> None:
     from pymoo_lineplan.model.measures import MEASURES, measures_to_show
     from pymoo_lineplan.model.scored_plan import shares_by_changes
+    from pymoo_lineplan.report.caveats import on_overload
 
     def row(line: dict[str, Any]) -> list[str]:
         empty = "–" if line["empty_share"] is None else f"{line['empty_share']:.0%}"
@@ -87,13 +97,14 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
     else:
         print_table(
             header,
-            map(row, _as_data(case, score)["by_line"]),
+            map(row, _as_data(case, score.carried)["by_line"]),
             text=range(1 + is_shown[1], len(header)),
         )
     print(f"\n{counted(score.trains, 'train')} on {counted(score.lines, 'line')}")
     for name in measures_to_show(case.periods[0], case.objectives or ()):
-        if (value := getattr(score, name)) is not None and name != "lines":
-            print(f"{MEASURES[name].title}: {MEASURES[name].text(value, decimals=3)}")
+        if (value := getattr(score.carried, name)) is not None and name != "lines":
+            mark = " (overloaded)" * (getattr(score, name) is None)
+            print(f"{MEASURES[name].title}: {MEASURES[name].text(value, decimals=3)}{mark}")
     if case.parameters.max_changes:
         shares = (f"{name} {k:.2f}%" for name, k in shares_by_changes(case.day, score).items())
         print(f"Trips with 0, 1, 2 and more changes: {', '.join(shares)}")
@@ -104,8 +115,9 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
     if score.binding:
         print("Limits with no room to spare:", *score.binding, sep="\n  ")
     print("Feasible." if score.feasible else "\n  ".join(["Not feasible:", *score.violations]))
-    for cure in case.day.in_each(map(_cures, case.periods, score.parts)):
-        print(cure)
+    cures = case.day.in_each(map(_cures, case.periods, score.parts))
+    for remark in (*on_overload(case, score, "The plan"), *cures):
+        print(remark)
 
 
 def _cures(period: "Period", part: "ScoredPlan") -> Iterator[str]:

@@ -11,7 +11,7 @@ def list_names() -> None:
     """Show every algorithm, operator, objective, engine and built-in case, with its defaults."""
     from pymoo_lineplan.algorithms.components import parameters_of
     from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
-    from pymoo_lineplan.assignment.scorer import ENGINES
+    from pymoo_lineplan.assignment.assigner import ENGINES
     from pymoo_lineplan.io.cases import BUILT_IN_CASES
     from pymoo_lineplan.model.measures import MEASURES
     from pymoo_lineplan.search.settings import Sweep

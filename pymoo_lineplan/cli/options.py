@@ -8,6 +8,14 @@ import typer
 CaseSource = Annotated[
     str, typer.Argument(metavar="CASE", help="A built-in name, a case.toml, or its folder.")
 ]
+PlanSource = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="A table of lines, or a run's folder.")
+]
+PlanNumber = Annotated[int | None, typer.Option("--plan", help="Which plan of a run's plans.csv.")]
+AssignmentAlpha = Annotated[
+    float | None, typer.Option("--alpha", help="Assign passengers by the weighted rule at this α.")
+]
+Engine = Annotated[str, typer.Option("--engine", help="fast, highs or pulp.")]
 PeriodName = Annotated[
     str | None, typer.Option("--period", metavar="NAME", help="One period of a case with several.")
 ]

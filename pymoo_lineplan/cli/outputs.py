@@ -1,22 +1,25 @@
 """Where a command's results go, and what it leaves there."""
 
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from itertools import count, takewhile
 from pathlib import Path
 
 from pymoo_lineplan.cli.drawings import REPORT_FILE, drawings_in
 from pymoo_lineplan.cli.summary import print_summary
-from pymoo_lineplan.cli.terminal import say
+from pymoo_lineplan.cli.terminal import STARTED, say
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.results import files_in_the_way, save_result
+from pymoo_lineplan.io.results import RESULT_FILE, files_in_the_way, save_result
 from pymoo_lineplan.io.writing import remove_file, write_atomically
-from pymoo_lineplan.report.style import missing_characters_in_words
+from pymoo_lineplan.report.style import TRIP_SECONDS, missing_characters_in_words
 from pymoo_lineplan.search.result import Result
 
 CHECKPOINT_FILE = "checkpoint.pickle"
 FRONT_FILE = "front.png"
 DRAWN_BY_A_RUN = (REPORT_FILE, FRONT_FILE)
+# The least time for the trips of a page, and the time that the rest of it may take.
+HURRIED_SECONDS, WRITING_SECONDS = 0.5, 2.5
 
 
 def last_folder(source: str) -> Path:
@@ -25,9 +28,9 @@ def last_folder(source: str) -> Path:
     return used[-1] if used else next(_usual_folders(source))
 
 
-def new_folder(source: str) -> Path:
+def new_folder(source: str, suffix: str = "") -> Path:
     """The first of them that is free. It is made at once, so that no other run takes it too."""
-    for folder in _usual_folders(source):
+    for folder in _usual_folders(source, suffix):
         try:
             folder.mkdir(parents=True)
         except FileExistsError:
@@ -39,11 +42,11 @@ def new_folder(source: str) -> Path:
     return folder
 
 
-def _usual_folders(source: str) -> Iterator[Path]:
+def _usual_folders(source: str, suffix: str = "") -> Iterator[Path]:
     """results/NAME, results/NAME-2, …"""
     path = Path(source).resolve()
     name = path.parent.name if path.name == "case.toml" else path.name.removesuffix(".toml")
-    name = re.sub(r"[^\w.-]+", "-", name) or "case"
+    name = (re.sub(r"[^\w.-]+", "-", name) or "case") + suffix
     return (Path("results", name if number == 1 else f"{name}-{number}") for number in count(1))
 
 
@@ -55,11 +58,25 @@ def claim(folder: Path, overwrite: bool) -> None:
             "start again with --overwrite, or choose another --out."
         )
     drawn = filter(Path.exists, (folder / name for name in DRAWN_BY_A_RUN))
-    if not overwrite and (taken := [*files_in_the_way(folder), *drawn, *drawings_in(folder)]):
-        raise InputError(f"{taken[0]} exists. Choose another --out, or pass --overwrite.")
+    if not overwrite:
+        _require_none([*files_in_the_way(folder), *drawn, *drawings_in(folder)])
     write_atomically(probe := folder / ".writable", "")
     probe.unlink()
     remove_file(folder / CHECKPOINT_FILE)  # Or --resume would go on with the earlier run.
+
+
+def refuse_to_overwrite(folder: Path, names: Iterable[str], overwrite: bool) -> None:
+    """For a command whose files have the names of a case's, or of a run's."""
+    for owner, file in ("a case", "case.toml"), ("a run", RESULT_FILE):
+        if (folder / file).exists():
+            raise InputError(f"{folder} holds {owner}. Choose another --out.")
+    if not overwrite:
+        _require_none([folder / name for name in names if (folder / name).exists()])
+
+
+def _require_none(taken: list[Path]) -> None:
+    if taken:
+        raise InputError(f"{taken[0]} exists. Choose another --out, or pass --overwrite.")
 
 
 def publish(result: Result, folder: Path) -> None:
@@ -75,9 +92,10 @@ def publish(result: Result, folder: Path) -> None:
             remove_file(stale)
         if result.stopped != "interrupted":
             remove_file(folder / CHECKPOINT_FILE)
-        write_atomically(folder / REPORT_FILE, report_html(result))
         with missing_characters_in_words():
             write_atomically(folder / FRONT_FILE, figure_file(result, "front", "png"))
+        page = report_html(result, trip_seconds=_seconds_for_trips(result))
+        write_atomically(folder / REPORT_FILE, page)
         print_summary(result)
         print(f"\nReport: {folder / REPORT_FILE}")
     if result.stopped == "interrupted":
@@ -85,3 +103,14 @@ def publish(result: Result, folder: Path) -> None:
         can_resume = (folder / CHECKPOINT_FILE).exists()
         say(f"Interrupted. {found}." + " Add --resume to go on." * can_resume)
         raise KeyboardInterrupt
+
+
+def _seconds_for_trips(result: Result) -> float:
+    """A run with a time limit must end within a tenth of it and five seconds, start-up included."""
+    if result.stopped == "interrupted":
+        return HURRIED_SECONDS
+    unhurried = min(10 + result.seconds, TRIP_SECONDS)
+    if not (limit := result.settings.get("seconds") or result.settings.get("cpu_seconds")):
+        return unhurried
+    spent = max(time.monotonic() - STARTED, result.seconds)
+    return min(max(1.1 * limit + 5 - WRITING_SECONDS - spent, HURRIED_SECONDS), unhurried)

@@ -6,7 +6,7 @@ from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.both_rules import HEADER, under_both_rules
-from pymoo_lineplan.report.caveats import caveats
+from pymoo_lineplan.report.caveats import caveats, on_overload, standing
 from pymoo_lineplan.report.day_table import day_table, peak_of
 from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
 from pymoo_lineplan.report.series import objective_label
@@ -28,8 +28,7 @@ def print_summary(result: Result) -> None:
         for label, k in highlights(result).items()
     ]
     rows += [
-        [plan.name + " (not feasible)" * bool(plan.violations), "", *_cells(plan, names)]
-        for plan in result.references
+        [plan.name + standing(plan), "", *_cells(plan.carried, names)] for plan in result.references
     ]
     titles = (MEASURES[name].title for name in names)
     print_table(["", "Plan", *titles, "Trains", "Lines", "Fleet"], rows, [0])
@@ -37,7 +36,8 @@ def print_summary(result: Result) -> None:
         print(f"\nPlan {knee(result) + 1}{', the knee' * (len(result.front) > 1)}:")
         print_day(result.case, result.front[knee(result)])
     _print_both_rules(result)
-    topics = _on_objective, _on_front_bound, caveats, _on_idle_operators, _on_baseline, _on_warnings
+    topics = [_on_objective, _on_front_bound, caveats, _on_idle_operators]
+    topics += [_on_overloads, _on_baseline, _on_warnings]
     if remarks := [remark for topic in topics for remark in topic(result)]:
         print("", *remarks, sep="\n")
 
@@ -111,6 +111,10 @@ def _on_warnings(result: Result) -> list[str]:
     return [f"The case has {counted(len(warnings), 'warning')}: see the top of the report."]
 
 
+def _on_overloads(result: Result) -> list[str]:
+    return [text for own in result.references for text in on_overload(result.case, own, own.name)]
+
+
 def _on_baseline(result: Result) -> list[str]:
     if (today := result.baseline) is None:
         return []
@@ -129,7 +133,7 @@ def _on_baseline(result: Result) -> list[str]:
     if is_unbeaten and result.settings.get("start_from_plans") is False:
         remarks.append(f"To search on from {today.name}, add --start-from-plans.")
     return remarks + [
-        f"Against {today.name}, "
+        f"Against {today.name}{' (overloaded)' * bool(today.overloaded)}, "
         + f"with no more {offer.others}, " * bool(offer.others)
         + (
             "no plan found does better."

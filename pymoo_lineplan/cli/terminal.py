@@ -1,7 +1,11 @@
 """Messages and tables. Users' text is printed as it stands, never as markup."""
 
 import sys
+import time
 from collections.abc import Iterable, Sequence
+
+# About when the command was given.
+STARTED = time.monotonic()
 
 
 def say(message: str) -> None:

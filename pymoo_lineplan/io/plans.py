@@ -71,9 +71,11 @@ def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Pla
     Args:
         path: A table with `stops`, `frequency` or `trains_per_hour`, and `train` if the case has
             several types; and `period`, if it has several of those. Where the stations are named
-            by numbers, it may be a set of routes, one to a row, as `1-2-3-6`.
+            by numbers, it may be a set of routes, one to a row, as `1-2-3-6`. Or a run's folder.
         number: Picks one plan from a table with a `plan` column, such as a run's `plans.csv`.
     """
+    if (of_a_run := Path(path, "plans.csv")).is_file():
+        path = of_a_run
     reader, source = TableReader(), Source.parse({"file": str(path)}, "the plan")
     network, trains = case.network, list(case.trains)
     hours = {period.name: period.parameters.period_hours for period in case.periods}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from itertools import chain
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -153,6 +153,9 @@ def _part_to_data(period: Period, part: ScoredPlan) -> Data:
         data["waiting_hours"] = part.waiting_hours
     if part.violations:
         data |= {"violations": part.violations, "not_carried": part.not_carried}
+    if own := part.overloaded:
+        shortage = {"factor": own.factor, "section_shortfalls": own.section_shortfalls}
+        data["overloaded"] = _part_to_data(period, own) | shortage
     return data
 
 
@@ -162,18 +165,31 @@ def _points_from_data(
     day, by_period = case.day, []
     for period, parts in zip(day.periods, day.by_period(list(map(day.split, plans))), strict=True):
         own = [point["periods"][period.name] if period.name else point for point in points]
-        _check_loads(period, own)
-        scored = scored_parts(period, parts, _measures(own, must_be_scored=is_front))
-        by_period.append(_with_stored(scored, own, "violations", "not_carried", "section_loads"))
+        by_period.append(_parts_from_data(period, parts, own, must_be_scored=is_front))
     whole = [whole_day(day, parts) for parts in zip(*by_period, strict=True)]
     return _with_stored(whole, points, "name", "violations")
 
 
+def _parts_from_data(
+    period: Period, plans: list[Any], points: list[Data], must_be_scored: bool
+) -> list[ScoredPlan]:
+    _check_loads(period, points)
+    scored = scored_parts(period, plans, _measures(points, must_be_scored))
+    stored = "violations", "not_carried", "section_loads", "section_shortfalls", "factor"
+    return [
+        replace(part, overloaded=_parts_from_data(period, [part.plan], [own], True)[0])
+        if (own := point.get("overloaded"))
+        else part
+        for part, point in zip(_with_stored(scored, points, *stored), points, strict=True)
+    ]
+
+
 def _check_loads(period: Period, points: list[Data]) -> None:
     sections = len(period.network.sections)
-    for loads in (np.array(point["section_loads"]) for point in points if "section_loads" in point):
-        if loads.shape != (2, sections) or loads.dtype.kind != "i":
-            raise ValueError(f"a plan's section_loads are not two rows of {sections} whole numbers")
+    for point, key in product(points, ("section_loads", "section_shortfalls")):
+        loads = np.array(point[key]) if key in point else None
+        if loads is not None and (loads.shape != (2, sections) or loads.dtype.kind != "i"):
+            raise ValueError(f"a plan's {key} are not two rows of {sections} whole numbers")
 
 
 def _with_stored(

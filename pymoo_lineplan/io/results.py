@@ -11,7 +11,7 @@ from pymoo_lineplan.io.plans import line_cells, line_columns, pool_csv
 from pymoo_lineplan.io.result_format import FORMAT_VERSION, result_from_data, result_to_data
 from pymoo_lineplan.io.writing import csv_text, write_together
 from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, WORSE_OFF
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.search.result import Result
 
@@ -86,6 +86,8 @@ def _front_csv(result: Result) -> str:
     fleets = ["fleet", *(f"fleet_{name}" for name in result.case.trains)]
     # Further measures come last, where no older script looks.
     further = [name for name in MEASURES if name not in first]
+    if result.case.parameters.worse_off_min is None:
+        further.remove(WORSE_OFF)
 
     def cells(point: ScoredPlan, names: list[str]) -> list[str]:
         values = attrgetter(*names)(point)

@@ -23,6 +23,7 @@ class Batch:
         ticks_seated, ticks_lost: Those of `RideList`, over all of a plan's passengers; NaN if
             they have not been assigned.
         waiting_minutes: Likewise, where the assignment decides them: under `strategies`.
+        worse_off: The passengers who lose over `worse_off_min`; NaN if they are not counted.
         routing: `None` where the case has fixed loads.
     """
 
@@ -32,6 +33,7 @@ class Batch:
     ticks_seated: Floats | float = np.nan
     ticks_lost: Floats | float = np.nan
     waiting_minutes: Floats | float = np.nan
+    worse_off: Floats | float = np.nan
 
     @classmethod
     def of(cls, table: LineTable, frequencies: Integers) -> "Batch":

@@ -27,7 +27,7 @@ from pymoo_lineplan.model.demand import Direction, planned_trips
 from pymoo_lineplan.model.given_periods import MAX_PERIODS, GivenPeriod
 from pymoo_lineplan.model.limits import Guarantee, Limits, LocalLimits, require_rates
 from pymoo_lineplan.model.lines import Plan, Stops, as_line, during, numbered, period_of, run_by
-from pymoo_lineplan.model.measures import OBJECTIVES_WITHOUT_SEATS, checked_caps, require_seats_for
+from pymoo_lineplan.model.measures import OBJECTIVES_WITHOUT_SEATS, checked_caps, require_measurable
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import MAX_COST, MAX_TRAINS, Parameters
 from pymoo_lineplan.model.period import Period
@@ -109,11 +109,8 @@ class Case:
                 self._any_line.require_type(name)
         if self.baseline is not None and self.baseline not in self.plans:
             raise InputError(f"The baseline {self.baseline!r} is not among the case's plans.")
-        if self.rules.keep_stops and self.baseline is None:
-            raise InputError(
-                "keep_stops is a share of today's trains, but the case has no baseline. "
-                'Give today\'s plan, as in baseline = "today.csv", or remove keep_stops.'
-            )
+        if self.baseline is None:
+            self._require_no_need_of_a_baseline()
         if self.given_periods:
             require_rates(self.local_limits, self.guarantees)
         for period in self.periods:
@@ -126,7 +123,7 @@ class Case:
                     )
         if not (self.objectives or self.periods[0].has_seats):
             object.__setattr__(self, "objectives", OBJECTIVES_WITHOUT_SEATS)
-        require_seats_for(self.periods[0], (*(self.objectives or ()), *self.caps))
+        require_measurable(self.periods[0], (*(self.objectives or ()), *self.caps))
         self._warn_of_lines_left_out()
 
     @classmethod
@@ -379,6 +376,18 @@ class Case:
     def _any_line(self) -> AllowedLines:
         """With no pool and no rules, to check the lines that are given."""
         return AllowedLines(self.network, PatternRules(), tuple(self.train_types))
+
+    def _require_no_need_of_a_baseline(self) -> None:
+        has_threshold = self.parameters.worse_off_min is not None
+        needs = {
+            ("keep_stops", "is a share of today's trains"): bool(self.rules.keep_stops),
+            ("worse_off_min", "is measured against today's trips"): has_threshold,
+        }
+        for key, meaning in filter(needs.get, needs):
+            raise InputError(
+                f"{key} {meaning}, but the case has no baseline. "
+                f'Give today\'s plan, as in baseline = "today.csv", or remove {key}.'
+            )
 
     def _warn_of_lines_left_out(self) -> None:
         for text, _ in left_out_in_words(self.network, self.rules, self.pool or ()):

@@ -15,6 +15,7 @@ def follow_chains(
     cost: Floats,
     cost_to: Floats,
     demand: Floats,
+    per_ride: Floats,
     interchanges: Integers,
     change_cost: Floats,
     least: Floats,
@@ -25,8 +26,10 @@ def follow_chains(
     changes: Floats,
     unconnected: Floats,
     by_changes: Floats,
+    trip_minutes: Floats,
+    trip_changes: Floats,
 ) -> None:
-    """Fills the last four, which are those of `Chains`. `cost_to` is `cost` by destination.
+    """Fills the last six, which are those of `Chains`. `cost_to` is `cost` by destination.
 
     The four before them are room to work in, by number of changes: the least cost from each station
     with at most so many; and a list of the interchanges that need just so many, with their costs.
@@ -46,14 +49,20 @@ def follow_chains(
                     left += 1
                 if left < by_changes.shape[1]:
                     by_changes[plan, left] += passengers
+                minutes = 0.0
                 for level in range(left - 1, -1, -1):
                     there = _first_within(
                         cost[plan, here], onward[level], vias[level], counts[level], budget
                     )
                     riders[plan, here, there] += passengers
                     changes[plan, there] += passengers
+                    if len(per_ride):
+                        minutes += per_ride[here, there] + change_cost[there]
                     here, budget = there, budget - cost[plan, here, there] - change_cost[there]
                 riders[plan, here, end] += passengers
+                if len(per_ride):
+                    trip_minutes[origin, end] = minutes + per_ride[here, end]
+                    trip_changes[origin, end] = left
 
 
 @compiled

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers, ranges
 from pymoo_lineplan.model.lines import Plan, Stops, train_of
+from pymoo_lineplan.model.parameters import as_fraction
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.times import TICKS_PER_HOUR, TICKS_PER_MINUTE
 from pymoo_lineplan.model.trains import whole_places
@@ -48,10 +49,11 @@ class LineTable:
     Attributes:
         types: Each line's type of train, as its place in `Period.train_types`.
         stops: Whether each line stops at each station.
+        room: Multiplies every train's limit on passengers.
     """
 
-    def __init__(self, period: Period, lines: Sequence[Stops]) -> None:
-        self.period, self.lines = period, tuple(lines)
+    def __init__(self, period: Period, lines: Sequence[Stops], room: float = 1) -> None:
+        self.period, self.lines, self.room = period, tuple(lines), room
         self.row_of = {line: row for row, line in enumerate(self.lines)}
         self.origins, self.destinations = np.nonzero(period.demand)
         self.demand: Integers = period.demand[self.origins, self.destinations]
@@ -226,9 +228,8 @@ class LineTable:
 
     @cached_property
     def _exact_capacities(self) -> Integers:
-        fractions = [
-            train.capacity.as_integer_ratio() for train in self.period.train_types.values()
-        ]
+        room, types = as_fraction(self.room), self.period.train_types.values()
+        fractions = [(train.capacity * room).as_integer_ratio() for train in types]
         return np.array(fractions)[self.types].T.copy()
 
     @cached_property

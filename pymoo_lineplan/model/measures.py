@@ -5,7 +5,7 @@ scored plans, the files, the summaries and the report, which all see only names 
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
@@ -29,6 +29,7 @@ from pymoo_lineplan.model.waiting import wait_hours
 
 DEFAULT_OBJECTIVES = ("empty_seat_hours", "travel_time_hours")
 OBJECTIVES_WITHOUT_SEATS = ("cost", "travel_time_hours")
+WORSE_OFF = "passengers_worse_off"
 # Measures are rounded, so that what ties on paper ties here.
 DECIMALS = 6
 
@@ -294,6 +295,14 @@ MEASURES = {
         per_train=lambda table: 60 * table.journey_hours,
         is_usual=lambda period: False,
     ),
+    WORSE_OFF: Measure(
+        "Passengers worse off",
+        "passengers worse off",
+        lambda batch: batch.worse_off + np.zeros(len(batch.frequencies)),
+        lambda period, limits: period.demand.sum(),
+        is_count=True,
+        is_usual=lambda period: period.parameters.worse_off_min is not None,
+    ),
 }
 
 
@@ -364,7 +373,12 @@ def measures_to_show(period: Period, objectives: Iterable[str]) -> list[str]:
     return [name for name, each in MEASURES.items() if name in named or each.is_usual(period)]
 
 
-def require_seats_for(period: Period, measures: Iterable[str]) -> None:
+def require_measurable(period: Period, measures: Collection[str]) -> None:
+    if WORSE_OFF in measures and period.parameters.worse_off_min is None:
+        raise InputError(
+            f"{WORSE_OFF} counts those whose trip takes more than worse_off_min minutes longer "
+            "than today. Set that under [parameters], as in worse_off_min = 5."
+        )
     if "empty_seat_hours" in measures and not period.has_seats:
         raise InputError(
             'With seats = "unlimited" no seat is empty, so empty_seat_hours cannot be an '

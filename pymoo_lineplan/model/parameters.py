@@ -81,6 +81,7 @@ class Parameters(Table):
     trains_per_hour: tuple[Annotated[float, Field(ge=0)], ...] | None = None
     roster: Roster = "shared"
     cars: int = Field(1, gt=0, le=MAX_CARS)
+    worse_off_min: float | None = Field(None, ge=0, le=1e5)
 
     @field_validator("trains_per_hour", mode="before")
     @classmethod

@@ -32,6 +32,7 @@ _UNUSED = NEWER_THAN_FORMAT_2 | {
     "trains_per_hour": None,
     "roster": "shared",
     "cars": 1,
+    "worse_off_min": None,
     "keep_stops": None,
 }
 

@@ -15,23 +15,31 @@ COUNTED_CHANGES = 2
 
 
 class Chains(NamedTuple):
-    """Each array has a first axis for the plans.
+    """Each array but the last two has a first axis for the plans.
 
     Attributes:
         riders: By origin and destination, the passengers of a ride, over all trips that have it.
         changes: By station, the passengers who change there.
         unconnected: By origin and destination, the passengers whose trip has no chain.
         by_changes: The passengers who have a chain with 0, 1 and 2 changes.
+        trip_minutes, trip_changes: By origin and destination, if they were asked for.
     """
 
     riders: Floats
     changes: Floats
     unconnected: Floats
     by_changes: Floats
+    trip_minutes: Floats
+    trip_changes: Floats
 
 
 def cheapest_chains(
-    cost: Floats, demand: Integers, interchanges: Integers, max_changes: int, change_cost: Floats
+    cost: Floats,
+    demand: Integers,
+    interchanges: Integers,
+    max_changes: int,
+    change_cost: Floats,
+    per_ride: Floats | None = None,
 ) -> Chains:
     """All passengers of a pair take its cheapest chain, even where a direct train exists.
 
@@ -41,21 +49,22 @@ def cheapest_chains(
     Args:
         cost: By plan, origin and destination, that of one ride; infinite where no line serves it.
         change_cost: By station.
+        per_ride: By origin and destination, minutes to add up along each trip, for a single plan.
     """
+    per_ride = np.zeros((0, 0)) if per_ride is None else per_ride
     changes, by_changes = np.zeros(cost.shape[:2]), np.zeros((len(cost), COUNTED_CHANGES + 1))
     if not max_changes:
         direct = demand * 1.0 * np.isfinite(cost)
         by_changes[:, 0] = direct.sum(axis=(1, 2))
-        return Chains(direct, changes, demand - direct, by_changes)
+        return Chains(direct, changes, demand - direct, by_changes, per_ride, 0 * per_ride)
     from pymoo_lineplan.model.chain_search import follow_chains
 
-    chains = Chains(np.zeros(cost.shape), changes, np.zeros(cost.shape), by_changes)
+    by_trip = np.full((2, *per_ride.shape), np.nan)
+    chains = Chains(np.zeros(cost.shape), changes, np.zeros(cost.shape), by_changes, *by_trip)
     least, onward = np.empty((2, max_changes + 1, len(demand)))
     room = least, onward, np.empty(least.shape, np.int64), np.empty(len(least), np.int64)
-    costs = cost, cost.transpose(0, 2, 1).copy()
-    follow_chains(
-        *costs, demand.astype(float, order="C"), interchanges, change_cost, *room, *chains
-    )
+    given = cost, cost.transpose(0, 2, 1).copy(), demand.astype(float, order="C"), per_ride
+    follow_chains(*given, interchanges, change_cost, *room, *chains)
     return chains
 
 
@@ -68,7 +77,7 @@ class Routing:
     Attributes:
         plans, rows, capacities: Each run's plan, its line, and the passengers allowed on a leg.
         runs, rides, cells: Each offer's run, its place in `table.rides`, and its cell.
-        wait_hours: By plan, origin and destination.
+        direct_trains, wait_hours: By plan, origin and destination.
     """
 
     def __init__(self, table: LineTable, frequencies: Integers) -> None:
@@ -82,7 +91,7 @@ class Routing:
         self.rides = ranges(listed.starts[self.rows], counts)
         self.cells = np.repeat(self.plans * period.demand.size, counts) + listed.pairs[self.rides]
 
-        trains = self._by_cell(frequencies[self.plans, self.rows][self.runs])
+        self.direct_trains = trains = self._by_cell(frequencies[self.plans, self.rows][self.runs])
         self.wait_hours = wait_hours(trains, parameters)
         lost = np.full(trains.size, 1e18)
         np.minimum.at(lost, self.cells, listed.ticks_lost[self.rides].astype(float))
@@ -91,13 +100,20 @@ class Routing:
             parameters.in_vehicle_weight * on_board
             + parameters.waiting_weight * 60 * self.wait_hours
         )
-        self.chains = cheapest_chains(
-            np.where(trains > 0, cost, np.inf),
-            period.demand,
-            period.network.interchanges,
-            period.max_changes,
-            period.times.change_min,
-        )
+        self._cost = np.where(trains > 0, cost, np.inf)
+        self.chains = self._chains_of(period.demand)
+
+    def over_trips(self, per_ride: Floats) -> tuple[Floats, Floats]:
+        """Of a single plan, by origin and destination: the minutes of a trip's rides and changes,
+        and the number of its changes. Both are NaN where it has no chain.
+        """
+        chains = self._chains_of(1 - np.eye(len(per_ride), dtype=np.int64), per_ride)
+        return chains.trip_minutes, chains.trip_changes
+
+    def _chains_of(self, demand: Integers, per_ride: Floats | None = None) -> Chains:
+        period = self.table.period
+        changing = period.network.interchanges, period.max_changes, period.times.change_min
+        return cheapest_chains(self._cost, demand, *changing, per_ride)
 
     @cached_property
     def unconnected(self) -> Floats:

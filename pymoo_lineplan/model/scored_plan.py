@@ -18,6 +18,7 @@ from pymoo_lineplan.model.measures import (
     DEFAULT_OBJECTIVES,
     MEASURES,
     SCORE_COLUMNS,
+    WORSE_OFF,
     measured,
 )
 from pymoo_lineplan.model.period import Period
@@ -44,18 +45,24 @@ class ScoredPlan:
         binding: The limits that the plan meets with no room to spare.
         waiting_hours, changing_hours: The parts of travel time that are not riding, as weighted.
         section_loads: The passengers on each section: a row forward and a row backward. Where two
-            lines take a pair equally fast over different track, they may vary by engine.
+            lines take a pair over different track, a front has those of its search's engine, and
+            `evaluate` gives the even loads.
         station_changes: The passengers who change trains at each station.
         trips_by_changes: The passengers who have a chain with 0, 1 and 2 changes.
         section_seats, section_places: The seats on each section, and the passengers allowed, in
             one direction.
         station_trains: The trains that stop at each station, in one direction.
-        empty_share: From `evaluate`: each line's empty seat-hours over its seat-hours. Equally
-            good assignments can load single lines differently, so it may vary by engine.
+        empty_share: From `evaluate`: each line's empty seat-hours over its seat-hours, with even
+            loads.
         not_carried: Those of the violations that say who has no train or no seat.
         periods: In a case with `[periods]`, by name: the plan's part, scored in that period alone.
             The whole plan's `fleet` is then the most that a period needs of each type, and its
             loads, seats and trains are the plain sums of the periods'.
+        overloaded: Of a plan that connects everyone but lacks seats: the same plan, scored with
+            just enough room. That has all measures, and the next two.
+        factor: By which every train's limit on passengers had to grow; with periods, the largest.
+        section_shortfalls: Like `section_loads`: the passengers who are over the trains' limits,
+            even if all seek out the lines that have room.
     """
 
     plan: Plan
@@ -77,6 +84,9 @@ class ScoredPlan:
     not_carried: tuple[str, ...] = _detail()
     periods: Mapping[str, "ScoredPlan"] = _detail(dict)
     trips_by_changes: tuple[int, ...] = _detail()
+    overloaded: "ScoredPlan | None" = field(default=None, compare=False, repr=False)
+    factor: float = 1
+    section_shortfalls: tuple[tuple[int, ...], ...] = _detail()
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -86,13 +96,19 @@ class ScoredPlan:
 
     @property
     def measures(self) -> dict[str, float | None]:
-        """All of them, by name."""
-        return {name: getattr(self, name) for name in MEASURES}
+        """All of them, by name. `passengers_worse_off` is there only if they were counted."""
+        values = {name: getattr(self, name) for name in MEASURES}
+        return {k: value for k, value in values.items() if k != WORSE_OFF or value is not None}
 
     @property
     def parts(self) -> tuple["ScoredPlan", ...]:
         """One for each period. In a case without `[periods]` that is the plan itself."""
         return tuple(self.periods.values()) or (self,)
+
+    @property
+    def carried(self) -> "ScoredPlan":
+        """The plan with its figures: `overloaded` if it is so, or else itself."""
+        return self.overloaded or self
 
     @property
     def trains(self) -> int:
@@ -185,8 +201,11 @@ def whole_day(day: Day, parts: Sequence[ScoredPlan]) -> ScoredPlan:
     not_carried = day.in_each(part.not_carried for part in parts)
     binding = day.in_each(part.binding for part in parts)
     binding += [str(day.lines_bound)] * (whole.lines == day.lines_bound.trains)
+    has_figures = all(part.carried.travel_time_hours is not None for part in parts)
+    is_overloaded = has_figures and any(part.overloaded for part in parts)
     return replace(
         whole,
+        overloaded=whole_day(day, [part.carried for part in parts]) if is_overloaded else None,
         violations=(*broken, *not_carried),
         not_carried=tuple(not_carried),
         binding=(*binding, *day.caps.binding(scores)),
@@ -199,11 +218,14 @@ def _summed(day: Day, parts: Sequence[ScoredPlan]) -> dict[str, Any]:
 
     counts = "station_changes", "section_seats", "section_places", "station_trains"
     weights = [period.weight for period in day.periods]
+    short = [part.section_shortfalls for part in parts if part.section_shortfalls]
     return {name: tuple(total(name)) for name in (*counts, "trips_by_changes")} | {
         "plan": day.join([part.plan for part in parts]),
         "fleet": {name: max(part.fleet[name] for part in parts) for name in parts[0].fleet},
         "changing_hours": float(np.dot(weights, [part.changing_hours for part in parts])),
         "section_loads": tuple(map(tuple, total("section_loads"))),
+        "factor": max(part.factor for part in parts),
+        "section_shortfalls": tuple(map(tuple, np.sum(short, axis=0).tolist())) if short else (),
         "empty_share": day.join([part.empty_share for part in parts]),  # type: ignore[misc]
         "periods": dict(zip(day.names, parts, strict=True)),
     }

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pymoo_lineplan.report.page import report_html
+    from pymoo_lineplan.report.page import comparison_html, report_html
     from pymoo_lineplan.report.plan_plots import (
         plot_loads,
         plot_service,
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
 
 __all__ = [
+    "comparison_html",
     "plot_convergence",
     "plot_front",
     "plot_loads",
@@ -30,6 +31,7 @@ _HOMES = dict.fromkeys(__all__, "plan_plots") | {
     "plot_convergence": "run_plots",
     "plot_front": "run_plots",
     "report_html": "page",
+    "comparison_html": "page",
 }
 
 

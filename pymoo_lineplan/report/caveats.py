@@ -1,13 +1,16 @@
-"""The defaults that shaped a result, and that its reader may not know of."""
+"""What a reader should know of a result: the defaults that shaped it, and overloaded plans."""
 
 from collections.abc import Iterator
 
+from pymoo_lineplan.io.wording import counted
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.model.waiting import least_helpful_frequency, share_with_longest_wait
 from pymoo_lineplan.search.result import Result
+
+SECTIONS_NAMED = 4
 
 
 def caveats(result: Result) -> list[str]:
@@ -60,3 +63,40 @@ def _on_the_wait(period: Period, front: list[ScoredPlan]) -> Iterator[str]:
             f"trains, and with so few they wait {parameters.low_frequency_wait_min:g} minutes "
             f"however many run. Set {key} to suit your railway."
         )
+
+
+def standing(point: ScoredPlan) -> str:
+    """What follows a plan's name, wherever its figures stand."""
+    if point.overloaded:
+        return f" (overloaded ×{point.overloaded.factor:.2f})"
+    return " (not feasible)" * bool(point.violations)
+
+
+def shortfalls(period: Period, part: ScoredPlan) -> list[tuple[int, int, int]]:
+    """From where to where how many passengers are over the trains' limits, the most first."""
+    found = (
+        (ends[way], ends[1 - way], passengers)
+        for way, row in enumerate(part.section_shortfalls)
+        for ends, passengers in zip(period.network.sections, row, strict=True)
+        if passengers
+    )
+    return sorted(found, key=lambda each: -each[2])
+
+
+def on_overload(case: Case, point: ScoredPlan, name: str) -> list[str]:
+    """By how much the plan is overloaded, if it is, and then where."""
+    if not (overloaded := point.overloaded):
+        return []
+    by_how_much = (
+        f"{name} is overloaded: its figures are those with {overloaded.factor:.2f} times the room "
+        "in every train."
+    )
+    return [by_how_much, *case.day.in_each(map(_on_shortfalls, case.periods, overloaded.parts))]
+
+
+def _on_shortfalls(period: Period, part: ScoredPlan) -> Iterator[str]:
+    if short := shortfalls(period, part):
+        named = [f"{n:,} {period.network.describe_pair(*ends)}" for *ends, n in short]
+        rest = len(named) - SECTIONS_NAMED
+        more = f"; and some on {counted(rest, 'more section')}" * (rest > 0)
+        yield f"Passengers over the limit: {'; '.join(named[:SECTIONS_NAMED])}{more}."

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.scored_plan import ScoredPlan
+from pymoo_lineplan.report.caveats import standing
 from pymoo_lineplan.report.choice import chosen_plan
 from pymoo_lineplan.report.day_table import peak_of
 from pymoo_lineplan.report.labels import shortened
@@ -26,7 +27,7 @@ def figures_of(result: Result, plan_index: int | str | None = None) -> tuple[str
         return ()
     applies = {
         "convergence": bool(convergence(result)),
-        "travel-time": chosen_plan(result, plan_index)[1].travel_time_hours is not None,
+        "travel-time": chosen_plan(result, plan_index)[1].carried.travel_time_hours is not None,
     }
     return tuple(name for name in FIGURES if applies.get(name, True))
 
@@ -54,12 +55,12 @@ def figure_file(
     elif name == "front":
         ax = plot_front(result)
         if plan_index is not None:
-            _ring(ax, [getattr(chosen, each) for each in usual_axes(result)], label)
+            _ring(ax, [getattr(chosen.carried, each) for each in usual_axes(result)], label)
     else:
         if period is None and name != "travel-time":
             period = peak_of(result.case, chosen)
         ax = _plot_plan(result.case, chosen, name, period or "")
-        label += f", {shortened(period)}" if period else ""
+        label += standing(chosen) + (f", {shortened(period)}" if period else "")
         _add_heading(ax, f"{shortened(result.case.name)}: {label}")
     return figure_bytes(_figure(ax), format)
 

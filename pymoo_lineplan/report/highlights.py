@@ -53,8 +53,8 @@ def knee(result: Result) -> int:
 
 
 def beside_baseline(result: Result) -> list[Offer]:
-    """An offer per objective. None if the case has no plan of today that carries the demand."""
-    names, today = result.objective_names, result.baseline
+    """An offer per objective. None if the case has no plan of today that connects everyone."""
+    names, today = result.objective_names, result.baseline and result.baseline.carried
     if today is None or today.travel_time_hours is None:
         return []
     # Rounded, so that today's plan, if it is on the front, saves nothing against itself.

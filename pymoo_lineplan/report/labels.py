@@ -1,7 +1,9 @@
 """What the charts call stations and lines, and the order in which they list lines."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
+from unicodedata import bidirectional
 
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Stops, train_of
@@ -9,6 +11,7 @@ from pymoo_lineplan.model.period import Period
 
 MAX_LABEL_CHARACTERS = 44
 MAX_STATIONS_TO_SPELL_OUT = 10
+_TURNING = {"R", "AL", "AN", "RLE", "RLO", "RLI", "LRO"}
 
 
 def shortened(name: str) -> str:
@@ -20,6 +23,13 @@ def shortened(name: str) -> str:
     return f"{name[:half]}…{name[1 - half :]}"
 
 
+def told_apart(names: Sequence[str]) -> list[str]:
+    """Each one `shortened`, but for those that would then be alike."""
+    counts = Counter(labels := list(map(shortened, names)))
+    pairs = zip(names, labels, strict=True)
+    return [label if counts[label] == 1 else " ".join(name.split()) for name, label in pairs]
+
+
 def line_label(case: Case, stops: Stops) -> str:
     """The line's name, unless that would be a long list of numbers."""
     if stops in case.line_names or len(case.network) <= MAX_STATIONS_TO_SPELL_OUT:
@@ -29,7 +39,7 @@ def line_label(case: Case, stops: Stops) -> str:
 
 def station_labels(case: Case) -> list[str]:
     """Along the corridor."""
-    return [shortened(case.network.stations[station]) for station in case.network.order]
+    return told_apart([case.network.stations[station] for station in case.network.order])
 
 
 def direction_labels(case: Case) -> list[str]:
@@ -52,6 +62,16 @@ def in_diagram_order(case: Case, lines: Iterable[Stops]) -> list[Stops]:
         return places[0], -places[-1], len(places), places, train_of(line)
 
     return sorted(lines, key=rank)
+
+
+def right_to_left(case: Case, more: Iterable[str]) -> list[str]:
+    """The names that would turn the text around them, whole and shortened, the longest first."""
+    names = (*case.network.stations, *case.line_names.values(), *case.trains, *case.day.names)
+    turning = (
+        name for name in (*names, case.name, *more) if _TURNING & set(map(bidirectional, name))
+    )
+    forms = {form for name in turning for form in (name, shortened(name))}
+    return sorted(forms, key=lambda form: (-len(form), form))
 
 
 def bound_label(covers_all_lines: bool) -> str:

@@ -1,10 +1,11 @@
-"""`report.html`: a page on which to choose a plan."""
+"""`report.html`: a page on which to choose a plan, or one that compares two."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from pymoo_lineplan.assignment.comparison import Comparison
 from pymoo_lineplan.io.summary import facts_of
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import Case
@@ -12,17 +13,23 @@ from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.report.both_rules import under_both_rules
 from pymoo_lineplan.report.caveats import caveats
 from pymoo_lineplan.report.highlights import beside_baseline
-from pymoo_lineplan.report.page_data import page_data
+from pymoo_lineplan.report.page_data import comparison_data, page_data
 from pymoo_lineplan.report.rendering import render
+from pymoo_lineplan.report.style import TRIP_SECONDS
 from pymoo_lineplan.search.result import Result
 
 
-def report_html(result: Result) -> str:
-    """The report as one page that needs no other file and no network."""
+def report_html(result: Result, *, trip_seconds: float = TRIP_SECONDS) -> str:
+    """The report as one page that needs no other file and no network.
+
+    Args:
+        trip_seconds: The most time for working out the plans' trips, by which the page shows who
+            gains and who loses. With 0 it has none, and so does not give the demand away.
+    """
     return render(
         "report.html",
+        **_of_the_case(result.case),
         result=result,
-        case=facts_of(result.case),
         has_seats=result.case.periods[0].has_seats,
         rules=_rules(result.case),
         settings=dict(_flattened(result.settings)),
@@ -30,13 +37,29 @@ def report_html(result: Result) -> str:
         caveats=caveats(result),
         both_rules=under_both_rules(result),
         objectives=[MEASURES[name].noun for name in result.objective_names],
-        change_minutes=_span(result.case.periods[0].times.change_min),
-        waiting_weights=_span(np.array([p.parameters.waiting_weight for p in result.case.periods])),
         waiting_rules=sorted({period.parameters.waiting for period in result.case.periods}),
         only_measure=MEASURES[result.objective_names[0]],
         ends=[result.case.network.stations[result.case.network.order[k]] for k in (0, -1)],
-        data=page_data(result) if result.front else None,
+        data=page_data(result, trip_seconds) if result.front else None,
     )
+
+
+def comparison_html(comparison: Comparison) -> str:
+    """The page of `lineplan compare`, as one file that needs no network.
+
+    Args:
+        comparison: What `compare` returns.
+    """
+    data = comparison_data(comparison)
+    return render("comparison.html", **_of_the_case(comparison.case), data=data)
+
+
+def _of_the_case(case: Case) -> dict[str, Any]:
+    return {
+        "case": facts_of(case),
+        "change_minutes": _span(case.periods[0].times.change_min),
+        "waiting_weights": _span(np.array([k.parameters.waiting_weight for k in case.periods])),
+    }
 
 
 def _span(values: Floats) -> str:

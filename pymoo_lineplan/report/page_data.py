@@ -1,20 +1,22 @@
-"""A result as the plain data that the page's scripts draw. They compute nothing of the model."""
+"""Plans as the plain data that a page's scripts draw. They compute nothing of the model."""
 
 from collections import Counter
-from collections.abc import Callable
-from itertools import repeat
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from pymoo_lineplan.assignment.comparison import Comparison
 from pymoo_lineplan.io.plans import line_cells, plan_csv
 from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Stops, train_of
-from pymoo_lineplan.model.measures import DECIMALS, MEASURES, measures_to_show
+from pymoo_lineplan.model.measures import DECIMALS, DEFAULT_OBJECTIVES, MEASURES, measures_to_show
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan, shares_by_changes
 from pymoo_lineplan.report import labels
+from pymoo_lineplan.report.caveats import on_overload, standing
 from pymoo_lineplan.report.day_table import peak_of, setting_sections
-from pymoo_lineplan.report.highlights import highlights, knee
+from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
+from pymoo_lineplan.report.network.colours import colours_for, line_colours
 from pymoo_lineplan.report.network.layout import LARGEST_CHANGES, WIDEST_LOAD, NetworkMap
 from pymoo_lineplan.report.series import (
     convergence,
@@ -23,7 +25,8 @@ from pymoo_lineplan.report.series import (
     profile,
     usual_axes,
 )
-from pymoo_lineplan.report.style import LINE_COLOURS, OCCUPANCY_STEPS
+from pymoo_lineplan.report.style import OCCUPANCY_STEPS
+from pymoo_lineplan.report.trip_data import PageTrips
 from pymoo_lineplan.search.result import Result
 
 _SHARES = {
@@ -41,28 +44,72 @@ class _Shared(dict[Any, int]):
         return self.setdefault(value, len(self))
 
 
-def page_data(result: Result) -> dict[str, Any]:
+def page_data(result: Result, trip_seconds: float) -> dict[str, Any]:
     """For a result with at least one plan."""
     case, bound, progress = result.case, result.front_bound, convergence(result)
-    points = (*result.front, *result.references)
+    trips, names = PageTrips(case), result.objective_names
+    trips.work_out(_by_interest(result), result.alpha or 0, trip_seconds)
+    return _plans_data(case, result.front, result.references, names, trips) | {
+        "axes": usual_axes(result),
+        "baseline": case.baseline,
+        "bestLabels": [MEASURES[name].best_label for name in names],
+        "bound": bound
+        and {"label": labels.bound_label(bound.covers_all_lines), "corners": bound.corners},
+        "convergence": progress and progress._asdict(),
+    }
+
+
+def comparison_data(comparison: Comparison) -> dict[str, Any]:
+    case, plans = comparison.case, (comparison.after, comparison.before)
+    trips = PageTrips(case)
+    for own, after, before in zip(comparison.trips, *(k.parts for k in plans), strict=True):
+        trips.add(own.period, after.carried, own.after)
+        trips.add(own.period, before.carried, own.before)
+    return _plans_data(case, (), plans, case.objectives or DEFAULT_OBJECTIVES, trips)
+
+
+def _by_interest(result: Result) -> list[ScoredPlan]:
+    """Those that the page points out; then ever more of the front, evenly along it."""
+    offered = (offer.plan_index for offer in beside_baseline(result))
+    first = [knee(result), *highlights(result).values(), *(k for k in offered if k is not None)]
+    rest = sorted(range(len(result.front)), key=lambda k: -(k & -k))
+    front = [result.front[k] for k in dict.fromkeys((*first, *rest))]
+    return [front[0], *result.references, *front[1:]]
+
+
+def _plans_data(
+    case: Case,
+    front: Sequence[ScoredPlan],
+    references: Sequence[ScoredPlan],
+    objectives: Sequence[str],
+    trips: PageTrips,
+) -> dict[str, Any]:
+    points = (*front, *references)
     plans = [part.plan for point in points for part in point.parts]
     lines = labels.in_diagram_order(case, {line for plan in plans for line in plan})
     line_indices = {line: index for index, line in enumerate(lines)}
-    shown = measures_to_show(case.periods[0], result.objective_names)
+    shown = measures_to_show(case.periods[0], objectives)
     loads, limits, network = _Shared(), _Shared(), case.network
+    parts: dict[Any, tuple[int, dict[str, Any]]] = {}
     layout = None if network.is_corridor else NetworkMap(network, plans)
     # With periods, a stop pattern keeps its colour whichever type runs it.
     key_of: Callable[[Stops], Stops] = tuple if case.day.names else lambda line: line
     usual_first = Counter(tuple(line) for plan in plans for line in plan).most_common()
     keys = [pattern for pattern, _ in usual_first] if case.day.names else lines
+    palette = line_colours(max(len({key_of(s) for k in p.parts for s in k.plan}) for p in points))
     wishes = {key: number for number, key in enumerate(keys)}
 
-    def in_period(period: Period, part: ScoredPlan, colours: dict[Stops, int]) -> dict[str, Any]:
+    def in_period(period: Period, part: ScoredPlan) -> int:
+        """Its place in `parts`. The plans of a front often have a period in common."""
+        if (key := trips.key(period, part)) not in parts:
+            pack, even = trips.known.get(key, (None, part))
+            parts[key] = len(parts), {"pack": pack} | drawn(period, even)
+        return parts[key][0]
+
+    def drawn(period: Period, part: ScoredPlan) -> dict[str, Any]:
         along, more = profile(case, part), dict[str, Any]()
         if case.parameters.max_changes:
             more["changers"] = along.changes
-        if layout:
-            more["colours"] = [colours[key_of(line)] for line in part.plan]
         if period.name:
             more["inService"] = part.trains_in_service, part.cars_in_service
             more["setting"] = [
@@ -79,41 +126,44 @@ def page_data(result: Result) -> dict[str, Any]:
 
     def described(point: ScoredPlan) -> dict[str, Any]:
         keys = list(dict.fromkeys(key_of(line) for part in point.parts for line in part.plan))
-        found = layout.colours(keys, map(wishes.__getitem__, keys)) if layout else ()
-        colours = dict(zip(keys, found, strict=False))
-        more = {"peak": case.day.names.index(peak_of(case, point))} if point.periods else {}
+        found = colours_for(map(wishes.__getitem__, keys), palette) if layout else ()
+        colours, more = dict(zip(keys, found, strict=False)), dict[str, Any]()
+        if layout:
+            own = (line for part in point.parts for line in part.plan)
+            more["colours"] = {line_indices[line]: colours[key_of(line)] for line in own}
+        if point.periods:
+            more["peak"] = case.day.names.index(peak_of(case, point))
         return more | {
             "values": [value and round(value, DECIMALS) for value in _values(case, shown, point)],
             "waiting": None if point.travel_time_hours is None else round(point.waiting_hours, 4),
             "changing": round(point.changing_hours, 4),
             "binding": [limits[label] for label in point.binding],
-            "parts": list(map(in_period, case.periods, point.parts, repeat(colours))),
+            "parts": list(map(in_period, case.periods, point.parts)),
         }
 
     return {
         "quantities": _quantities(case, shown),
-        "axes": usual_axes(result),
-        "front": list(map(described, result.front)),
+        "objectives": objectives,
+        "front": list(map(described, front)),
         "references": [
-            described(point) | {"name": point.name, "violations": point.violations}
-            for point in result.references
+            described(point.carried)
+            | {"name": point.name, "standing": standing(point), "violations": point.violations}
+            | {"overload": on_overload(case, point, point.name)}
+            for point in references
         ],
+        "parts": [part for _, part in parts.values()],
         "loads": list(loads),
         "limits": list(limits),
         "lines": [_line(case, line) for line in lines],
-        "map": layout and _map(layout, lines),
+        "map": layout and _map(layout, lines) | {"colours": palette},
         "hasChanges": bool(case.parameters.max_changes),
         "hasSeats": case.periods[0].has_seats,
         "stations": labels.station_labels(case),
         "periods": list(map(_period, case.periods)),
         "directions": labels.direction_labels(case),
         "csvHeader": plan_csv(case, {}),
-        "baseline": case.baseline,
-        "highlights": list(highlights(result).items()),
-        "knee": knee(result),
-        "bound": bound
-        and {"label": labels.bound_label(bound.covers_all_lines), "corners": bound.corners},
-        "convergence": progress and progress._asdict(),
+        "trips": trips.as_data(),
+        "rightToLeft": labels.right_to_left(case, (point.name for point in references)),
     }
 
 
@@ -122,6 +172,7 @@ def _period(period: Period) -> dict[str, Any]:
     return {
         "name": labels.shortened(period.name),
         "hours": period.parameters.period_hours,
+        "weight": period.weight,
         "passengers": int(period.demand.sum()),
         "stationPassengers": passengers_by_station(period).tolist(),
         "stationMinimums": minimums_by_station(period),
@@ -143,7 +194,7 @@ def _map(layout: NetworkMap, lines: list[Stops]) -> dict[str, Any]:
         "routes": list(map(layout.route, lines)),
         "widestLoad": WIDEST_LOAD,
         "largestChanges": LARGEST_CHANGES,
-        "colours": LINE_COLOURS,
+        "caveat": layout.caveat,
         "occupancySteps": OCCUPANCY_STEPS,
     }
 
@@ -155,9 +206,14 @@ def _quantities(case: Case, shown: list[str]) -> list[dict[str, Any]]:
     ]
     rows += [("trains", "Trains", 0), ("fleet", "Fleet", 0)]
     rows += [(f"fleet-{k}", f"Fleet, {name}", 0) for k, name in enumerate(_several_types(case))]
-    rows += [(name, title, 2) for name, title in _SHARES.items() if case.parameters.max_changes]
+    if case.parameters.max_changes:
+        rows.insert(
+            shown.index("changes") + 1, ("passengers_who_change", "Passengers who change", 0)
+        )
+        rows += [(name, title, 2) for name, title in _SHARES.items()]
     return [
         {"key": key, "title": title, "decimals": decimals, "isCount": not decimals}
+        | {"noun": MEASURES[key].noun if key in MEASURES else title.lower()}
         for key, title, decimals in rows
     ]
 
@@ -165,8 +221,14 @@ def _quantities(case: Case, shown: list[str]) -> list[dict[str, Any]]:
 def _values(case: Case, shown: list[str], point: ScoredPlan) -> list[float | None]:
     """In the order of `_quantities`."""
     fleets = (point.fleet[name] for name in _several_types(case))
-    measures = (getattr(point, name) for name in shown)
-    shares = shares_by_changes(case.day, point).values() if case.parameters.max_changes else ()
+    measures, shares = [getattr(point, name) for name in shown], list[float]()
+    if case.parameters.max_changes:
+        shares = list(shares_by_changes(case.day, point).values())
+        changers = sum(
+            period.weight * (int(period.demand.sum()) - part.trips_by_changes[0])
+            for period, part in zip(case.periods, point.parts, strict=True)
+        )
+        measures.insert(shown.index("changes") + 1, None if point.changes is None else changers)
     return [*measures, point.trains, sum(point.fleet.values()), *fleets, *shares]
 
 

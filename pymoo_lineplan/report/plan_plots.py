@@ -102,7 +102,7 @@ def plot_loads(case: Case, plan: Plan, ax: Axes | None = None, *, period: str = 
     """
     case, plan = one_period(case, case.plan(plan), period)
     if not case.network.is_corridor:
-        return plot_loads_on_map(case, evaluate(case, plan), ax)
+        return plot_loads_on_map(case, evaluate(case, plan).carried, ax)
     ax = ax or corridor_axes(case, 3, margins=1.2)
     along, entries = _profile(case, plan), list[tuple[Any, str]]()
     sections, width = np.arange(len(along.seats)), 1 / len(along.loads)
@@ -153,6 +153,7 @@ def plot_travel_time(case: Case, scored_plan: ScoredPlan, ax: Axes | None = None
     Args:
         scored_plan: An item of `result.front` or `result.references`, or what `evaluate` returns.
     """
+    mark, scored_plan = ", overloaded" * bool(scored_plan.overloaded), scored_plan.carried
     if (total := scored_plan.travel_time_hours) is None:
         raise InputError("The plan cannot carry the demand, so it has no travel time to draw.")
     ax = ax or new_axes(height=1.7)
@@ -163,7 +164,7 @@ def plot_travel_time(case: Case, scored_plan: ScoredPlan, ax: Axes | None = None
     bars = ax.barh(["Riding", *parts], hours, 0.65, color=[SKY, ORANGE, PURPLE])
     labels = [f"{part:,.0f} h, {part / (total or 1):.0%}" for part in hours]
     ax.bar_label(bars, labels, padding=4, fontsize=FONT_POINTS)
-    ax.set(xlabel="Weighted travel time (h)", xlim=(0, 1.35 * max(hours) or 1))
+    ax.set(xlabel=f"Weighted travel time (h){mark}", xlim=(0, 1.35 * max(hours) or 1))
     ax.set_ylim(len(hours) - 0.4, -0.6)
     ax.grid(False, axis="y")
     ax.locator_params(axis="x", nbins=5)

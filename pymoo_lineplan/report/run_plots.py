@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, checked_objectives
 from pymoo_lineplan.report.axes import add_legend, group_thousands
+from pymoo_lineplan.report.caveats import standing
 from pymoo_lineplan.report.highlights import highlights
 from pymoo_lineplan.report.labels import bound_label, shortened
 from pymoo_lineplan.report.series import convergence, usual_axes
@@ -30,6 +31,7 @@ from pymoo_lineplan.report.style import (
 from pymoo_lineplan.search.result import FrontBound, Result
 
 _LANDMARK: dict[str, Any] = {"markersize": 8, "markeredgecolor": "white", "markeredgewidth": 0.6}
+_HOLLOW: dict[str, Any] = {"markersize": 7, "markerfacecolor": "white", "markeredgewidth": 1.6}
 
 
 def plot_front(
@@ -55,9 +57,10 @@ def plot_front(
         entries.append((mark, f"Plan {index + 1}, {role}"))
     looks = zip(cycle("DsPv"), cycle((ORANGE, GREEN, PURPLE)))
     for plan, (marker, colour) in zip(result.references, looks, strict=False):
-        if None not in at(plan):
-            (mark,) = ax.plot(*at(plan), marker, color=colour, **_LANDMARK)
-            entries.append((mark, shortened(plan.name) + " (not feasible)" * bool(plan.violations)))
+        if None not in at(plan.carried):
+            look = _HOLLOW if plan.overloaded else _LANDMARK
+            (mark,) = ax.plot(*at(plan.carried), marker, color=colour, **look)
+            entries.append((mark, shortened(plan.name) + standing(plan)))
     if (bound := result.front_bound) and names == DEFAULT_OBJECTIVES:
         entries.append((_draw_bound(ax, bound), bound_label(bound.covers_all_lines)))
     ax.set(xlabel=MEASURES[names[0]].title, ylabel=MEASURES[names[1]].title)

@@ -28,12 +28,6 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = PALETTE = (
     "#cc79a7",
 )
 INK, GREY, SLATE, SILVER, RULE = "#1c2430", "#5d6877", "#98a2b0", "#c6ccd5", "#dfe3e8"
-# For the lines on a map. The first are those above; neighbours in the list differ most.
-LINE_COLOURS = (
-    *PALETTE,
-    *("#332288", "#999933", "#882255", "#44aa99", "#222222", "#ff7f9e", "#8c5a2b", "#7f5fe0"),
-    *("#7ac943", "#e01e37", "#0b5351", "#e3c800", "#c724b1", "#7c8a9c"),
-)  # fmt: skip
 # The colour of a section whose passengers fill up to this share of its seats.
 OCCUPANCY_STEPS = (
     (0.25, "#b9d9ee", "up to 25%"),
@@ -42,6 +36,9 @@ OCCUPANCY_STEPS = (
     (1, "#e69f00", "to 100%"),
     (None, "#b3261e", "more"),
 )
+
+# The most that a page spends on its plans' trips, unless it is told otherwise.
+TRIP_SECONDS = 60
 
 FONT_POINTS = 9
 PNG_DOTS_PER_INCH = 150

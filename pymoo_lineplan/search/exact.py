@@ -18,7 +18,7 @@ from pymoo_lineplan.exact.program import Goal
 from pymoo_lineplan.exact.scope import require_exact_scope
 from pymoo_lineplan.model.case import Case, require_case
 from pymoo_lineplan.model.lines import Plan
-from pymoo_lineplan.model.measures import checked_objectives, require_seats_for
+from pymoo_lineplan.model.measures import checked_objectives, require_measurable
 from pymoo_lineplan.operators.repair import repaired_days
 from pymoo_lineplan.search.budget import Clock, never
 from pymoo_lineplan.search.result import Result, StopReason
@@ -55,7 +55,7 @@ def solve_exact(
     require_case(case)
     check_alpha(alpha)
     goal = _goal(case, alpha, objective)
-    require_seats_for(case.periods[0], goal.weights)
+    require_measurable(case.periods[0], goal.weights)
     require_exact_scope(case.day, goal.weights)
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"seconds = {seconds}: give a time above 0.")

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from pymoo_lineplan.algorithms.components import Component
 from pymoo_lineplan.algorithms.registry import OPERATORS, AlgorithmConfig
-from pymoo_lineplan.assignment.scorer import check_engine
+from pymoo_lineplan.assignment.assigner import check_engine
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import (

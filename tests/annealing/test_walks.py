@@ -24,8 +24,8 @@ from pymoo_lineplan.annealing.routed import RoutedEpisode
 from pymoo_lineplan.model import allowed_lines
 from pymoo_lineplan.model.covering import covering_plan
 from pymoo_lineplan.model.default_limits import limits_of
-from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES
-from tests.railways import KINDS_OF_LIMIT, ROUNDS, random_network, random_railway
+from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, WORSE_OFF
+from tests.railways import KINDS_OF_LIMIT, PLAIN_MEASURES, ROUNDS, random_network, random_railway
 
 pytestmark = [pytest.mark.kernel, pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -118,7 +118,7 @@ def any_railway(seed):
     )
 
 
-def walk(case, seed, stages, kind=RoutedEpisode, names=tuple(MEASURES)):
+def walk(case, seed, stages, kind=RoutedEpisode, names=PLAIN_MEASURES):
     """After each few moves at any cost: the plan, and the state and cost that the walk has kept."""
     start = [
         {
@@ -167,6 +167,21 @@ def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(see
                 assert exact * (1 - 1e-5) <= value <= exact * 1.1
 
 
+@settings(max_examples=30 * ROUNDS if IS_COMPILED else 2)
+@given(SEEDS)
+def test_where_seats_are_free_a_walk_counts_those_who_are_worse_off_as_the_model_does(seed):
+    case = any_railway(seed)
+    if not all(map(covering_plan, case.periods)) or case.day.allowed.held_but_banned:
+        return
+    # No trip loses just so much, so that rounding cannot tip one over.
+    parameters = case.parameters.model_copy(update={"seats": 10_000, "worse_off_min": 1.0137})
+    case = replace(case, parameters=parameters, plans={"A": case.covering_plan}, baseline="A")
+    for parts, state, *_ in walk(case, seed, 5 if IS_COMPILED else 2, names=(WORSE_OFF,)):
+        if not state.violation[NOW]:
+            score = evaluate(case, case.day.join(parts))
+            assert state.values[NOW, 0] == score.passengers_worse_off
+
+
 def without_seats(seed):
     """A railway for the shortest paths."""
     case = any_railway(seed)
@@ -186,7 +201,7 @@ def without_seats(seed):
 @settings(max_examples=40 * ROUNDS if IS_COMPILED else 3)
 @given(SEEDS, st.booleans())
 def test_a_walk_on_shortest_paths_keeps_the_scores_of_the_model(seed, is_listed):
-    names = tuple(name for name in MEASURES if name not in ("changes", "empty_seat_hours"))
+    names = tuple(name for name in PLAIN_MEASURES if name not in ("changes", "empty_seat_hours"))
     with patch.object(allowed_lines, "MAX_LISTED_PATTERNS", 300 * is_listed):
         case = without_seats(seed)
         if not case.covering_plan or case.day.allowed.held_but_banned:

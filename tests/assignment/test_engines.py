@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, load_plan
 from pymoo_lineplan.assignment import scorer
+from pymoo_lineplan.assignment.assigner import ENGINES
 from pymoo_lineplan.assignment.kernel import engine as kernel
-from pymoo_lineplan.assignment.scorer import ENGINES, Scorer
+from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 from tests.oracles import brute_force, random_case

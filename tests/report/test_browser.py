@@ -11,18 +11,44 @@ from dataclasses import replace
 from importlib.util import find_spec
 from itertools import combinations
 
+import numpy as np
 import pytest
 
-from pymoo_lineplan import evaluate, load_case, load_plan, load_result, save_result, solve
+from pymoo_lineplan import (
+    compare,
+    evaluate,
+    generate_case,
+    load_case,
+    load_plan,
+    load_result,
+    save_result,
+    solve,
+)
+from pymoo_lineplan.benchmark.summary import summarise
 from pymoo_lineplan.io.plans import plan_csv
-from pymoo_lineplan.report import report_html
-from pymoo_lineplan.report.highlights import beside_baseline, knee
+from pymoo_lineplan.report import comparison_html, report_html
+from pymoo_lineplan.report.benchmark.page import write_report
+from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
 from pymoo_lineplan.report.labels import in_diagram_order
 from pymoo_lineplan.report.network.layout import NetworkMap
+from pymoo_lineplan.report.trip_data import PageTrips
+from tests.report.test_benchmark_report import LONG, made_up_findings
 
-WIDE, PHONE = 1360, 360
+WIDE, PHONE, A4 = 1360, 360, 703
 SHOWN_PRECISION = 0.051
 SIDES = ("left", "right"), ("top", "bottom")
+# A chart's names are all turned alike, so each is measured in the frame of the first.
+OVERLAPS = """(names) => {
+    const boxes = names.map((name) => {
+        const { x, y, width, height } = name.getBBox();
+        const corner = new DOMPoint(x, y).matrixTransform(
+            names[0].getCTM().inverse().multiply(name.getCTM()));
+        return { x: corner.x, y: corner.y + 2, width, height: height - 4, text: name.textContent };
+    });
+    const meets = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width
+        && a.y < b.y + b.height && b.y < a.y + a.height;
+    return boxes.filter((a) => boxes.some((b) => a !== b && meets(a, b))).map(({ text }) => text);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -47,20 +73,33 @@ def open_report(browser, tmp_path):
         faults.append(f"Asked for {route.request.url}")
         route.abort()
 
-    context.route(lambda url: url != path.as_uri(), refuse)
+    context.route(lambda url: url.partition("#")[0] != path.as_uri(), refuse)
     page = context.new_page()
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error.stack))
 
     def open_(result, width=WIDE):
-        path.write_text(report_html(result), encoding="utf-8")
+        """Of a result, or with the text of a page."""
+        text = result if isinstance(result, str) else page_of(result)
+        path.write_text(text, encoding="utf-8")
         page.set_viewport_size({"width": width, "height": 900})
+        page.goto("about:blank")
         page.goto(path.as_uri())
         return page
 
     yield open_
     context.close()
     assert faults == []
+
+
+_PAGES = {}
+
+
+def page_of(result):
+    """Kept with its result, so that no other takes that id."""
+    if id(result) not in _PAGES:
+        _PAGES[id(result)] = result, report_html(result)
+    return _PAGES[id(result)][1]
 
 
 def chosen_index(page):
@@ -211,7 +250,7 @@ def test_nothing_is_cut_off(open_report, request, result, width):
             const frame = label.ownerSVGElement.getBoundingClientRect();
             return Math.max(frame.left - box.left, box.right - frame.right,
                             frame.top - box.top, box.bottom - frame.bottom) > 1 && box.width;
-        }).map((label) => label.textContent)"""
+        }).map((label) => `${label.closest("[id]").id}: ${label.textContent}`)"""
     )
     assert cut_off == []
 
@@ -252,14 +291,13 @@ def test_a_plan_shows_its_fleet_its_loads_each_way_and_the_limits_that_bind(
     assert load_plan(download.value.path(), case) == point.plan
 
 
-def test_any_two_measures_are_the_axes_and_the_others_filter(open_report, wide_result):
+def test_any_two_measures_are_the_axes_and_any_can_be_limited(open_report, wide_result):
     page, front = open_report(wide_result), wide_result.front
     page.select_option("#across", "empty_seat_hours")
     page.select_option("#up", "train_hours")
     assert {"Empty seat-hours", "Train-hours"} < set(
         page.locator("#front text").all_text_contents()
     )
-    assert page.is_hidden("#train_hours-filter")
     assert page.is_hidden("#weight")
 
     page.fill("#lines-typed", "8")
@@ -353,3 +391,270 @@ def test_a_day_is_a_table_and_its_drawings_switch_between_periods(open_report, t
         page.click("#download")
     download.value.save_as(tmp_path / "plan.csv")
     assert load_plan(tmp_path / "plan.csv", case) == chosen.plan
+
+
+def settled(page):
+    page.wait_for_selector("#gains[aria-busy=false]")
+    return page
+
+
+def renamed(case, **names):
+    stations = [names.get(f"at_{k}", name) for k, name in enumerate(case.network.stations)]
+    return replace(case, corridor=replace(case.network, stations=tuple(stations)))
+
+
+def page_comparing(case, plan, against):
+    return comparison_html(compare(case, plan, against))
+
+
+def on_paper(page):
+    page.set_viewport_size({"width": A4, "height": 1000})
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+
+
+def test_the_page_tells_who_gains_and_loses_as_compare_does(open_report, network_result):
+    page, case = open_report(network_result), network_result.case
+    page.press("#front", "Home")
+    compared = compare(case, network_result.front[0].plan)
+    said = settled(page).inner_text("#in-words")
+    assert compared.losing(5) > 0 and "undefined" not in said
+    for count, what in [
+        (compared.gaining(), "gain more than 1 minute"),
+        (compared.losing(), "lose that much"),
+        (compared.losing(5), "lose more than 5 minutes"),
+        (compared.losing_direct_trains(0.25), "lose a quarter or more"),
+    ]:
+        assert f"{count:,.0f} ({count / compared.passengers:.1%}) {what}" in said or not count
+    bins = page.locator("#by-minutes td:nth-of-type(1)").all_inner_texts()
+    assert sum(map(as_number, bins)) == case.demand.sum()
+
+    lost = compared.hours_by_station[1]
+    worst = page.locator("#losing-stations tbody tr").first.locator("th, td").all_inner_texts()
+    assert worst[0] == case.network.stations[lost.argmax()]
+    assert as_number(worst[3]) == pytest.approx(lost.max(), abs=SHOWN_PRECISION)
+    for pair in (0, 6), (20, 3):
+        page.select_option("#from", str(pair[0]))
+        page.select_option("#to", str(pair[1]))
+        name, passengers, minutes, *_ = page.locator(
+            "#looked-up tbody :is(th, td)"
+        ).all_inner_texts()
+        assert name == " → ".join(case.network.stations[k] for k in pair)
+        assert as_number(passengers) == case.demand[pair]
+        shown = [as_number(each) for each in minutes.split(" → ")]
+        expected = [each.minutes[pair] for each in compared.trips[0][1:]]
+        assert [shown[0], shown[-1]] == pytest.approx(expected, abs=SHOWN_PRECISION)
+
+    page.click("#keep")
+    assert "Nobody gains or loses any time." in settled(page).inner_text("#in-words")
+
+
+def test_a_plan_whose_trips_are_missing_says_so_and_offers_another(
+    open_report, front_result, monkeypatch
+):
+    work_out = PageTrips.work_out
+    monkeypatch.setattr(PageTrips, "work_out", lambda a, plans, *b: work_out(a, plans[:8], *b))
+    page = open_report(report_html(front_result))
+    page.click("#keep")
+    page.fill("#number", "2")
+    page.press("#number", "Enter")
+    assert "lacks the trips of Plan 2" in page.inner_text("#in-words")
+    page.click("#in-words button")
+    assert "Plan 1 runs" in settled(page).inner_text("#in-words")
+
+    text = report_html(front_result, trip_seconds=0)
+    assert '"demand"' not in text.partition('type="module"')[0]
+    page = open_report(text)
+    page.click("#keep")
+    assert page.is_hidden("#gains")
+
+
+def test_an_overloaded_plan_is_on_the_chart_and_always_marked(open_report, paper):
+    parameters = paper.parameters.model_copy(update={"seats": 560})
+    case = replace(paper, parameters=parameters, baseline="Table 3")
+    page = settled(open_report(solve(case, evaluations=60)))
+    assert page.locator("#front .landmark.overloaded").count() == 2
+    assert figures(page, "travel_time_hours")[1] == 84_197.5
+    for place in "landmarks", "figures", "compared":
+        assert "overloaded ×1.11" in page.inner_text(f"#{place}")
+    assert "5,114 from '2' to '3'" in page.inner_text("#in-words")
+
+
+def test_the_choices_survive_a_reload_and_go_with_the_link(open_report, wide_result):
+    page = open_report(wide_result)
+    page.select_option("#across", "train_hours")
+    page.fill("#lines-typed", "9")
+    page.press("#lines-typed", "Enter")
+    page.press("#front", "End")
+    page.click("#keep")
+    page.press("#front", "Home")
+    settled(page).select_option("#from", "2")
+    seen, link = settled(page).inner_text("main"), page.url
+    page.reload()
+    assert settled(page).inner_text("main") == seen and page.input_value("#lines-typed") == "9"
+
+    page.goto(link.partition("#")[0] + "#chosen=9999&axes=constructor,x&limits=x:1,lines:&from=-1")
+    assert chosen_index(page) == knee(wide_result) and page.is_hidden("#clear")
+    page.goto(link)
+    assert settled(page).inner_text("main") == seen
+    page.evaluate("location.hash = 'both-rules'")
+    page.wait_for_url(link)
+
+
+def test_tooltips_give_each_plan_its_own_counts(open_report, wide_result, network_result):
+    for result in wide_result, network_result:
+        page = open_report(result)
+        page.press("#front", "End")
+        a, b = result.front[chosen_index(page)], result.baseline
+        assert a.station_trains != b.station_trains
+        tips = page.locator("#service .scroll .dot.b title").all_text_contents()
+        for tip, *trains in zip(tips, a.station_trains, b.station_trains, strict=True):
+            assert tip.endswith("{} trains in A, {} in B".format(*trains))
+        tip = page.locator("#loads :is(.demand, .band) title").first.text_content()
+        assert tip.endswith(f"{a.section_seats[0]:,} seats in A, {b.section_seats[0]:,} in B")
+
+
+def test_the_marked_plans_keep_the_limits_and_so_does_an_axis(open_report, front_result):
+    page, front = open_report(front_result), front_result.front
+    marked = page.locator("#landmarks button").all_inner_texts()[:3]
+    assert marked == [f"Plan {k + 1}, {role}" for role, k in highlights(front_result).items()]
+    most = front[len(front) // 2].trains
+    passing = [point for point in front if point.trains <= most]
+    page.fill("#trains", str(most))
+    page.click("text=least travel time within the limits")
+    assert front[chosen_index(page)] == passing[-1] != front[-1]
+    page.select_option("#across", "trains")
+    assert page.inner_text("#passing").startswith(f"{len(passing)} of")
+    assert page.is_visible("#trains-typed") and page.is_hidden("#outside")
+    page.fill("#number", str(len(front)))
+    page.press("#number", "Enter")
+    assert page.is_visible("#outside")
+
+
+def test_on_paper_nothing_is_cut_off(open_report, network_result, tmp_path):
+    findings = made_up_findings(tmp_path, LONG[:2])
+    study_page = write_report(findings, summarise(findings), tmp_path / "study").read_text("utf-8")
+    long = generate_case(70, seed=1)
+    plan = long.covering_plan
+    for shown in network_result, study_page, page_comparing(long, plan, plan):
+        page = open_report(shown)
+        on_paper(page)
+        hidden = page.locator("main :is(.scroll, .long, table, img), .scroll > svg").evaluate_all(
+            """(all, width) => all.filter((each) => each.getBoundingClientRect().right > width + 1
+                || each.scrollWidth > each.clientWidth + 1
+                || each.scrollHeight > each.clientHeight + 1).map((each) => each.outerHTML)""",
+            A4,
+        )
+        assert [text[:200] for text in hidden] == []
+    assert page.locator("#stops .scroll").count() == 2
+
+
+def test_a_map_zooms_and_fits_and_a_station_shows_its_lines(open_report, network_result):
+    page, case = open_report(network_result, PHONE), network_result.case
+    point, names = network_result.front[chosen_index(page)], case.network.stations
+
+    def width():
+        return page.locator("#stops .map > svg").bounding_box()["width"]
+
+    assert (fitted := width()) < PHONE
+    page.click("#stops [aria-label='Zoom in']")
+    page.click("#next")
+    page.click("#previous")
+    assert width() == pytest.approx(1.5 * fitted, abs=2)
+    page.click("#stops [aria-label='Fit the map']")
+    assert width() == fitted
+
+    hub = point.station_changes.index(max(point.station_changes))
+    page.click(f"#stops text[data-station='{hub}']")
+    lines = {line for plan in (point, network_result.baseline) for line in plan.plan if hub in line}
+    assert page.inner_text("#station h2") == names[hub]
+    assert page.locator("#station tbody tr").count() == len(lines)
+    assert f"{point.station_changes[hub]:,} change trains in A" in page.inner_text("#station")
+    page.keyboard.press("Escape")
+    assert page.is_hidden("#station")
+
+    shares = evaluate(case, point.plan).section_loads / np.maximum(point.section_seats, 1)
+    way, section = np.unravel_index(shares.argmax(), shares.shape)
+    fullest = " → ".join(names[k] for k in case.network.sections[section][:: 1 - 2 * way])
+    assert f"The fullest section in A is {fullest}," in page.inner_text("#loads")
+    direct = point.trips_by_changes[0]
+    assert figures(page, "passengers_who_change")[0] == case.demand.sum() - direct
+    assert "passengers change" in page.inner_text("#loads .legend")
+    assert page.locator("#changers tbody tr").count() > 0
+
+
+def test_each_of_many_lines_has_its_colour_on_a_layout_that_is_said_to_be_ours(open_report, dutch):
+    plan = dict.fromkeys(dutch.lines[:40], 1)
+    for coordinates in (), tuple((k % 5, k // 5) for k in range(23)):
+        case = replace(dutch, corridor=replace(dutch.network, coordinates=coordinates))
+        page = open_report(page_comparing(case, plan, plan))
+        lines = page.locator("#stops g[data-line]").all()
+        assert len({line.get_attribute("color") for line in lines}) == 40
+        assert ("invented" in page.inner_text("#stops figcaption")) == (not coordinates)
+
+
+def test_a_third_objective_colours_the_plans(open_report, wide_result):
+    page = open_report(wide_result)
+    assert page.inner_text("#shades").startswith("Lines:")
+    clouds = page.locator("#front .cloud").all()
+    counts = [cloud.get_attribute("d").count("M") for cloud in clouds]
+    lines = [point.lines for point in wide_result.front]
+    assert sum(counts) == len(lines) and counts[0] >= lines.count(min(lines)) > 0
+    assert len({cloud.get_attribute("style") for cloud in clouds}) == len(clouds) > 2
+
+
+@pytest.mark.parametrize("width", [WIDE, PHONE])
+def test_long_names_stay_apart(open_report, paper, dutch, width):
+    long = {
+        f"at_{k}": f"San Francisco International {k} Airport and Ferry Terminal" for k in range(8)
+    }
+    for case in renamed(paper, **long), renamed(dutch, **long):
+        page = settled(open_report(page_comparing(case, *[case.covering_plan] * 2), width))
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        for chart in "stops", "service", "change-map":
+            names = page.locator(f"#{chart} text[data-station]")
+            assert len(set(names.all_text_contents())) == len(case.network)
+            assert names.evaluate_all(OVERLAPS) == []
+
+
+def test_right_to_left_names_keep_the_order_of_a_line(open_report, dutch):
+    case = renamed(dutch, **{f"at_{k}": f"תחנה {k + 10}" for k in range(23)})
+    page = settled(open_report(page_comparing(case, case.covering_plan, {case.lines[0]: 1})))
+    for place in "#stops tbody th", "#loads tbody th", "#violations p":
+        # The first two names, each by its first letter.
+        lefts = page.locator(place).first.evaluate(
+            """(cell) => [...cell.childNodes].filter((node) => node.data).flatMap((node) =>
+                [...node.data.matchAll(/ת/g)].map(({ index }) => {
+                    const range = new Range();
+                    range.setStart(node, index);
+                    range.setEnd(node, index + 1);
+                    const { top, left } = range.getBoundingClientRect();
+                    return [Math.round(top), left];
+                }))"""
+        )
+        assert len(lefts) > 1 and lefts == sorted(lefts)
+
+
+def test_a_dark_screen_gets_a_dark_page_and_paper_does_not(open_report, network_result):
+    page = open_report(network_result)
+
+    def brightness(selector, style):
+        colour = page.locator(selector).first.evaluate(f"e => getComputedStyle(e).{style}")
+        return np.mean(list(map(float, re.findall(r"\d+", colour)[:3])))
+
+    page.emulate_media(color_scheme="dark")
+    assert brightness("section", "backgroundColor") < 50 < 200 < brightness("#stops .place", "fill")
+    assert brightness("#across", "backgroundColor") < 50 < 200 < brightness("#across", "color")
+    on_paper(page)
+    assert brightness("#stops .place", "fill") < 50
+
+
+def test_names_with_markup_stay_text_in_a_comparison(open_report, awkward_result):
+    case, plans = awkward_result.case, [point.plan for point in awkward_result.front]
+    page = settled(open_report(page_comparing(case, plans[0], plans[-1])))
+    assert page.locator("#from option").all_text_contents()[1:] == list(case.network.stations)
+    page.click("#service text[data-station='0']")
+    assert page.inner_text("#station h2") == case.network.stations[0]
+    page.click("#station [data-look-up]")
+    assert f"{case.network.stations[0]} → " in page.inner_text("#looked-up")
+    assert page.locator("b, i").count() == 0

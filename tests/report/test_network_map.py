@@ -9,6 +9,7 @@ import pytest
 from pymoo_lineplan import Case, generate_case
 from pymoo_lineplan.report import plot_loads, plot_stops, plot_travel_time
 from pymoo_lineplan.report.figures import figure_file, figures_of
+from pymoo_lineplan.report.network.colours import colours_for, line_colours
 from pymoo_lineplan.report.network.layout import NetworkMap
 from pymoo_lineplan.report.network.positions import station_positions
 
@@ -45,7 +46,7 @@ def test_coordinates_put_north_at_the_top():
 def test_lines_on_one_section_have_their_own_lanes_and_colours():
     lines = [(arm, 0, 30 - k) for arm in range(1, 16) for k in (0, 1)]
     layout = NetworkMap(star(30).network, [dict.fromkeys(lines, 1)])
-    lanes, colours = layout.lanes(lines), layout.colours(lines, [0] * len(lines))
+    lanes, colours = layout.lanes(lines), colours_for([0] * len(lines), line_colours(len(lines)))
     for one, other in combinations(range(0, len(lines), 2), 2):
         assert np.linalg.norm(lanes[one][1, 1] - lanes[other][1, 1]) >= layout.lane - 1e-9
         assert colours[one] != colours[other]
@@ -66,3 +67,14 @@ def test_the_figures_of_a_network_name_everything_without_overlap(network_result
     assert (sum(hours), hours[2]) == pytest.approx((point.travel_time_hours, point.changes / 6))
     for name in figures_of(network_result):
         assert figure_file(network_result, name, "pdf").startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(("arms", "name"), [(3, "Wide World Mall " * 3), (30, "Central"), (3, "")])
+def test_a_legend_lies_within_its_figure(arms, name):
+    case = star(arms, stations=[f"{name}{k}" for k in range(arms + 1)])
+    plan = {(arm, 0, arm + 1): 10_000 for arm in range(1, arms)}
+    for plot in plot_stops, plot_loads:
+        ax = plot(case, plan)
+        ax.figure.draw_without_rendering()
+        corners = ax.get_legend().get_window_extent().get_points()
+        assert all(ax.figure.bbox.contains(*corner) for corner in corners)

@@ -8,11 +8,11 @@ import pytest
 from pymoo_lineplan import InputError, LinePlanningProblem, evaluate, solve
 from pymoo_lineplan.algorithms.directions import spread_directions
 from pymoo_lineplan.algorithms.registry import ALGORITHMS
-from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.search import quality
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 from tests.oracles import non_dominated
+from tests.railways import PLAIN_MEASURES
 
 FOR_FRONTS = [name for name, entry in ALGORITHMS.items() if 2 in entry.objectives]
 
@@ -26,7 +26,7 @@ def test_f_has_the_measures_in_the_order_given_and_worse_ones_where_seats_lack(p
 
 @pytest.mark.parametrize("name", FOR_FRONTS)
 @pytest.mark.parametrize(
-    "objectives", [("cost", "travel_time_hours", "lines"), (*MEASURES,), ("changes", "cost")]
+    "objectives", [("cost", "travel_time_hours", "lines"), (*PLAIN_MEASURES,), ("changes", "cost")]
 )
 def test_every_algorithm_takes_any_number_and_repeats(mixed, name, objectives):
     # The time of an exact hypervolume grows exponentially with the objectives.

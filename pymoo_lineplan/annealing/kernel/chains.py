@@ -57,12 +57,16 @@ class Routed(NamedTuple):
     # Whether more trains never mean a longer wait.
     is_wait_monotone: Flags
     # What each adds to each measure: a passenger's tick in a seat and on board, a unit of cost, a
-    # minute of waiting by period, and a change by station.
+    # minute of waiting by period, a change by station, and a passenger who is worse off.
     per_tick_seated: Floats
     per_tick_on_board: Floats
     per_cost: Floats
     per_minute_waiting: Floats
     per_change: Floats
+    per_worse_off: Floats
+    # By period, origin and destination: the cost above which a trip is worse off. It has no rows if
+    # no measure counts those.
+    bearable: Singles
     max_changes: int
     # By slot, period, row and call: the costs and the ticks since the line's first stop.
     clock: Costs
@@ -105,6 +109,7 @@ class Routed(NamedTuple):
     via_count: Integers
     riders: Singles
     trips: Singles
+    mean_ride: Singles
     changes: Floats
     whole: Costs
     real: Floats
@@ -317,3 +322,25 @@ def count_riders(routed: Routed, period: int) -> None:
         for end in range(unsigned(len(own))):
             routed.changes[end] += first[end]
             first[end] += own[end]
+
+
+@compiled
+def count_worse_off(routed: Routed, period: int) -> float:
+    """The passengers whose chain, at the cost of each `mean_ride`, is more than they can bear."""
+    stations, costs, worse_off = routed.row.shape[1], routed.mean_ride, 0.0
+    for level in range(routed.levels[period]):
+        longer = routed.trips[level % 2]
+        for origin in range(stations):
+            first, change = routed.mean_ride[origin], routed.first_change[period, level, origin]
+            for end in range(unsigned(stations)):
+                longer[origin, end] = costs[origin, end]
+                if change[end]:
+                    via = unsigned(change[end] - 1)
+                    changing = routed.change_cost[via] >> STATION_BITS
+                    longer[origin, end] = first[via] + changing + costs[via, end]
+        costs = longer
+    for origin in range(stations):
+        demand, bearable = routed.demand[period, origin], routed.bearable[period, origin]
+        for end in range(unsigned(stations)):
+            worse_off += np.float64(demand[end]) * (costs[origin, end] > bearable[end])
+    return worse_off

@@ -13,6 +13,7 @@ from pymoo_lineplan.annealing.kernel.chains import (
     UNCONNECTED,
     Routed,
     count_riders,
+    count_worse_off,
     find_chains,
     release_rides,
     set_clock,
@@ -213,12 +214,14 @@ def _ride(rules: Rules, state: State, routed: Routed, period: int) -> None:
 
 @compiled
 def _add_up(routed: Routed, period: int) -> None:
+    worse_off = count_worse_off(routed, period) if len(routed.bearable) else 0.0
     for number in range(len(routed.per_cost)):
         routed.riding[AFTER, period, number] = (
             routed.times[SEATED] * routed.per_tick_seated[number]
             + routed.times[ON_BOARD] * routed.per_tick_on_board[number]
             + routed.times[WAITING] * routed.per_minute_waiting[period, number]
             + dot(routed.per_change[number], routed.changes)
+            + worse_off * routed.per_worse_off[number]
         )
 
 

@@ -78,7 +78,7 @@ def set_shares(rules: Rules, state: State, routed: Routed, period: int, origin: 
                 slowest[end] = limit
 
 
-@inlined
+@compiled
 def _sum_boarded(rules: Rules, state: State, routed: Routed, period: int, origin: int) -> None:
     """By destination, over the lines within `slowest`: weights, weights × costs, the dearest."""
     row, real = routed.row[period, origin], routed.real
@@ -97,7 +97,7 @@ def _sum_boarded(rules: Rules, state: State, routed: Routed, period: int, origin
 
 @compiled
 def seat_freely(rules: Rules, state: State, routed: Routed, period: int) -> None:
-    """Set `load` and `times`."""
+    """Set `load` and `times`; and if trips are to be judged, each `mean_ride`."""
     fill(routed.times, 0.0)
     for origin in range(routed.row.shape[1]):
         riders, wait, minutes = routed.riders[origin], routed.wait[routed.row[period, origin]], 0.0
@@ -107,6 +107,13 @@ def seat_freely(rules: Rules, state: State, routed: Routed, period: int) -> None
     for slot in routed.lines[: list_lines(state, routed, period)]:
         for way in range(rules.directions):
             _load_line(state, routed, period, slot, way)
+    for origin in range(routed.row.shape[1] if len(routed.bearable) else 0):
+        row, mean = routed.row[period, origin], routed.mean_ride[origin]
+        _sum_boarded(rules, state, routed, period, origin)
+        fill(mean, 0)
+        for end in routed.reach[row, : routed.reached[row]]:
+            waiting = routed.cost_of_waiting[period] * routed.wait[row, end]
+            mean[end] = routed.real[1, end] / routed.real[0, end] + waiting
 
 
 @inlined
@@ -181,12 +188,16 @@ def relieve(rules: Rules, state: State, routed: Routed, period: int, most_regret
     for pair in range(routed.sizes[PAIRS]):
         origin, end = routed.pairs[pair, ORIGIN], routed.pairs[pair, DESTINATION]
         routed.pair_of[origin, end] = 0
+        riders, on_board = np.float64(routed.riders[origin, end]), 0.0
+        waiting = riders * routed.wait[routed.row[period, origin], end]
         if routed.has_strategies[period]:
-            before = (
-                np.float64(routed.riders[origin, end])
-                * routed.wait[routed.row[period, origin], end]
-            )
-            routed.times[WAITING] += _least_waiting(state, routed, period, pair) - before
+            before, waiting = waiting, _least_waiting(state, routed, period, pair)
+            routed.times[WAITING] += waiting - before
+        if len(routed.bearable):
+            for option in range(routed.pairs[pair, FIRST], routed.pairs[pair, END]):
+                on_board += routed.flows[option, FLOW] * routed.options[option, COST]
+            waiting *= routed.cost_of_waiting[period]
+            routed.mean_ride[origin, end] = (on_board + waiting) / riders
     return missing
 
 

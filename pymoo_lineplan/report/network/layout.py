@@ -10,10 +10,9 @@ import numpy as np
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.report.labels import shortened
+from pymoo_lineplan.report.labels import told_apart
 from pymoo_lineplan.report.network.names import name_boxes
-from pymoo_lineplan.report.network.positions import station_positions
-from pymoo_lineplan.report.style import LINE_COLOURS
+from pymoo_lineplan.report.network.positions import has_coordinates, station_positions
 
 # In pixels: a line's lane, all lanes of a section, one direction's load, a station's changes.
 WIDEST_LANE, NARROWEST_LANE, WIDEST_BUNDLE, WIDEST_LOAD, LARGEST_CHANGES = 6, 3, 36, 11, 13
@@ -46,7 +45,7 @@ class NetworkMap:
         self.radii = np.array([max(own.max(), own.sum() / np.pi) + 3 for own in around])
         stations = np.column_stack([points, np.maximum(self.radii, WIDEST_LOAD)])
         track = _track(points[network.section_ends], np.maximum(half_widths, WIDEST_LOAD - 3))
-        names = name_boxes(list(map(shortened, network.stations)), stations, track)
+        names = name_boxes(told_apart(network.stations), stations, track)
 
         centres, reach = (
             np.vstack([points, names[:, :2]]),
@@ -61,25 +60,15 @@ class NetworkMap:
         from_end = network.ways.minutes[network.ways.minutes[0].argmax()]
         self.outwards = [tuple(sorted(ends, key=from_end.item)) for ends in network.sections]
 
+    @property
+    def caveat(self) -> str:
+        """What a reader must not take from the map."""
+        if has_coordinates(self.network):
+            return "Not to scale: crowded stations are moved apart."
+        return "The layout is invented, since the case has no coordinates."
+
     def route(self, line: Stops) -> Stops:
         return self.network.route(line) or line
-
-    def colours(self, lines: Sequence[Stops], wishes: Iterable[int]) -> list[int]:
-        """A place in `LINE_COLOURS` for each line: the one wished for, or the next that is free.
-
-        Once all are in use, a line takes one that no line on the same track has.
-        """
-        count, chosen = len(LINE_COLOURS), list[int]()
-        for line, wish in zip(lines, wishes, strict=True):
-            taken = set(chosen)
-            if len(taken) == count:
-                own = set(self._sections_of(line))
-                taken = {
-                    c for c, s in zip(chosen, lines, strict=False) if own & {*self._sections_of(s)}
-                }
-            options = ((wish + step) % count for step in range(count))
-            chosen.append(next((colour for colour in options if colour not in taken), wish % count))
-        return chosen
 
     def lanes(self, lines: Sequence[Stops]) -> list[Floats]:
         """For each line and each section of its route, where its lane begins and ends.

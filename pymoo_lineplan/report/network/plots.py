@@ -9,17 +9,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Polygon
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.lines import Plan, train_of
+from pymoo_lineplan.model.lines import Plan, Stops, train_of
 from pymoo_lineplan.model.scored_plan import ScoredPlan
-from pymoo_lineplan.report.axes import add_legend
-from pymoo_lineplan.report.labels import in_diagram_order, shortened
+from pymoo_lineplan.report.axes import add_legend, text_inches
+from pymoo_lineplan.report.labels import in_diagram_order, shortened, told_apart
+from pymoo_lineplan.report.network.colours import line_colours
 from pymoo_lineplan.report.network.layout import LARGEST_CHANGES, WIDEST_LOAD, NetworkMap
 from pymoo_lineplan.report.network.names import NAME_PIXELS
 from pymoo_lineplan.report.style import (
     FONT_POINTS,
     GREY,
     INK,
-    LINE_COLOURS,
     OCCUPANCY_STEPS,
     RULE,
     SLATE,
@@ -28,19 +28,22 @@ from pymoo_lineplan.report.style import (
 )
 
 PIXELS_PER_INCH = 105
-LEGEND_ROW_INCHES, LEGEND_COLUMN_INCHES = 0.2, 3.6
+# The height of a row of the legend, and the width that an entry takes beside its text.
+LEGEND_ROW_INCHES, LEGEND_KEY_INCHES = 0.2, 0.65
 
 
 def plot_lines_on_map(case: Case, plan: Plan, title: str, ax: Axes | None) -> Axes:
     """Lines that share track run side by side. A ring is a stop, and a full dot an end."""
     lines, layout = in_diagram_order(case, plan), NetworkMap(case.network, [plan])
-    columns = max(int(layout.size[0] / PIXELS_PER_INCH / LEGEND_COLUMN_INCHES), 1)
-    ax, points = _map_axes(layout, ax, legend_rows=-(-len(lines) // columns))
+    labels = [_line_in_words(case, plan, line) for line in lines]
+    column = text_inches(labels) + LEGEND_KEY_INCHES
+    columns = max(int(layout.size[0] / PIXELS_PER_INCH / column), 1)
+    ax, points = _map_axes(layout, ax, -(-len(lines) // columns), least_inches=column)
     for centre, radius in zip(layout.points, layout.radii, strict=True):
         ax.add_patch(Circle(centre, radius, facecolor="white", edgecolor=SLATE, lw=0.6, zorder=2))
     entries = []
-    colours = map(LINE_COLOURS.__getitem__, layout.colours(lines, range(len(lines))))
-    for line, lane, colour in zip(lines, layout.lanes(lines), colours, strict=True):
+    colours = line_colours(len(lines))[: len(lines)]
+    for line, lane, colour, label in zip(lines, layout.lanes(lines), colours, labels, strict=True):
         (drawn,) = ax.plot(*lane.reshape(-1, 2).T, color=colour, lw=0.7 * layout.lane * points)
         inner = zip(layout.route(line)[1:], pairwise(lane), strict=False)
         stops = [
@@ -49,13 +52,17 @@ def plot_lines_on_map(case: Case, plan: Plan, title: str, ax: Axes | None) -> Ax
         for places, fill in (stops, "white"), ((lane[0, 0], lane[-1, 1]), colour):
             size = (layout.lane + 1) * points
             ax.plot(*np.reshape(places, (-1, 2)).T, "o", color=colour, mfc=fill, ms=size, zorder=3)
-        first, last = (shortened(case.network.stations[line[end]]) for end in (0, -1))
-        has_twin = sum((other[0], other[-1]) == (line[0], line[-1]) for other in lines) > 1
-        name = case.line_names.get(line) or f"{len(line)} stops" * has_twin
-        facts = ", ".join(map(shortened, filter(None, (name, train_of(line)))))
-        entries.append((drawn, f"{plan[line]} × {first} – {last}" + f" ({facts})" * bool(facts)))
-    _add_legend(ax, entries, title, columns)
+        entries.append((drawn, label))
+    _add_legend(ax, entries, f"{layout.caveat}\n{title}", columns)
     return ax
+
+
+def _line_in_words(case: Case, plan: Plan, line: Stops) -> str:
+    first, last = (shortened(case.network.stations[line[end]]) for end in (0, -1))
+    has_twin = sum((other[0], other[-1]) == (line[0], line[-1]) for other in plan) > 1
+    name = case.line_names.get(line) or f"{len(line)} stops" * has_twin
+    facts = ", ".join(map(shortened, filter(None, (name, train_of(line)))))
+    return f"{plan[line]} × {first} – {last}" + f" ({facts})" * bool(facts)
 
 
 def plot_loads_on_map(case: Case, point: ScoredPlan, ax: Axes | None) -> Axes:
@@ -79,18 +86,21 @@ def plot_loads_on_map(case: Case, point: ScoredPlan, ax: Axes | None) -> Axes:
         ax.add_patch(Circle(centre, radius, facecolor=fill, edgecolor=edge, lw=0.8, zorder=3))
     entries: list[tuple[Any, str]] = [(Patch(color=c), text) for _, c, text in steps if has_seats]
     if most:
-        entries.append((Line2D([], [], c=INK, marker="o", ls=""), f"changes, up to {most:,}"))
+        disc = Line2D([], [], c=INK, marker="o", ls="")
+        entries.append((disc, f"up to {most:,} passengers change"))
     title = f"Trains keep right; the widest band is {busiest:,} passengers"
-    _add_legend(ax, entries, "Seats filled. " * has_seats + title, 3)
+    _add_legend(ax, entries, f"{layout.caveat}\n" + "Seats filled. " * has_seats + title, 3)
     return ax
 
 
-def _map_axes(layout: NetworkMap, ax: Axes | None, legend_rows: int) -> tuple[Axes, float]:
+def _map_axes(
+    layout: NetworkMap, ax: Axes | None, legend_rows: int, least_inches: float = 0
+) -> tuple[Axes, float]:
     """With the track and the names. Also returns the points that one of the map's pixels takes."""
     width, height = layout.size / PIXELS_PER_INCH
     if ax is None:
-        below = LEGEND_ROW_INCHES * (legend_rows + 2)
-        figure = new_figure(max(width, 5), height + below)
+        below = LEGEND_ROW_INCHES * (legend_rows + 3)
+        figure = new_figure(max(width, least_inches, 5.5), height + below)
         figure.set_layout_engine("none")
         ax = figure.add_axes((0, below / (height + below), 1, height / (height + below)))
     ax.set(xlim=(0, layout.size[0]), ylim=(layout.size[1], 0), aspect="equal")
@@ -101,9 +111,9 @@ def _map_axes(layout: NetworkMap, ax: Axes | None, legend_rows: int) -> tuple[Ax
         ax.plot(*ends.T, color=RULE, lw=2 * points, zorder=1)
     for ends in layout.leaders:
         ax.plot(*ends.T, color=GREY, lw=0.5, zorder=1)
-    for name, (x, y, *_) in zip(layout.network.stations, layout.names, strict=True):
+    for name, (x, y, *_) in zip(told_apart(layout.network.stations), layout.names, strict=True):
         look = {"ha": "center", "va": "center", "color": INK, "fontsize": NAME_PIXELS * points}
-        ax.text(x, y, shortened(name), zorder=4, **look, **literal())
+        ax.text(x, y, name, zorder=4, **look, **literal())
     return ax, points
 
 

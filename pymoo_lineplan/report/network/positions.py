@@ -8,16 +8,25 @@ from pymoo_lineplan.model.ways import Ways
 
 # The least room between two stations, and between a station and track that passes it.
 STATION_GAP, TRACK_GAP = 44, 34
+# With its names, the largest map still fits a desktop's page.
+SMALLEST_SIDE, LARGEST_SIDE = 420, 1050
 LAYOUTS_TRIED, ROUNDS = 12, 120
+
+
+def has_coordinates(network: RailNetwork) -> bool:
+    return len(set(map(tuple, network.coordinates))) > 1
 
 
 def station_positions(network: RailNetwork) -> Floats:
     """By their coordinates if they have them. Crowded stations are moved apart."""
     given = np.array(network.coordinates).reshape(-1, 2) * (1, -1)
-    points = given if len(np.unique(given, axis=0)) > 1 else _laid_out(network)
-    side = np.clip(145 * np.sqrt(len(network)), 420, 1400)
-    points = (points - points.min(axis=0)) / np.ptp(points, axis=0).max() * side
-    return _spread(_stretched(points, network), network)
+    points = given if has_coordinates(network) else _laid_out(network)
+    side = np.clip(145 * np.sqrt(len(network)), SMALLEST_SIDE, LARGEST_SIDE)
+    points = (points - points.min(axis=0)) / np.ptp(points, axis=0).max()
+    # Where the centre's short sections take the room, the long ones outside give way.
+    while np.ptp(_stretched(side * points, network)[:, 0]) > LARGEST_SIDE and side > SMALLEST_SIDE:
+        side *= 0.9
+    return _spread(_stretched(side * points, network), network)
 
 
 def _stretched(points: Floats, network: RailNetwork) -> Floats:

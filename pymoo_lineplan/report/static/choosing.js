@@ -1,16 +1,47 @@
-// What the reader has chosen, the controls that change it, and the drawing of it all.
+// The controls of a run's page, which choose among the plans of its front.
 
 const ALPHAS = Array.from({ length: 101 }, (_, k) => k / 100);
 
-const state = {
-  chosen: front[data.knee],
-  compared: today,
-  /** The α that picked the chosen plan, if the slider did. */
-  alpha: null,
-  /** The one whose lines and loads are drawn. */
-  period: front[data.knee].peak ?? 0,
-};
 let frontChart;
+
+/** A plan of the front has its number in the address, and one of the case's own such as `own-1`. */
+const planKeys = plans.map(({ index }) =>
+  index < front.length ? `${index + 1}` : `own-${index - front.length + 1}`,
+);
+const finite = (text) => (text.trim() && Number.isFinite(Number(text)) ? Number(text) : undefined);
+
+Object.assign(addressed, {
+  chosen: { write: ({ index }) => planKeys[index], read: (text) => plans[planKeys.indexOf(text)] },
+  compared: {
+    write: (plan) => planKeys[plan?.index] ?? "",
+    read: (text) => (text ? plans[planKeys.indexOf(text)] : null),
+  },
+  /** The α that picked the chosen plan, if the slider did. */
+  alpha: {
+    write: (alpha) => `${alpha ?? ""}`,
+    read: (text) => ALPHAS.find((alpha) => alpha === finite(text)) ?? null,
+  },
+  axes: {
+    write: (axes) => axes.join(),
+    read(text) {
+      const axes = [...new Set(text.split(","))].filter((key) => Object.hasOwn(quantityOf, key));
+      return axes.length === 2 ? axes : undefined;
+    },
+  },
+  limits: {
+    write: (limits) =>
+      Object.entries(limits)
+        .map((limit) => limit.join(":"))
+        .join(),
+    read(text) {
+      const given = text.split(",").map((limit) => limit.split(":"));
+      const limits = given.map(([key, most = ""]) => [key, finite(most)]);
+      const isKnown = ([key, most]) =>
+        most !== undefined && filters.some((filter) => filter.key === key);
+      return Object.fromEntries(limits.filter(isKnown));
+    },
+  },
+});
 
 const weighted = (alpha) => (plan) => alpha * plan[EMPTY] + (1 - alpha) * plan[TRAVEL];
 
@@ -26,7 +57,7 @@ function nearestAlpha(plan, rivals) {
 /** The passing plan so many places on, or the last one that way. */
 function neighbour(places, passing = passingPlans()) {
   const { chosen } = state;
-  const [across, up] = view.axes;
+  const [across, up] = state.axes;
   const lead = (plan) =>
     plan[across] - chosen[across] || plan[up] - chosen[up] || plan.index - chosen.index;
   const ahead = passing.filter((plan) => lead(plan) * places > 0);
@@ -34,28 +65,18 @@ function neighbour(places, passing = passingPlans()) {
   return ahead[Math.min(Math.abs(places), ahead.length) - 1];
 }
 
-function choose(plan, alpha = null) {
-  if (plan) Object.assign(state, { chosen: plan, alpha });
-  draw();
-}
-
-function compareWith(plan) {
-  state.compared = plan;
-  draw();
-}
-
-function chooseByAlpha(alpha) {
-  choose(itemWithLeast(passingPlans(), weighted(alpha)), alpha);
-}
+const choose = (plan, alpha = null) => change(plan ? { chosen: plan, alpha } : {});
+const compareWith = (plan) => change({ compared: plan ?? null });
+const chooseByAlpha = (alpha) => choose(itemWithLeast(passingPlans(), weighted(alpha)), alpha);
 
 function applyFilters() {
-  const { chosen, alpha } = state;
-  if (alpha !== null && isDefaultPair(view.axes)) return chooseByAlpha(alpha);
+  const { chosen, alpha, axes } = state;
+  if (alpha !== null && isDefaultPair(axes)) return chooseByAlpha(alpha);
   const passing = passingPlans();
   if (!isOnFront(chosen) || passing.includes(chosen)) return choose(chosen);
-  const spans = view.axes.map((key) => spanOf(front.map((plan) => plan[key])) || 1);
+  const spans = axes.map((key) => spanOf(front.map((plan) => plan[key])) || 1);
   const distance = (plan) =>
-    Math.hypot(...view.axes.map((key, k) => (plan[key] - chosen[key]) / spans[k]));
+    Math.hypot(...axes.map((key, k) => (plan[key] - chosen[key]) / spans[k]));
   choose(itemWithLeast(unbeaten(passing), distance));
 }
 
@@ -67,15 +88,16 @@ function download() {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-function showControls(passing) {
+function showControls(passing, landmarks) {
   const { chosen, compared, alpha } = state;
-  byId("chosen").textContent = chosen.name;
+  show(byId("chosen"), chosen.name + chosen.standing);
+  byId("outside").hidden = !isOnFront(chosen) || passing.includes(chosen);
   byId("number").value = isOnFront(chosen) ? chosen.index + 1 : "";
   byId("previous").disabled = !neighbour(-1, passing);
   byId("next").disabled = !neighbour(1, passing);
   byId("keep").disabled = chosen === compared;
 
-  byId("weight").hidden = !isDefaultPair(view.axes);
+  byId("weight").hidden = !isDefaultPair(state.axes);
   const hasAlpha = isOnFront(chosen) && passing.length > 0;
   if (hasAlpha) byId("alpha").value = alpha ?? nearestAlpha(chosen, passing);
   const alphaText = (alpha === null ? "≈" : "") + number(byId("alpha").valueAsNumber, 2);
@@ -83,35 +105,25 @@ function showControls(passing) {
 
   const offered = new Set([...landmarks.map(({ plan }) => plan), compared].filter(Boolean));
   const option = (plan) =>
-    new Option(landmarks.find((mark) => mark.plan === plan)?.text ?? plan.name, plan.index);
+    new Option(
+      isolated(landmarks.find((mark) => mark.plan === plan)?.text ?? plan.name),
+      plan.index,
+    );
   show(byId("compared"), new Option("nothing", ""), [...offered].map(option));
   byId("compared").value = compared?.index ?? "";
 }
 
-function draw() {
-  const passing = passingPlans();
-  const shown = sides(state.chosen, state.compared);
+drawers.push((shown) => {
   // Widths are read before anything changes, so that the browser lays the page out only once.
-  const [frontWidth, width] = ["front", "stops"].map((id) => byId(id).clientWidth);
-  showControls(passing);
+  const [frontWidth, runWidth] = ["front", "convergence"].map(widthOf);
+  const passing = passingPlans();
+  const landmarks = landmarksOf(passing);
+  showControls(passing, landmarks);
   showFilters(passing);
-  showLandmarkValues(byId("landmarks"));
-  if (frontWidth) frontChart = showFront(byId("front"), frontWidth, passing, shown);
-  showViolations(byId("violations"), shown);
-  showFigures(byId("figures"), shown);
-  showBinding(byId("binding"), shown);
-  const parts = inPeriod(shown, state.period);
-  if (hasPeriods) {
-    showDay(byId("day"), shown, state.period);
-    showPeriodButtons(byId("periods"), state.period);
-    showSettingSections(byId("setting"), parts);
-  }
-  (map ? showLinesOnMap : showStops)(byId("stops"), width, parts);
-  (map ? showLoadsOnMap : showLoads)(byId("loads"), width, parts);
-  if (data.hasChanges) showChanges(byId("changers"), parts);
-  showService(byId("service"), width, parts);
-  showTravelTime(byId("travel-time"), width, shown);
-}
+  showLandmarks(byId("landmarks"), landmarks);
+  if (frontWidth) frontChart = showFront(byId("front"), frontWidth, passing, landmarks, shown);
+  if (data.convergence) showConvergence(byId("convergence"), runWidth);
+});
 
 function listen() {
   const on = (id, type, listener) => byId(id).addEventListener(type, listener);
@@ -142,26 +154,22 @@ function listen() {
   on("compared", "change", ({ target }) => compareWith(plans[target.value]));
   on("keep", "click", () => compareWith(state.chosen));
   on("download", "click", download);
-  followPointer(byId("stops"));
-  for (const button of document.querySelectorAll("[data-plan]")) {
-    button.addEventListener("click", () => choose(plans[button.dataset.plan]));
-  }
-  for (const button of document.querySelectorAll("[data-period]")) {
-    button.addEventListener("click", () => {
-      state.period = Number(button.dataset.period);
-      draw();
-    });
-  }
-}
-
-function drawToFit() {
-  draw();
-  if (data.convergence) showConvergence(byId("convergence"), byId("convergence").clientWidth);
+  onClickOf("data-plan", (index) => choose(plans[index]));
+  onClickOf("data-stand-in", (indices) => {
+    const [missing, other] = indices.split(",").map((index) => plans[index]);
+    (missing === state.chosen ? choose : compareWith)(other);
+  });
 }
 
 setUpAxes(applyFilters);
 setUpFilters(applyFilters);
-showLandmarks(byId("landmarks"));
 listen();
-drawToFit();
-addEventListener("resize", drawToFit);
+const knee = kneeOf(front);
+start({
+  chosen: knee,
+  compared: today ?? null,
+  period: knee.peak ?? 0,
+  alpha: null,
+  axes: [...data.axes],
+  limits: {},
+});

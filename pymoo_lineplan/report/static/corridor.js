@@ -1,7 +1,8 @@
 // Charts with the stations across: the stop diagram, the loads and the service.
 
 const MIN_STATION_WIDTH = 16;
-const SLANT = Math.PI / 3;
+// On paper a chart shrinks to this share of its size at most, and a longer one is cut into strips.
+const SMALLEST_PRINT = 0.7;
 const ROW_HEIGHT = 22;
 const PLOT_HEIGHT = 170;
 
@@ -15,12 +16,14 @@ function stationAxis(width, leftMargin, rightMargin, side) {
   const count = data.stations.length;
   const isAbove = side === "above";
   const widest = greatest(nameWidths);
+  const isLong = count * MIN_STATION_WIDTH > width / 2;
+  const slant = isLong ? Math.PI / 2 : Math.PI / 3;
   const isLevel = widest + 8 <= (width - leftMargin - rightMargin) / count;
   // Slanted names lean right above a chart and left below it.
   const overhang = greatest(
     nameWidths.map((name, station) => {
       const stationsBeyond = isAbove ? count - 1 - station : station;
-      return isLevel ? 0 : name * Math.cos(SLANT) + 6 - (stationsBeyond + 0.5) * MIN_STATION_WIDTH;
+      return isLevel ? 0 : name * Math.cos(slant) + 9 - (stationsBeyond + 0.5) * MIN_STATION_WIDTH;
     }),
   );
   const left = Math.max(leftMargin, isAbove ? 0 : overhang);
@@ -29,10 +32,11 @@ function stationAxis(width, leftMargin, rightMargin, side) {
   const x = (station) => left + (station + 0.5) * step;
   const name = (edge) => (text, station) =>
     isLevel
-      ? label(x(station), edge + (isAbove ? -11 : 13), text)
+      ? label(x(station), edge + (isAbove ? -11 : 13), text, "middle", { "data-station": station })
       : label(0, 0, text, isAbove ? "start" : "end", {
+          "data-station": station,
           transform: `translate(${x(station)} ${edge + (isAbove ? -6 : 8)})
-                      rotate(${(-SLANT * 180) / Math.PI})`,
+                      rotate(${(-slant * 180) / Math.PI})`,
         });
   return {
     x,
@@ -42,12 +46,34 @@ function stationAxis(width, leftMargin, rightMargin, side) {
     chart(description, height, ...marks) {
       const needed = Math.round(left + count * step + margin);
       const drawing = chart(description, needed, height, marks);
+      if (paper.isInUse && needed * SMALLEST_PRINT > width) {
+        return inStrips(drawing.firstChild, width, { left, step, count, margin, height });
+      }
       drawing.classList.toggle("too-wide", needed > width);
       return drawing;
     },
-    namesHeight: isLevel ? 24 : Math.ceil(widest * Math.sin(SLANT)) + 16,
+    namesHeight: isLevel ? 24 : Math.ceil(widest * Math.sin(slant)) + 16,
     names: (edge) => data.stations.map(name(edge)),
   };
+}
+
+/** A long chart as several, each with some of its stations and with both of its margins. */
+function inStrips(whole, width, { left, step, count, margin, height }) {
+  const room = Math.max(Math.floor((width / SMALLEST_PRINT - left - margin) / step), 1);
+  const each = Math.ceil(count / Math.ceil(count / room));
+  const window = (x, from, span) =>
+    svg("svg", { x, width: span, height, viewBox: `${from} 0 ${span} ${height}` }, [
+      ...whole.cloneNode(true).children,
+    ]);
+  return Array.from({ length: Math.ceil(count / each) }, (_, k) => {
+    const span = Math.min(each, count - k * each) * step;
+    const windows = [
+      window(0, 0, left),
+      window(left, left + k * each * step, span),
+      margin > 0 && window(left + span, left + count * step, margin),
+    ];
+    return chart(whole.ariaLabel, left + each * step + margin, height, windows);
+  });
 }
 
 /** The columns of figures beside the stop diagram, each with a function from line to text. */
@@ -74,14 +100,15 @@ const stopMark = (x, y, type) =>
 function showStops(place, width, shown) {
   const lines = linesOf(shown);
   const columns = frequencyColumns(shown);
-  const widthOf = (title, text) => greatest([title, ...lines.map(text)].map(textWidth));
+  const columnWidth = (title, text) => greatest([title, ...lines.map(text)].map(textWidth));
   // The frequencies come first, so that they stay in sight on a narrow screen.
-  const columnWidths = columns.map(([title, text]) => 1.15 * widthOf(title, text) + 6);
+  const columnWidths = columns.map(([title, text]) => 1.15 * columnWidth(title, text) + 6);
   const columnX = (column) => sum(columnWidths.slice(0, column + 1));
   const trainX = sum(columnWidths) + 12;
   const hasTypes = data.lines.some(({ train }) => train);
-  const labelX = trainX + (hasTypes ? widthOf("Type", (line) => data.lines[line].train) + 12 : 0);
-  const labelsEnd = labelX + widthOf("Line", (line) => data.lines[line].label) + 6;
+  const labelX =
+    trainX + (hasTypes ? columnWidth("Type", (line) => data.lines[line].train) + 12 : 0);
+  const labelsEnd = labelX + columnWidth("Line", (line) => data.lines[line].label) + 6;
   // Where room is short, the stops matter more than the names, which the tooltips still give.
   const hasLabels = labelsEnd + data.stations.length * MIN_STATION_WIDTH <= width;
   const stations = stationAxis(width, hasLabels ? labelsEnd : labelX, 0, "above");
@@ -95,11 +122,19 @@ function showStops(place, width, shown) {
     return svg(
       "g",
       { class: `row ${side}` },
-      tooltip(`${name}: ${stops.map((stop) => data.stations[stop]).join(" > ")}`),
+      tooltip(
+        `${name}: ${stopsInWords(line)}; ${inEach(shown, ({ runs }) => runs.get(line) ?? 0, "trains")}`,
+      ),
       columns.map(([, text], k) => label(columnX(k), y, text(line), "end", { class: "strong" })),
       hasTypes && label(trainX, y, train, "start"),
       hasLabels && label(labelX, y, name, "start", { class: "quiet" }),
-      path([[stations.x(stops[0]), y], [stations.x(stops.at(-1)), y]], "line"),
+      path(
+        [
+          [stations.x(stops[0]), y],
+          [stations.x(stops.at(-1)), y],
+        ],
+        "line",
+      ),
       stops.map((stop) => stopMark(stations.x(stop), y, type)),
     );
   };
@@ -118,7 +153,15 @@ function showStops(place, width, shown) {
       "The stops and frequency of each line",
       height,
       lines.map(shading),
-      data.stations.map((_, k) => path([[stations.x(k), top], [stations.x(k), height]], "grid")),
+      data.stations.map((_, k) =>
+        path(
+          [
+            [stations.x(k), top],
+            [stations.x(k), height],
+          ],
+          "grid",
+        ),
+      ),
       stations.names(top),
       columns.map(([title], k) => label(columnX(k), top - 11, title, "end", { class: "quiet" })),
       hasTypes && label(trainX, top - 11, "Type", "start", { class: "quiet" }),
@@ -141,13 +184,17 @@ function corridorPlot(description, width, leftAxis, rightAxis) {
       area.bottom + stations.namesHeight,
       axes.map((axis) => axis?.marks),
       marks,
-      path([[left, area.bottom], [right, area.bottom]], "axis"),
+      path(
+        [
+          [left, area.bottom],
+          [right, area.bottom],
+        ],
+        "axis",
+      ),
       stations.names(area.bottom),
     );
   return { ...stations, y: axes[0].y, rightY: axes[1]?.y, finish };
 }
-
-const ofSide = (text, side, shown) => (shown.length > 1 ? `${text}, ${side.toUpperCase()}` : text);
 
 function showLoads(place, width, shown) {
   const seats = shown.map(({ plan }) => plan.seats);
@@ -156,13 +203,19 @@ function showLoads(place, width, shown) {
   const axis = countAxis(title, [...seats, allowed, ...loads].flat());
   const { x, y, step, finish } = corridorPlot("Seats and load on each section", width, axis);
   const stairs = (values, className) =>
-    path(values.flatMap((value, k) => [[x(k), y(value)], [x(k + 1), y(value)]]), className);
+    path(
+      values.flatMap((value, k) => [
+        [x(k), y(value)],
+        [x(k + 1), y(value)],
+      ]),
+      className,
+    );
   const classOf = (way) => (way ? "demand back" : "demand");
   const barWidth = (step - 1) / loads.length;
   const bar = (way) => (load, k) => {
     const section = `${data.stations[k + way]} > ${data.stations[k + 1 - way]}`;
-    const offered = data.hasSeats ? `, ${number(seats[0][k])} seats` : "";
-    const text = `${section}: ${number(load)} passengers${offered}`;
+    const offered = data.hasSeats ? `, ${inEach(shown, (plan) => plan.seats[k], "seats")}` : "";
+    const text = `${section}: ${inEach(shown, (plan) => plan.loads[way][k], "passengers")}${offered}`;
     const left = x(k) + 0.5 + way * barWidth;
     return box(left, y(load), barWidth, y(0) - y(load), classOf(way), tooltip(text));
   };
@@ -172,6 +225,7 @@ function showLoads(place, width, shown) {
   ];
   show(
     place,
+    fullestSections(shown),
     legend([
       ...data.directions.map((text, way) => ["area", classOf(way), text]),
       ...(data.hasSeats ? keys : []),
@@ -196,12 +250,16 @@ function showService(place, width, shown) {
   const facts = (k) =>
     tooltip(
       `${data.stations[k]}: ${number(passengers[k])} passengers, ` +
-        `${number(trains[0][k])} trains`,
+        inEach(shown, ({ stopping }) => stopping[k], "trains"),
     );
   const bar = (count, k) =>
     box(x(k) - 0.35 * step, y(count), 0.7 * step, y(0) - y(count), "demand", facts(k));
   const floor = (count, k) =>
-    count && path([-0.4, 0.4].map((side) => [x(k) + side * step, rightY(count)]), "minimum");
+    count &&
+    path(
+      [-0.4, 0.4].map((side) => [x(k) + side * step, rightY(count)]),
+      "minimum",
+    );
   // B's dots are larger and lie behind, so that both show where the plans agree.
   const dots = ({ side }, which) =>
     trains[which].map((count, k) => {

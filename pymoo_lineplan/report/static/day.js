@@ -1,13 +1,18 @@
 // A plan with periods: the planner's table, and the sections that set a period's frequencies.
 
-const patternOf = (line) => `${data.lines[line].stops}`;
 const perHour = (trains, { hours }) => `${Math.round((100 * trains) / hours) / 100}`;
 
 function lineInBrief(line) {
   const { stops, label: name, isNamed } = data.lines[line];
   const ends = [stops[0], stops.at(-1)].map((k) => html("bdi", {}, data.stations[k]));
   const title = isNamed && html("strong", {}, html("bdi", {}, name), ": ");
-  return [title, ends[0], " – ", ends[1], html("span", { class: "note" }, ` ${stops.length} stops`)];
+  return [
+    title,
+    ends[0],
+    " – ",
+    ends[1],
+    html("span", { class: "note" }, ` ${stops.length} stops`),
+  ];
 }
 
 function showDay(place, shown, current) {
@@ -29,7 +34,7 @@ function showDay(place, shown, current) {
   const row = (heading, text, attributes = {}) =>
     html("tr", {}, html("th", { scope: "row", ...attributes }, heading), cells(text));
   const lineRow = ([pattern, line]) =>
-    row(lineInBrief(line), rates(pattern), { title: stopsInWords(line) });
+    row(lineInBrief(line), rates(pattern), { title: isolated(stopsInWords(line)) });
   const heading = ({ name, hours }, k) =>
     html(
       "th",
@@ -67,17 +72,16 @@ function showSettingSections(place, [{ plan: part }]) {
       {},
       html("th", { scope: "row" }, ends.map((k) => data.stations[k]).join(" → ")),
       [load, places].map((count) => html("td", { class: "number" }, number(count))),
-      html("td", {}, lines.map((line) => html("div", {}, lineInBrief(line)))),
+      html(
+        "td",
+        {},
+        lines.map((line) => html("div", {}, lineInBrief(line))),
+      ),
     );
   const titles = ["Passengers", "Room for"].map((text) => html("th", { class: "number" }, text));
   const head = html("tr", {}, html("th", {}, "Section"), titles, html("th", {}, "Sets"));
-  if (!part.setting.length) {
-    const shares = part.places.map((room, k) => greatest(part.loads.map((way) => way[k])) / room || 0);
-    const k = shares.indexOf(greatest(shares));
-    const section = (map ? map.sections[k] : [k, k + 1]).map((end) => data.stations[end]);
-    const fullest = `The fullest is ${section.join(" – ")}, at ${number(100 * shares[k])}% of its room.`;
-    return show(place, note("None: each line has room to spare, or its lowest frequency. ", fullest));
-  }
+  if (!part.setting.length)
+    return show(place, note("None: each line has room to spare, or its lowest frequency."));
   show(
     place,
     note("With one of its lines at the next lower frequency, each of these would lack room."),
@@ -90,6 +94,6 @@ function showPeriodButtons(place, current) {
     button.setAttribute("aria-pressed", k === current);
   }
   for (const each of document.querySelectorAll(".period-name")) {
-    each.textContent = `${periods[current].name} (${periods[current].hours} h)`;
+    show(each, `${periods[current].name} (${periods[current].hours} h)`);
   }
 }

@@ -2,9 +2,46 @@
 
 const byId = (id) => document.getElementById(id);
 
+const data = JSON.parse(byId("data").textContent);
+
+const escaped = (text) => text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
+const RIGHT_TO_LEFT = new RegExp(data.rightToLeft.map(escaped).join("|") || "(?!)", "g");
+
+/** Or two such names would change places, and turn the arrow between them round. */
+const isolated = (text) => text.replace(RIGHT_TO_LEFT, "\u2068$&\u2069");
+
+function isolateNamesIn(element) {
+  for (const node of element.childNodes) {
+    if (node.nodeType === Node.TEXT_NODE) node.data = isolated(node.data);
+    else if (node.nodeName !== "SCRIPT") isolateNamesIn(node);
+  }
+}
+
+/** The pixels across a sheet of A4, between its margins. */
+const PAPER_WIDTH = 700;
+const paper = { isInUse: matchMedia("print").matches };
+
+/** The room for a chart. Just before printing, the page is still laid out for the screen. */
+const widthOf = (id) =>
+  byId(id).clientWidth && (paper.isInUse ? PAPER_WIDTH : byId(id).clientWidth);
+
+function onNewSize(redraw) {
+  const use = (isPaper) => {
+    paper.isInUse = isPaper;
+    redraw();
+  };
+  addEventListener("beforeprint", () => use(true));
+  addEventListener("afterprint", () => use(false));
+  matchMedia("print").addEventListener("change", ({ matches }) => use(matches));
+  // A phone changes the height whenever its address bar slides away.
+  let width = innerWidth;
+  addEventListener("resize", () => width !== (width = innerWidth) && redraw());
+}
+
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.append(...children.flat(Infinity).filter((child) => child));
+  const given = children.flat(Infinity).filter((child) => child);
+  element.append(...given.map((child) => (typeof child === "string" ? isolated(child) : child)));
   return element;
 }
 
@@ -56,27 +93,35 @@ const note = (...text) => html("p", { class: "note" }, text);
 
 const tooltip = (text) => svg("title", {}, text);
 
-/** A chart that scrolls sideways if it is wider than its place. */
+/** A chart that scrolls sideways if it is wider than its place. On paper it shrinks. */
 const chart = (description, width, height, ...children) =>
   html(
     "div",
     { class: "scroll" },
-    svg("svg", { width, height, role: "img", "aria-label": description }, children),
+    svg(
+      "svg",
+      { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": description },
+      children,
+    ),
   );
 
 /** Replaces a place's content, and keeps the position to which its chart was scrolled. */
 function show(place, ...children) {
-  const scrolled = place.querySelector(".scroll")?.scrollLeft;
+  const { scrollLeft, scrollTop } = place.querySelector(".scroll") ?? {};
   place.replaceChildren();
   filled(place, {}, children);
-  if (scrolled) place.querySelector(".scroll").scrollLeft = scrolled;
+  if (scrollLeft || scrollTop) place.querySelector(".scroll")?.scrollTo(scrollLeft, scrollTop);
 }
 
 /** A column of names, then columns of figures. A long one scrolls under its header. */
 function numberTable(titles, rows) {
   const cell = (tag) => (text, k) => html(k ? tag : "th", k ? { class: "number" } : {}, text);
   const head = html("thead", {}, html("tr", {}, titles.map(cell("th"))));
-  const body = html("tbody", {}, rows.map((row) => html("tr", {}, row.map(cell("td")))));
+  const body = html(
+    "tbody",
+    {},
+    rows.map((row) => html("tr", {}, row.map(cell("td")))),
+  );
   return html("div", { class: "long", tabindex: 0 }, html("table", {}, head, body));
 }
 
@@ -84,7 +129,17 @@ const swatch = (mark, width = 14) => svg("svg", { width, height: 14, "aria-hidde
 
 const KEYS = {
   area: (className) => swatch(box(1, 1, 12, 12, className)),
-  line: (className) => swatch(path([[0, 7], [21, 7]], className), 21),
+  line: (className) =>
+    swatch(
+      path(
+        [
+          [0, 7],
+          [21, 7],
+        ],
+        className,
+      ),
+      21,
+    ),
   dot: (className) => swatch(svg("circle", { cx: 7, cy: 7, r: 4, class: className })),
 };
 
@@ -138,7 +193,14 @@ function uprightAxis(axis, { left, right, top, bottom }, side = "left") {
   const titleX = isLeft ? left - axisWidth(axis) + 8 : right + axisWidth(axis) - 8;
   const marks = [
     axis.ticks.map(({ value, text }) => [
-      isLeft && path([[left, y(value)], [right, y(value)]], "grid"),
+      isLeft &&
+        path(
+          [
+            [left, y(value)],
+            [right, y(value)],
+          ],
+          "grid",
+        ),
       label(isLeft ? left - 6 : right + 6, y(value), text, isLeft ? "end" : "start"),
     ]),
     label(0, 0, axis.title, "middle", {
@@ -162,10 +224,23 @@ function plane(across, up, width, height) {
   const fits = ({ value, text }, k) => k % stride === 0 && x(value) + textWidth(text) / 2 <= width;
   marks.push(
     across.ticks.filter(fits).map(({ value, text }) => [
-      path([[x(value), top], [x(value), bottom]], "grid"),
+      path(
+        [
+          [x(value), top],
+          [x(value), bottom],
+        ],
+        "grid",
+      ),
       label(x(value), bottom + 13, text),
     ]),
-    path([[left, top], [left, bottom], [right, bottom]], "axis"),
+    path(
+      [
+        [left, top],
+        [left, bottom],
+        [right, bottom],
+      ],
+      "axis",
+    ),
     label((left + right) / 2, height - 9, across.title, "middle", { class: "quiet" }),
   );
   return { x, y, marks, area };

@@ -1,10 +1,4 @@
-// The two quantities on the axes, and an upper limit on each of the others.
-
-const view = {
-  axes: [...data.axes],
-  /** By key. One that is missing, or on an axis, lets every plan pass. */
-  ceilings: {},
-};
+// The two quantities on the axes, and an upper limit on any: `state.axes` and `state.limits`.
 
 /** Only a quantity in which the plans differ can tell them apart. */
 const filters = quantities
@@ -15,14 +9,14 @@ const filters = quantities
   })
   .filter(({ key }) => front.some((plan) => plan[key] !== front[0][key]));
 
-const isFiltering = (key) => key in view.ceilings && !view.axes.includes(key);
+const hasLimits = () => Object.keys(state.limits).length > 0;
 
 /** From left to right on the chart. */
 function passingPlans() {
-  const keys = Object.keys(view.ceilings).filter(isFiltering);
-  const [across, up] = view.axes;
+  const keys = Object.keys(state.limits);
+  const [across, up] = state.axes;
   return front
-    .filter((plan) => keys.every((key) => plan[key] <= view.ceilings[key]))
+    .filter((plan) => keys.every((key) => plan[key] <= state.limits[key]))
     .sort((a, b) => a[across] - b[across] || a[up] - b[up]);
 }
 
@@ -30,18 +24,21 @@ function passingPlans() {
 function unbeaten(passing) {
   let lowest = Infinity;
   return passing.filter((plan) => {
-    const isLower = plan[view.axes[1]] < lowest;
-    if (isLower) lowest = plan[view.axes[1]];
+    const isLower = plan[state.axes[1]] < lowest;
+    if (isLower) lowest = plan[state.axes[1]];
     return isLower;
   });
 }
 
 function setUpAxes(onChange) {
   ["across", "up"].forEach((id, axis) => {
-    show(byId(id), quantities.map(({ key, title }) => new Option(title, key)));
+    show(
+      byId(id),
+      quantities.map(({ key, title }) => new Option(title, key)),
+    );
     byId(id).addEventListener("change", ({ target }) => {
-      if (view.axes[1 - axis] === target.value) view.axes.reverse();
-      view.axes[axis] = target.value;
+      if (state.axes[1 - axis] === target.value) state.axes.reverse();
+      state.axes[axis] = target.value;
       onChange();
     });
   });
@@ -50,8 +47,8 @@ function setUpAxes(onChange) {
 function setUpFilters(onChange) {
   const row = ({ key, title, min, max }) => {
     const limitTo = (value) => {
-      if (Number.isNaN(value)) delete view.ceilings[key];
-      else view.ceilings[key] = value;
+      if (Number.isNaN(value)) delete state.limits[key];
+      else state.limits[key] = value;
       onChange();
     };
     const slider = html("input", { id: key, type: "range", min, max });
@@ -66,7 +63,11 @@ function setUpFilters(onChange) {
       limitTo(value < max ? value : NaN),
     );
     typed.addEventListener("change", () => limitTo(typed.valueAsNumber));
-    const hint = { id: `${key}-today`, class: "link", title: `No more than ${today?.name}` };
+    const hint = {
+      id: `${key}-today`,
+      class: "link",
+      title: isolated(`No more than ${today?.name}`),
+    };
     const asToday = today && today[key] !== null && html("button", hint, "today");
     if (asToday) asToday.addEventListener("click", () => limitTo(today[key]));
     const parts = [html("label", { for: key }, title), slider, typed, asToday || html("span")];
@@ -74,19 +75,22 @@ function setUpFilters(onChange) {
   };
   show(byId("filters"), filters.map(row));
   byId("clear").addEventListener("click", () => {
-    view.ceilings = {};
+    state.limits = {};
     onChange();
   });
 }
 
 function showFilters(passing) {
-  [byId("across").value, byId("up").value] = view.axes;
+  [byId("across").value, byId("up").value] = state.axes;
   for (const { key, max } of filters) {
-    byId(`${key}-filter`).hidden = view.axes.includes(key);
-    byId(key).value = view.ceilings[key] ?? max;
-    byId(`${key}-typed`).value = view.ceilings[key] ?? "";
+    byId(key).value = state.limits[key] ?? max;
+    byId(`${key}-typed`).value = state.limits[key] ?? "";
   }
   byId("passing").textContent =
     `${number(passing.length)} of ${number(front.length)} plans are within these limits.`;
-  byId("clear").hidden = !filters.some(({ key }) => isFiltering(key));
+  const limits = Object.entries(state.limits).map(
+    ([key, most]) => `${quantityOf[key].title}: at most ${most}.`,
+  );
+  show(byId("limits-in-words"), limits.join(" "));
+  byId("clear").hidden = !hasLimits();
 }

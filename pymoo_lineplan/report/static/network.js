@@ -1,24 +1,4 @@
-// A plan on the map of a network: its lines, and its loads. layout.py has placed everything else.
-
-const map = data.map;
-const SMALLEST_MAP_SCALE = 0.8;
-
-const hopsOf = (route) => route.slice(1).map((end, k) => [route[k], end]);
-const halfway = (one, other) => one.map((value, k) => (value + other[k]) / 2);
-
-const disc = ([cx, cy], r, attributes, ...children) =>
-  svg("circle", { cx, cy, r, ...attributes }, children);
-
-/** A line so far to the right of a section, which keeps `clear` radii off the stations. */
-function beside([start, end], offset, clear = 0.8) {
-  const [dx, dy] = [0, 1].map((k) => map.points[end][k] - map.points[start][k]);
-  const length = Math.hypot(dx, dy);
-  return [start, end].map((station, k) => {
-    const [x, y] = map.points[station];
-    const inset = Math.min(clear * map.radii[station], length / 2.5) * (k ? -1 : 1);
-    return [x + (inset * dx - offset * dy) / length, y + (inset * dy + offset * dx) / length];
-  });
-}
+// A plan on the map of a network: its lines, and its loads.
 
 /** For each line and each section of its route, where its lane begins and ends. */
 function lanesOf(lines) {
@@ -37,44 +17,20 @@ function lanesOf(lines) {
   );
 }
 
-function mapChart(description, room, ...marks) {
-  const scale = Math.min(Math.max(room / map.size[0], SMALLEST_MAP_SCALE), 1);
-  const [width, height] = map.size.map((side) => Math.floor(side * scale));
-  const name = ([x, y, half], k) => {
-    const text = data.stations[k];
-    // The room for a name was estimated without knowing the reader's font.
-    const fit = textWidth(text) > 2 * half - 2 ? { textLength: 2 * half - 2 } : {};
-    return label(x, y, text, "middle", { class: "place", ...fit });
-  };
-  const drawing = chart(
-    description,
-    width,
-    height,
-    map.sections.map((ends) => path(beside(ends, 0, 0), "track")),
-    map.leaders.map((ends) => path(ends, "axis")),
-    marks,
-    map.names.map(name),
-  );
-  drawing.firstChild.setAttribute("viewBox", `0 0 ${map.size.join(" ")}`);
-  drawing.classList.add("map");
-  drawing.classList.toggle("too-wide", width > room);
-  return drawing;
-}
-
-const stopsInWords = (line) => data.lines[line].stops.map((k) => data.stations[k]).join(" > ");
-
-function lineOnMap(line, lane, colour, trains) {
+function lineOnMap(line, lane, colour, shown) {
   const stopsAt = (k) => data.lines[line].stops.includes(map.routes[line][k]);
   const radius = (map.lane + 1) / 2;
+  const call = (point, k, className) =>
+    disc(point, radius, { class: className, "data-station": map.routes[line].at(k) });
   const stop = ([start], k) =>
-    k > 0 && stopsAt(k) && disc(halfway(lane[k - 1][1], start), radius, { class: "stop" });
+    k > 0 && stopsAt(k) && call(halfway(lane[k - 1][1], start), k, "stop");
   return svg(
     "g",
     { "data-line": line, color: colour, "stroke-width": 0.7 * map.lane },
-    tooltip(`${number(trains)} × ${stopsInWords(line)}`),
+    tooltip(`${stopsInWords(line)}; ${inEach(shown, ({ runs }) => runs.get(line) ?? 0, "trains")}`),
     path(lane.flat(), "lane"),
     lane.map(stop),
-    [lane[0][0], lane.at(-1)[1]].map((end) => disc(end, radius, { class: "stop end" })),
+    [lane[0][0], lane.at(-1)[1]].map((end, k) => call(end, -k, "stop end")),
   );
 }
 
@@ -113,7 +69,7 @@ function followPointer(place) {
 
 function showLinesOnMap(place, width, shown) {
   const { runs, colours } = shown[0].plan;
-  const colourOf = new Map([...runs.keys()].map((line, k) => [line, map.colours[colours[k]]]));
+  const colourOf = new Map([...runs.keys()].map((line) => [line, map.colours[colours[line]]]));
   const lines = linesOf(shown.slice(0, 1));
   const whose = shown.length > 1 ? "The map shows A. " : "";
   show(
@@ -122,10 +78,10 @@ function showLinesOnMap(place, width, shown) {
     mapChart(
       "The lines on the network",
       width,
-      map.points.map((point, k) => disc(point, map.radii[k], { class: "station" })),
-      lanesOf(lines).map((lane, k) =>
-        lineOnMap(lines[k], lane, colourOf.get(lines[k]), runs.get(lines[k])),
+      map.points.map((point, k) =>
+        disc(point, map.radii[k], { class: "station", "data-station": k }),
       ),
+      lanesOf(lines).map((lane, k) => lineOnMap(lines[k], lane, colourOf.get(lines[k]), shown)),
     ),
     lineTable(shown, colourOf),
   );
@@ -135,21 +91,32 @@ function showLoadsOnMap(place, width, shown) {
   const { loads, seats, changers = [] } = shown[0].plan;
   const busiest = greatest([1, ...loads.flat()]);
   const most = greatest([0, ...changers]);
-  const percent = (load, offered) => (offered ? `${number((100 * load) / offered)}%` : number(null));
+  const percent = (load, offered) =>
+    offered ? `${number((100 * load) / offered)}%` : number(null);
   const band = (way) => (load, k) => {
     const ends = way ? [...map.sections[k]].reverse() : map.sections[k];
     const thickness = 1 + ((map.widestLoad - 1) * load) / busiest;
     const isWithin = ([top]) => top === null || load <= top * seats[k];
     const [, stroke] = data.hasSeats ? map.occupancySteps.find(isWithin) : map.occupancySteps[1];
     const d = `M${beside(ends, 0.5 + thickness / 2, 0).join("L")}`;
-    const text = `${ends.map((end) => data.stations[end]).join(" > ")}: ${number(load)} passengers`;
-    const facts = tooltip(data.hasSeats ? `${text}, ${percent(load, seats[k])} of the seats` : text);
+    const section = ends.map((end) => data.stations[end]).join(" > ");
+    const text = `${section}: ${inEach(shown, (plan) => plan.loads[way][k], "passengers")}`;
+    const facts = tooltip(
+      data.hasSeats ? `${text}; ${inEach(shown, (plan) => plan.seats[k], "seats")}` : text,
+    );
     return svg("path", { class: "band", d, stroke, "stroke-width": thickness }, facts);
   };
   const station = (point, k) => {
     const radius = Math.max(map.largestChanges * Math.sqrt((changers[k] ?? 0) / (most || 1)), 3);
-    const facts = tooltip(`${data.stations[k]}: ${number(changers[k] ?? 0)} passengers change`);
-    return disc(point, radius, { class: changers[k] ? "changers" : "station" }, facts);
+    const facts = tooltip(
+      `${data.stations[k]}: ${inEach(shown, (plan) => plan.changers?.[k] ?? 0, "passengers change")}`,
+    );
+    return disc(
+      point,
+      radius,
+      { class: changers[k] ? "changers" : "station", "data-station": k },
+      facts,
+    );
   };
   const ofSeats = (items) => (data.hasSeats ? items : []);
   const row = (ends, k) => [
@@ -159,7 +126,8 @@ function showLoadsOnMap(place, width, shown) {
   ];
   const key = ([, fill, text]) =>
     html("span", {}, swatch(svg("rect", { y: 1, width: 12, height: 12, fill })), text);
-  const changes = most && html("span", {}, KEYS.dot("changers"), `changes, up to ${number(most)}`);
+  const changes =
+    most && html("span", {}, KEYS.dot("changers"), `up to ${number(most)} passengers change`);
   const titles = [
     ...ofSeats(shown.map(({ side }) => ofSide("Seats", side, shown))),
     ...["Out", "Back"].flatMap((way) => [way, ...ofSeats(["Filled"])]),
@@ -168,6 +136,7 @@ function showLoadsOnMap(place, width, shown) {
   const whose = shown.length > 1 ? "The map and the loads are A's. " : "";
   show(
     place,
+    fullestSections(shown),
     note(whose, `Trains keep right. The widest band is ${number(busiest)} passengers.`),
     html("p", { class: "legend note" }, steps, changes),
     mapChart(

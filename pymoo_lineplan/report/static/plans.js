@@ -1,6 +1,4 @@
-// The result that page_data.py wrote.
-
-const data = JSON.parse(byId("data").textContent);
+// The plans that page_data.py wrote.
 
 const EMPTY = "empty_seat_hours";
 const TRAVEL = "travel_time_hours";
@@ -18,16 +16,21 @@ const plans = [...data.front, ...data.references].map((plan, index) => {
   const values = Object.fromEntries(quantities.map(({ key }, k) => [key, plan.values[k]]));
   return {
     name: `Plan ${index + 1}`,
+    standing: "",
     violations: [],
+    overload: [],
     ...plan,
     ...values,
     index,
-    parts: plan.parts.map((part, k) => ({
-      ...part,
-      period: periods[k],
-      runs: new Map(part.runs),
-      loads: data.loads[part.loads],
-    })),
+    parts: plan.parts
+      .map((number) => data.parts[number])
+      .map((part, k) => ({
+        ...part,
+        colours: plan.colours,
+        period: periods[k],
+        runs: new Map(part.runs),
+        loads: data.loads[part.loads],
+      })),
     binding: plan.binding.map((limit) => data.limits[limit]),
     changing: plan.waiting === null ? null : plan.changing,
     riding: plan.waiting === null ? null : values[TRAVEL] - plan.waiting - plan.changing,
@@ -58,6 +61,43 @@ const inPeriod = (shown, k) => shown.map(({ plan, side }) => ({ plan: plan.parts
 
 /** The lines that run in any of the plans on show, in the order of `data.lines`. */
 const linesOf = (shown) =>
-  [...new Set(shown.flatMap(({ plan }) => [...plan.runs.keys()]))].sort((one, other) => one - other);
+  [...new Set(shown.flatMap(({ plan }) => [...plan.runs.keys()]))].sort(
+    (one, other) => one - other,
+  );
+
+const ofSide = (text, side, shown) => (shown.length > 1 ? `${text}, ${side.toUpperCase()}` : text);
+
+/** A count of each plan on show, such as `12 trains in A, 8 in B`. */
+const inEach = (shown, count, noun) =>
+  shown
+    .map(({ plan, side }, k) =>
+      [number(count(plan)), !k && noun, shown.length > 1 && `in ${side.toUpperCase()}`]
+        .filter(Boolean)
+        .join(" "),
+    )
+    .join(", ");
+
+const patternOf = (line) => `${data.lines[line].stops}`;
+const stopsInWords = (line) => data.lines[line].stops.map((k) => data.stations[k]).join(" > ");
+
+/** A sentence on the section whose seats are fullest, for each plan on show. */
+function fullestSections(shown) {
+  const sentence = ({ plan: { loads, seats }, side }) => {
+    const sections = loads.flatMap((row, way) => row.map((load, k) => ({ load, way, k })));
+    const filling = ({ load, k }) => (data.hasSeats ? load / seats[k] || 0 : load);
+    const fullest = itemWithLeast(sections, (section) => -filling(section));
+    const ends = (data.map?.sections[fullest.k] ?? [fullest.k, fullest.k + 1]).map(
+      (k) => data.stations[k],
+    );
+    const share =
+      data.hasSeats && seats[fullest.k]
+        ? `, or ${number(100 * filling(fullest))}% of its seats`
+        : "";
+    const which = `The fullest section${shown.length > 1 ? ` in ${side.toUpperCase()}` : ""}`;
+    const name = (fullest.way ? ends.reverse() : ends).join(" → ");
+    return `${which} is ${name}, with ${number(fullest.load)} passengers${share}.`;
+  };
+  return html("p", { class: "fullest" }, shown.map(sentence).join(" "));
+}
 
 const isChanged = (line, shown) => new Set(shown.map(({ plan }) => plan.runs.get(line))).size > 1;

@@ -21,7 +21,14 @@ function changeCell(a, b, decimals) {
 
 function showFigures(place, shown) {
   const isPair = shown.length > 1;
-  const heading = ({ plan, side }) => html("th", { class: "number" }, badge(side), plan.name);
+  const heading = ({ plan, side }) =>
+    html(
+      "th",
+      { class: "number" },
+      badge(side),
+      plan.name,
+      plan.overload.length > 0 && note(plan.standing),
+    );
   const row = ({ key, title, decimals = 1, isPart }) => {
     const values = shown.map(({ plan }) => plan[key]);
     return html(
@@ -41,10 +48,10 @@ function showFigures(place, shown) {
 }
 
 function showViolations(place, shown) {
-  const warning = ({ plan: { name, violations } }) => {
+  const warning = ({ plan: { name, violations, overload } }) => {
     const rest = violations.length > 3 ? `; and ${violations.length - 3} more` : "";
     const text = `${name} is not feasible: ${violations.slice(0, 3).join("; ")}${rest}.`;
-    return violations.length > 0 && html("p", { class: "warning" }, text);
+    return violations.length > 0 && html("p", { class: "warning" }, [text, ...overload].join(" "));
   };
   show(place, shown.map(warning));
 }
@@ -53,7 +60,12 @@ function showViolations(place, shown) {
 const LIMITS_IN_SIGHT = 12;
 
 function showBinding(place, shown) {
-  const items = (limits) => html("ul", {}, limits.map((limit) => html("li", {}, limit)));
+  const items = (limits) =>
+    html(
+      "ul",
+      {},
+      limits.map((limit) => html("li", {}, limit)),
+    );
   const folded = (rest) =>
     rest.length > 0 && html("details", {}, html("summary", {}, `${rest.length} more`), items(rest));
   const list = ({ plan, side }) =>
@@ -81,7 +93,7 @@ function showTravelTime(place, width, shown) {
       const text = [fullText, share].find((words) => textWidth(words) + 8 < length);
       return [
         box(start, y, length, 24, key, tooltip(fullText)),
-        text && label(start + length / 2, y + 12, text),
+        text && label(start + length / 2, y + 12, text, "middle", { class: "on-bar" }),
       ];
     };
     return [

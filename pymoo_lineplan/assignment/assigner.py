@@ -1,0 +1,136 @@
+"""Plans in, assignments out: the choice of engine, and the room that an overloaded plan needs."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from pymoo_lineplan.assignment.costs import StrategyCosts, costs_for
+from pymoo_lineplan.assignment.program import Engine
+from pymoo_lineplan.assignment.workloads import Assigned, FixedWorkload, RoutedWorkload, Workload
+from pymoo_lineplan.errors import InputError, suggest
+from pymoo_lineplan.model.batch import Batch
+from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.lines import Plan, Stops
+from pymoo_lineplan.model.period import Period
+
+ENGINES = ("fast", "highs", "pulp")
+# Bounds the memory of a batch: its plans × their lines × the pairs.
+MAX_BATCH_CELLS = 4_000_000
+
+
+def check_engine(name: str) -> None:
+    if name.startswith("pulp:"):
+        from pymoo_lineplan.assignment.solvers import make_solver
+
+        make_solver(name.removeprefix("pulp:"))
+    elif name not in ENGINES:
+        raise InputError(f"Unknown engine {name!r}. {suggest(name, ENGINES)}")
+
+
+def _make_engine(name: str, jobs: int) -> Engine:
+    """For the paper's waiting. `pulp:NAME` is the reference on another of PuLP's solvers."""
+    if name == "fast":
+        from pymoo_lineplan.assignment.kernel.engine import KernelEngine
+
+        return KernelEngine(jobs)
+    if name == "highs":
+        from pymoo_lineplan.assignment.highs import HighsEngine
+
+        return HighsEngine()
+    from pymoo_lineplan.assignment.reference import ReferenceEngine
+
+    return ReferenceEngine(*name.split(":", 1)[1:])
+
+
+def _make_strategies_engine(name: str, jobs: int, costs: StrategyCosts) -> Engine:
+    if name == "fast":
+        from pymoo_lineplan.assignment.strategies.kernel.engine import KernelStrategies
+
+        return KernelStrategies(costs, jobs)
+    if name == "highs":
+        from pymoo_lineplan.assignment.strategies.highs import HighsStrategies
+
+        return HighsStrategies(costs)
+    from pymoo_lineplan.assignment.reference import ReferenceStrategies
+
+    return ReferenceStrategies(costs, *name.split(":", 1)[1:])
+
+
+def load_kernel(period: Period) -> None:
+    """Compile the `fast` engine for this case's rule for waiting, or read it from numba's cache."""
+    if period.parameters.waiting == "strategies":
+        from pymoo_lineplan.assignment.strategies.kernel import engine as strategies
+
+        strategies.load_kernel(StrategyCosts(period, 0))
+    else:
+        from pymoo_lineplan.assignment.kernel import engine
+
+        engine.load_kernel()
+
+
+class Assigner:
+    """Seats passengers by the weighted rule at `alpha`, which at 0 is the passenger rule.
+
+    The case's rule for waiting decides here, and nowhere else, which program the engine solves.
+
+    Args:
+        room: Multiplies every train's limit on passengers.
+    """
+
+    def __init__(
+        self, period: Period, alpha: float, engine: str, jobs: int = 1, room: float = 1
+    ) -> None:
+        check_engine(engine)
+        self.period, self.alpha, self.engine_name, self._room = period, alpha, engine, room
+        self._costs = costs_for(period, alpha)
+        if isinstance(self._costs, StrategyCosts):
+            self.engine = _make_strategies_engine(engine, jobs, self._costs)
+        else:
+            self.engine = _make_engine(engine, jobs)
+        self._load(())
+
+    def assign(self, plans: Sequence[Plan]) -> Assigned:
+        """On `workload`'s table, which afterwards holds the plans' lines."""
+        lines, table = dict.fromkeys(chain.from_iterable(plans)), self.workload.table
+        if not lines.keys() <= table.row_of.keys():
+            # Few lines are worth keeping for the next batch; many only slow it down. Where a
+            # network's lines are made up, the next batch has new ones in any case.
+            most = 128 if self.period.has_fixed_loads else 512 * self.period.allowed.are_all_listed
+            self._load(tuple(dict.fromkeys((*table.lines * (len(table.lines) < most), *lines))))
+        return self.workload.assign(self.workload.table.frequencies(plans), self.engine)
+
+    def in_batches(self, plans: Sequence[Plan]) -> Iterator[Assigned]:
+        lines = max(map(len, plans), default=1) or 1
+        cells = lines * int(np.count_nonzero(self.period.demand))
+        size = max(
+            MAX_BATCH_CELLS
+            // (cells if self.period.has_fixed_loads else 8 * self.period.demand.size),
+            1,
+        )
+        return (self.assign(plans[start : start + size]) for start in range(0, len(plans), size))
+
+    def _load(self, lines: Sequence[Stops]) -> None:
+        table = LineTable(self.period, lines, self._room)
+        self.workload: Workload = (
+            FixedWorkload(table, self._costs)
+            if self.period.has_fixed_loads
+            else RoutedWorkload(table, self._costs, tries_free_seats=self.engine_name == "fast")
+        )
+
+
+def least_room(period: Period, plan: Plan, alpha: float, engine: str) -> tuple[float, Batch]:
+    """The plan's *overload*, and its assignment with that much room. All must have a chain.
+
+    That is the least factor, in steps of 0.01, by which every train's limit on passengers must grow
+    to carry everyone. It is 1 for a plan that has its seats.
+    """
+    too_little, enough, found = 99, 100, None
+    while found is None or enough > too_little + 1:
+        percent = (too_little + enough) // 2 if found else enough
+        batch, stranded, _ = Assigner(period, alpha, engine, room=percent / 100).assign([plan])
+        if not stranded.any():
+            enough, found = percent, batch
+        else:
+            too_little, enough = percent, enough if found else 4 * enough - 296
+    return enough / 100, found
