@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from pymoo_lineplan.algorithms.paper_ga import PaperGA
     from pymoo_lineplan.assignment.comparison import compare
     from pymoo_lineplan.assignment.evaluation import evaluate
-    from pymoo_lineplan.errors import InputError, NoFeasiblePlan
+    from pymoo_lineplan.errors import InputError, NoFeasiblePlan, NoTimetable
     from pymoo_lineplan.io.cases import load_case
     from pymoo_lineplan.io.plans import load_plan
     from pymoo_lineplan.io.results import load_result, save_result
+    from pymoo_lineplan.io.timetables import load_trips, save_timetable
     from pymoo_lineplan.model.case import Case
     from pymoo_lineplan.model.lines import Line
     from pymoo_lineplan.model.rules import PatternRules
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from pymoo_lineplan.search.exact import solve_exact
     from pymoo_lineplan.search.result import Result
     from pymoo_lineplan.search.run import solve
+    from pymoo_lineplan.timetable.checker import check_timetable
+    from pymoo_lineplan.timetable.finding import find_timetable
 
 __all__ = [
     "Case",
@@ -30,16 +33,21 @@ __all__ = [
     "Line",
     "LinePlanningProblem",
     "NoFeasiblePlan",
+    "NoTimetable",
     "PaperGA",
     "PatternRules",
     "Result",
+    "check_timetable",
     "compare",
     "evaluate",
+    "find_timetable",
     "generate_case",
     "load_case",
     "load_plan",
     "load_result",
+    "load_trips",
     "save_result",
+    "save_timetable",
     "solve",
     "solve_exact",
 ]
@@ -50,16 +58,21 @@ _HOMES = {
     "Line": "model.lines",
     "LinePlanningProblem": "problem",
     "NoFeasiblePlan": "errors",
+    "NoTimetable": "errors",
     "PaperGA": "algorithms.paper_ga",
     "PatternRules": "model.rules",
     "Result": "search.result",
+    "check_timetable": "timetable.checker",
     "compare": "assignment.comparison",
     "evaluate": "assignment.evaluation",
+    "find_timetable": "timetable.finding",
     "generate_case": "model.synthetic",
     "load_case": "io.cases",
     "load_plan": "io.plans",
     "load_result": "io.results",
+    "load_trips": "io.timetables",
     "save_result": "io.results",
+    "save_timetable": "io.timetables",
     "solve": "search.run",
     "solve_exact": "search.exact",
 }

@@ -19,6 +19,19 @@ class NoFeasiblePlan(RuntimeError):
     """The case has no feasible plan, or the search found none. The message says why."""
 
 
+class NoTimetable(RuntimeError):
+    """A plan has no timetable, or none was found in time. The message says why.
+
+    Args:
+        message: The reason, in words.
+        conflict: The lines and the sections that prove it; `None` if a timetable may exist.
+    """
+
+    def __init__(self, message: str, conflict: Any = None) -> None:
+        super().__init__(message)
+        self.conflict = conflict
+
+
 def print_warnings_plainly() -> None:
     """For a process of our own: an `InputWarning` shows without a place in our source."""
     usual = warnings.formatwarning

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from multiprocessing.pool import ThreadPool
 from threading import Barrier
 
@@ -73,7 +74,7 @@ def test_threads_get_the_scores_of_one(request, in_threads, case, engine, count)
     alone, shared = (LinePlanningProblem(case, engine=engine) for _ in range(2))
     X = some_plans(alone, count)
     rows = in_threads(lambda x: np.hstack(shared.evaluate(x, **OUTPUTS)), X)
-    assert np.array_equal(rows, np.hstack(alone.evaluate(X, **OUTPUTS)))
+    assert np.array_equal(rows, np.hstack(alone.evaluate(X, **OUTPUTS)), equal_nan=True)
 
 
 def test_threads_that_score_at_once_have_a_solver_each_and_later_ones_reuse_them(
@@ -122,7 +123,7 @@ def test_pymoos_runners_are_handed_each_plan(paper, alpha):
             LinePlanningProblem(paper, alpha, elementwise_runner=joblib),
         ):
             found, expected = problem.evaluate(X, **OUTPUTS), plain.evaluate(X, **OUTPUTS)
-            assert all(map(np.array_equal, found, expected))
+            assert all(map(partial(np.array_equal, equal_nan=True), found, expected))
             assert np.array_equal(pickle.loads(pickle.dumps(problem)).evaluate(X)[0], expected[0])
     assert len(handed) == 2 * len(X)
 

@@ -19,6 +19,7 @@ from pymoo_lineplan.model.given_periods import SERVICE_KEYS, PeriodTable
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.timetabling import TimetableSettings
 from pymoo_lineplan.model.trains import TrainType
 from pymoo_lineplan.search.settings import Settings
 from pymoo_lineplan.suite.index import load_suite
@@ -55,6 +56,7 @@ def kinds_of(annotation):
         ("case-files.md", DemandSource),
         ("railway.md", TrainType),
         ("periods.md", PeriodTable),
+        ("timetable.md", TimetableSettings),
         ("settings.md", Settings),
         ("benchmarking.md", _StudyFile),
         ("tuning.md", _TuningFile),

@@ -235,7 +235,7 @@ def test_a_score_does_not_depend_on_what_was_solved_before(request, name, engine
     backwards = [dict(reversed(plan.items())) for plan in plans]
     alone = np.vstack([Scorer(case.period, 0, engine).score([plan]).measures for plan in backwards])
     np.testing.assert_array_equal(np.round(together, DECIMALS), np.round(alone, DECIMALS))
-    assert not np.isnan(together).all(axis=0).any()
+    assert not np.isnan(together[:, :2]).all(axis=0).any()
 
 
 def test_the_critical_frequency_has_no_part(dutch):

@@ -102,6 +102,7 @@ class EvenLoads:
         # Step 2 matters only where equally good lines take different track.
         groups, movable = self._equally_good
         differ = (detours & (np.bincount(groups)[groups] > 1) & (movable > 0)).any()
+        differ &= self.table.period.has_seats
         loads = self._level_loads if differ else self._loads(self._flows(self._choice.riding))
         return _whole(self._by_section(loads))
 
@@ -122,6 +123,14 @@ class EvenLoads:
         places, flows = true[self._line_of_leg].astype(float), self._flows(self._choice.riding)
         loads = self._spread(self._pair, flows, places, 1 / (places + 1.0), is_limited=False)
         return _whole(self._by_section(np.maximum(loads - places, 0)))
+
+    def along(self, line: Stops, is_back: bool) -> tuple[Floats, Floats]:
+        """For each leg of a line in one direction: its load, and those of it who were aboard."""
+        flows, count = self._flows(self._choice.riding), len(line) - 1
+        first = self._first_leg[self.table.row_of[line]] + count * is_back
+        loads = self._loads(flows)
+        staying = loads - np.bincount(self._start, flows, len(loads))
+        return np.maximum(loads[first : first + count], 0), np.maximum(staying[first:][:count], 0)
 
     def _with_free_seats(self) -> _Choice:
         """Each pair's best lines; or under `strategies` those that beat their own expected cost."""
@@ -233,7 +242,7 @@ class EvenLoads:
     @cached_property
     def _level_loads(self) -> Floats:
         """Step 2."""
-        sizes = self._trains * np.maximum(self.table.seats, 1)
+        sizes = self._trains * self.table.seats
         weights = self._leg_hours / sizes[self._line_of_leg]
         return self._spread(*self._equally_good, 0 * self._places, weights, is_limited=True)
 
@@ -260,7 +269,7 @@ class EvenLoads:
         along = (legs, moved, 1), (follows, moved[follows - 1], -1)
         rules.add(0 * loads, *on_and_off, *along, is_equal=True)
         rules.add(free - staying, (legs, moved, 1), (legs, excess, -1))
-        if is_limited and self.table.period.has_seats:
+        if is_limited:
             most = np.maximum(self._places, loads) * (1 + TINY_LOAD)
             rules.add(most - staying, (legs, moved, 1))
         scale = np.append(totals[kept][group], np.full(2 * len(legs), loads.max()))

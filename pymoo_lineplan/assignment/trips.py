@@ -44,16 +44,25 @@ class Trips(NamedTuple):
         return cls(minutes, loads.routing.direct_trains[0].astype(np.int64), changes)
 
 
-def trips_of(period: Period, plan: Plan, alpha: float, engine: str = "highs") -> Trips:
-    """Of any plan. One that lacks seats gets the room that it needs."""
+def loads_of(period: Period, plan: Plan, alpha: float) -> tuple[EvenLoads | None, float]:
+    """Of any plan, for those who have a chain, if any do; and their travel time in hours.
+
+    A plan that lacks seats gets the room that it needs.
+    """
     missing = Connections(period, table_of(period, [plan])[0].stops).missing
     if missing.any():
         period = replace(period, demand=period.demand - missing)
     if not period.demand.any():
-        return Trips(np.full(missing.shape, np.nan), 0 * missing, np.full(missing.shape, np.nan))
-    room, batch = least_room(period, plan, alpha, engine)
-    hours = MEASURES["travel_time_hours"].of(batch).item()
-    return Trips.of(EvenLoads(period, plan, alpha, room), hours)
+        return None, 0
+    room, batch = least_room(period, plan, alpha, "highs")
+    return EvenLoads(period, plan, alpha, room), MEASURES["travel_time_hours"].of(batch).item()
+
+
+def trips_of(period: Period, plan: Plan, alpha: float) -> Trips:
+    """Of any plan."""
+    loads, hours = loads_of(period, plan, alpha)
+    nothing = np.full(period.demand.shape, np.nan)
+    return Trips.of(loads, hours) if loads else Trips(nothing, 0 * period.demand, nothing)
 
 
 def baseline_minutes(period: Period, alpha: float) -> Floats:

@@ -19,11 +19,12 @@ from pymoo_lineplan.cli import (
     names,
     report,
     run,
+    timetable,
     tune,
 )
 from pymoo_lineplan.cli.interruption import INTERRUPTED, interruptible
 from pymoo_lineplan.cli.terminal import say
-from pymoo_lineplan.errors import InputError, NoFeasiblePlan, print_warnings_plainly
+from pymoo_lineplan.errors import InputError, NoFeasiblePlan, NoTimetable, print_warnings_plainly
 from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
 
 BAD_INPUT, NO_FEASIBLE_PLAN = 2, 3
@@ -41,6 +42,7 @@ for command in (
     exact.exact,
     evaluate.evaluate,
     compare.compare,
+    timetable.timetable,
     check.check,
     init.init,
     cases.cases,
@@ -69,6 +71,9 @@ def main() -> None:
         sys.exit(BAD_INPUT)
     except NoFeasiblePlan as error:
         say(f"No plan: {error}")
+        sys.exit(NO_FEASIBLE_PLAN)
+    except NoTimetable as error:
+        say(f"No timetable: {error}")
         sys.exit(NO_FEASIBLE_PLAN)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)

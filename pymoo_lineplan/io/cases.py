@@ -1,7 +1,6 @@
 """A case from its case.toml and the tables that it names."""
 
 from dataclasses import replace
-from datetime import time
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -31,6 +30,7 @@ from pymoo_lineplan.model.measures import Objectives, checked_caps
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import OrUnlimited, Parameters, Unlimited
 from pymoo_lineplan.model.rules import MAX_DETOUR, PatternRules
+from pymoo_lineplan.model.timetabling import TimetableSettings, Timetabling
 from pymoo_lineplan.model.trains import forgotten_keys, train_types
 from pymoo_lineplan.suite.index import load_suite
 from pymoo_lineplan.validation import Table
@@ -55,16 +55,6 @@ class _Rules(Table):
     keep_stops: float | None = None
 
 
-class _Timetable(Table):
-    """It is checked, but no plan depends on it."""
-
-    headway_min: float = Field(3, ge=0, le=1440)
-    max_extra_dwell_min: float = Field(5, ge=0, le=1440)
-    max_slack: float = Field(0.15, ge=0)
-    max_unevenness: float = Field(0.5, ge=0)
-    start: time = time(6)
-
-
 class _CaseFile(Table):
     name: Label | None = None
     notes: tuple[str, ...] = ()
@@ -81,7 +71,7 @@ class _CaseFile(Table):
     trains: dict[str, Any] = Field(default_factory=dict)
     rules: _Rules = Field(default_factory=_Rules)
     limits: dict[str, Any] = Field(default_factory=dict)
-    timetable: _Timetable | None = None
+    timetable: TimetableSettings | None = None
     periods: dict[str, Any] = Field(default_factory=dict)
     lintim_idle_lines: dict[int, list[int]] = Field(default_factory=dict)
     lintim_pool_costs: dict[int, tuple[float, float]] = Field(default_factory=dict)
@@ -152,7 +142,7 @@ def _assemble(
     for doubt in forgotten_keys(settings.trains, types, settings.parameters):
         reader.warn(f"{path.name}: {doubt}")
     capacity = max(train.capacity for train in types.values())
-    network, stations, limits = _track(settings, reader)
+    network, stations, limits, timetabling = _track(settings, reader)
     with located(f"{path}, [limits]"):
         caps = checked_caps(settings.limits)
     with located(f"{path}, [rules]"):
@@ -201,6 +191,7 @@ def _assemble(
             lintim_idle_lines=settings.lintim_idle_lines,
             line_costs=pool.costs,
             lintim_pool_costs=settings.lintim_pool_costs,
+            timetabling=timetabling,
         )
 
 
@@ -221,8 +212,8 @@ def _demand(
 
 def _track(
     settings: _CaseFile, reader: TableReader
-) -> tuple[RailNetwork, StationIndex, dict[str, Any]]:
-    """The network, its stations by name or code, and the limits of its sections and stations."""
+) -> tuple[RailNetwork, StationIndex, dict[str, Any], Timetabling]:
+    """With the stations by name or code, and the limits of the sections and stations."""
     ends, source = None, settings.sections
     of_the_case: dict[str, Any] = {
         "parameters": settings.parameters,
@@ -236,7 +227,7 @@ def _track(
     headings = [name for names in STATION_HEADINGS.values() for name in names]
     stations = reader.read(settings.stations, "stations", parse, headings)
     sections, index = (
-        Sections((), stations.run_min, {}),
+        Sections((), stations.run_min, {}, {}),
         StationIndex(stations.names, stations.codes),
     )
     if source:
@@ -256,7 +247,9 @@ def _track(
         parse_moves = partial(parse_junctions, index=index, network=network)
         moves = reader.read(settings.junctions, "junctions", parse_moves, index.labels)
         network = replace(network, junctions=moves)
-    return network, index, sections.limits | stations.limits
+    given: dict[str, Any] = {"settings": settings.timetable} if settings.timetable else {}
+    timetabling = Timetabling(**given, **stations.of_timetable, **sections.of_timetable)
+    return network, index, sections.limits | stations.limits, timetabling
 
 
 def _plans(

@@ -74,13 +74,17 @@ def load_plan(path: str | Path, case: Case, *, number: int | None = None) -> Pla
             by numbers, it may be a set of routes, one to a row, as `1-2-3-6`. Or a run's folder.
         number: Picks one plan from a table with a `plan` column, such as a run's `plans.csv`.
     """
+    return load_named_plan(path, case, number).plan
+
+
+def load_named_plan(path: str | Path, case: Case, number: int | None) -> NamedPlan:
     if (of_a_run := Path(path, "plans.csv")).is_file():
         path = of_a_run
     reader, source = TableReader(), Source.parse({"file": str(path)}, "the plan")
     network, trains = case.network, list(case.trains)
     hours = {period.name: period.parameters.period_hours for period in case.periods}
     parse = partial(parse_plan, network=network, trains=trains, hours=hours, number=number)
-    plan = reader.read(source, None, parse, [*network.stations, *trains]).plan
+    plan = reader.read(source, None, parse, [*network.stations, *trains])
     reader.issue_warnings()
     return plan
 

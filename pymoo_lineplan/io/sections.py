@@ -8,7 +8,7 @@ import numpy as np
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.names import StationIndex, fold
 from pymoo_lineplan.io.stations import HEADINGS as STATION_HEADINGS
-from pymoo_lineplan.io.stations import read_stations, read_types
+from pymoo_lineplan.io.stations import TRACK_HEADINGS, read_stations, read_track, read_types
 from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
 from pymoo_lineplan.io.tables.numbers import Numbers, is_number
 from pymoo_lineplan.io.tables.records import Records, find_records
@@ -29,16 +29,20 @@ _HEADINGS = {
     "km": ("length_km", "distance_km", "kilometres", "kilometers"),
     "run_min": STATION_HEADINGS["run_min"],
     "trains": STATION_HEADINGS["trains"],
+    **TRACK_HEADINGS,
     **limit_headings(*_LIMITS),
 }
 
 
 class Sections(NamedTuple):
-    """What the table says. `limits` are by their fields in `LocalLimits`."""
+    """What the table says. `limits` are by their fields in `LocalLimits`, and
+    `of_timetable` by theirs in `Timetabling`.
+    """
 
     ends: tuple[tuple[int, int], ...]
     run_min: tuple[float, ...]
     limits: dict[str, dict[int, Any]]
+    of_timetable: dict[str, Any]
     ids: tuple[int, ...] = ()
     trains: tuple[tuple[str, ...], ...] = ()
 
@@ -76,6 +80,7 @@ def parse_sections(
         ends,
         run_min,
         read_limits(table, _LIMITS, has_periods),
+        read_track(table),
         _ids(table),
         read_types(table, trains),
     )

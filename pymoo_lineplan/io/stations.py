@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,11 @@ from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 
 _LIMITS = LocalLimits.columns("station")
+# Of sections, or in a corridor's table of stations, of the section from the previous station.
+TRACK_HEADINGS = {
+    "headway_min": ("headway", "headway_minutes", "min_headway"),
+    "tracks": ("number_of_tracks", "n_tracks"),
+}
 HEADINGS = {
     "station": ("station_name", "stations", "stop_name", "stop", "name", "车站", "站名"),
     "km": ("km_post", "kilometre", "kilometer", "chainage_km", "里程"),
@@ -30,6 +36,8 @@ HEADINGS = {
     "turn_min": ("turn_minutes", "turn_time_min", "turnaround_min"),
     "change_min": ("change_minutes", "change_time_min", "transfer_min"),
     "trains": ("train_types", "types"),
+    "overtaking": ("overtake", "passing_loop", "can_overtake"),
+    **TRACK_HEADINGS,
     "x": (),
     "y": (),
     "lat": ("latitude", "stop_lat"),
@@ -39,6 +47,8 @@ HEADINGS = {
 _YES = frozenset({"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "wahr", "是"})
 _NO = frozenset({"no", "n", "false", "f", "0", "nein", "nee", "non", "falsch", "否"})
 
+Points = tuple[tuple[float, float], ...]
+
 
 class Stations(NamedTuple):
     """What the table says.
@@ -47,7 +57,7 @@ class Stations(NamedTuple):
         codes: The stations' names in the demand file; empty where they have no other.
         run_min: From each station to the next; empty where a table of sections has the times.
         limits: By their fields in `LocalLimits`.
-        of_network: The other columns, by their fields in `RailNetwork`.
+        of_network, of_timetable: The others, by their fields in `RailNetwork` and `Timetabling`.
     """
 
     names: tuple[str, ...]
@@ -55,6 +65,7 @@ class Stations(NamedTuple):
     run_min: tuple[float, ...]
     limits: dict[str, dict[int, Any]]
     of_network: dict[str, Any]
+    of_timetable: dict[str, Any]
 
 
 def parse_stations(
@@ -84,14 +95,24 @@ def parse_stations(
     dwell_min = _minutes(table, "dwell_min")
     times["dwell_min"] = tuple(float(parameters.dwell_min) if k is None else k for k in dwell_min)
     limits = read_limits(table, _LIMITS, has_periods)
-    others = {
+    others: dict[str, Any] = {
         "terminals": _terminals(table),
-        "no_terminal": _marked(table, "terminal", _NO),
-        "no_interchange": _marked(table, "interchange", _NO),
+        "no_terminal": _marked(table, "terminal", False),
+        "no_interchange": _marked(table, "interchange", False),
         "station_trains": read_types(table, trains),
-        "coordinates": _coordinates(table),
     }
-    stations = Stations(tuple(names), codes, tuple(run_min.tolist()), limits, times | others)
+    others["coordinates"], degrees = _coordinates(table)
+    of_timetable: dict[str, Any] = {"codes": tuple(codes) * any(codes), "degrees": degrees}
+    if "overtaking" in table.columns:
+        allowed = _marked(table, "overtaking", True)
+        of_timetable["no_overtaking"] = tuple(k for k in range(len(names)) if k not in allowed)
+    if section_ends is None:
+        of_timetable |= read_track(replace(table, rows=table.rows[1:]))
+    elif unused := [name for name in TRACK_HEADINGS if name in table.columns]:
+        sheet.note(f"{' and '.join(unused)} are read from the sections, and not from this table.")
+    stations = Stations(
+        tuple(names), codes, tuple(run_min.tolist()), limits, times | others, of_timetable
+    )
     with located(sheet.name):
         # As a corridor, so that a fault of this table is not blamed on another.
         RailNetwork(stations.names, stations.run_min or (1,) * (len(names) - 1), **times)
@@ -157,6 +178,21 @@ def read_types(table: Records, trains: Sequence[str]) -> tuple[tuple[str, ...], 
     return tuple(() if is_blank(text) else types(k, text) for k, text in enumerate(texts))
 
 
+def read_track(table: Records) -> dict[str, Any]:
+    """The columns of `TRACK_HEADINGS`, by their fields in `Timetabling`. A record is a section."""
+    tracks, headways = table.small_numbers("tracks"), _minutes(table, "headway_min")
+    for record in np.flatnonzero((tracks < 1) | (tracks % 1 > 0)).tolist():
+        raise InputError(f"{table.place(record, 'tracks')}: write 1 for a single track, or 2.")
+    for record in (k for k, minutes in enumerate(headways) if (minutes or 0) > 1440):
+        raise InputError(f"{table.place(record, 'headway_min')}: give at most 1440 minutes.")
+    if (tracks > 2).any():
+        table.sheet.note("a timetable uses one track each way, however many a section has.")
+    return {
+        "headway_min": headways * (set(headways) != {None}),
+        "single_track": tuple(np.flatnonzero(tracks == 1).tolist()),
+    }
+
+
 def read_stations(table: Records, column: str, index: StationIndex) -> list[int]:
     """The position of the station that each record of another table names."""
     positions = []
@@ -213,35 +249,42 @@ def _given_run_min(table: Records) -> Numbers:
     return minutes[1:]
 
 
-def _marked(table: Records, column: str, answers: frozenset[str]) -> tuple[int, ...]:
+def yes_or_no(table: Records, column: str) -> list[bool | None]:
+    """`None` for a blank."""
     marks = table.texts(column)
+    answers = {mark: fold(mark) in _YES for mark in set(marks) if fold(mark) in _YES | _NO}
     for record, mark in enumerate(marks):
-        if fold(mark) not in _YES | _NO and not is_blank(mark):
+        if mark not in answers and not is_blank(mark):
             raise InputError(f"{table.place(record, column)}: write yes or no, not {quoted(mark)}.")
-    return tuple(record for record, mark in enumerate(marks) if fold(mark) in answers)
+    return list(map(answers.get, marks))
+
+
+def _marked(table: Records, column: str, answer: bool) -> tuple[int, ...]:
+    return tuple(record for record, own in enumerate(yes_or_no(table, column)) if own is answer)
 
 
 def _terminals(table: Records) -> tuple[int, ...]:
-    if terminals := _marked(table, "terminal", _YES):
+    if terminals := _marked(table, "terminal", True):
         return terminals
     table.sheet.note("no station is marked as a terminal, so the ends of the track are.")
     return ()
 
 
-def _coordinates(table: Records) -> tuple[tuple[float, float], ...]:
-    """On a plane. They only place a drawing, so a fault in them is no reason to refuse a case."""
+def _coordinates(table: Records) -> tuple[Points, Points]:
+    """On a plane, and as latitude and longitude. No score needs them, so a fault is only noted."""
     columns = next(
         (two for two in (("lon", "lat"), ("x", "y")) if table.columns.keys() >= {*two}), ()
     )
     if not columns:
-        return ()
+        return (), ()
     x, y = coordinates_in([text for name in columns for text in table.texts(name)]).reshape(2, -1)
-    is_wrong = ~np.isfinite(x + y)
+    is_wrong, degrees = ~np.isfinite(x + y), Points()
     if "lat" in columns:
+        degrees = tuple(zip(y.tolist(), x.tolist(), strict=True))
         is_wrong |= (np.abs(x) > 180) | (np.abs(y) > 90)
         x = x * np.cos(np.radians(np.median(y)))
     if is_wrong.any():
         row = table.rows[int(is_wrong.argmax())] + 1
         table.sheet.note(f"row {row} has no usable {' and '.join(columns)}, so none are used.")
-        return ()
-    return tuple(zip(x.tolist(), y.tolist(), strict=True))
+        return (), ()
+    return tuple(zip(x.tolist(), y.tolist(), strict=True)), degrees

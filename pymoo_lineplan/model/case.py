@@ -32,6 +32,7 @@ from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import MAX_COST, MAX_TRAINS, Parameters
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.rules import PatternRules, with_max_detour
+from pymoo_lineplan.model.timetabling import Timetabling
 from pymoo_lineplan.model.trains import TrainType, train_types
 
 MAX_POOL_LINES = 5000
@@ -64,6 +65,7 @@ class Case:
         lintim_idle_lines: By id, the edges of lines that only an export to LinTim lists.
         line_costs: What one train costs, on the lines of the pool that say so.
         lintim_pool_costs: By id, each line's length and cost in LinTim, for an export.
+        timetabling: The rules of its timetables, and what a feed of them needs.
     """
 
     corridor: RailNetwork
@@ -87,6 +89,7 @@ class Case:
     lintim_idle_lines: Mapping[int, Sequence[int]] = field(default_factory=dict)
     line_costs: Mapping[Stops, float] = field(default_factory=dict)
     lintim_pool_costs: Mapping[int, Sequence[float]] = field(default_factory=dict)
+    timetabling: Timetabling = field(default_factory=Timetabling)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "given_periods", self._checked_periods())
@@ -102,6 +105,7 @@ class Case:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        self.timetabling.require_to_fit(self.network)
         for line in self.rules.must_run:
             self._any_line.of_each_type(line)
         for names in (*self.network.section_trains, *self.network.station_trains):
@@ -152,6 +156,7 @@ class Case:
         baseline: Mapping[Any, int] | None = None,
         periods: Mapping[str, Mapping[str, Any]] | None = None,
         line_costs: Sequence[float | None] | None = None,
+        timetable: Mapping[str, Any] | None = None,
         **parameters: Any,
     ) -> "Case":
         """Build a case in memory.
@@ -184,6 +189,9 @@ class Case:
             periods: In place of `demand`: for each period's name, the keys of `[periods.NAME]`,
                 with a matrix as its `demand`.
             line_costs: For each line of `pool`, what one train costs; `None` to go by its hours.
+            timetable: The keys of `[timetable]`, of which `headway_min` may be one time per
+                section; `tracks`, for all sections or for each; and `overtaking`, the stations
+                that allow it.
             parameters: The keys of `[parameters]`, of which `dwell_min`, `turn_min` and
                 `change_min` may be one time per station; and the limits of single sections,
                 stations and lines of `pool`, such as `section_max_trains`. Each of those is one
@@ -217,6 +225,7 @@ class Case:
             caps=limits or {},
             given_periods=given_periods,
             line_costs=from_arrays.costs_of(line_costs, lines or ()),
+            timetabling=from_arrays.timetabling_of(timetable or {}, network),
         )
 
     def __repr__(self) -> str:

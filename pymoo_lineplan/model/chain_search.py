@@ -28,8 +28,9 @@ def follow_chains(
     by_changes: Floats,
     trip_minutes: Floats,
     trip_changes: Floats,
+    trip_vias: Integers,
 ) -> None:
-    """Fills the last six, which are those of `Chains`. `cost_to` is `cost` by destination.
+    """Fills the last seven, which are those of `Chains`. `cost_to` is `cost` by destination.
 
     The four before them are room to work in, by number of changes: the least cost from each station
     with at most so many; and a list of the interchanges that need just so many, with their costs.
@@ -58,6 +59,8 @@ def follow_chains(
                     changes[plan, there] += passengers
                     if len(per_ride):
                         minutes += per_ride[here, there] + change_cost[there]
+                    if len(trip_vias):
+                        trip_vias[origin, end, left - 1 - level] = there
                     here, budget = there, budget - cost[plan, here, there] - change_cost[there]
                 riders[plan, here, end] += passengers
                 if len(per_ride):

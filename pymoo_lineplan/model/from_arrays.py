@@ -17,6 +17,7 @@ from pymoo_lineplan.model.limits import PER_HOUR, Guarantee, LocalLimits
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.network import RailNetwork, position_among
 from pymoo_lineplan.model.parameters import MAX_TRAINS, Parameters
+from pymoo_lineplan.model.timetabling import TimetableSettings, Timetabling
 from pymoo_lineplan.validation import Table
 
 
@@ -209,3 +210,17 @@ def costs_of(costs: Sequence[float | None] | None, lines: Sequence[Stops]) -> di
     if np.ndim(costs) != 1 or len(costs) != len(lines):  # type: ignore[arg-type]
         raise InputError(f"line_costs: give one for each of the {len(lines)} lines of pool.")
     return {line: cost for line, cost in zip(lines, costs, strict=True) if cost is not None}
+
+
+def timetabling_of(given: Mapping[str, Any], network: RailNetwork) -> Timetabling:
+    keys, where = dict(given), "Case.from_arrays, timetable"
+    tracks = _numbers("tracks", keys.pop("tracks", 2)).ravel()
+    if len(tracks) not in (1, len(network.sections)) or not (tracks >= 1).all():
+        raise InputError(f"{where}: give 1 or 2 tracks, for all sections or for each.")
+    single = np.flatnonzero(np.broadcast_to(tracks, len(network.sections)) == 1).tolist()
+    everywhere = range(len(network))
+    without = set(everywhere) - _positions(network.stations, keys.pop("overtaking", everywhere))
+    own = keys.pop("headway_min") if np.ndim(keys.get("headway_min", 0)) else ()
+    headways = tuple(k if k == k else None for k in _numbers("headway_min", own).tolist())
+    settings = TimetableSettings.parse(keys, where)
+    return Timetabling(settings, headways, tuple(single), tuple(sorted(without)))

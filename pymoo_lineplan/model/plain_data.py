@@ -15,6 +15,7 @@ from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
 from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.rules import PatternRules
+from pymoo_lineplan.model.timetabling import TimetableSettings, Timetabling
 
 Data = dict[str, Any]
 
@@ -71,6 +72,7 @@ def case_to_data(case: Case) -> Data:
         ],
         "line_costs": by_line_to_data(case.line_costs),
         "lintim_pool_costs": [[line, list(row)] for line, row in case.lintim_pool_costs.items()],
+        "timetabling": case.timetabling.as_data(),
         "periods": {
             name: _period_to_data(given, period)
             for (name, given), period in zip(case.given_periods.items(), case.periods, strict=False)
@@ -105,7 +107,7 @@ def _period_from_data(name: str, data: Data) -> GivenPeriod:
 
 
 def data_in_use(case: Case) -> Data:
-    """`case_to_data` without the operating rules that change nothing, for checksums.
+    """`case_to_data` without the operating rules that change no score, for checksums.
 
     A case that uses none keeps the checksum that it had before there were any.
     """
@@ -114,6 +116,7 @@ def data_in_use(case: Case) -> Data:
         return {k: v for k, v in table.items() if k not in _UNUSED or v != _UNUSED[k]}
 
     period, data = case.periods[0], case_to_data(case)
+    del data["timetabling"]
     data |= {"parameters": used(data["parameters"]), "rules": used(data["rules"])}
     data["trains"] = {name: used(train) for name, train in data["trains"].items()}
     named = (*(case.pool or ()), *case.rules.must_run)
@@ -155,7 +158,13 @@ def case_from_data(data: Data, warnings: Iterable[str] = ()) -> Case:
         {int(line): list(map(int, edges)) for line, edges in data["lintim_idle_lines"]},
         by_line_from_data(data.get("line_costs", [])),
         {int(line): list(map(float, row)) for line, row in data.get("lintim_pool_costs", [])},
+        _timetabling_from_data(data.get("timetabling", {"settings": {}})),
     )
+
+
+def _timetabling_from_data(data: Data) -> Timetabling:
+    lists = {key: frozen(value) for key, value in data.items() if key != "settings"}
+    return Timetabling(TimetableSettings.parse(data["settings"], "timetabling"), **lists)
 
 
 def line_to_data(line: Any) -> Any:

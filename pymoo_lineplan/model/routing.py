@@ -1,5 +1,6 @@
 """Passengers whose rides, or whose track, depend on the plan: with changes, or with loops."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ COUNTED_CHANGES = 2
 
 
 class Chains(NamedTuple):
-    """Each array but the last two has a first axis for the plans.
+    """Each array but the last three has a first axis for the plans.
 
     Attributes:
         riders: By origin and destination, the passengers of a ride, over all trips that have it.
@@ -23,6 +24,7 @@ class Chains(NamedTuple):
         unconnected: By origin and destination, the passengers whose trip has no chain.
         by_changes: The passengers who have a chain with 0, 1 and 2 changes.
         trip_minutes, trip_changes: By origin and destination, if they were asked for.
+        trip_vias: Likewise: the stations of a trip's changes, and then -1.
     """
 
     riders: Floats
@@ -31,6 +33,7 @@ class Chains(NamedTuple):
     by_changes: Floats
     trip_minutes: Floats
     trip_changes: Floats
+    trip_vias: Integers
 
 
 def cheapest_chains(
@@ -40,6 +43,7 @@ def cheapest_chains(
     max_changes: int,
     change_cost: Floats,
     per_ride: Floats | None = None,
+    lists_vias: bool = False,
 ) -> Chains:
     """All passengers of a pair take its cheapest chain, even where a direct train exists.
 
@@ -50,17 +54,27 @@ def cheapest_chains(
         cost: By plan, origin and destination, that of one ride; infinite where no line serves it.
         change_cost: By station.
         per_ride: By origin and destination, minutes to add up along each trip, for a single plan.
+        lists_vias: Whether to list each trip's changes, likewise.
     """
     per_ride = np.zeros((0, 0)) if per_ride is None else per_ride
+    vias = np.full((len(demand) * lists_vias, len(demand), max_changes), -1)
     changes, by_changes = np.zeros(cost.shape[:2]), np.zeros((len(cost), COUNTED_CHANGES + 1))
     if not max_changes:
         direct = demand * 1.0 * np.isfinite(cost)
         by_changes[:, 0] = direct.sum(axis=(1, 2))
-        return Chains(direct, changes, demand - direct, by_changes, per_ride, 0 * per_ride)
+        return Chains(direct, changes, demand - direct, by_changes, per_ride, 0 * per_ride, vias)
     from pymoo_lineplan.model.chain_search import follow_chains
 
     by_trip = np.full((2, *per_ride.shape), np.nan)
-    chains = Chains(np.zeros(cost.shape), changes, np.zeros(cost.shape), by_changes, *by_trip)
+    chains = Chains(
+        np.zeros(cost.shape),
+        changes,
+        np.zeros(cost.shape),
+        by_changes,
+        by_trip[0],
+        by_trip[1],
+        vias,
+    )
     least, onward = np.empty((2, max_changes + 1, len(demand)))
     room = least, onward, np.empty(least.shape, np.int64), np.empty(len(least), np.int64)
     given = cost, cost.transpose(0, 2, 1).copy(), demand.astype(float, order="C"), per_ride
@@ -110,10 +124,20 @@ class Routing:
         chains = self._chains_of(1 - np.eye(len(per_ride), dtype=np.int64), per_ride)
         return chains.trip_minutes, chains.trip_changes
 
-    def _chains_of(self, demand: Integers, per_ride: Floats | None = None) -> Chains:
+    def chains_of_trips(self) -> Iterator[tuple[tuple[int, ...], int]]:
+        """Of a single plan: where each connected trip starts, changes and ends; and how many."""
+        demand = self.table.period.demand
+        chains = self._chains_of(demand, lists_vias=True)
+        for origin, end in np.argwhere(demand > chains.unconnected[0]).tolist():
+            vias = chains.trip_vias[origin, end]
+            yield (origin, *vias[vias >= 0].tolist(), end), int(demand[origin, end])
+
+    def _chains_of(
+        self, demand: Integers, per_ride: Floats | None = None, lists_vias: bool = False
+    ) -> Chains:
         period = self.table.period
         changing = period.network.interchanges, period.max_changes, period.times.change_min
-        return cheapest_chains(self._cost, demand, *changing, per_ride)
+        return cheapest_chains(self._cost, demand, *changing, per_ride, lists_vias)
 
     @cached_property
     def unconnected(self) -> Floats:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         plot_travel_time,
     )
     from pymoo_lineplan.report.run_plots import plot_convergence, plot_front
+    from pymoo_lineplan.report.timetable_page import timetable_html
 
 __all__ = [
     "comparison_html",
@@ -25,12 +26,14 @@ __all__ = [
     "plot_stops",
     "plot_travel_time",
     "report_html",
+    "timetable_html",
 ]
 
 _HOMES = dict.fromkeys(__all__, "plan_plots") | {
     "plot_convergence": "run_plots",
     "plot_front": "run_plots",
     "report_html": "page",
+    "timetable_html": "timetable_page",
     "comparison_html": "page",
 }
 

@@ -8,7 +8,7 @@ import pytest
 
 import pymoo_lineplan
 from pymoo_lineplan.algorithms.registry import ALGORITHMS, OPERATORS
-from pymoo_lineplan.model.measures import MEASURES
+from tests.railways import PLAIN_MEASURES
 
 PAPER = Path(pymoo_lineplan.__file__).parent / "cases/paper"
 QUICK = ("--evaluations", 200, "--engine", "highs")
@@ -127,7 +127,7 @@ def test_a_railway_with_types_from_the_run_to_the_score_of_one_of_its_plans(line
     score = json.loads(
         lineplan("evaluate", "paper-mixed", "out/plans.csv", "--plan", 1, "--json").stdout
     )
-    for name in MEASURES:
+    for name in PLAIN_MEASURES:
         assert score[name] == float(row[name])
     assert score["fleet"] == {name: int(row[f"fleet_{name}"]) for name in ("short", "long")}
     assert len(score["by_line"]) == score["lines"]

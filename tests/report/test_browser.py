@@ -17,6 +17,7 @@ import pytest
 from pymoo_lineplan import (
     compare,
     evaluate,
+    find_timetable,
     generate_case,
     load_case,
     load_plan,
@@ -26,7 +27,7 @@ from pymoo_lineplan import (
 )
 from pymoo_lineplan.benchmark.summary import summarise
 from pymoo_lineplan.io.plans import plan_csv
-from pymoo_lineplan.report import comparison_html, report_html
+from pymoo_lineplan.report import comparison_html, report_html, timetable_html
 from pymoo_lineplan.report.benchmark.page import write_report
 from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
 from pymoo_lineplan.report.labels import in_diagram_order
@@ -658,3 +659,34 @@ def test_names_with_markup_stay_text_in_a_comparison(open_report, awkward_result
     page.click("#station [data-look-up]")
     assert f"{case.network.stations[0]} → " in page.inner_text("#looked-up")
     assert page.locator("b, i").count() == 0
+
+
+def test_a_timetable_shows_every_overtake_and_departure_and_fits_on_paper(
+    open_report, awkward_result
+):
+    case, plan = awkward_result.case, awkward_result.front[0].plan
+    timetable = find_timetable(case, plan, seconds=0.5)
+    page, (own,) = open_report(timetable_html(timetable)), timetable.periods
+    # A ring on the edge of two panels is in both.
+    assert 0 < len(own.costs.overtakes) <= page.locator("#graph .scroll .overtake").count()
+    assert set(case.network.stations) < set(page.locator("#graph text").all_text_contents())
+    page.select_option("#board", "2")
+    leaving = [k.departure for t in own.trips for k in t.calls[:-1] if k.station == 2 and k.stops]
+    shown = page.locator("#boards td > span").all_inner_texts()
+    assert [int(text[:2]) for text in shown] == [time // 60 % 60 for time in sorted(leaving)]
+    assert page.locator("b, i").count() == 0
+    on_paper(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= A4
+    assert max(each.bounding_box()["width"] for each in page.locator(".scroll > svg").all()) <= A4
+
+
+def test_a_network_has_a_graph_for_each_way(open_report, dutch):
+    timetable = find_timetable(dutch, plan := dutch.covering_plan, seconds=0.3)
+    page = open_report(timetable_html(timetable), PHONE)
+    assert page.locator("#way option").count() == len({dutch.network.route(k) for k in plan})
+    page.select_option("#way", "1")
+    both = page.locator("#graph .train").count()
+    page.select_option("#direction", "1")
+    page.reload()
+    assert 0 < page.locator("#graph .train").count() < both
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE

@@ -147,7 +147,7 @@ def _stations_table(service: Service) -> str:
         max(math.ceil(_ROOM_TO_TURN * rates[k]), 1) if k in rates else None
         for k in range(len(network))
     ]
-    if network.both_directions and any(place.point for place in places):
+    if any(place.point for place in places):
         for axis, heading in enumerate(("lat", "lon")):
             degrees = (
                 place.point and round(math.degrees(place.point[axis]), 6) for place in places

@@ -26,7 +26,15 @@ Headings = Mapping[str, Sequence[str]]
 """Each column's own name, and the other names that it may have."""
 
 # The optional columns whose loss would change a plan's figures. Limits have a warning of their own.
-_DECISIVE = {"dwell_min", "turn_min", "change_min", "terminal", "interchange"}
+_DECISIVE = {
+    "dwell_min",
+    "turn_min",
+    "change_min",
+    "terminal",
+    "interchange",
+    "overtaking",
+    "headway_min",
+}
 # A mark in front, a colon, or more words in lower case than a name has.
 _REMARK = re.compile(r"[#*`]|.*[:：]|.* [a-z]\S*.* [a-z]")
 

@@ -31,7 +31,7 @@ class Workbook:
     def rows(self, name: str) -> list[Row]:
         """The sheet from its cell A1 on, so that places are those that the user sees."""
         with damage_reported(self._where, "workbook"):
-            sheet = self._book.get_sheet_by_name(name)
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=False)
             if sheet.start is None:
                 return []
             check_size(self._where, sheet.height * sheet.width, MAX_CELLS, "cells")

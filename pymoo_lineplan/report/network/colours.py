@@ -13,6 +13,10 @@ FEWEST_COLOURS = 20
 # Between these lightnesses a colour shows on white paper, and on a dark screen.
 DARKEST, LIGHTEST = 0.5, 0.8
 
+_BY_NAME = {"red": "#d62f2f", "orange": "#f28a00", "yellow": "#dcc000", "green": "#1a9e55"}
+_BY_NAME |= {"blue": "#1f7ad1", "purple": "#9258c9", "pink": "#ee7fb0", "brown": "#9a6431"}
+_BY_NAME |= dict.fromkeys(("silver", "grey", "gray"), "#98a2b0")
+
 # From linear sRGB to Ottosson's Oklab, in which distances are about as the eye sees them.
 _TO_CONES = [[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]]
 _TO_OKLAB = [[0.2105, 0.7936, -0.0041], [1.9780, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]]
@@ -33,6 +37,11 @@ def line_colours(count: int) -> list[str]:
         colours.append("#" + bytes(options[farthest].tolist()).hex())
         distances = np.minimum(distances, np.linalg.norm(seen - seen[farthest], axis=1))
     return colours
+
+
+def colour_named(name: str) -> str | None:
+    """That of a line which is called after one, as `Red` or `Blue Line` is."""
+    return _BY_NAME.get(name.casefold().removesuffix(" line"))
 
 
 def colours_for(wishes: Iterable[int], colours: Sequence[str]) -> list[int]:

@@ -68,6 +68,7 @@ async function drawGains(width) {
   byId("gains-title").textContent =
     `Who gains and who loses: ${isolated(chosen.name)} against ${isolated(compared.name)}`;
   byId("gains-in-full").hidden = Boolean(missing);
+  byId("gains").setAttribute("aria-busy", false);
   if (missing) return showMissingTrips(byId("in-words"), missing);
   if (lastCompared.chosen !== chosen || lastCompared.compared !== compared) {
     byId("gains").setAttribute("aria-busy", true);

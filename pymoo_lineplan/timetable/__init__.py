@@ -1,0 +1,1 @@
+"""From a plan to the times of its trains."""
