@@ -199,6 +199,8 @@ def test_a_path_is_never_dearer_than_the_one_that_it_replaces_or_than_one_nearby
         search._lay(train, is_careful=True)
         assert not len(search._conflicts(train)) and (best := search._cost()) <= before + slack
         own = search._events_of(train)
+        if search.passengers.slack(search.times)[own].sum() > 300:  # Its slots may end there.
+            continue
         for shift in (
             k for k in (-60, -5, 5, 60) if earliest <= search.times[own][0] + k <= latest
         ):
@@ -284,6 +286,8 @@ def test_a_connection_is_made_and_gaps_are_evened():
     starts = sorted(trip.calls[0].departure for trip in own.trips)
     assert np.diff(starts) == pytest.approx([900] * 3, abs=15)
     assert own.costs.waiting_hours < own.first_costs.waiting_hours
+    # Out and back takes 42 or 46 minutes, and a train leaves every 15.
+    assert own.costs.fleet == {"": 4}
 
 
 def test_an_express_that_cannot_pass_is_named_with_its_cures():

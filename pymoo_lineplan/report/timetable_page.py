@@ -71,7 +71,7 @@ def _costs(own: PeriodTimetable, part: ScoredPlan) -> Iterator[list[str]]:
     yield row("  Waiting for the first train", even.even_waiting_hours, "waiting_hours")
     if even.even_changing_hours:
         yield row("  Waiting at changes", even.even_changing_hours, "changing_hours")
-    fleets = ("–" if k.fleet is None else fleet_in_words(k.fleet) for k in all_costs)
+    fleets = (fleet_in_words(k.fleet) for k in all_costs)
     yield ["Trains in service", fleet_in_words(part.fleet), *fleets]
 
 

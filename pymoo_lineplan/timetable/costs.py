@@ -32,7 +32,8 @@ class Costs(NamedTuple):
         even_waiting_hours, even_changing_hours: The same, were all gaps even.
         stretch: By what share the trains' journeys are longer than planned.
         overtakes: Each with its station, and the time at which the overtaking train leaves.
-        fleet: By type, the trains that the turn-rounds need; `None` if one direction is planned.
+        fleet: By type, the trains that the turn-rounds need. If only one direction is planned,
+            each runs back at once, in its planned time.
     """
 
     standing_hours: float
@@ -42,7 +43,7 @@ class Costs(NamedTuple):
     even_changing_hours: float
     stretch: float
     overtakes: tuple[tuple[int, int], ...]
-    fleet: dict[str, int] | None
+    fleet: dict[str, int]
 
     @property
     def extra_hours(self) -> float:
@@ -186,21 +187,22 @@ def _overtakes(events: Events, times: Integers) -> tuple[tuple[int, int], ...]:
     return tuple(found)
 
 
-def _fleet(events: Events, times: Integers) -> dict[str, int] | None:
+def _fleet(events: Events, times: Integers) -> dict[str, int]:
     """Those under way as a cycle begins, and those that must then wait at each terminal."""
     period, cycle = events.period, events.cycle
-    if not period.network.both_directions:
-        return None
     fleet = dict.fromkeys(period.train_types, 0)
+    turn_seconds = np.rint(60 * period.times.turn_min).astype(int)
     stocks: dict[tuple[tuple[str, Stops], int], list[tuple[int, int]]] = defaultdict(list)
     for number, run in enumerate(events.runs):
         leaves = times[events.of_run(number, 0)]
         is_ready = times[events.of_run(number, len(run.least))]
-        is_ready = is_ready + round(60 * period.times.turn_min[run.way[-1]])
+        is_ready, place = is_ready + turn_seconds[run.way[-1]], run.way[-1]
+        if not period.network.both_directions:
+            is_ready, place = is_ready + sum(run.least) + turn_seconds[run.way[0]], run.way[0]
         fleet[train := train_of(run.line)] += int((is_ready // cycle - leaves // cycle).sum())
         group = train, run.line if period.parameters.roster == "by_line" else ()
         stocks[group, run.way[0]] += [(time, 1) for time in (leaves % cycle).tolist()]
-        stocks[group, run.way[-1]] += [(time, -1) for time in (is_ready % cycle).tolist()]
+        stocks[group, place] += [(time, -1) for time in (is_ready % cycle).tolist()]
     for ((train, _), _), moves in stocks.items():
         fleet[train] += int(np.cumsum([0, *(taken for _, taken in sorted(moves))]).max())
     return fleet
