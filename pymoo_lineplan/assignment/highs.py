@@ -5,6 +5,7 @@ rides depend on the plan, each gets a model of its own.
 """
 
 import os
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -20,6 +21,8 @@ MAX_RIDES_WITH_IDLE_LINES = 600
 TOLERANCE = 1e-6
 # A smaller program is solved before anyone could want to stop it.
 MIN_COLUMNS_TO_WATCH = 2000
+
+_limited = threading.local()
 
 # A forked process would wait for ever for its parent's HiGHS threads. So they are ended before a
 # fork, and each side starts new ones in its next solve.
@@ -134,7 +137,23 @@ class _Model:
         return highs
 
 
+def heed_thread_limit() -> None:
+    """Pass `OMP_NUM_THREADS` on to HiGHS, which does not read it.
+
+    A thread's first solve fixes the count, and a later one that names another count fails. So an
+    empty model names it, and the real ones name none.
+    """
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    if limit.isdecimal() and getattr(_limited, "process", None) != os.getpid():
+        _limited.process = os.getpid()
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", min(int(limit), 2 * (os.cpu_count() or 1)))
+        highs.run()
+
+
 def new_highs() -> highspy.Highs:
+    heed_thread_limit()
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0.0)

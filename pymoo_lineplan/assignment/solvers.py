@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import highspy
 import pulp
 
+from pymoo_lineplan.assignment.highs import heed_thread_limit
 from pymoo_lineplan.errors import InputError, suggest
 
 DEFAULT_SOLVER = "HiGHS"
@@ -39,6 +40,7 @@ def make_solver(
         raise InputError(f"PuLP knows no solver {name!r}. {suggest(name, known.values())}")
     name = known[name.casefold()]
     options: dict[str, Any] = {"msg": False, "timeLimit": seconds}
+    heed_thread_limit()
     if name == DEFAULT_SOLVER and should_stop is not None:
         options |= _callbacks(should_stop, watcher)
     with warnings.catch_warnings():
