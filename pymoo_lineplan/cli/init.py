@@ -1,13 +1,17 @@
 """`lineplan init`: write a case to edit."""
 
 import shlex
+from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError
+
+if TYPE_CHECKING:
+    from pymoo_lineplan.model.network import RailNetwork
 
 
 def init(
@@ -88,13 +92,20 @@ def init(
     count: Annotated[int | None, typer.Option(help="With --routes: how many routes run.")] = None,
     min_stops: Annotated[int | None, typer.Option(help="The fewest nodes on such a route.")] = None,
     max_stops: Annotated[int | None, typer.Option(help="The most nodes on such a route.")] = None,
+    near: Annotated[
+        str | None, typer.Option(metavar="STOP", help="Take only the network around this stop.")
+    ] = None,
+    radius: Annotated[
+        float | None, typer.Option(metavar="KM", help="How far around it, as the crow flies.")
+    ] = None,
 ) -> None:
     """Write a case to edit: an example, a built-in one, or one from GTFS or other data."""
     from pymoo_lineplan.io.lintim.new_case import write_lintim_case
     from pymoo_lineplan.io.new_case import copy_built_in_case, write_example_case, write_feed_case
     from pymoo_lineplan.io.routes.new_case import write_routes_case
 
-    names_a_feed = any((gtfs, start, end, date, between, via, route, agency, mode, period))
+    names_a_feed = any((gtfs, start, end, date, between, via, route, agency, mode, period, near))
+    names_a_feed |= radius is not None
     of_routes = {
         "--routes": routes,
         "--count": count,
@@ -128,6 +139,9 @@ def init(
             modes=mode or (),
             between=between,
             periods=period or (),
+            near=near,
+            radius=radius,
+            draw=_picture,
         )
     elif names_a_feed:
         ends = {"--from": start, "--to": end} if start or end else {}
@@ -138,3 +152,11 @@ def init(
         messages = write_example_case(folder)
     for message in (*messages, f"Next: lineplan check {shlex.quote(str(folder))}"):
         say(message)
+
+
+def _picture(network: "RailNetwork", doubtful: Collection[int]) -> bytes:
+    from pymoo_lineplan.report.network.plots import plot_track
+    from pymoo_lineplan.report.style import figure_bytes, missing_characters_in_words
+
+    with missing_characters_in_words():
+        return figure_bytes(plot_track(network, doubtful), "png")

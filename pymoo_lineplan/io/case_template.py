@@ -131,7 +131,7 @@ def matrix_csv(stations: Sequence[str], trips: Floats) -> str:
     return csv_text(["from / to", *stations], rows)
 
 
-def write_new(folder: Path, files: Mapping[str, str]) -> str:
+def write_new(folder: Path, files: Mapping[str, str | bytes]) -> str:
     """Write the files unless one of them exists. Returns what to tell the user."""
     if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder} already has {listed(taken)}. Name a new folder.")

@@ -8,7 +8,7 @@ from pymoo_lineplan.io.case_template import case_toml, write_new
 from pymoo_lineplan.io.cases import BUILT_IN_CASES, BUILT_IN_FOLDER
 from pymoo_lineplan.io.clock import Hours
 from pymoo_lineplan.io.gtfs.calendar import parse_date
-from pymoo_lineplan.io.gtfs.new_case import write_gtfs_case
+from pymoo_lineplan.io.gtfs.new_case import Drawing, write_gtfs_case
 from pymoo_lineplan.io.gtfs.request import Request
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.model.given_periods import MAX_PERIODS
@@ -71,10 +71,14 @@ def write_feed_case(
     modes: Iterable[str] = (),
     between: str | None = None,
     periods: Iterable[str] = (),
+    near: str | None = None,
+    radius: float | None = None,
+    draw: Drawing | None = None,
 ) -> list[str]:
     """Write a GTFS feed's corridor between two stops, or with no ends its whole network.
 
-    The arguments are the options of `lineplan init`. Returns what to tell the user.
+    The arguments are the options of `lineplan init`, but for `draw`, which makes network.png.
+    Returns what to tell the user.
     """
     if (date := parse_date(day)) is None:
         raise InputError(f"--date {day!r} is not a date. Write it as YYYY-MM-DD.")
@@ -87,10 +91,16 @@ def write_feed_case(
         modes=tuple(modes),
         hours=None if between is None else Hours.parse(between),
         bands=_time_bands(periods),
+        near=near,
+        radius_km=radius or 0,
     )
+    if (near is not None or radius is not None) and not (near and request.radius_km > 0):
+        raise InputError("For a region, give both --near STOP and a --radius of over 0 km.")
+    if near and request.ends:
+        raise InputError("Give either --near for a region, or --from and --to for a corridor.")
     if request.hours and request.bands:
         raise InputError("Give either --between, or a --period for each part of the day.")
-    return write_gtfs_case(folder, feed, request)
+    return write_gtfs_case(folder, feed, request, draw)
 
 
 def _time_bands(texts: Iterable[str]) -> dict[str, Hours]:

@@ -30,6 +30,7 @@ _HEADINGS = {
     "run_min": STATION_HEADINGS["run_min"],
     "trains": STATION_HEADINGS["trains"],
     **TRACK_HEADINGS,
+    "doubtful": (),
     **limit_headings(*_LIMITS),
 }
 

@@ -14,7 +14,7 @@ from pymoo_lineplan.io.tables.limits import limit_headings, read_limits
 from pymoo_lineplan.io.tables.numbers import Numbers, coordinates_in, is_blank, is_number
 from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
-from pymoo_lineplan.io.wording import quoted
+from pymoo_lineplan.io.wording import counted, quoted
 from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
 from pymoo_lineplan.model.parameters import Parameters
@@ -38,6 +38,7 @@ HEADINGS = {
     "trains": ("train_types", "types"),
     "overtaking": ("overtake", "passing_loop", "can_overtake"),
     **TRACK_HEADINGS,
+    "doubtful": (),
     "x": (),
     "y": (),
     "lat": ("latitude", "stop_lat"),
@@ -185,6 +186,8 @@ def read_track(table: Records) -> dict[str, Any]:
         raise InputError(f"{table.place(record, 'tracks')}: write 1 for a single track, or 2.")
     for record in (k for k, minutes in enumerate(headways) if (minutes or 0) > 1440):
         raise InputError(f"{table.place(record, 'headway_min')}: give at most 1440 minutes.")
+    if doubtful := sum(map(bool, table.texts("doubtful"))):
+        table.sheet.note(f"{counted(doubtful, 'section')} still marked as doubtful.")
     if (tracks > 2).any():
         table.sheet.note("a timetable uses one track each way, however many a section has.")
     return {

@@ -14,6 +14,7 @@ from pymoo_lineplan.io.gtfs.service import (
     Service,
     describe_one_way_stops,
     station_names,
+    with_doubts,
 )
 from pymoo_lineplan.io.gtfs.through_ways import describe_other_ways, through_ways
 from pymoo_lineplan.io.gtfs.timetable import Timetable
@@ -69,7 +70,7 @@ def read_corridor(
     order = tuple(place for place in chosen.stations if place in served)
     if (order[:1], order[-1:]) != ((first,), (last,)):
         raise no_train
-    doubts = [doubt for doubt in track.doubts if served.issuperset(doubt.ends)]
+    doubts = [doubt for doubt in track.doubts if len(served.intersection(doubt.stations)) > 1]
     with located(where):
         if len(order) > MAX_STATIONS:
             raise InputError(f"over {MAX_STATIONS} stations lie between. Choose closer stops.")
@@ -82,7 +83,7 @@ def read_corridor(
         *describe_doubts(doubts, "stations.csv"),
         *timetable.describe(runs, modes, order),
     ]
-    return _service(order, runs, cutter, hours, notes)
+    return with_doubts(_service(order, runs, cutter, hours, notes), doubts)
 
 
 def _stretches(train: Train, starts: Collection[Place], ends: Collection[Place]) -> Iterator[Run]:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise, product
+from typing import NamedTuple
 
 from pymoo_lineplan.io.clock import DAY
 from pymoo_lineplan.io.gtfs.places import Place
@@ -18,13 +19,20 @@ _MOST_TRIPS_OF_A_NUMBER = 8
 _TimedLeg = tuple[Place, Place, float, float]
 
 
-def without_doubles(runs: Iterable[Run]) -> tuple[list[Run], list[Run]]:
-    """The runs with each train once on each stretch; and those that lost calls to another.
+class Doubles(NamedTuple):
+    """The runs that lost calls to another; and those that share a leg's times, but stay whole."""
+
+    coupled: list[Run]
+    in_doubt: list[Run]
+
+
+def without_doubles(runs: Iterable[Run]) -> tuple[list[Run], Doubles]:
+    """The runs with each train once on each stretch.
 
     Of trips that run as one train, the longest stays whole. The others keep what they run alone.
     """
     single: list[Run] = []
-    doubles: list[Run] = []
+    doubles = Doubles([], [])
     seen: dict[int, tuple[Run, ...]] = {}
     ordered = sorted(runs, key=lambda run: run.calls[0].departure - run.calls[-1].arrival)
     uses = Counter(number for run in ordered for number in run.train.numbers)
@@ -45,10 +53,12 @@ def without_doubles(runs: Iterable[Run]) -> tuple[list[Run], list[Run]]:
                 for k in _legs_together(run, other):
                     is_coupled[k] = True
         if any(is_coupled):
-            doubles.append(run)
+            doubles.coupled.append(run)
             single += _stretches_alone(run, is_coupled)
         else:
             single.append(run)
+            if any(_could_be_one_train(run.train, other.train) for other in rivals):
+                doubles.in_doubt.append(run)
         if not rivals:
             seen |= dict.fromkeys(keys, (run,))
             continue
@@ -81,21 +91,26 @@ def _legs_together(run: Run, other: Run) -> range:
 
 
 def _are_one_train(one: Train, other: Train, share_a_label: bool) -> bool:
-    """Two trains may meet for a leg or two, but then they differ on most legs that both run."""
     if not set(one.trips).isdisjoint(other.trips):
         return True
     ours, theirs = (set(_timed_legs(train.stops)) for train in (one, other))
     if share_a_label and any(_are_close(*legs) for legs in product(ours, theirs)):
         return True
-    same = ours & theirs
-    common = {leg[:2] for leg in ours} & {leg[:2] for leg in theirs}
-    if 2 * len(same) <= len(common) or _is_a_night_later(one, other):
+    if not _could_be_one_train(one, other):
         return False
+    same = ours & theirs
     if same in (ours, theirs) or sum((leg[3] - leg[2]) % DAY for leg in same) >= TELLING_LEG_MIN:
         return True
     # Portions have one end in common. Lines that only cross on a short trunk have none.
     ends = ((one.places[k], other.places[k]) for k in (0, -1))
     return len(same) > 1 and any(end is their_end for end, their_end in ends)
+
+
+def _could_be_one_train(one: Train, other: Train) -> bool:
+    """Two trains may meet for a leg or two, but then they differ on most legs that both run."""
+    ours, theirs = (set(_timed_legs(train.stops)) for train in (one, other))
+    common = {leg[:2] for leg in ours} & {leg[:2] for leg in theirs}
+    return 2 * len(ours & theirs) > len(common) and not _is_a_night_later(one, other)
 
 
 def _are_close(leg: _TimedLeg, other: _TimedLeg) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.service import CountedHours
@@ -10,6 +10,8 @@ from pymoo_lineplan.io.gtfs.through_ways import ThroughWay, is_same_line, minute
 from pymoo_lineplan.io.gtfs.track.graph import Track, agreed, running_minutes
 from pymoo_lineplan.io.gtfs.trains import Call, Run, Train, Way, by_pattern, places_of, rideable
 from pymoo_lineplan.io.wording import counted, listed
+
+_LINES_OFFERED = 3
 
 
 class Cutter:
@@ -33,6 +35,7 @@ class Cutter:
         self._survey = cache(self._survey_pattern)
         self.bypasses: dict[tuple[Place, Place], None] = {}
         self._leaving: list[Run] = []
+        self._detours: dict[Way, None] = {}
         self._on_spurs: list[Run] = []
 
     def runs(self, train: Train) -> list[Run]:
@@ -41,11 +44,12 @@ class Cutter:
         if len(set(places)) < len(places):
             calls = self._without_spurs(calls)
             places = places_of(calls)
-        leaves, unclear_legs = self._survey(places)
+        detour, unclear_legs = self._survey(places)
         cuts = [k for k in unclear_legs if not self._follows(train, calls[k], calls[k + 1])]
         stretches = (calls[cut + 1 : last + 1] for cut, last in pairwise((-1, *cuts, len(calls))))
         runs = [Run(train, ride) for ride in map(rideable, stretches) if ride]
-        if leaves:
+        if detour:
+            self._detours[detour] = None
             self._leaving.append(Run(train, [c for c in calls if c.place in self._position]))
         if len(calls) < len(train.stops):
             self._on_spurs += runs[:1]
@@ -56,7 +60,8 @@ class Cutter:
             routes = listed(dict.fromkeys(run.train.route.name for run in self._leaving))
             yield (
                 "Counted only where they follow the corridor, because they leave it and join it "
-                f"again: {counted(leaving, 'train')} on the routes {routes}."
+                f"again: {counted(leaving, 'train')} on the routes {routes}. For their line, "
+                f"give {', or '.join(islice(self._other_lines(), _LINES_OFFERED))}."
             )
         if self.bypasses:
             legs = listed(f"{start.name} to {end.name}" for start, end in self.bypasses)
@@ -70,13 +75,22 @@ class Cutter:
                 "spur and come back. --via puts a stop of the spur on the corridor."
             )
 
-    def _survey_pattern(self, places: Way) -> tuple[bool, list[int]]:
-        """Whether it leaves the corridor and joins it again, and its legs that may be off it."""
+    def _other_lines(self) -> Iterator[str]:
+        """The options that choose each, the longest first."""
+        offered: set[Place] = set()
+        for start, *between, end in sorted(self._detours, key=len, reverse=True):
+            if (middle := between[len(between) // 2]) not in offered:
+                yield f"--from {start.name!r} --to {end.name!r} --via {middle.name!r}"
+            offered.update(between)
+
+    def _survey_pattern(self, places: Way) -> tuple[Way, list[int]]:
+        """Its longest way off the corridor and back, if any, and its legs that may be off it."""
         known = [k for k, place in enumerate(places) if place in self._position]
-        if any(b > a + 1 and self._goes_on(places[a], places[b]) for a, b in pairwise(known)):
-            return True, list(range(len(places) - 1))
+        ways = (places[a : b + 1] for a, b in pairwise(known) if b > a + 1)
+        if detours := [way for way in ways if self._goes_on(way[0], way[-1])]:
+            return max(detours, key=len), list(range(len(places) - 1))
         legs = enumerate(pairwise(places))
-        return False, [k for k, leg in legs if self._stretch(*leg) != self._way(*leg)]
+        return (), [k for k, leg in legs if self._stretch(*leg) != self._way(*leg)]
 
     def _stretch(self, start: Place, end: Place) -> Way:
         """Empty unless the corridor leads from the one to the other."""

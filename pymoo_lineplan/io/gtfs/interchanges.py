@@ -34,11 +34,13 @@ class Interchanges:
         except InputError as fault:
             feed.note_fault("Walks between stations may be missing.", fault)
 
-    def join_stations(self) -> Iterator[str]:
+    def join_stations(self, centre: Collection[Place] = ()) -> Iterator[str]:
         """Make one station of those that a short walk links, and say so.
 
         The model has no walks, and passengers could not change there otherwise. Stations that one
-        train stops at both stay apart: they are neighbours on a line.
+        train stops at both stay apart: they are neighbours on a line. The `centre` of a region
+        is taken to have a walk to all that are near: a national feed seldom lists any, and the
+        region would lack the lines of the station next door.
         """
         of_stop = self._places.of_stop
         served: dict[Place, set[int]] = defaultdict(set)
@@ -47,7 +49,12 @@ class Interchanges:
                 served[of_stop[stop]].add(number)
         groups = {place: [place] for place in served}
         too_far = set()
-        for start, end in self._possible:
+        next_door = [
+            (middle.id, place.id)
+            for middle, place in product(centre, sorted(served, key=lambda place: place.id))
+            if middle.km_to(place) <= SAME_STATION_KM
+        ]
+        for start, end in (*self._possible, *next_door):
             one, other = groups.get(of_stop[start]), groups.get(of_stop[end])
             if not (one and other) or one is other:
                 continue
@@ -63,9 +70,11 @@ class Interchanges:
             self._places.join(group, whole)
             joined.append(" = ".join(dict.fromkeys(place.name for place in (whole, *group))))
         if joined:
+            why = f"{_TABLE} has a walk between them"
+            why += ", or they lie next to the stop of --near" * bool(centre)
             yield (
-                f"One station each, under the first name, because {_TABLE} has a walk between "
-                f"them: {listed(sorted(joined))}. Put its time in their change_min."
+                f"One station each, under the first name, because {why}: "
+                f"{listed(sorted(joined))}. Put the walk's time in their change_min."
             )
         if too_far:
             yield (

@@ -10,7 +10,7 @@ from pymoo_lineplan.io.gtfs.coupling import without_doubles
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.interchanges import Interchanges
 from pymoo_lineplan.io.gtfs.pairing import paired_plan
-from pymoo_lineplan.io.gtfs.pieces import narrowing, one_piece
+from pymoo_lineplan.io.gtfs.pieces import narrowing, one_piece, within_reach
 from pymoo_lineplan.io.gtfs.places import Place, Places
 from pymoo_lineplan.io.gtfs.request import Request
 from pymoo_lineplan.io.gtfs.routes import TRAIN_MODES
@@ -19,10 +19,11 @@ from pymoo_lineplan.io.gtfs.service import (
     Service,
     describe_one_way_stops,
     station_names,
+    with_doubts,
 )
 from pymoo_lineplan.io.gtfs.timetable import Timetable
 from pymoo_lineplan.io.gtfs.timing import fit_timing
-from pymoo_lineplan.io.gtfs.track.graph import describe_doubts
+from pymoo_lineplan.io.gtfs.track.graph import Doubt, describe_doubts
 from pymoo_lineplan.io.gtfs.track.inference import infer_track
 from pymoo_lineplan.io.gtfs.trains import Run, Way, by_pattern, rideable
 from pymoo_lineplan.io.sections import MAX_SECTIONS
@@ -40,8 +41,10 @@ def read_network(timetable: Timetable, places: Places, request: Request) -> Serv
     feed, present = timetable.feed, timetable.modes()
     modes = timetable.asked_modes or [m for m in present if m in TRAIN_MODES] or present[:1]
     interchanges = Interchanges(feed, places, timetable.stop_sets(modes))
-    notes = list(interchanges.join_stations())
+    centre = places.named(request.near, "--near") if request.near else set()
+    notes = list(interchanges.join_stations(centre))
     via = [places.named(stop, "--via") for stop in request.via]
+    centre = {places.of_stop[place.id] for place in centre}
     runs = [
         Run(train, ride) for train in timetable.trains(modes) if (ride := rideable(train.stops))
     ]
@@ -52,11 +55,16 @@ def read_network(timetable: Timetable, places: Places, request: Request) -> Serv
                 f"no train{request.restriction} runs on {request.day}. Choose another --date"
                 + (f", or a --mode of that day: {', '.join(present)}." if present else ".")
             )
+        if request.near:
+            runs = within_reach(runs, centre, request.radius_km, notes)
+            via = via or [centre]
         runs, doubles = without_doubles(one_piece(runs, via, notes))
         hours = CountedHours(runs, request)
-        ways = _ways_of_legs(runs, feed, notes)
+        ways, doubts = _ways_of_legs(runs, feed)
+        notes += describe_doubts(doubts, "sections.csv")
         notes += (*hours.describe_doubles(doubles), *timetable.describe(runs, modes))
-        return _with_bans(_service(runs, ways, hours, notes), interchanges.closed_stations())
+        service = with_doubts(_service(runs, ways, hours, notes), doubts)
+        return _with_bans(service, interchanges.closed_stations())
 
 
 def _with_bans(service: Service, closed: set[Place]) -> Service:
@@ -67,17 +75,18 @@ def _with_bans(service: Service, closed: set[Place]) -> Service:
     return replace(service, network=replace(service.network, no_interchange=stations), notes=notes)
 
 
-def _ways_of_legs(runs: Sequence[Run], feed: Feed, notes: list[str]) -> _Ways:
+def _ways_of_legs(runs: Sequence[Run], feed: Feed) -> tuple[_Ways, list[Doubt]]:
     """Each mode has a track of its own, so that no train is led along a metro line."""
     ways: dict[tuple[Place, Place], Way] = {}
+    doubts: list[Doubt] = []
     for mode in dict.fromkeys(run.train.route.mode for run in runs):
         own = [run for run in runs if run.train.route.mode == mode]
         stations = {place for stops in by_pattern(own) for place in stops}
         track = infer_track(dict.fromkeys(run.train for run in own), stations, feed)
-        notes += describe_doubts(track.doubts, "sections.csv")
+        doubts += track.doubts
         for leg in dict.fromkeys(leg for stops in by_pattern(own) for leg in pairwise(stops)):
             ways.setdefault(leg, track.way(*leg))
-    return ways
+    return ways, doubts
 
 
 def _service(runs: Sequence[Run], ways: _Ways, hours: CountedHours, notes: list[str]) -> Service:

@@ -2,13 +2,19 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import permutations
 from pathlib import Path
 
 from pymoo_lineplan.io.case_template import case_toml, notes_toml, write_new
 from pymoo_lineplan.io.clock import Hours
-from pymoo_lineplan.io.gtfs.pool import changes_to_allow, corridor_pool, network_pool
+from pymoo_lineplan.io.gtfs.pool import (
+    changes_to_allow,
+    corridor_pool,
+    network_pool,
+    unserved_pairs,
+)
 from pymoo_lineplan.io.gtfs.reading import read_service
 from pymoo_lineplan.io.gtfs.request import Request
 from pymoo_lineplan.io.gtfs.service import Service, turns_of
@@ -22,8 +28,13 @@ from pymoo_lineplan.model.parameters import Parameters
 _FEW_LINES = 12
 _ROOM_TO_TURN = 1.5
 
+Drawing = Callable[[RailNetwork, Collection[int]], bytes]
+"""A picture of a network, on which these sections are marked as doubtful."""
 
-def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
+
+def write_gtfs_case(
+    folder: Path, feed: Path, request: Request, draw: Drawing | None = None
+) -> list[str]:
     """Returns what to tell the user."""
     service = read_service(feed, request)
     network, plan, names = service.network, service.plan, service.network.stations
@@ -38,11 +49,13 @@ def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
     )
     if request.ends:
         name, pool = f"{names[0]} to {names[-1]}", corridor_pool(service, notes)
+        if unserved_pairs(service):
+            parameters["max_changes"] = changes_to_allow(service, notes)
         size = f"{len(names)} stations from {name}; {counted(len(plan), 'stop pattern')}."
     else:
         name, pool = source.removesuffix(".zip"), network_pool(service, notes)
         size = f"{len(names)} stations and {counted(len(network.sections), 'section')}."
-        tables["sections"] = _sections_table(network)
+        tables["sections"] = _sections_table(service)
         if network.junctions:
             moves = ([names[k] for k in move] for move in network.junctions)
             tables["junctions"] = csv_text(["from", "via", "to"], moves)
@@ -77,7 +90,9 @@ def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
     columns = ["line", "stops", *["period"] * bool(request.bands), "frequency"]
     tables["current-plan"] = csv_text(columns, today)
     tables["demand"] = _demand_table(names, list(request.bands))
-    files = {f"{table}.csv": text for table, text in tables.items()}
+    files: dict[str, str | bytes] = {f"{table}.csv": text for table, text in tables.items()}
+    if draw:
+        files["network.png"] = draw(_on_the_map(service), service.doubts)
     return [
         size,
         *notes,
@@ -88,6 +103,14 @@ def write_gtfs_case(folder: Path, feed: Path, request: Request) -> list[str]:
         "A feed holds no demand and no seats. Fill in demand.csv, or name your own file under "
         "[demand] in case.toml; and set seats there.",
     ]
+
+
+def _on_the_map(service: Service) -> RailNetwork:
+    points = [place.point for place in service.places if place.point]
+    if len(points) < len(service.places):
+        return service.network
+    shrink = math.cos(points[0][0])
+    return replace(service.network, coordinates=tuple((lon * shrink, lat) for lat, lon in points))
 
 
 def _parameters(service: Service, request: Request, notes: list[str]) -> dict[str, float | str]:
@@ -153,12 +176,15 @@ def _stations_table(service: Service) -> str:
                 place.point and round(math.degrees(place.point[axis]), 6) for place in places
             )
             columns[heading] = list(degrees)
+    if service.doubts and not network.both_directions:
+        columns["doubtful"] = [service.doubts.get(k - 1) for k in range(len(network))]
     return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
-def _sections_table(network: RailNetwork) -> str:
+def _sections_table(service: Service) -> str:
+    network, doubts = service.network, service.doubts
     rows = (
-        (network.stations[start], network.stations[end], minutes)
-        for (start, end), minutes in zip(network.sections, network.run_min, strict=True)
+        [*(network.stations[end] for end in ends), minutes, *[doubts.get(k)] * bool(doubts)]
+        for k, (ends, minutes) in enumerate(zip(network.sections, network.run_min, strict=True))
     )
-    return csv_text(["from", "to", "run_min"], rows)
+    return csv_text(["from", "to", "run_min", *["doubtful"] * bool(doubts)], rows)

@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
-from itertools import pairwise
+from functools import cache
+from itertools import groupby, pairwise
+from operator import attrgetter
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.routes import Route
-from pymoo_lineplan.io.gtfs.trains import Run, by_pattern
+from pymoo_lineplan.io.gtfs.trains import Run, by_pattern, rideable
 from pymoo_lineplan.io.wording import counted, listed, quoted
 from pymoo_lineplan.model.network import MAX_STATIONS
 
@@ -37,9 +39,39 @@ def one_piece(runs: Sequence[Run], via: Sequence[Collection[Place]], notes: list
     if others := [_describe(piece) for piece in pieces if piece is not wanted[0]]:
         notes.append(
             f"Left out {counted(len(others), 'piece')} of the network that no train links with "
-            f"this one. The largest has {others[0]}."
+            f"this one. The largest has {others[0]}. --via with one of its stops chooses it."
         )
     return wanted[0]
+
+
+def within_reach(
+    runs: Sequence[Run], centre: Collection[Place], km: float, notes: list[str]
+) -> list[Run]:
+    """Each stretch of a run whose stops all lie within so many km of the centre."""
+    middle, *others = sorted(centre, key=attrgetter("id"))
+    if others:
+        ids = listed(place.id for place in (middle, *others))
+        raise InputError(f"several stations have that name. Give --near one of the ids {ids}.")
+    if middle.point is None:
+        raise InputError(f"{quoted(middle.name)} has no coordinates. Give --near another stop.")
+    is_near, kept, cut = cache(lambda place: middle.km_to(place) <= km), list[Run](), 0
+    for run in runs:
+        stretches = groupby(run.calls, lambda call: is_near(call.place))
+        rides = [ride for is_in, calls in stretches if is_in and (ride := rideable(list(calls)))]
+        kept += (run if len(ride) == len(run.calls) else Run(run.train, ride) for ride in rides)
+        cut += run.times * bool(rides and len(rides[0]) < len(run.calls))
+    if not any(middle in run.places for run in kept):
+        raise InputError(
+            f"no train runs from {quoted(middle.name)} to another stop within {km:g} km. "
+            "Give a larger --radius, or --near another stop."
+        )
+    notes.append(
+        f"Only the stops within {km:g} km of {quoted(middle.name)} are read. Cut to those: "
+        f"{counted(cut, 'train')}, whose passengers from farther away are not in the model."
+    )
+    if lost := {place.name for run in runs for place in run.places if place.point is None}:
+        notes.append(f"Left out for lack of coordinates: {listed(sorted(lost))}.")
+    return kept
 
 
 def narrowing(runs: Sequence[Run]) -> str:
@@ -50,7 +82,10 @@ def narrowing(runs: Sequence[Run]) -> str:
         "--route": lambda route: route.name,
     }
     patterns = {(run.train.route, run.places) for run in runs}
-    text = "To take less, give --from and --to for a corridor, or keep only some trains."
+    text = (
+        "To take less, give --from and --to for a corridor, or --near and --radius for a region, "
+        "or keep only some trains."
+    )
     for option, label_of in options.items():
         stations: dict[str, set[Place]] = defaultdict(set)
         for route, places in patterns:

@@ -16,6 +16,7 @@ class Request:
         via: Stops that choose among the ways between the ends, or among the pieces of a network.
         hours: Those whose trains count; `None` for the whole day.
         bands: The hours of each period, by name, if the case is to have periods.
+        near, radius_km: The stop around which a part of the network is taken, and how far.
     """
 
     day: date
@@ -26,6 +27,8 @@ class Request:
     modes: Sequence[str] = ()
     hours: Hours | None = None
     bands: Mapping[str, Hours] = field(default_factory=dict)
+    near: str | None = None
+    radius_km: float = 0
 
     @property
     def restriction(self) -> str:

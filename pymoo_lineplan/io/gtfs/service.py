@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.clock import DAY, hours_spanned
+from pymoo_lineplan.io.gtfs.coupling import Doubles
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.request import Request
+from pymoo_lineplan.io.gtfs.track.graph import Doubt
 from pymoo_lineplan.io.gtfs.trains import Run
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.wording import counted, listed
@@ -29,6 +32,7 @@ class Service:
         periods: The length in hours of each, by name. Without time bands there is one, with none.
         lines: All of the day's, also those that `plan` lacks.
         stop_loss_min: Acceleration plus deceleration, which the network's `run_min` is without.
+        doubts: By section, why it may not be there, or may pass other stations.
     """
 
     network: RailNetwork
@@ -38,11 +42,24 @@ class Service:
     stop_loss_min: float
     periods: dict[str, float]
     notes: list[str]
+    doubts: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def plan(self) -> dict[Stops, int]:
         """The trains of all periods together."""
         return dict(sum(map(Counter, self.plans.values()), Counter[Stops]()))
+
+
+def with_doubts(service: Service, doubts: Iterable[Doubt]) -> Service:
+    """Each is marked on the sections between its stations."""
+    network, marks = service.network, dict[int, str]()
+    position = {place: k for k, place in enumerate(service.places)}
+    for doubt in doubts:
+        for start, end in pairwise(position[k] for k in doubt.stations if k in position):
+            way = network.leg(start, end) or network.ways.stations(start, end)
+            for section in network.sections_along(way):
+                marks.setdefault(section, doubt.text)
+    return replace(service, doubts=marks)
 
 
 def turns_of(plan: Mapping[Stops, int]) -> Counter[int]:
@@ -100,12 +117,18 @@ class CountedHours:
                 "service that only come on a later day."
             )
 
-    def describe_doubles(self, doubles: Sequence[Run]) -> Iterator[str]:
-        if count := self.count(doubles):
-            routes = listed(dict.fromkeys(run.train.route.name for run in doubles))
+    def describe_doubles(self, doubles: Doubles) -> Iterator[str]:
+        if count := self.count(doubles.coupled):
+            routes = listed(dict.fromkeys(run.train.route.name for run in doubles.coupled))
             yield (
                 f"Counted only where they run alone: {counted(count, 'trip')} on the routes "
                 f"{routes} with the same stops and times as another, as portions of one train have."
+            )
+        if count := self.count(doubles.in_doubt):
+            trips = listed(run.train.trips[0] for run in doubles.in_doubt if self.trains_of(run))
+            yield (
+                f"Doubtful: {counted(count, 'trip')} with the same times as another for a few "
+                f"minutes, by chance or as its portion. Each counts as a train of its own: {trips}."
             )
 
 

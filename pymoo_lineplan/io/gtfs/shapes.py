@@ -13,7 +13,8 @@ from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.places import EARTH_RADIUS_KM, Place
 from pymoo_lineplan.model.arrays import Floats
 
-ON_THE_LINE_KM = 0.15
+# A shape passes a station within the first distance; but beyond the second, that is in doubt.
+ON_THE_LINE_KM, SAME_TRACK_KM = 0.15, 0.06
 # A shape that misses a leg's own stop by more was drawn for another trip.
 _OWN_STOP_KM = 0.5
 
@@ -36,25 +37,28 @@ class Shapes:
 
     def passes(
         self, shape: str, ends: tuple[Place, Place], place: Place, own_shape: str
-    ) -> bool | None:
-        """Whether the shape passes `place` between the two ends; `None` if it does not tell.
+    ) -> tuple[bool | None, float]:
+        """Whether the shape passes `place` between the two ends, or `None` if it does not tell; and
+        if it may, how many km farther off than the station's own trains.
 
         `own_shape` is that of a train that stops there. It shows how far the station's coordinates
         lie from its track.
         """
         start, end = (self._approach(shape, stop) for stop in ends)
         if not (start and end and place.point) or max(start.km, end.km) > _OWN_STOP_KM:
-            return None
+            return None, 0
         first, last = sorted((start.segment, end.segment))
         points = self._points[shape][first : last + 2]
         if not _has_bends(points, ends):
-            return None
+            return None, 0
         nearest, own = _nearest(points, place.point), self._approach(own_shape, place)
         reach = ON_THE_LINE_KM + (own.km if own and own.km <= _OWN_STOP_KM else 0)
+        farther = nearest.km - own.km if own else 0
         if nearest.km <= reach:
-            return True
+            return True, farther
         # A long segment may cut a curve of the track.
-        return False if nearest.km > reach + min(nearest.segment_km / 10, 1) else None
+        is_clear = nearest.km > reach + min(nearest.segment_km / 10, 1)
+        return (False, 0) if is_clear else (None, farther)
 
     def _approach(self, shape: str, place: Place) -> _Approach | None:
         if not shape or shape not in self._points or place.point is None:

@@ -14,11 +14,14 @@ import numpy as np
 
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.trains import Run, Way, by_pattern, clock_of
-from pymoo_lineplan.io.wording import listed
+from pymoo_lineplan.io.wording import counted, listed
 from pymoo_lineplan.model.arrays import Booleans, Floats
 
 ASSUMED_STOP_LOSS_MIN = 1.0
 SHORTEST_RUN_MIN = 0.1
+# A journey is missed if the model is off by this share, and by more than rounding explains.
+MISSED_SHARE, ROUNDING_MIN = 0.05, 1
+MISFITS_NAMED = 4
 
 # The weight of a train outside the hours that count: it settles only what the others leave open.
 _FAINT_TRAIN = 1e-4
@@ -33,6 +36,7 @@ class Timing(NamedTuple):
         is_loss_measured: Whether the timetable shows it.
         mean_error: Between the model's time and the timetable's, for a train's whole run.
         outliers: The legs that are far too slow for their track, and are not fitted.
+        misfits: The patterns whose journey the model misses, with its time and the timetable's.
     """
 
     run_min: list[float]
@@ -41,6 +45,7 @@ class Timing(NamedTuple):
     is_loss_measured: bool
     mean_error: float
     outliers: list[tuple[Place, Place]]
+    misfits: list[tuple[Way, float, float]]
 
     def describe(self) -> Iterator[str]:
         source = "fitted to the trains that skip stops" if self.is_loss_measured else "assumed"
@@ -51,6 +56,17 @@ class Timing(NamedTuple):
         )
         if not any(self.dwell_min.values()):
             yield "The feed shows no dwell times, so they are part of the other times."
+        if self.misfits:
+            worst = "; ".join(
+                f"{stops[0].name!r} to {stops[-1].name!r} with {len(stops)} stops, "
+                f"{modelled:.0f} min for {published:.0f}"
+                for stops, modelled, published in self.misfits[:MISFITS_NAMED]
+            )
+            yield (
+                "Since all trains get the same times, the model misses the published journey of "
+                f"{counted(len(self.misfits), 'pattern')} by over {MISSED_SHARE:.0%}. "
+                f"The worst: {worst}."
+            )
         if self.outliers:
             legs = listed(f"{start.name} to {end.name}" for start, end in self.outliers)
             yield f"Not used for the running times, being far slower than other trains: {legs}."
@@ -92,14 +108,20 @@ def fit_timing(
     run_min, loss, is_measured = _fit(covered[usual], minutes[usual], trains[usual], km)
 
     modelled = dict(zip(legs, covered @ run_min + loss, strict=True))
-    errors, weights = [], []
+    errors, weights, misfits = [], [], []
     for stops, trains, timetabled in journeys:
         journey = sum(map(modelled.__getitem__, pairwise(stops)))
-        errors.append(abs(timetabled - journey - sum(dwell_min[place] for place in stops[1:-1])))
+        journey += sum(dwell_min[place] for place in stops[1:-1])
+        errors.append(abs(timetabled - journey))
         weights.append(trains)
+        published = float(np.average(timetabled, weights=trains))
+        allowed = max(MISSED_SHARE * published, ROUNDING_MIN)
+        if trains.max() >= 1 and abs(journey - published) > allowed:
+            misfits.append((stops, float(journey), published))
+    misfits.sort(key=lambda misfit: -abs(misfit[1] - misfit[2]))
     mean_error = float(np.average(np.concatenate(errors), weights=np.concatenate(weights)))
     outliers = list(compress(legs, is_outlier))
-    return Timing(run_min.tolist(), dwell_min, loss, is_measured, mean_error, outliers)
+    return Timing(run_min.tolist(), dwell_min, loss, is_measured, mean_error, outliers, misfits)
 
 
 def _is_far_slower(covered: Floats, minutes: Floats, trains: Floats) -> Booleans:

@@ -1,15 +1,18 @@
 """A plan on the map of its network, as figures."""
 
+from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Patch, Polygon
 
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.lines import Plan, Stops, train_of
+from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.axes import add_legend, text_inches
 from pymoo_lineplan.report.labels import in_diagram_order, shortened, told_apart
@@ -17,10 +20,12 @@ from pymoo_lineplan.report.network.colours import line_colours
 from pymoo_lineplan.report.network.layout import LARGEST_CHANGES, WIDEST_LOAD, NetworkMap
 from pymoo_lineplan.report.network.names import NAME_PIXELS
 from pymoo_lineplan.report.style import (
+    BLUE,
     FONT_POINTS,
     GREY,
     INK,
     OCCUPANCY_STEPS,
+    RED,
     RULE,
     SLATE,
     literal,
@@ -91,6 +96,23 @@ def plot_loads_on_map(case: Case, point: ScoredPlan, ax: Axes | None) -> Axes:
     title = f"Trains keep right; the widest band is {busiest:,} passengers"
     _add_legend(ax, entries, f"{layout.caveat}\n" + "Seats filled. " * has_seats + title, 3)
     return ax
+
+
+def plot_track(network: RailNetwork, doubtful: Collection[int]) -> Figure:
+    """All sections, with those that rest on a guess dashed."""
+    layout = NetworkMap(network, [{}])
+    ax, points = _map_axes(layout, None, legend_rows=1)
+    looks: list[dict[str, Any]] = [{"color": BLUE}, {"color": RED, "linestyle": (0, (2, 1))}]
+    for section, ends in enumerate(layout.points[network.section_ends.T]):
+        ax.plot(*ends.T, lw=3 * points, **looks[section in doubtful])
+    ax.plot(*layout.points.T, "o", color=INK, mfc="white", ms=6 * points, zorder=3)
+    texts = ["a section", *["doubtful: see the notes"] * bool(doubtful)]
+    entries = [
+        (Line2D([], [], lw=2, **look), text) for look, text in zip(looks, texts, strict=False)
+    ]
+    _add_legend(ax, entries, layout.caveat, 2)
+    assert isinstance(ax.figure, Figure)
+    return ax.figure
 
 
 def _map_axes(

@@ -202,3 +202,25 @@ def test_the_track_and_its_trains_are_found_however_the_feed_cuts_and_repeats_it
 def test_a_train_that_turns_round_beyond_a_station_stops_there_once(read):
     found = read("A 8:00, B 8:10, C 8:15 pickup=1 drop_off=1, B 8:20, A 8:30")
     assert (found.stations, found.plan) == ("AB", {"AB": 1})
+
+
+def test_a_region_has_the_stops_within_its_radius_and_the_trains_cut_to_them(read, trip):
+    found = read(trip("ABCDEF"), trip("FEDCBA"), trip("AbCdeF", 600), near="C", radius_km=12)
+    assert (sorted(found.stations), found.plan) == (list("BCD"), {"BCD": 1})
+    assert "Only the stops within 12 km of 'C' are read. Cut to those: 2 trains" in found.notes
+
+
+def test_a_region_needs_a_centre_with_coordinates_and_a_train(read, trip):
+    with pytest.raises(InputError, match=r"within 5 km\. Give a larger --radius"):
+        read(trip("ABC"), near="B", radius_km=5)
+    with pytest.raises(InputError, match="'A' has no coordinates"):
+        read(LOCAL, near="A", radius_km=50, at=FLAT | {"A": None})
+
+
+def test_a_region_has_the_lines_of_the_station_next_to_its_centre(read):
+    at = {"A": (0, 0), "B": (9, 0), "C": (0, 0.2), "D": (0, 9), "E": (9, 0.2), "F": (9, 9)}
+    found = read(
+        "A 8:00, B 8:10", "C 8:00, D 8:10", "E 8:00, F 8:10", at=at, near="C", radius_km=20
+    )
+    assert found.sections == {"AB", "AD"}
+    assert "next to the stop of --near: 'A = C'" in found.notes

@@ -87,3 +87,12 @@ def test_a_holiday_is_a_day_unlike_the_same_weekday_in_other_weeks(read, trip):
     assert "may be a holiday: these routes have 1 trip, against 2" in holiday.notes
     wednesdays = (f"spare,2026{day},2" for day in ("0520", "0527", "0603", "0610", "0617"))
     assert "holiday" not in read(*trips, tables=exceptions(*wednesdays)).notes
+
+
+@pytest.mark.parametrize(("minutes", "is_missed"), [(60, False), (80, True)])
+def test_a_journey_that_the_fitted_times_miss_is_named(read, minutes, is_missed):
+    usual = (f"A {hour}:00, B {hour}:20, C {hour}:40, D {hour + 1}:00" for hour in range(6, 12))
+    other = f"B 14:00, C 14:{minutes // 3}, D 14:{2 * minutes // 3}"
+    notes = read(*usual, other, ends="AD").notes
+    assert ("by over 5%. The worst: 'B' to 'D' with 3 stops, 42 min for 53" in notes) == is_missed
+    assert ("misses" in notes) == is_missed

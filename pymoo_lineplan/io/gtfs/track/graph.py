@@ -8,15 +8,18 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from pymoo_lineplan.io.gtfs.places import Place
-from pymoo_lineplan.io.gtfs.shapes import Shapes
+from pymoo_lineplan.io.gtfs.shapes import SAME_TRACK_KM, Shapes
 from pymoo_lineplan.io.gtfs.trains import Way
 
 # On one track, the quickest trains run at most this many times as fast as the slowest.
 SPEED_RANGE = 2.0
 # A rough allowance for comparing legs; `timing` measures the real one once the track is known.
 STOP_LOSS_MIN = 2.5
+# Only a high-speed line gives this speed as the crow flies, and slower trains do not run on those.
+HIGH_SPEED_KMH = 180
 # Timetables round to whole minutes, which would make the ratio of two short times anything.
 _ROUNDING_MIN = 0.5
+_DOUBTS_SHOWN = 12
 
 
 class Section(NamedTuple):
@@ -27,18 +30,25 @@ class Section(NamedTuple):
         km: As the crow flies; without coordinates, a km for each minute.
         length: Of the track, in the feed's own unit; NaN if it gives none.
         shape: The id of the shape that most of its trains follow, if they have one.
+        is_high_speed: Whether any of its trains reaches `HIGH_SPEED_KMH`, here or elsewhere.
     """
 
     minutes: float
     km: float
     length: float = math.nan
     shape: str = ""
+    is_high_speed: bool = False
+
+    @property
+    def timetabled(self) -> float:
+        """Its minutes with the allowance: the reverse of `running_minutes`."""
+        return self.minutes + min(self.minutes, STOP_LOSS_MIN)
 
 
 class Doubt(NamedTuple):
-    """A choice that the feed leaves open, on the track between two stations."""
+    """A choice that the feed leaves open, on the track through some stations."""
 
-    ends: tuple[Place, Place]
+    stations: Way
     text: str
 
 
@@ -49,6 +59,7 @@ class Track:
         self.sections: dict[Place, dict[Place, Section]] = defaultdict(dict)
         self.doubts: list[Doubt] = []
         self._shapes = shapes
+        self._near_misses: dict[tuple[tuple[Place, Place], Place], float] = {}
         self._ways: dict[tuple[Place, Place], Way] = {}
         self._onward: dict[tuple[Place, Place], set[Place]] = defaultdict(set)
 
@@ -110,7 +121,25 @@ class Track:
     def shape_passes(self, ends: tuple[Place, Place], shape: str, place: Place) -> bool | None:
         """Whether that shape passes the station between these ends; `None` if it does not tell."""
         own = (section.shape for section in self.sections[place].values() if section.shape)
-        return self._shapes.passes(shape, ends, place, next(own, ""))
+        answer, km = self._shapes.passes(shape, ends, place, next(own, ""))
+        if km > SAME_TRACK_KM:
+            self._near_misses.setdefault((ends, place), km)
+        return answer
+
+    def doubt(self, stations: Way, text: str) -> None:
+        if Doubt(stations, text) not in self.doubts:
+            self.doubts.append(Doubt(stations, text))
+
+    def doubt_near_misses(self) -> None:
+        """Of the legs that are led through a station which their shape only comes close to."""
+        for (ends, place), km in self._near_misses.items():
+            if place in self.way(*ends):
+                text = (
+                    f"the leg between {ends[0].name!r} and {ends[1].name!r} is taken to pass "
+                    f"{place.name!r}, although its shape keeps {1000 * km:.0f} m from the trains "
+                    "that stop there. It could have branched off."
+                )
+                self.doubt(ends, text)
 
     def way_round(
         self,
@@ -144,7 +173,9 @@ class Track:
 
 
 def describe_doubts(doubts: Sequence[Doubt], table: str) -> Iterator[str]:
-    yield from (f"Doubtful: {doubt.text}" for doubt in doubts)
+    yield from (f"Doubtful: {doubt.text}" for doubt in doubts[:_DOUBTS_SHOWN])
+    if more := len(doubts[_DOUBTS_SHOWN:]):
+        yield f"Doubtful: {more} more. See the column `doubtful` of {table}."
     if doubts:
         yield f"To overrule a doubtful choice, leave trains out with --route, or edit {table}."
 

@@ -4,14 +4,14 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
-from statistics import median
+from statistics import median, median_low
 
 import numpy as np
 
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.shapes import Shapes
-from pymoo_lineplan.io.gtfs.track.graph import Section, Track, running_minutes
+from pymoo_lineplan.io.gtfs.track.graph import HIGH_SPEED_KMH, Section, Track, running_minutes
 from pymoo_lineplan.io.gtfs.track.merging import merge_overlaps
 from pymoo_lineplan.io.gtfs.track.passing import remove_passing_legs
 from pymoo_lineplan.io.gtfs.trains import Call, Run, Train, by_pattern, clock_of
@@ -26,8 +26,9 @@ def infer_track(trains: Iterable[Train], stations: set[Place], feed: Feed) -> Tr
     """The trains' calls at other places than `stations` are only timing points."""
     runs = (Run(train, _calls_at(stations, train)) for train in trains)
     patterns = by_pattern(run for run in runs if len(run.calls) > 1)
-    sections = _sections_of_legs(patterns.values())
-    track = Track(Shapes(feed, {section.shape for section in sections.values()}))
+    shapes = _shapes_of_legs(patterns.values())
+    sections = _sections_of_legs(patterns.values(), shapes)
+    track = Track(Shapes(feed, set[str]().union(*shapes.values())))
     for pattern, group in patterns.items():
         track.add_turns(pattern)
         # Some feeds list the stations that a train passes, which leaves nothing to infer.
@@ -41,7 +42,22 @@ def infer_track(trains: Iterable[Train], stations: set[Place], feed: Feed) -> Tr
         track.add(*ends, section)
     remove_passing_legs(track)
     merge_overlaps(track)
+    track.doubt_near_misses()
+    _doubt_second_ways(track, shapes)
     return track
+
+
+def _doubt_second_ways(track: Track, shapes: Mapping[_Pair, Counter[str]]) -> None:
+    """A leg has one way in the model, but some of its trains may take a bypass."""
+    for ends, own in shapes.items():
+        for place in track.way(*ends)[1:-1]:
+            if any(track.shape_passes(ends, shape, place) is False for shape in own):
+                text = (
+                    f"the leg between {ends[0].name!r} and {ends[1].name!r} is taken to pass "
+                    f"{place.name!r}. By their shapes, some of its trains go another way."
+                )
+                track.doubt(ends, text)
+                break
 
 
 def _calls_at(stations: set[Place], train: Train) -> Sequence[Call]:
@@ -63,32 +79,56 @@ def _stopping_calls(run: Run) -> tuple[int, ...]:
     return tuple(k for k, call in enumerate(run.calls) if call.boards or call.alights)
 
 
-def _sections_of_legs(patterns: Iterable[list[Run]]) -> dict[_Pair, Section]:
-    times: dict[_Pair, list[Floats]] = defaultdict(list)
-    lengths: dict[_Pair, list[float]] = defaultdict(list)
+def _pair(start: Call, end: Call) -> _Pair:
+    """The same for both directions."""
+    one, other = sorted((start.place, end.place), key=lambda place: place.id)
+    return one, other
+
+
+def _shapes_of_legs(patterns: Iterable[list[Run]]) -> dict[_Pair, Counter[str]]:
+    """The trains that follow each."""
     shapes: dict[_Pair, Counter[str]] = defaultdict(Counter)
     for runs in patterns:
+        alike = defaultdict(list)
+        for run in runs:
+            alike[run.calls[1].shape, run.calls[-1].shape].append(run)
+        for group in alike.values():
+            for start, end in pairwise(group[0].calls):
+                if end.shape:
+                    shapes[_pair(start, end)][end.shape] += len(group)
+    return dict(shapes)
+
+
+def _sections_of_legs(
+    patterns: Iterable[list[Run]], shapes: Mapping[_Pair, Counter[str]]
+) -> dict[_Pair, Section]:
+    times: dict[_Pair, list[Floats]] = defaultdict(list)
+    lengths: dict[_Pair, list[float]] = defaultdict(list)
+    fast: set[_Pair] = set()
+    for runs in patterns:
         arrivals, departures = clock_of(runs)
-        legs = pairwise(runs[0].calls)
-        for (start, end), minutes in zip(
-            legs, (arrivals[:, 1:] - departures[:, :-1]).T, strict=True
-        ):
-            one, other = sorted((start.place, end.place), key=lambda place: place.id)
+        legs, by_leg = list(pairwise(runs[0].calls)), (arrivals[:, 1:] - departures[:, :-1]).T
+        km = np.array([start.place.km_to(end.place) for start, end in legs])
+        # Over a short leg, rounding alone can make any speed.
+        is_fast = (60 * km > HIGH_SPEED_KMH * (np.median(by_leg, axis=1) + 1)).any()
+        for (start, end), minutes in zip(legs, by_leg, strict=True):
+            one, other = _pair(start, end)
             times[one, other].append(minutes)
+            if is_fast:
+                fast.add((one, other))
             if end.length > 0:
                 lengths[one, other].append(end.length)
-            if end.shape:
-                shapes[one, other][end.shape] += len(runs)
-    trusted = _true_lengths({pair: median(own) for pair, own in lengths.items()})
+    trusted = _true_lengths({pair: median_low(own) for pair, own in lengths.items()})
     sections = {}
     for (one, other), own in times.items():
         usual = running_minutes(float(np.median(np.concatenate(own))))
-        km = one.km_to(other)
+        crow = one.km_to(other)
         sections[one, other] = Section(
             usual,
-            km if km > 0 else max(usual, _SHORTEST_KM),
+            crow if crow > 0 else max(usual, _SHORTEST_KM),
             trusted.get((one, other), math.nan),
-            max(shapes[one, other], key=shapes[one, other].__getitem__, default=""),
+            shapes[one, other].most_common(1)[0][0] if (one, other) in shapes else "",
+            (one, other) in fast,
         )
     return sections
 

@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from operator import attrgetter
 
 from pymoo_lineplan.io.gtfs.places import Place, path_km
-from pymoo_lineplan.io.gtfs.track.graph import Doubt, Section, Track, agreed, are_alike
+from pymoo_lineplan.io.gtfs.track.graph import Track, agreed, are_alike
 from pymoo_lineplan.io.gtfs.trains import Way
 from pymoo_lineplan.io.wording import listed
 
@@ -23,6 +23,8 @@ _LONGEST_LOOP = 8
 _BEND, _BEND_OF_A_BRANCH = 30, 10
 _SPEED_RANGE_OF_A_BRANCH = 1.5
 _DOUBTFUL_BEND = 50
+# A section could pass a station by its loop if that makes it at most this many times as long.
+_DOUBTFUL_DETOUR = 1.35
 
 _KM = attrgetter("km")
 
@@ -40,6 +42,7 @@ def merge_overlaps(track: Track) -> None:
     for start, end in track.longest_first():
         _doubt_branches(track, start, end)
         _doubt_branches(track, end, start)
+        _doubt_loop(track, start, end)
 
 
 def _close_loop(track: Track, start: Place, end: Place) -> bool:
@@ -66,16 +69,25 @@ def _close_loop(track: Track, start: Place, end: Place) -> bool:
     if by_shape is False or (is_detour and not by_shape):
         return False
     if not by_shape:
+        are_two = _is_high_speed(track, one) != _is_high_speed(track, other)
         ours, theirs = (listed(place.name for place in side[1:-1]) for side in sides)
         text = (
             f"between {line[0].name!r} and {line[-1].name!r}, some trains stop at "
-            f"{ours} and others at {theirs}. These are taken to lie on one line."
+            f"{ours} and others at {theirs}. These are taken to lie on "
+            + ("two lines, as only one has high-speed trains." if are_two else "one line.")
         )
-        track.doubts.append(Doubt((line[0], line[-1]), text))
+        track.doubt(line, text)
+        if are_two:
+            return False
     for way in sorted(stretches, key=len):
         if len(way) > 2:
             _divide(track, way)
     return True
+
+
+def _is_high_speed(track: Track, way: Way) -> bool:
+    fast = sum(section.km for section in track.along(way) if section.is_high_speed)
+    return 2 * fast > track.km(way)
 
 
 def _sides(track: Track, loop: Way) -> tuple[Way, Way] | None:
@@ -116,14 +128,17 @@ def _insert_halt(track: Track, start: Place, end: Place) -> bool:
     for halt in _halts_towards(track, start, end):
         way = start, halt, end
         by_shape = track.shape_passes((start, end), track.sections[start][end].shape, halt)
+        if not by_shape and _is_another_line(track, *way):
+            continue
         is_straight = _bend(*way) <= _BEND_OF_A_BRANCH
         is_straight &= are_alike(*_times_to_halt(track, *way), _SPEED_RANGE_OF_A_BRANCH)
-        if by_shape is None and (is_straight or _leads_to_a_dead_end(track, *way)):
+        is_likely = _can_pass(track, *way) and (is_straight or _leads_to_a_dead_end(track, *way))
+        if by_shape is None and is_likely:
             text = (
                 f"{halt.name!r} is taken to lie between {start.name!r} and {end.name!r}, by its "
                 "place and its times. It could be on a branch."
             )
-            track.doubts.append(Doubt((start, end), text))
+            track.doubt((start, end), text)
         elif not by_shape:
             continue
         _divide(track, way)
@@ -135,12 +150,34 @@ def _doubt_branches(track: Track, start: Place, end: Place) -> None:
     shape = track.sections[start][end].shape
     for halt in _halts_towards(track, start, end):
         is_near = _bend(start, halt, end) <= _DOUBTFUL_BEND
+        is_near = is_near and not _is_another_line(track, start, halt, end)
         if is_near and track.shape_passes((start, end), shape, halt) is None:
             text = (
                 f"{halt.name!r} is taken to be on a branch from {start.name!r}. It could lie on "
                 f"the way to {end.name!r}."
             )
-            track.doubts.append(Doubt((start, end), text))
+            track.doubt((start, end), text)
+
+
+def _doubt_loop(track: Track, start: Place, end: Place) -> None:
+    """Trains that skip the station where their line branches off leave a false loop behind."""
+    section, neighbours = track.sections[start][end], track.sections
+    if not (loop := track.way_round(start, end, _KM, _LONGEST_LOOP * section.km)):
+        return
+    # A station next to both makes a triangle, which `passing` has judged.
+    judged = {start, end} | (neighbours[start].keys() & neighbours[end].keys())
+    for halt in sorted((other for at in loop for other in neighbours[at]), key=start.km_to):
+        if (
+            halt not in judged
+            and path_km(start, halt, end) <= _DOUBTFUL_DETOUR * section.km
+            and track.shape_passes((start, end), section.shape, halt) is None
+        ):
+            text = (
+                f"the leg between {start.name!r} and {end.name!r} is taken as a section, which "
+                f"closes a loop. It could pass {halt.name!r}."
+            )
+            track.doubt((start, end), text)
+            return
 
 
 def _halts_towards(track: Track, start: Place, end: Place) -> Iterator[Place]:
@@ -150,7 +187,6 @@ def _halts_towards(track: Track, start: Place, end: Place) -> Iterator[Place]:
             _bend(start, halt, end) < 90
             and not track.runs_through(halt, start, end)
             and are_alike(*_times_to_halt(track, start, halt, end))
-            and not _is_another_line(track, start, halt, end)
         ):
             yield halt
 
@@ -159,6 +195,12 @@ def _times_to_halt(track: Track, start: Place, halt: Place, end: Place) -> tuple
     """Of the trains that stop there, and of those to `end` if they pass it."""
     share = start.km_to(halt) / path_km(start, halt, end)
     return track.minutes((start, halt)), share * track.minutes((start, end))
+
+
+def _can_pass(track: Track, start: Place, halt: Place, end: Place) -> bool:
+    """Trains that pass the halt need time to go on; and high-speed ones have their own line."""
+    whole, part = track.sections[start][end], track.sections[start][halt]
+    return whole.minutes > part.minutes and whole.is_high_speed <= part.is_high_speed
 
 
 def _is_another_line(track: Track, start: Place, halt: Place, end: Place) -> bool:
@@ -195,5 +237,7 @@ def _divide(track: Track, way: Way) -> None:
     if not all(step > 0 for step in steps):
         steps = [whole.km / len(steps)] * len(steps)
     for ends, km in zip(pairwise(way), steps, strict=True):
-        track.add(*ends, Section(whole.minutes * km / sum(steps), km, shape=whole.shape))
+        track.add(
+            *ends, whole._replace(minutes=whole.minutes * km / sum(steps), km=km, length=math.nan)
+        )
     track.lead_along(way)

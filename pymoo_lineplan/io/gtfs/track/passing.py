@@ -8,6 +8,7 @@ import numpy as np
 
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.track.graph import (
+    HIGH_SPEED_KMH,
     SPEED_RANGE,
     STOP_LOSS_MIN,
     Doubt,
@@ -24,8 +25,9 @@ _WINDINGS, _TIME_RATIOS = (1.0, 1.2, 1.35), (SPEED_RANGE, 1.5, 1.15)
 _WINDING_WITHOUT_COORDINATES = 1.2
 # An express that skips many stops is likely to be a faster kind of train too.
 _RATIO_PER_STATION, _STATIONS_THAT_COUNT = 0.04, 8
-# Only a high-speed line gives this speed as the crow flies, and slower trains do not run on those.
-_HIGH_SPEED_KMH, _HIGH_SPEED_RATIO = 180, 1.4
+_HIGH_SPEED_RATIO = 1.4
+# On a way that winds no more than this, stops alone may explain any ratio of times.
+_STRAIGHT = 1.05
 _DOUBT = 1.15
 _SAME_LENGTH, _OTHER_LENGTH = 0.02, 0.1
 _WIDEST_RATIO = 4
@@ -66,15 +68,22 @@ def _judge(track: Track, start: Place, end: Place) -> _Verdict | None:
         answer = on_shape(at)
         return not track.would_reverse(before, at, after) if answer is None else answer
 
+    def weigh(way: Way) -> _Verdict:
+        is_shown = agreed(map(on_shape, way[1:-1]))
+        return _Verdict(True, True, way) if is_shown else _compare(track, way)
+
     ways = (
         track.way_round(start, end, minutes, longest, may_pass),
         track.way_round(start, end, km, _WIDEST_RATIO * leg.km, may_pass),
     )
-    verdicts = [
-        _Verdict(True, True, way) if agreed(map(on_shape, way[1:-1])) else _compare(track, way)
-        for way in dict.fromkeys(ways)
-        if way
-    ]
+    verdicts = [weigh(way) for way in dict.fromkeys(ways) if way]
+    if verdicts and not any(verdict.passes for verdict in verdicts):
+        tried = {place for verdict in verdicts for place in verdict.way}
+        # Where there are two lines, its trains may take the slower.
+        other = track.way_round(
+            start, end, minutes, longest, lambda *turn: turn[1] not in tried and may_pass(*turn)
+        )
+        verdicts += [weigh(other)] if other else []
     if verdicts:
         return min(verdicts, key=lambda v: (not v.passes, abs(math.log(_ratio(track, v.way)))))
     if agreed(map(on_shape, quickest[1:-1])) is False:
@@ -97,10 +106,22 @@ def _compare(track: Track, way: Way) -> _Verdict:
     if excess <= _SAME_LENGTH and ratio <= SPEED_RANGE:
         return _Verdict(True, True, way)
     allowed = _allowed_ratio(track, way)
+    if ratio * _DOUBT > allowed and _stops_explain_it(track, way):
+        return _Verdict(True, ratio <= allowed * _DOUBT**2, way)
     if ratio > allowed:
         return _Verdict(False, ratio > allowed * _DOUBT, way)
+    if leg.is_high_speed and not any(section.is_high_speed for section in track.along(way)):
+        allowed = min(allowed, _HIGH_SPEED_RATIO)  # Its trains may have a line of their own.
     # A leg that is far slower may be a train that waits on the way, or a slow line of its own.
     return _Verdict(True, 1 / SPEED_RANGE < ratio < max(allowed / _DOUBT, 1.05), way)
+
+
+def _stops_explain_it(track: Track, way: Way) -> bool:
+    """Where stations are close, stopping takes most of a local's time, not the usual half."""
+    leg, sections = track.sections[way[0]][way[-1]], track.along(way)
+    saved = sum(section.timetabled for section in sections) - leg.timetabled
+    is_straight = all(place.point for place in way) and track.km(way) <= _STRAIGHT * leg.km
+    return is_straight and not leg.is_high_speed and saved <= STOP_LOSS_MIN * (len(way) - 2)
 
 
 def _allowed_ratio(track: Track, way: Way) -> float:
@@ -110,7 +131,7 @@ def _allowed_ratio(track: Track, way: Way) -> float:
         winding = track.km(way) / leg.km
     allowed = float(np.interp(winding, _WINDINGS, _TIME_RATIOS))
     allowed += _RATIO_PER_STATION * min(len(way) - 3, _STATIONS_THAT_COUNT)
-    is_high_speed = leg.km > _HIGH_SPEED_KMH * (leg.minutes + STOP_LOSS_MIN) / 60
+    is_high_speed = leg.km > HIGH_SPEED_KMH * leg.timetabled / 60
     return min(allowed, _HIGH_SPEED_RATIO if is_high_speed else SPEED_RANGE)
 
 
