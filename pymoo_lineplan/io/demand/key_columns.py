@@ -41,7 +41,9 @@ def read_keys(
     ends = layout.origin, layout.destination
     others = [layout.column(name) for name in (*source.where, *source.mean_over, *more)]
     keys = {column: _read(layout, column) for column in {*ends, *others}}
-    for outer, inner in (ends, ends[::-1]):
+    # In outline form both columns have gaps. The outer one has more.
+    by_names = sorted(ends, key=lambda column: np.count_nonzero(keys[column].codes))
+    for outer, inner in (by_names, by_names[::-1]):
         if _fill_down(layout, outer, keys[outer], _is_named(keys[inner])):
             _blank_subtotals(keys[outer], keys[inner])
             break

@@ -3,7 +3,7 @@
 from itertools import groupby, permutations
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from pymoo_lineplan import InputError
@@ -34,7 +34,7 @@ def pivot_rows(trips, form):
     yield ["Grand Total", "", sum(trip[-1] for trip in trips)]
 
 
-@settings(max_examples=40, suppress_health_check=list(HealthCheck))
+@settings(max_examples=100, suppress_health_check=list(HealthCheck))
 @given(
     counts=st.lists(st.integers(1, 99), min_size=20, max_size=20),
     order=st.permutations([*NAMES, "Elm"]),
@@ -42,6 +42,8 @@ def pivot_rows(trips, form):
     form=st.sampled_from(["tabular", "subtotals", "outline"]),
     header=st.sampled_from([["from", "to", "Sum of trips"], ["to", "from", "Sum of trips"]]),
 )
+@example(list(range(1, 21)), [*NAMES, "Elm"], [0, 1, 2], "outline", ["to", "from", "Sum of trips"])
+@example(list(range(1, 21)), ["Elm", *NAMES], [1, 0, 2], "outline", ["to", "from", "Sum of trips"])
 @pytest.mark.filterwarnings("ignore::pymoo_lineplan.errors.InputWarning")
 def test_any_form_gives_the_trips_that_it_was_made_of(load, counts, order, columns, form, header):
     trips = [(*ends, count) for ends, count in zip(permutations(order, 2), counts, strict=True)]
