@@ -1,4 +1,4 @@
-"""The report page's size, the time to write it, and the time from a click until all is drawn.
+"""The report page's size, the time to write it, and the time from a click until the plan is drawn.
 
     python experiments/report_size.py [RESULT ...]
 
@@ -22,13 +22,17 @@ TIME_CLICKS = """async () => {
     document.getElementById("keep").click();
     const { left, top, width, height } = front.getBoundingClientRect();
     const milliseconds = [];
+    const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     for (let share = 0.2; share < 0.9; share += 0.02) {
         const place = { clientX: left + share * width, clientY: top + share * height };
         const started = performance.now();
+        const drawn = frame();
         front.dispatchEvent(new MouseEvent("click", place));
+        await drawn;
+        const shown = performance.now() - started;
         while (gains.ariaBusy === "true") await new Promise((done) => setTimeout(done));
-        await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-        milliseconds.push(performance.now() - started);
+        await frame();
+        milliseconds.push([shown, performance.now() - started]);
     }
     return milliseconds;
 }"""
@@ -39,11 +43,13 @@ def measured(result: Result, page: Page) -> str:
     html = report_html(result)
     seconds = time.perf_counter() - started
     page.set_content(html)
-    clicks, lacking = page.evaluate(TIME_CLICKS), html.count('"pack":null')
+    shown, compared = zip(*page.evaluate(TIME_CLICKS), strict=True)
+    lacking = html.count('"pack":null')
     return (
         f"{result.case.name}: {len(result.front):,} plans, {lacking} periods without trips, "
         f"{len(html.encode()) / 1e6:.2f} MB, written in {seconds:.1f} s, "
-        f"click {median(clicks):.0f} ms (slowest {max(clicks):.0f})"
+        f"a plan shown in {median(shown):.0f} ms (slowest {max(shown):.0f}), "
+        f"and who gains in {median(compared):.0f} ms"
     )
 
 

@@ -105,12 +105,21 @@ const chart = (description, width, height, ...children) =>
     ),
   );
 
+// To ask an element how far it is scrolled makes the browser lay the page out. So only these are.
+const scrolled = new WeakSet();
+document.addEventListener("scroll", ({ target }) => scrolled.add(target), true);
+
 /** Replaces a place's content, and keeps the position to which its chart was scrolled. */
 function show(place, ...children) {
-  const { scrollLeft, scrollTop } = place.querySelector(".scroll") ?? {};
+  const before = place.querySelector(".scroll");
+  const { scrollLeft, scrollTop } = scrolled.has(before) ? before : {};
   place.replaceChildren();
   filled(place, {}, children);
-  if (scrollLeft || scrollTop) place.querySelector(".scroll")?.scrollTo(scrollLeft, scrollTop);
+  const after = place.querySelector(".scroll");
+  if (after && (scrollLeft || scrollTop)) {
+    after.scrollTo(scrollLeft, scrollTop);
+    scrolled.add(after);
+  }
 }
 
 /** A column of names, then columns of figures. A long one scrolls under its header. */

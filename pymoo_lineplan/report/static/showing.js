@@ -59,6 +59,13 @@ function change(changes) {
 
 let lastCompared = {};
 
+/** After the next frame; or soon, since a tab that is out of sight draws none. */
+const planIsShown = () =>
+  new Promise((done) => {
+    requestAnimationFrame(() => setTimeout(done));
+    setTimeout(done, 200);
+  });
+
 /** Unpacking takes a moment, in which the reader may choose again. */
 async function drawGains(width) {
   const { chosen, compared } = state;
@@ -72,7 +79,7 @@ async function drawGains(width) {
   if (missing) return showMissingTrips(byId("in-words"), missing);
   if (lastCompared.chosen !== chosen || lastCompared.compared !== compared) {
     byId("gains").setAttribute("aria-busy", true);
-    const found = await comparedTrips(chosen, compared);
+    const [found] = await Promise.all([comparedTrips(chosen, compared), planIsShown()]);
     if (state.chosen !== chosen || state.compared !== compared) return;
     lastCompared = { chosen, compared, found };
   }
