@@ -221,7 +221,7 @@ def test_the_lines_empty_shares_add_up_to_the_objective(paper):
         for s, trains in score.plan.items()
     )
     assert total == pytest.approx(score.empty_seat_hours)
-    assert min(score.empty_share.values()) == pytest.approx(0.15)
+    assert min(score.empty_share.values()) >= 0.15  # Trains may be 85% full.
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -96,6 +96,7 @@ def test_files_and_arrays_give_the_same_rules(railway):
         max_changes=1,
         trains_per_hour=[0.5, 1, 2],
         roster="by_line",
+        timetable={"headway_min": 2, "start": "06:30"},
     )
     names = dict.fromkeys(("name", "notes", "given"))
     assert case_to_data(from_files) | names == case_to_data(from_arrays) | names

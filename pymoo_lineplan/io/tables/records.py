@@ -155,7 +155,8 @@ def find_records(
 def _warn_of_lookalikes(sheet: Sheet, unused: Sequence[str], absent: Headings) -> None:
     """A column that decides figures may be there under a name that we do not know."""
     for heading, name in product(unused, [name for name in absent if name in _DECISIVE]):
-        said, stems = words(heading), {each.partition("_")[0] for each in (name, *absent[name])}
+        said, aliases = words(heading), (each.removeprefix("min_") for each in absent[name])
+        stems = {each.partition("_")[0] for each in (name, *aliases)}
         is_a_limit = any(word.startswith(("min", "max")) for word in said[:1])
         if not is_a_limit and any(get_close_matches(word, stems, cutoff=0.85) for word in said[:2]):
             unit = " with its figures in minutes" * name.endswith("_min")
