@@ -387,16 +387,16 @@ class Case:
         return AllowedLines(self.network, PatternRules(), tuple(self.train_types))
 
     def _require_no_need_of_a_baseline(self) -> None:
-        has_threshold = self.parameters.worse_off_min is not None
-        needs = {
-            ("keep_stops", "is a share of today's trains"): bool(self.rules.keep_stops),
-            ("worse_off_min", "is measured against today's trips"): has_threshold,
-        }
-        for key, meaning in filter(needs.get, needs):
-            raise InputError(
-                f"{key} {meaning}, but the case has no baseline. "
-                f'Give today\'s plan, as in baseline = "today.csv", or remove {key}.'
-            )
+        if self.rules.keep_stops:
+            key, meaning = "keep_stops", "is a share of today's trains"
+        elif self.parameters.worse_off_min is not None:
+            key, meaning = "worse_off_min", "is measured against today's trips"
+        else:
+            return
+        raise InputError(
+            f"{key} {meaning}, but the case has no baseline. "
+            f'Give today\'s plan, as in baseline = "today.csv", or remove {key}.'
+        )
 
     def _warn_of_lines_left_out(self) -> None:
         for text, _ in left_out_in_words(self.network, self.rules, self.pool or ()):
