@@ -3,11 +3,12 @@
 Either the patterns are genes, or the demand suggests a pool once and the genes are frequencies.
 """
 
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from pymoo_lineplan import load_case, solve
 from pymoo_lineplan.model.suggestions import candidate_lines
@@ -27,6 +28,7 @@ def share(pool_size: int | None, seed: int) -> float:
 
 if __name__ == "__main__":
     pools = {"patterns as genes": None, "a pool of 120": 120, "a pool of 1,000": 1000}
-    shares = Parallel(-1)(delayed(share)(size, seed) for size in pools.values() for seed in SEEDS)
+    with ProcessPoolExecutor() as processes:
+        shares = list(processes.map(share, *zip(*product(pools.values(), SEEDS), strict=True)))
     for name, row in zip(pools, np.reshape(shares, (len(pools), -1)), strict=True):
         print(f"{name}: median {np.median(row):.1%}, from {row.min():.1%} to {row.max():.1%}")

@@ -17,7 +17,7 @@ import numpy as np
 from fronts import read_front, store_front
 
 from pymoo_lineplan import Case, evaluate, load_case, load_plan, load_result, save_result, solve
-from pymoo_lineplan.io.routes.new_case import PARAMETERS
+from pymoo_lineplan.io.routes.instance import PARAMETERS
 from pymoo_lineplan.io.routes.route_sets import route_set_text
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.scored_plan import shares_by_changes

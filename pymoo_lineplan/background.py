@@ -12,7 +12,7 @@ from contextvars import ContextVar
 from tempfile import TemporaryFile
 from typing import Any
 
-from pymoo_lineplan.interpreter import start_python
+from pymoo_lineplan.processes import start_python
 
 POLL_SECONDS = 0.05
 _CHILD = "import pickle, sys; pickle.load(sys.stdin.buffer)()"

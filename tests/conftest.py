@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 from functools import partial
+from importlib.metadata import version
 from itertools import product
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from hypothesis import settings
 from pymoo_lineplan import generate_case, load_case
 from pymoo_lineplan.assignment.assigner import load_kernel
 from pymoo_lineplan.background import compiling_aside, is_ready
-from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
+from pymoo_lineplan.processes import collect_garbage_seldom
 from tests.launcher import Launcher
 
 # A shell ignores Ctrl-C in a job that it starts in the background, and some tests send it.
@@ -80,8 +81,8 @@ def open_ended():
 
 @pytest.fixture
 def released_versions(monkeypatch):
-    """Those under which the stored studies were made."""
-    versions = {"pymoo-lineplan": "0.1.0", "pymoo": "0.6.2"}
+    """The pymoo under which the stored studies were made. Our own release is today's."""
+    versions = {"pymoo-lineplan": version("pymoo-lineplan"), "pymoo": "0.6.2"}
     monkeypatch.setattr("pymoo_lineplan.benchmark.tasks._decisive_versions", lambda: versions)
 
 

@@ -24,7 +24,7 @@ from pymoo_lineplan import (
     solve,
     solve_exact,
 )
-from pymoo_lineplan.io.routes.new_case import PARAMETERS, write_routes_case
+from pymoo_lineplan.io.routes.instance import PARAMETERS, write_routes_case
 from pymoo_lineplan.model.scored_plan import shares_by_changes
 from pymoo_lineplan.suite.best_known import best_known, checksum_of
 

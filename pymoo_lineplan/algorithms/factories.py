@@ -5,13 +5,19 @@ One that spreads reference directions takes the number of objectives first.
 
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import Field
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.population import Population
 
 from pymoo_lineplan.algorithms.directions import spread_directions
 from pymoo_lineplan.operators.conventions import Count, PopulationSize
 
 Positive = Annotated[int, Field(ge=1)]
+MAX_TRIES = 20
+
 
 # Each algorithm is imported on use: AGE-MOEA alone takes longer to import than a short run takes.
 
@@ -85,7 +91,6 @@ def rvea(
         penalty_growth: The penalty goes by the share of the budget spent, to this power.
         adapt_every: The share of the budget between two fittings of the vectors to the front.
     """
-    from pymoo_lineplan.algorithms.rvea import BudgetedRVEA
 
     return BudgetedRVEA(
         spread_directions(pop_size, objectives), penalty_growth, adapt_every, **operators
@@ -124,6 +129,42 @@ def paper_ga(
 
 def random_search(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm:
     """The control: sampling and repair alone."""
-    from pymoo_lineplan.algorithms.random_search import RandomSearch
 
     return RandomSearch(pop_size=pop_size, **operators)
+
+
+class BudgetedRVEA(RVEA):
+    pop: Population
+    _next_adaptation = 0.0
+
+    def _setup(self, problem: Any, **_: Any) -> None:
+        """Accept any termination."""
+
+    def _advance(self, infills: Population | None = None, **_: Any) -> None:
+        spent, survival = self.evaluator.share_spent, self.survival
+        self.pop = survival.do(
+            self.problem,
+            Population.merge(self.pop, infills),
+            n_survive=self.pop_size,
+            n_gen=spent,
+            n_max_gen=1.0,
+            random_state=self.random_state,
+        )
+        # A front with no extent would scale the reference vectors to nothing.
+        has_extent = survival.nadir is not None and np.all(survival.nadir > survival.ideal)
+        if spent >= self._next_adaptation and has_extent:
+            survival.adapt()
+            self._next_adaptation = spent + self.adapt_freq
+
+
+class RandomSearch(GeneticAlgorithm):
+    def _infill(self) -> Population | None:
+        for _ in range(MAX_TRIES):
+            if len(plans := self._initialize_infill()):
+                return plans
+        self.termination.terminate()
+        return None
+
+    def _advance(self, infills: Population | None = None, **_: Any) -> None:
+        if infills is not None:
+            self.pop = infills

@@ -24,19 +24,24 @@ from pymoo_lineplan.algorithms.components import (
     find,
     parameters_of,
 )
-from pymoo_lineplan.algorithms.mating import IntegerMating, RunDuplicateElimination, SeededSampling
+from pymoo_lineplan.algorithms.mating import (
+    IntegerMating,
+    RunDuplicateElimination,
+    SeededSampling,
+    make_repeatable,
+)
 from pymoo_lineplan.algorithms.objects import GivenObject, as_component, equipped, seed_own_sampling
 from pymoo_lineplan.algorithms.progress import BudgetProgress
-from pymoo_lineplan.algorithms.stock_tournaments import make_repeatable
-from pymoo_lineplan.algorithms.users_algorithms import (
+from pymoo_lineplan.algorithms.users_classes import (
+    CheckedStep,
     built_or_none,
     kinds_of_its_own,
     makes_use_of,
     refuse_if_unfit,
+    require_initialised,
     warn_of_stock_operators,
     with_arrays,
 )
-from pymoo_lineplan.algorithms.users_operators import CheckedStep, require_initialised
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.operators import stock

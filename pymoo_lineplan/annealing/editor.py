@@ -9,7 +9,7 @@ import numpy as np
 
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.constants import MOVES
-from pymoo_lineplan.annealing.kernel.mutate import mutate
+from pymoo_lineplan.annealing.kernel.loops import mutate
 from pymoo_lineplan.annealing.kernel.state import (
     AFTER,
     DRAFTS,

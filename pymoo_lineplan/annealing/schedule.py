@@ -11,19 +11,18 @@ from typing import Any, TypeVar
 import moocore
 import numpy as np
 
-from pymoo_lineplan.annealing.aims import Aim, Aims
+from pymoo_lineplan.annealing.aims import IRRATIONALS, Aim, Aims
 from pymoo_lineplan.annealing.annealer import annealer_for, usual_weights
 from pymoo_lineplan.annealing.effort import EffortSplit, Estimate, estimate_for
 from pymoo_lineplan.annealing.episode import Check, Episode
-from pymoo_lineplan.annealing.finding import FindingEpisode
+from pymoo_lineplan.annealing.finding import FindingEpisode, choices_in
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.state import TRIED
 from pymoo_lineplan.annealing.paths import PathEpisode
 from pymoo_lineplan.annealing.priced import PricedEpisode
 from pymoo_lineplan.annealing.routed import RoutedEpisode
-from pymoo_lineplan.annealing.sweep import Sweep
 from pymoo_lineplan.model.arrays import Floats, Integers
-from pymoo_lineplan.model.day import day_lines, stops_of, trains_on
+from pymoo_lineplan.model.day import Day, day_lines, stops_of, trains_on
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.lines import Parts
 from pymoo_lineplan.problem import LinePlanningProblem
@@ -302,3 +301,40 @@ def _furthest_ahead(points: Floats, known: Floats, count: int) -> list[int]:
         chosen.append(best)
         leads = np.minimum(leads, (points[best] - points).max(axis=1))
     return chosen
+
+
+class Sweep:
+    """Each walk has half of the weights, and starts in the middle. A *step* is one episode.
+
+    Attributes:
+        pair: The latest step of each walk.
+        owed: The estimates by which it is behind its share.
+    """
+
+    def __init__(self, day: Day, aims: Aims) -> None:
+        self._day, self._aims, self._steps = day, aims, 0
+        self.pair: list[Episode] = []
+        self.owed = 0.0
+
+    def pays(self) -> bool:
+        """Whether there is a front to go along, and its plans are slow to settle."""
+        objectives = len(self._aims.spans)
+        if objectives < 2 or not len(self._aims.front):
+            return False
+        middle = self._aims.at(np.arange(1, objectives) / objectives).start
+        return choices_in(self._day, middle) >= constants.FEWEST_CHOICES
+
+    def next_aims(self) -> list[Aim]:
+        """A walk keeps to its own plan, even where the front has a better one."""
+        rates = IRRATIONALS[: len(self._aims.spans) - 1] / IRRATIONALS[0]
+        outwards = abs((self._steps * rates / constants.STEPS_TO_AN_END + 1) % 2 - 1)
+        self._steps += 1
+        aims = [self._aims.at((1 + side * outwards) / 2) for side in (-1, 1)]
+        for k, last in enumerate(self.pair):
+            aims[k] = aims[k]._replace(start=last.plan, objectives=None)
+        return aims
+
+    def earn(self, work: float, spent: float) -> None:
+        """A share of the `work`, which falls once enough is `spent` to settle a plan."""
+        settled = constants.SETTLED * choices_in(self._day, self.pair[0].plan) ** 2
+        self.owed += work * settled / (settled + spent)

@@ -7,7 +7,7 @@ from statistics import median
 
 import numpy as np
 
-from pymoo_lineplan.benchmark.attainment import Difference, difference
+from pymoo_lineplan.benchmark.anytime import Difference, Runtime, difference, runtimes
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.indicators import (
     GAP_TARGETS,
@@ -17,7 +17,6 @@ from pymoo_lineplan.benchmark.indicators import (
     indicators_for,
 )
 from pymoo_lineplan.benchmark.running import Run
-from pymoo_lineplan.benchmark.runtimes import Runtime, runtimes
 from pymoo_lineplan.benchmark.statistics import Comparison, Ranking, compare, friedman
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.search.quality import scaled

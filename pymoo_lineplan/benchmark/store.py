@@ -34,6 +34,7 @@ class Outcome:
         estimates: `None` in a run from a release that had no local search.
         moves: `None` in a run from a release whose local search left many cases alone.
         arrivals: As `Recorder.arrivals`.
+        release: That of pymoo-lineplan which made it, if it has a front.
     """
 
     status: Status
@@ -50,6 +51,7 @@ class Outcome:
     estimates: int | None = 0
     moves: Mapping[str, MoveCount] | None = field(default_factory=dict)
     arrivals: Points = field(default_factory=lambda: np.empty((0, 4)))
+    release: str | None = None
 
 
 def encode_result(result: Result, arrivals: Points | None = None) -> bytes:
@@ -117,6 +119,7 @@ def _outcome(record: dict[str, Any], arrays: Mapping[str, Any]) -> Outcome:
         arrivals=arrays["arrivals"] if "arrivals" in arrays else _arrivals_by_snapshot(history),
         operators={name: OperatorCount(**count) for name, count in record["operators"].items()},
         estimates=record.get("estimates"),
+        release=record.get("versions", {}).get("pymoo-lineplan"),
         moves=(moves := record.get("moves")) and {k: MoveCount(*n) for k, n in moves.items()},
         **{name: record[name] for name in _PLAIN_FIELDS},
     )
@@ -138,7 +141,8 @@ def _plan_arrays(result: Result) -> dict[str, Any]:
         for plan, point in enumerate(result.front)
         for stops, frequency in point.plan.items()
     ]
-    order = np.zeros((len(numbers), len(result.case.network)), dtype=np.uint8)
+    stations = len(result.case.network)
+    order = np.zeros((len(numbers), stations), dtype=np.min_scalar_type(stations))
     for stops, number in numbers.items():
         order[number, stops] = np.arange(len(stops)) + 1
     return {

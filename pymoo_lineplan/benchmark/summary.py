@@ -126,6 +126,11 @@ def _study_warnings(findings: Findings) -> Iterator[str]:
             f"A budget of evaluations does not count the estimates of {listed(estimating)}. "
             "Give all variants the same local_search, or compare them by seconds."
         )
+    if len(releases := {run.outcome.release for run in findings.runs if run.outcome.release}) > 1:
+        yield (
+            f"The runs are from the releases {listed(sorted(releases))}, whose searches differ. "
+            "To compare like with like, make them all again in a new --out."
+        )
     yield from _idle_operators(findings)
 
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pymoo_lineplan.benchmark.anytime import COSTS, expected_runtime
 from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
 from pymoo_lineplan.benchmark.indicators import DIGITS, FrontIndicators
-from pymoo_lineplan.benchmark.runtimes import COSTS, expected_runtime
 from pymoo_lineplan.benchmark.statistics import MIN_BLOCKS, quartiles
 from pymoo_lineplan.io.wording import counted
 

@@ -25,6 +25,8 @@ from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 
 RUNS_FOLDER = "runs"
+# Every release files its runs as the first did, so that an upgrade loses none.
+_IN_ALL_FINGERPRINTS = {"pymoo-lineplan": "0.1.0"}
 
 # Any other counts in a fingerprint only off its default, so that a new one loses no stored run.
 _PARAMETERS_OF_FORMAT_1 = {
@@ -88,7 +90,7 @@ class CaseTasks:
     def _task(
         self, label: str, decisive: Any, settings: Mapping[str, Any], code: OwnCode | None
     ) -> Task:
-        fingerprint = _digest([self._case_digest, self._versions, decisive])
+        fingerprint = _digest([self._case_digest, self._versions | _IN_ALL_FINGERPRINTS, decisive])
         return Task(label, fingerprint, self._entry.case, settings, code, self._versions)
 
 

@@ -4,34 +4,20 @@ import gc
 import io
 import os
 import sys
+from typing import Annotated
 
 import typer
 
-from pymoo_lineplan.cli import (
-    bench,
-    cases,
-    check,
-    compare,
-    evaluate,
-    exact,
-    export,
-    init,
-    names,
-    report,
-    run,
-    timetable,
-    tune,
-)
+from pymoo_lineplan.cli import bench, cases, check, compare, evaluate, init, results, run, timetable
 from pymoo_lineplan.cli.interruption import INTERRUPTED, interruptible
 from pymoo_lineplan.cli.terminal import say
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan, NoTimetable, print_warnings_plainly
-from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
+from pymoo_lineplan.processes import collect_garbage_seldom
 
 BAD_INPUT, NO_FEASIBLE_PLAN = 2, 3
 
 app = typer.Typer(
     name="lineplan",
-    help="Railway line planning: fronts of empty seat-hours against travel time.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -39,7 +25,7 @@ app = typer.Typer(
 )
 for command in (
     run.run,
-    exact.exact,
+    run.exact,
     evaluate.evaluate,
     compare.compare,
     timetable.timetable,
@@ -47,12 +33,30 @@ for command in (
     init.init,
     cases.cases,
     bench.bench,
-    tune.tune,
-    report.report,
-    export.export,
+    bench.tune,
+    results.report,
+    results.export,
 ):
     app.command()(command)
-app.command("list")(names.list_names)
+app.command("list")(cases.list_names)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"lineplan {version('pymoo-lineplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the release."),
+    ] = False,
+) -> None:
+    """Railway line planning: fronts of empty seat-hours against travel time."""
 
 
 def main() -> None:

@@ -1,5 +1,7 @@
-"""`lineplan bench`."""
+"""`lineplan bench` and `lineplan tune`: the commands that run studies."""
 
+from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +9,7 @@ import typer
 
 from pymoo_lineplan.cli import options
 from pymoo_lineplan.cli.terminal import say
+from pymoo_lineplan.errors import InputError
 
 
 def bench(
@@ -18,9 +21,8 @@ def bench(
 ) -> None:
     """Compare variants over cases and seeds. Started again, it runs only what is missing."""
     from pymoo_lineplan.benchmark.config import load_study
-    from pymoo_lineplan.benchmark.earlier_releases import as_it_began
     from pymoo_lineplan.benchmark.outputs import claim
-    from pymoo_lineplan.benchmark.running import Campaign
+    from pymoo_lineplan.benchmark.running import Campaign, as_it_began
     from pymoo_lineplan.cli.studies import complete, publish, workers_for
 
     with workers_for(jobs, scheduler) as workers:
@@ -31,3 +33,44 @@ def bench(
         campaign = Campaign(study, folder)
         complete(campaign, workers)
     publish(study, campaign, folder)
+
+
+def tune(
+    config: Annotated[Path, typer.Argument(help="The tuning: a TOML file.")],
+    out: options.StudyOut = None,
+    jobs: options.Processes = None,
+    scheduler: options.Scheduler = None,
+    overwrite: options.OverwriteOthers = False,
+) -> None:
+    """Tune settings on some cases, and test them on others. Started again, it goes on."""
+    if not (find_spec("optuna") and find_spec("tomli_w")):
+        raise InputError('tune needs Optuna. In a clone, run: pip install -e ".[tune]"')
+    from pymoo_lineplan.benchmark.outputs import claim
+    from pymoo_lineplan.benchmark.running import Campaign
+    from pymoo_lineplan.cli.studies import complete, publish, workers_for
+    from pymoo_lineplan.tuning.config import load_tuning
+    from pymoo_lineplan.tuning.folder import TuningFolder
+    from pymoo_lineplan.tuning.trial import best_of
+    from pymoo_lineplan.tuning.trials import run_trials
+
+    with workers_for(jobs, scheduler) as workers:
+        tuning = load_tuning(config)
+        folder = TuningFolder(tuning, out or Path("results", config.stem), overwrite)
+        claim(tuning.test_study({}), folder.test, overwrite)
+        for axis in tuning.space.axes:
+            say(f"{axis.key}: {axis.in_words}")
+        trials = []
+        for trial in run_trials(tuning, folder, partial(complete, workers=workers, is_brief=True)):
+            trials.append(trial)
+            say(f"Trial {trial.number}/{tuning.trials}, {trial.in_words}")
+        if len(trials) <= tuning.trials:
+            say("There are no other settings to try.")
+        best = best_of(trials)
+        study = tuning.test_study(best.point)
+        campaign = Campaign(study, folder.test)
+        complete(campaign, workers)
+    print(f"On the training cases, {trials[0].in_words}")
+    print(f"The best is trial {best.number}, {best.in_words}" if best.number else "None is better.")
+    print("\nOn the test cases, which the tuning has not seen:")
+    publish(study, campaign, folder.test)
+    print(f"Settings: {folder.best_file}")

@@ -121,7 +121,7 @@ def _show(case: "Case", score: "ScoredPlan") -> None:
 
 
 def _cures(period: "Period", part: "ScoredPlan") -> Iterator[str]:
-    from pymoo_lineplan.diagnosis.relief import relief_in_words
+    from pymoo_lineplan.diagnosis.failed_plans import relief_in_words
     from pymoo_lineplan.model.default_limits import limits_of
 
     if part.travel_time_hours is None and (relief := relief_in_words(period, part.plan)):

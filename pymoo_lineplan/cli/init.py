@@ -100,9 +100,9 @@ def init(
     ] = None,
 ) -> None:
     """Write a case to edit: an example, a built-in one, or one from GTFS or other data."""
-    from pymoo_lineplan.io.lintim.new_case import write_lintim_case
+    from pymoo_lineplan.io.lintim.dataset import write_lintim_case
     from pymoo_lineplan.io.new_case import copy_built_in_case, write_example_case, write_feed_case
-    from pymoo_lineplan.io.routes.new_case import write_routes_case
+    from pymoo_lineplan.io.routes.instance import write_routes_case
 
     names_a_feed = any((gtfs, start, end, date, between, via, route, agency, mode, period, near))
     names_a_feed |= radius is not None

@@ -1,7 +1,8 @@
-"""`lineplan run`."""
+"""`lineplan run` and `lineplan exact`: the commands that search."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -59,11 +60,10 @@ def run(
     """Search for the front, or with --alpha for one plan. Flags override the settings file."""
     from pymoo_lineplan.cli import outputs
     from pymoo_lineplan.cli.drawings import refuse_to_replace
-    from pymoo_lineplan.cli.watching import watching
+    from pymoo_lineplan.cli.progress import progress_and_checkpoints
     from pymoo_lineplan.io.cases import load_with_baseline
     from pymoo_lineplan.io.checkpoints import check_finished_run, load_checkpoint
     from pymoo_lineplan.io.results import RESULT_FILE, load_result
-    from pymoo_lineplan.io.settings_files import read_settings
     from pymoo_lineplan.search.budget import Clock
     from pymoo_lineplan.search.run import Search
     from pymoo_lineplan.search.settings import Settings
@@ -81,7 +81,7 @@ def run(
         "start_from_plans": start_from_plans or None,
         "bound": bound,
     }
-    clock, asked = Clock(), read_settings(config, flags)
+    clock, asked = Clock(), _read_settings(config, flags)
     case = load_with_baseline(source, baseline).with_waiting(waiting)
     folder = out or outputs.last_folder(source)
 
@@ -104,6 +104,69 @@ def run(
             say(f"{folder} has nothing to resume, so this is a new run.")
 
     with interruptible(deferred=True) as interruption:
-        with watching(search, folder / outputs.CHECKPOINT_FILE, interruption) as between_steps:
+        with progress_and_checkpoints(
+            search, folder / outputs.CHECKPOINT_FILE, interruption
+        ) as between_steps:
             result = search.finish(between_steps, interruption.is_overdue, interruption.let_finish)
         outputs.publish(result, folder)
+
+
+def exact(
+    source: options.CaseSource,
+    alpha: Annotated[
+        float | None, typer.Option(help="The weight of empty seat-hours, 0 to 1.")
+    ] = None,
+    objective: Annotated[
+        str | None,
+        typer.Option(
+            "--objective",
+            "--objectives",
+            metavar="NAME",
+            help="In place of --alpha: one measure. [default: the case's, if it has just one]",
+        ),
+    ] = None,
+    seconds: options.Seconds = None,
+    solver: Annotated[str, typer.Option(help="Any installed solver that PuLP knows.")] = "HiGHS",
+    baseline: options.Baseline = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Find the best plan at one α, or for one measure, with a proof or a gap."""
+    from pymoo_lineplan.cli import outputs
+    from pymoo_lineplan.io.cases import load_with_baseline
+    from pymoo_lineplan.search.exact import solve_exact
+
+    case = load_with_baseline(source, baseline)
+    folder = out or (outputs.last_folder if overwrite else outputs.new_folder)(source)
+    outputs.claim(folder, overwrite)
+    with interruptible(deferred=True) as interruption:
+        result = solve_exact(
+            case,
+            alpha,
+            objective=objective,
+            seconds=seconds,
+            solver=solver,
+            should_stop=interruption.is_asked,
+        )
+        interruption.let_finish()
+        outputs.publish(result, folder)
+
+
+def _read_settings(path: Path | None, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """What the user asked for, without defaults. A flag that is `None` was not given."""
+    from pymoo_lineplan.algorithms.components import Component
+    from pymoo_lineplan.io.toml_files import read_toml
+    from pymoo_lineplan.search.settings import Settings
+
+    given = {name: value for name, value in flags.items() if value is not None}
+    if path is None:
+        return given
+    values = read_toml(path)
+    in_file = Settings.parse(values, str(path))
+    if in_file.algorithm and in_file.algorithm.name == given.get("algorithm"):
+        del given["algorithm"]  # The same algorithm keeps the file's parameters.
+    components = [value for _, value in in_file if isinstance(value, Component)]
+    if in_file.import_from or any(part.names_users_class for part in components):
+        folders = (*in_file.import_from, ".")
+        values["import_from"] = [str((path.parent / folder).resolve()) for folder in folders]
+    return values | given

@@ -8,16 +8,15 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from pymoo_lineplan.benchmark.cluster import on_cluster
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.findings import Findings
 from pymoo_lineplan.benchmark.outputs import write_findings
-from pymoo_lineplan.benchmark.processes import LocalWorkers
 from pymoo_lineplan.benchmark.running import Campaign, Workers
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.benchmark.summary import Summary, summarise
 from pymoo_lineplan.benchmark.tables import Table
 from pymoo_lineplan.benchmark.tasks import Task
+from pymoo_lineplan.benchmark.workers import LocalWorkers, on_cluster
 from pymoo_lineplan.cli.terminal import print_table, say
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.report.benchmark.page import write_report

@@ -13,10 +13,15 @@ from pymoo_lineplan.io.demand.codes import DemandIndex
 from pymoo_lineplan.io.demand.settings import DemandSource, Label
 from pymoo_lineplan.io.demand.table import HEADING_WORDS, parse_demand
 from pymoo_lineplan.io.names import StationIndex, tidy
-from pymoo_lineplan.io.operations import parse_guarantees, parse_junctions
 from pymoo_lineplan.io.periods import PeriodSettings, period_settings, read_periods
 from pymoo_lineplan.io.plans import NamedPlan, Pool, parse_plan, parse_pool
-from pymoo_lineplan.io.sections import Sections, parse_section_ends, parse_sections
+from pymoo_lineplan.io.sections import (
+    Sections,
+    parse_guarantees,
+    parse_junctions,
+    parse_section_ends,
+    parse_sections,
+)
 from pymoo_lineplan.io.stations import HEADINGS as STATION_HEADINGS
 from pymoo_lineplan.io.stations import parse_stations
 from pymoo_lineplan.io.stop_lists import StopsReader

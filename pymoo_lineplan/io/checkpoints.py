@@ -4,17 +4,21 @@ The file is a line of JSON that says what is running, then a pickle. A pickle ca
 the line is signed, and nothing in the file is acted on before the signature is checked.
 """
 
+import hmac
 import json
+import os
 import pickle
+import secrets
 from collections.abc import Mapping
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import Any
 
 from pymoo_lineplan.algorithms.components import Component, open_to_imports
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.result_format import FORMAT_VERSION
-from pymoo_lineplan.io.signatures import is_signed, signature_of
 from pymoo_lineplan.io.writing import write_atomically
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.plain_data import case_to_data
@@ -25,6 +29,7 @@ from pymoo_lineplan.search.settings import Settings
 _START_AGAIN = "Start again with --overwrite."
 # These change no result, so a resumed run simply keeps its own.
 _HARMLESS = ("jobs", "engine", "import_from")
+KEY_BYTES = 32
 
 
 def save_checkpoint(search: Search, path: Path) -> None:
@@ -115,3 +120,45 @@ def _versions() -> dict[str, str]:
 def _digest_of(case: Case) -> str:
     # The notes name files, and so differ with the folder that a command is run from.
     return sha256(json.dumps(case_to_data(case) | {"notes": None}).encode()).hexdigest()
+
+
+def signature_of(content: bytes) -> str | None:
+    """Makes the key on first use. `None` if there is no place to keep one."""
+    with suppress(OSError, RuntimeError):
+        if _read_key() is None:
+            _make_key()
+    return _signed(content)
+
+
+def is_signed(content: bytes, signature: object) -> bool:
+    own = _signed(content)
+    return own is not None and hmac.compare_digest(ascii(own), ascii(signature))
+
+
+def _signed(content: bytes) -> str | None:
+    key = _read_key()
+    return None if key is None else hmac.new(key, content, "sha256").hexdigest()
+
+
+def _read_key() -> bytes | None:
+    try:
+        key = _key_file().read_bytes()
+    except (OSError, RuntimeError):  # The latter where the user has no home.
+        return None
+    return key if len(key) == KEY_BYTES else None
+
+
+def _make_key() -> None:
+    path = _key_file()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # A temporary file is one that only its owner may read.
+    with NamedTemporaryFile(dir=path.parent, delete=False) as draft:
+        draft.write(secrets.token_bytes(KEY_BYTES))
+    Path(draft.name).replace(path)
+
+
+def _key_file() -> Path:
+    named = (Path(os.environ.get(name, "")) for name in ("XDG_STATE_HOME", "LOCALAPPDATA"))
+    # A relative path would let a folder from someone else bring its own key.
+    folder = next(filter(Path.is_absolute, named), None) or Path.home() / ".local" / "state"
+    return folder / "lineplan" / "checkpoint.key"

@@ -9,8 +9,8 @@ from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.caveats import standing
-from pymoo_lineplan.report.choice import chosen_plan
 from pymoo_lineplan.report.day_table import peak_of
+from pymoo_lineplan.report.highlights import chosen_plan
 from pymoo_lineplan.report.labels import shortened
 from pymoo_lineplan.report.plan_plots import plot_loads, plot_service, plot_stops, plot_travel_time
 from pymoo_lineplan.report.run_plots import plot_convergence, plot_front

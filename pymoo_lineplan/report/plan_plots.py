@@ -19,7 +19,7 @@ from pymoo_lineplan.report.axes import (
     name_stations,
     text_inches,
 )
-from pymoo_lineplan.report.choice import one_period
+from pymoo_lineplan.report.highlights import one_period
 from pymoo_lineplan.report.labels import (
     direction_labels,
     in_diagram_order,

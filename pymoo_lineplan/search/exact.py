@@ -10,7 +10,7 @@ import numpy as np
 
 from pymoo_lineplan.assignment.evaluation import check_alpha, score_references
 from pymoo_lineplan.assignment.solvers import DEFAULT_SOLVER, make_solver
-from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
+from pymoo_lineplan.diagnosis.failed_plans import nearest_plan_in_words, rules_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles_in
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.optimum import Incumbent, Optimum, find_optimum

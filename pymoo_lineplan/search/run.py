@@ -9,11 +9,12 @@ from typing import Any, cast
 import numpy as np
 
 from pymoo_lineplan.algorithms.registry import AlgorithmConfig, with_objects_as_components
+from pymoo_lineplan.algorithms.users_classes import GlobalGenerators
 from pymoo_lineplan.assignment.evaluation import score_references, with_true_loads
 from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.background import compiling_aside, stop_compiling
-from pymoo_lineplan.diagnosis.nearest import nearest_plan_in_words, rules_in_words
+from pymoo_lineplan.diagnosis.failed_plans import nearest_plan_in_words, rules_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles_in
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
 from pymoo_lineplan.exact.scope import require_exact_scope, why_out_of_scope
@@ -24,8 +25,6 @@ from pymoo_lineplan.model.scored_plan import ScoredPlan, scored_parts, whole_day
 from pymoo_lineplan.problem import LinePlanningProblem
 from pymoo_lineplan.search.archive import Archive
 from pymoo_lineplan.search.budget import Budget, Clock, Halt, never
-from pymoo_lineplan.search.callback import Callback, setup_options
-from pymoo_lineplan.search.global_generators import GlobalGenerators
 from pymoo_lineplan.search.recorder import FIRST_PLANS, Recorder
 from pymoo_lineplan.search.result import OperatorCount, Result, StopReason
 from pymoo_lineplan.search.settings import Settings
@@ -35,6 +34,7 @@ STOCK_OPERATORS = (
     "The algorithm kept its own operators, and pymoo's find few feasible plans. Also give "
     'sampling="covering", crossover="lines", mutation="moves" and repair="plan".'
 )
+Callback = Callable[[Any], object]
 
 
 def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> Result:
@@ -293,3 +293,22 @@ class Search:
             cure + " `lineplan exact` can tell if any plan exists." * is_in_scope,
         ]
         return "\n".join(sentences)
+
+
+def setup_options(callback: Callback | None) -> dict[str, Any]:
+    """For `Algorithm.setup`. With no callback, an algorithm keeps any that it was made with."""
+    if callback is None:
+        return {}
+    if not callable(callback) or isinstance(callback, type):
+        raise InputError(
+            "Give as callback a function of the algorithm, or a pymoo Callback object."
+        )
+
+    def call(algorithm: Any) -> None:
+        was_ending = algorithm.termination.force_termination
+        callback(algorithm)
+        # Left to pymoo, it would pass for a search that has run out of new plans.
+        if algorithm.termination.force_termination and not was_ending:
+            raise Halt("converged")
+
+    return {"callback": call}

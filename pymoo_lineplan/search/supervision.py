@@ -21,8 +21,8 @@ from pymoo_lineplan.exact.program import Goal
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.scored_plan import ScoredPlan
+from pymoo_lineplan.processes import ChildDied, ChildProcess, report_to_parent
 from pymoo_lineplan.search.budget import never
-from pymoo_lineplan.search.child_process import ChildDied, ChildProcess, report_to_parent
 
 # In pairs × (lines + trains). Up to here a solve heeds a stop about as soon as a process starts.
 LARGEST_IN_PROCESS = 5_000

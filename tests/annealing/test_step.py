@@ -20,7 +20,7 @@ from pymoo_lineplan import (
 )
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.priced import PricedEpisode
-from pymoo_lineplan.annealing.sweep import Sweep
+from pymoo_lineplan.annealing.schedule import Sweep
 from pymoo_lineplan.operators import Annealing, CoveringSampling, MoveMutation
 from pymoo_lineplan.search.quality import hypervolume_share
 from pymoo_lineplan.search.run import Search

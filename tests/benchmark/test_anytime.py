@@ -11,9 +11,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from pymoo_lineplan import generate_case, solve
-from pymoo_lineplan.benchmark.attainment import attained, difference
+from pymoo_lineplan.benchmark.anytime import attained, difference, expected_runtime
 from pymoo_lineplan.benchmark.config import load_study
-from pymoo_lineplan.benchmark.runtimes import expected_runtime
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.search.quality import hypervolume_share
 

@@ -12,7 +12,7 @@ import pytest
 
 from pymoo_lineplan import evaluate, generate_case, load_result, solve, solve_exact
 from pymoo_lineplan.benchmark.config import load_study
-from pymoo_lineplan.benchmark.earlier_releases import NO_LOCAL_SEARCH, NO_SUITE, as_it_began
+from pymoo_lineplan.benchmark.running import NO_LOCAL_SEARCH, NO_SUITE, as_it_began
 from pymoo_lineplan.benchmark.store import Outcome, encode
 from pymoo_lineplan.benchmark.tasks import perform
 from pymoo_lineplan.errors import InputError
@@ -172,6 +172,15 @@ def test_runs_stored_in_format_2_are_found_and_read(bench, released_versions):
     )
     assert "goes on without it on 'case'" in told[0]
     assert bench.rows() == list(csv.DictReader((stored / "runs.csv").read_text().splitlines()))
+
+
+def test_a_study_that_mixes_releases_says_so(bench, released_versions):
+    shutil.copytree(STORED / "runs", bench.folder / "runs")
+    study = as_it_began(load_study(STORED / "study.toml"), bench.folder, lambda _: None)
+    bench(study)
+    assert "from the releases" not in bench.text("summary.md")
+    bench(replace(study, seeds=(*study.seeds, 99)))
+    assert "from the releases '0.1.0', " in bench.text("summary.md")
 
 
 def test_a_study_of_this_release_keeps_its_default_local_search(config, bench):

@@ -8,16 +8,16 @@ from functools import partial
 
 import pytest
 
-from pymoo_lineplan.benchmark import cluster
+from pymoo_lineplan.benchmark import workers
 from pymoo_lineplan.benchmark.config import load_study
-from pymoo_lineplan.benchmark.processes import LocalWorkers
+from pymoo_lineplan.benchmark.workers import LocalWorkers
 from pymoo_lineplan.errors import InputError
 
 VARIANTS = "[variants.own]\nmutation = 'mine:Own'\n[variants.a]"
 
 
 def on_cluster(address):
-    return partial(cluster.on_cluster, address=address, tell=print)
+    return partial(workers.on_cluster, address=address, tell=print)
 
 
 @pytest.fixture
@@ -37,30 +37,28 @@ def test_two_processes_agree_with_this_one_on_code_they_cannot_see(
     unseen_study, bench, other_bench
 ):
     study = unseen_study()
-    with closing(LocalWorkers(2)) as workers:
-        assert bench(study, workers).figures == other_bench(study).figures
+    with closing(LocalWorkers(2)) as local:
+        assert bench(study, local).figures == other_bench(study).figures
     assert set(bench.column("status")) == {"ok"}
 
 
 def test_a_run_that_kills_its_process_does_not_end_the_rest(config, own_mutation, bench):
     own_mutation(first="os._exit(1)")
-    with closing(LocalWorkers(1)) as workers:
-        bench(config(VARIANTS, seeds=1), workers)
+    with closing(LocalWorkers(1)) as local:
+        bench(config(VARIANTS, seeds=1), local)
     assert bench.column("status") == ["failed", "ok"]
 
 
-def test_a_worker_that_has_grown_is_replaced_in_silence(
-    config, own_mutation, bench, tmp_path, recwarn
+def test_a_process_serves_run_after_run_and_ends_with_the_study(
+    config, own_mutation, bench, tmp_path
 ):
-    own_mutation(
-        first="from joblib.externals.loky import process_executor as loky; "
-        "loky._MAX_MEMORY_LEAK_SIZE = loky._MEMORY_LEAK_CHECK_DELAY = -1e12; "
-        f"Path({str(tmp_path)!r}, f'{{os.getpid()}}.pid').touch()"
-    )
-    with closing(LocalWorkers(1)) as workers:
-        bench(config("[variants.own]\nmutation = 'mine:Own'", seeds=3), workers)
-    assert bench.column("status") == ["ok"] * 3 and len(list(tmp_path.glob("*.pid"))) == 2
-    assert not [warning for warning in recwarn if "worker" in str(warning.message)]
+    own_mutation(first=f"Path({str(tmp_path)!r}, f'{{os.getpid()}}.pid').touch()")
+    with closing(LocalWorkers(1)) as local:
+        bench(config("[variants.own]\nmutation = 'mine:Own'", seeds=3), local)
+    (only,) = tmp_path.glob("*.pid")
+    assert bench.column("status") == ["ok"] * 3
+    with pytest.raises(OSError):
+        os.kill(int(only.stem), 0)
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +106,7 @@ def test_a_missing_dask_says_how_to_install_it(config, bench, monkeypatch):
 
 def test_an_unreachable_scheduler_is_named(config, bench, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # Ours, and not listening.
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

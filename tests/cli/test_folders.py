@@ -7,7 +7,7 @@ import pytest
 
 from pymoo_lineplan import InputError, save_result, solve
 from pymoo_lineplan.cli import outputs
-from pymoo_lineplan.cli.report import report
+from pymoo_lineplan.cli.results import report
 from pymoo_lineplan.report import plot_front
 from pymoo_lineplan.report.figures import figure_file
 

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from pymoo_lineplan.io import reading
 from pymoo_lineplan.io.demand.matrix_layout import MAX_MATRIX_SIDE
-from pymoo_lineplan.io.operations import MAX_GUARANTEES, MAX_JUNCTIONS
-from pymoo_lineplan.io.sections import MAX_SECTIONS
+from pymoo_lineplan.io.sections import MAX_GUARANTEES, MAX_JUNCTIONS, MAX_SECTIONS
 from pymoo_lineplan.io.tables.sheet import HEADER_ROWS
 from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.demand import MAX_PASSENGERS

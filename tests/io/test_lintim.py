@@ -17,7 +17,7 @@ from pymoo_lineplan import (
     solve_exact,
 )
 from pymoo_lineplan.io.lintim.concept import line_concept
-from pymoo_lineplan.io.lintim.new_case import write_lintim_case
+from pymoo_lineplan.io.lintim.dataset import write_lintim_case
 from pymoo_lineplan.model.plain_data import case_to_data
 
 FILES = {

@@ -32,7 +32,7 @@ from pymoo_lineplan.report.benchmark.page import write_report
 from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
 from pymoo_lineplan.report.labels import in_diagram_order
 from pymoo_lineplan.report.network.layout import NetworkMap
-from pymoo_lineplan.report.trip_data import PageTrips
+from pymoo_lineplan.report.page_data import PageTrips
 from tests.report.test_benchmark_report import LONG, made_up_findings
 
 WIDE, PHONE, A4 = 1360, 360, 703

@@ -10,8 +10,7 @@ from pymoo_lineplan import Case, generate_case
 from pymoo_lineplan.report import plot_loads, plot_stops, plot_travel_time
 from pymoo_lineplan.report.figures import figure_file, figures_of
 from pymoo_lineplan.report.network.colours import colours_for, line_colours
-from pymoo_lineplan.report.network.layout import NetworkMap
-from pymoo_lineplan.report.network.positions import station_positions
+from pymoo_lineplan.report.network.layout import NetworkMap, station_positions
 
 
 def star(arms, **more):

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_lineplan.annealing.kernel import constants
-from pymoo_lineplan.annealing.kernel.anneal import metropolis
 from pymoo_lineplan.annealing.kernel.chains import Singles
 from pymoo_lineplan.annealing.kernel.finds import Finds, note_find
 from pymoo_lineplan.annealing.kernel.limits import measure
 from pymoo_lineplan.annealing.kernel.lines import is_among, same_line_among
+from pymoo_lineplan.annealing.kernel.loops import metropolis
 from pymoo_lineplan.annealing.kernel.min_plus import Costs, ShortCosts, go_by_way_of
 from pymoo_lineplan.annealing.kernel.state import (
     AFTER,

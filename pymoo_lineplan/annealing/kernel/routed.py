@@ -6,7 +6,6 @@ lacks only seats gets more trains, and is judged again.
 """
 
 from pymoo_lineplan.annealing.kernel import constants
-from pymoo_lineplan.annealing.kernel.anneal import metropolis
 from pymoo_lineplan.annealing.kernel.chains import (
     CHAINS,
     MISSING,
@@ -23,6 +22,7 @@ from pymoo_lineplan.annealing.kernel.chains import (
 from pymoo_lineplan.annealing.kernel.finds import note_find
 from pymoo_lineplan.annealing.kernel.limits import count_move, measure
 from pymoo_lineplan.annealing.kernel.lines import changes_period, is_lawful
+from pymoo_lineplan.annealing.kernel.loops import metropolis
 from pymoo_lineplan.annealing.kernel.moves import redraft
 from pymoo_lineplan.annealing.kernel.seats import (
     ON_BOARD,

@@ -13,10 +13,10 @@ import numpy as np
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.clock import DAY, Hours, date_and_time, time_of_day
 from pymoo_lineplan.io.demand.codes import DemandIndex
-from pymoo_lineplan.io.demand.direction import AS_IT_STANDS, AVERAGED
 from pymoo_lineplan.io.demand.key_columns import KeyColumn, read_keys
 from pymoo_lineplan.io.demand.long_columns import LongLayout, figure_columns, passenger_columns
 from pymoo_lineplan.io.demand.long_table import chosen_records, ends_of
+from pymoo_lineplan.io.demand.planned import AS_IT_STANDS, AVERAGED
 from pymoo_lineplan.io.demand.settings import PeriodSource
 from pymoo_lineplan.io.demand.table import find_layout, parse_demand
 from pymoo_lineplan.io.names import TOTALS, fold, words

@@ -7,15 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.demand.absence import describe_absence
-from pymoo_lineplan.io.demand.bare_matrix import (
-    Square,
-    find_square,
-    find_square_among_tables,
-    read_square,
-)
 from pymoo_lineplan.io.demand.codes import DemandIndex
-from pymoo_lineplan.io.demand.direction import planned_demand
 from pymoo_lineplan.io.demand.long_columns import (
     PASSENGER_WORDS,
     LongLayout,
@@ -25,10 +17,18 @@ from pymoo_lineplan.io.demand.long_columns import (
 from pymoo_lineplan.io.demand.long_table import read_long_table
 from pymoo_lineplan.io.demand.matrix import read_matrix
 from pymoo_lineplan.io.demand.matrix_layout import Layout, find_matrix, with_lost_name
+from pymoo_lineplan.io.demand.mismatches import describe_absence
+from pymoo_lineplan.io.demand.planned import planned_demand
 from pymoo_lineplan.io.demand.settings import DemandSource
 from pymoo_lineplan.io.demand.tntp import read_tntp
 from pymoo_lineplan.io.demand.trips import DESTINATION_WORDS, ORIGIN_WORDS, Trips
-from pymoo_lineplan.io.demand.unnamed_rows import find_unnamed_rows
+from pymoo_lineplan.io.demand.unnamed_matrix import (
+    Square,
+    find_square,
+    find_square_among_tables,
+    find_unnamed_rows,
+    read_square,
+)
 from pymoo_lineplan.io.tables.sheet import NoSuchTable, Sheet
 from pymoo_lineplan.io.wording import quoted
 

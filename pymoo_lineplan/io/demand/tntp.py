@@ -9,8 +9,8 @@ import numpy as np
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.demand.codes import DemandIndex
+from pymoo_lineplan.io.demand.mismatches import describe_missing
 from pymoo_lineplan.io.demand.trips import Trips, number_labels, trips_of_pairs
-from pymoo_lineplan.io.demand.unmatched import describe_missing
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.reading import MAX_CELLS, check_size
 from pymoo_lineplan.io.tables.sheet import Sheet

@@ -1,35 +1,42 @@
-"""The files of a case that is made from a GTFS feed."""
+"""From a GTFS feed to the files of a new case, with a pool of lines for the search."""
 
+import gc
 import math
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from itertools import permutations
+from itertools import combinations, permutations
 from pathlib import Path
+
+import numpy as np
 
 from pymoo_lineplan.io.case_template import case_toml, notes_toml, write_new
 from pymoo_lineplan.io.clock import Hours
-from pymoo_lineplan.io.gtfs.pool import (
-    changes_to_allow,
-    corridor_pool,
-    network_pool,
-    unserved_pairs,
-)
-from pymoo_lineplan.io.gtfs.reading import read_service
+from pymoo_lineplan.io.gtfs.corridor import read_corridor
+from pymoo_lineplan.io.gtfs.feed import Feed
+from pymoo_lineplan.io.gtfs.network import read_network
+from pymoo_lineplan.io.gtfs.places import Places
 from pymoo_lineplan.io.gtfs.request import Request
 from pymoo_lineplan.io.gtfs.service import Service, turns_of
+from pymoo_lineplan.io.gtfs.timetable import Timetable
 from pymoo_lineplan.io.stop_lists import stops_text
 from pymoo_lineplan.io.toml_files import toml_text
-from pymoo_lineplan.io.wording import counted
+from pymoo_lineplan.io.wording import counted, listed
 from pymoo_lineplan.io.writing import csv_text
-from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.parameters import Parameters
+from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.case import MAX_POOL_LINES
+from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.network import RailNetwork, moves_along
+from pymoo_lineplan.model.parameters import MAX_CHANGES, Parameters
 
 _FEW_LINES = 12
 _ROOM_TO_TURN = 1.5
 
 Drawing = Callable[[RailNetwork, Collection[int]], bytes]
 """A picture of a network, on which these sections are marked as doubtful."""
+USUAL_CHANGES = 2
+MOST_NEW_LINES = 200
 
 
 def write_gtfs_case(
@@ -188,3 +195,91 @@ def _sections_table(service: Service) -> str:
         for k, (ends, minutes) in enumerate(zip(network.sections, network.run_min, strict=True))
     )
     return csv_text(["from", "to", "run_min", *["doubtful"] * bool(doubts)], rows)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Millions of calls are made and none is freed, so a search for cycles only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
+def read_service(path: Path, request: Request) -> Service:
+    feed = Feed(path)
+    places = Places(feed)
+    timetable = Timetable(feed, places, request)
+    if request.ends:
+        service = read_corridor(timetable, places, request, request.ends)
+    else:
+        service = read_network(timetable, places, request)
+    return replace(service, notes=list(dict.fromkeys((*service.notes, *feed.notes))))
+
+
+def unserved_pairs(service: Service) -> int:
+    """Of a corridor: those that have no direct train in some period."""
+    by_period = ({k for s in plan for k in combinations(s, 2)} for plan in service.plans.values())
+    return math.comb(len(service.network), 2) - len(set.intersection(*by_period))
+
+
+def corridor_pool(service: Service, notes: list[str]) -> list[Stops]:
+    """Today's lines, and one that stops everywhere if they leave a pair of stations unserved."""
+    pool = dict.fromkeys((*service.plan, *service.lines))
+    if unserved := unserved_pairs(service):
+        pool[tuple(range(len(service.network)))] = None
+        notes.append(
+            f"No train of today links {counted(unserved, 'pair')} of stations, so passengers may "
+            "change trains, and the pool also has a line that stops everywhere. If those pairs "
+            "have no demand, max_changes = 0 makes the search quicker."
+        )
+    return list(pool)
+
+
+def network_pool(service: Service, notes: list[str]) -> list[Stops]:
+    """Today's lines, and lines that stop everywhere between their ends, the busiest ends first."""
+    network, today = service.network, dict.fromkeys((*service.plan, *service.lines))
+    banned, turning = set(network.junctions), turns_of(service.plan)
+    pairs = sorted(combinations(network.terminals, 2), key=lambda p: -turning[p[0]] * turning[p[1]])
+    ways = (network.oriented(network.ways.stations(*ends)) for ends in pairs)
+    new = [way for way in ways if way not in today and banned.isdisjoint(moves_along(way))]
+    if new := sorted(new[: min(MOST_NEW_LINES, MAX_POOL_LINES - len(today))]):
+        notes.append(
+            f"The pool has the day's {counted(len(today), 'line')}, and {len(new):,} more that "
+            "stop everywhere between two of their ends and make no move that no train makes today."
+        )
+    return [*today, *new]
+
+
+def changes_to_allow(service: Service, notes: list[str]) -> int:
+    """Two, or as many as the day's lines need to connect all stations that they can."""
+    network, names = service.network, service.network.stations
+    by_period = (_changes_needed(network, list(plan)) for plan in service.plans.values())
+    needed = np.max(list(by_period), axis=0)
+    if unconnected := [f"{names[a]} to {names[b]}" for a, b in np.argwhere(np.isinf(needed))]:
+        notes.append(
+            "Today's plan does not connect all stations, so it cannot carry demand from "
+            f"{listed(unconnected)}."
+        )
+        needed = np.where(np.isinf(needed), _changes_needed(network, service.lines), needed)
+    return int(np.max(needed, where=np.isfinite(needed), initial=USUAL_CHANGES))
+
+
+def _changes_needed(network: RailNetwork, lines: Sequence[Stops]) -> Floats:
+    """For each pair of stations that may have demand: infinite if no number will do."""
+    ride = np.eye(len(network))
+    for line in lines:
+        ride[np.ix_(line, line)] = 1
+    needed = np.full(ride.shape, np.inf)
+    if not network.both_directions:
+        ride, needed = np.triu(ride), np.triu(needed)
+    reached, onward = ride, ride.copy()
+    onward[list(network.no_interchange)] = 0
+    for changes in range(MAX_CHANGES + 1):
+        needed[(reached > 0) & np.isinf(needed)] = changes
+        reached = np.sign(reached + reached @ onward)
+    return needed

@@ -12,11 +12,10 @@ from pymoo_lineplan.errors import InputError, InputWarning, suggest
 from pymoo_lineplan.io.encodings import find_encoding
 from pymoo_lineplan.io.names import fold
 from pymoo_lineplan.io.reading import MAX_CELLS, MAX_ROWS, check_size, read_bytes
+from pymoo_lineplan.io.tables.binary import PARQUET_MARK, WORKBOOK_MARKS, Workbook, parquet_rows
 from pymoo_lineplan.io.tables.delimited import find_separator, is_tntp, split_rows, whole_lines
-from pymoo_lineplan.io.tables.parquet import PARQUET_MARK, parquet_rows
 from pymoo_lineplan.io.tables.sheet import NoSuchTable, Row, Sheet, advice, column_number
 from pymoo_lineplan.io.tables.source import CELL_RANGE, Source
-from pymoo_lineplan.io.tables.workbooks import WORKBOOK_MARKS, Workbook
 from pymoo_lineplan.io.toml_files import toml_text
 from pymoo_lineplan.io.wording import listed
 

@@ -12,7 +12,7 @@ from pymoo_lineplan.benchmark.findings import CaseFindings, Findings
 from pymoo_lineplan.benchmark.indicators import FrontIndicators
 from pymoo_lineplan.benchmark.summary import Summary
 from pymoo_lineplan.io.writing import write_atomically
-from pymoo_lineplan.report.benchmark import attainment, plots
+from pymoo_lineplan.report.benchmark import plots
 from pymoo_lineplan.report.rendering import render
 from pymoo_lineplan.report.style import figure_bytes
 
@@ -86,8 +86,8 @@ def figures_of(case: CaseFindings, is_timed: bool) -> Iterator[tuple[str, Figure
     yield "targets", plots.runtime_distribution([case])
     yield "boxes", plots.boxes(case)
     if isinstance(case.indicators, FrontIndicators):
-        yield "attainment", attainment.surfaces(case, case.indicators)
+        yield "attainment", plots.surfaces(case, case.indicators)
         if case.differences:
-            yield "difference", attainment.differences(case, case.indicators)
+            yield "difference", plots.differences(case, case.indicators)
     if case.operators:
         yield "operators", plots.operators(case)

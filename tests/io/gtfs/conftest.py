@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 
 from pymoo_lineplan.io.clock import Hours
-from pymoo_lineplan.io.gtfs.reading import read_service
+from pymoo_lineplan.io.gtfs.new_case import read_service
 from pymoo_lineplan.io.gtfs.request import Request
 from pymoo_lineplan.io.gtfs.service import Service
 

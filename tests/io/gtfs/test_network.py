@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.pool import changes_to_allow, network_pool
+from pymoo_lineplan.io.gtfs.new_case import changes_to_allow, network_pool
 
 FLAT = {"A": (0, 0), "B": (10, 2), "C": (20, 0), "D": (10, 12)}
 LOCAL = "A 8:00, B 8:12, C 8:24"

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from pymoo_lineplan.errors import InputError
-from pymoo_lineplan.io.gtfs.reading import read_service
+from pymoo_lineplan.io.gtfs.new_case import read_service
 from pymoo_lineplan.io.gtfs.request import Request
 
 MONDAY = date(2026, 6, 1)

@@ -7,8 +7,8 @@ import pytest
 from pymoo_lineplan import load_case
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.gtfs.feed import Feed
+from pymoo_lineplan.io.gtfs.new_case import changes_to_allow
 from pymoo_lineplan.io.gtfs.places import Places
-from pymoo_lineplan.io.gtfs.pool import changes_to_allow
 from pymoo_lineplan.io.new_case import write_feed_case
 
 CROSS = {"A": (0, 0), "U": (10, 0), "B": (20, 0), "C": (10, 9), "L": (10, 0.2), "D": (10, -9)}

@@ -120,7 +120,7 @@ def test_limit_on_rows(load, monkeypatch):
 
 
 def test_limit_on_unpacked_size(load, monkeypatch):
-    monkeypatch.setattr("pymoo_lineplan.io.tables.workbooks.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("pymoo_lineplan.io.tables.binary.MAX_UNPACKED_BYTES", 1000)
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 1001)
     with pytest.raises(InputError, match="1,000 bytes unpacked"):

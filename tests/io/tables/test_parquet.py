@@ -9,7 +9,7 @@ import pytest
 from pyarrow import parquet
 
 from pymoo_lineplan import InputError
-from pymoo_lineplan.io.tables import parquet as reader
+from pymoo_lineplan.io.tables import binary as reader
 
 NAMES = ["Alder", "Birch", "Cedar", "Damson"]
 PAIRS = [10, 0, 0, 40, 0, 60]

@@ -25,7 +25,7 @@ _COMPILING = "compiling the solver, which later runs need not do"
 
 
 @contextmanager
-def watching(
+def progress_and_checkpoints(
     search: Search, checkpoint: Path, interruption: Interruption
 ) -> Iterator[Callable[[Search], None]]:
     due = 0.0

@@ -1,8 +1,9 @@
-"""The Metropolis loop, which is the same for each estimate.
+"""The two loops that draw moves: the local search's, which judges each, and the mutation's.
 
-At a temperature T, a move that adds Δ to the estimated cost is kept with the chance exp(−Δ / T)
-(Kirkpatrick, Gelatt and Vecchi, 1983). The lot is drawn first. That gives a *ceiling* for the new
-cost, so an estimate can give up as soon as it sees that a move will not stay under it.
+The first is the Metropolis loop, and is the same for each estimate. At a temperature T, a move that
+adds Δ to the estimated cost is kept with the chance exp(−Δ / T) (Kirkpatrick, Gelatt and Vecchi,
+1983). The lot is drawn first. That gives a *ceiling* for the new cost, so an estimate can give up
+as soon as it sees that a move will not stay under it.
 """
 
 from typing import Any
@@ -29,8 +30,8 @@ from pymoo_lineplan.annealing.kernel.state import (
     store,
     uniform,
 )
-from pymoo_lineplan.compilation import compiled
-from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.compilation import by_reference, compiled, entry_point
+from pymoo_lineplan.model.arrays import Floats, Integers
 
 
 def metropolis(estimate_afresh: Any, try_move: Any, after_move: Any) -> Any:
@@ -94,3 +95,31 @@ def metropolis(estimate_afresh: Any, try_move: Any, after_move: Any) -> Any:
         return cost
 
     return compiled(anneal)
+
+
+@entry_point
+def mutate(
+    rule_arrays: Rules,
+    state_arrays: State,
+    plan_arrays: Plans,
+    counts: Integers,
+    odds: Floats,
+    all_day: float,
+) -> None:
+    """Make so many moves on each plan. One that is not lawful is tried again, and then another."""
+    rules, state = by_reference(rule_arrays), by_reference(state_arrays)
+    plans = by_reference(plan_arrays)
+    for row in range(len(counts)):
+        load(rules, state, plans, row)
+        for _ in range(counts[row]):
+            for attempt in range(constants.TRIES_OF_A_MUTATION**2):
+                if attempt % constants.TRIES_OF_A_MUTATION == 0:
+                    move = draw_move(state, odds)
+                    state.tally[move, TRIED] += 1
+                if propose(rules, state, move, any_line(state), all_day) and is_lawful(
+                    rules, state
+                ):
+                    keep(state)
+                    state.tally[move, KEPT] += 1
+                    break
+        store(state, plans, row)

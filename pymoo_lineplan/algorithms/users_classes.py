@@ -1,13 +1,16 @@
-"""An algorithm that is named as `module:Class`: what it is given, and what it brings along."""
+"""A user's `module:Class`: what it is given, what it brings along, and checks on its results."""
 
 import inspect
+import random
 import warnings
 import weakref
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+from numpy.random.mtrand import get_bit_generator, set_bit_generator
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.operator import Operator
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
 from pymoo_lineplan.algorithms.components import Factory, parameters_of
@@ -115,3 +118,75 @@ def _is_plain_tournament(selection: Any) -> bool:
 
 def _is_pymoos(class_or_object: Any) -> bool:
     return getattr(class_or_object, "__module__", "").startswith("pymoo.")
+
+
+class CheckedStep:
+    """Stands in for the operator's `_do`."""
+
+    def __init__(self, operator: Operator, kind: str, name: str) -> None:
+        self._operator, self._kind, self._name = operator, kind, name
+
+    def __call__(self, problem: Any, given: Any, *args: Any, **context: Any) -> Any:
+        made = type(self._operator)._do(self._operator, problem, given, *args, **context)
+        if self._kind == "selection":
+            return self._checked_parents(made, *args[:2])
+        if self._kind == "sampling":
+            shape = (given, problem.n_var)
+        elif self._kind == "crossover":
+            shape = (self._operator.n_offsprings, *given.shape[1:])
+        else:
+            shape = given.shape
+        if np.shape(made) != shape or not np.isfinite(np.asarray(made, dtype=float)).all():
+            got = "None" if made is None else f"shape {np.shape(made)}"
+            is_plans = isinstance(made, list) and any(isinstance(each, dict) for each in made)
+            got = "plans. Return problem.encode(plans)" if is_plans else got
+            raise InputError(
+                f"{self._kind} {self._name!r}: _do must return finite numbers of shape {shape}, "
+                f"but returned {got}."
+            )
+        return np.asarray(made)
+
+    def _checked_parents(self, made: Any, n_select: int = 0, n_parents: int = 0) -> Any:
+        if isinstance(made, np.ndarray) and made.ndim != 2:
+            raise InputError(
+                f"selection {self._name!r}: _do must return places in pop, in the shape "
+                f"(n_select, n_parents) = {n_select, n_parents}, but returned shape {made.shape}."
+            )
+        return made
+
+
+def require_initialised(operator: Operator, kind: str, name: str) -> None:
+    needs_it = type(operator).__call__ is Operator.__call__
+    if needs_it and not hasattr(operator, "vtype"):
+        raise InputError(f"{kind} {name!r}: call super().__init__() in its __init__.")
+
+
+class GlobalGenerators:
+    """A run's own states of both generators, in force within each `with` block.
+
+    The caller's states return after the block. The run's are pickled with it, so it resumes.
+    """
+
+    def __init__(self, seed: int) -> None:
+        # Streams apart from that of `random_state`, which has the same seed.
+        for_numpy, for_python = np.random.SeedSequence(seed).spawn(2)
+        bits = np.random.MT19937(for_numpy)
+        self._set_aside: tuple[Any, Any, Any] = (
+            bits,
+            np.random.RandomState(bits).get_state(legacy=False),
+            random.Random(int(for_python.generate_state(1)[0])).getstate(),
+        )
+
+    def __enter__(self) -> None:
+        self._swap()
+
+    def __exit__(self, *exception: object) -> None:
+        self._swap()
+
+    def _swap(self) -> None:
+        bits, numpy_state, python_state = self._set_aside
+        numpys = get_bit_generator(), np.random.get_state(legacy=False)
+        self._set_aside = (*numpys, random.getstate())
+        set_bit_generator(bits)
+        np.random.set_state(numpy_state)
+        random.setstate(python_state)

@@ -1,30 +1,44 @@
-"""Calls in a process of their own, which can be ended at any moment, and whose crash is its own.
+"""Other processes: `start_python` starts each one, and a `ChildProcess` makes calls in one.
 
-`multiprocessing` will not do: it runs a script with no `__main__` guard again, and the workers of
-its own pools, and of Dask, may not use it.
+Such a call can be ended at any moment, and its crash is its own. `multiprocessing` will not do: it
+runs a script with no `__main__` guard again, and the workers of its own pools, and of Dask, may not
+use it.
 """
 
+import gc
 import os
 import pickle
 import signal
 import subprocess
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from multiprocessing.spawn import get_executable
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from tempfile import TemporaryDirectory
 from threading import Thread
 from typing import IO, Any
 
-from pymoo_lineplan.interpreter import start_python
-from pymoo_lineplan.search.budget import never
-from pymoo_lineplan.search.garbage_collection import collect_garbage_seldom
+from pymoo_lineplan.errors import print_warnings_plainly
 
 POLL_SECONDS = 0.05
 
 # Set in the child only.
 _to_parent: IO[bytes]
+
+
+def start_python(
+    code: str, environment: Mapping[str, str], **options: Any
+) -> subprocess.Popen[bytes]:
+    """`environment` adds to this process's own, and `options` are those of `subprocess.Popen`."""
+    search_path = os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
+    return subprocess.Popen(
+        [get_executable(), "-P", "-c", code],
+        env={**os.environ, **environment, "PYTHONPATH": search_path},
+        **options,
+    )
 
 
 class ChildDied(RuntimeError):
@@ -50,7 +64,10 @@ class ChildProcess:
         self._inbox = _inbox_of(self._process.stdout, at_end=lambda: None)
 
     def call(
-        self, function: Callable[..., Any], *arguments: Any, must_end: Callable[[], bool] = never
+        self,
+        function: Callable[..., Any],
+        *arguments: Any,
+        must_end: Callable[[], bool] = lambda: False,
     ) -> Iterator[Any]:
         """Whatever the function passes to `report_to_parent`, and last its result.
 
@@ -91,6 +108,7 @@ def serve() -> None:
     """The child's whole life."""
     global _to_parent
     collect_garbage_seldom()
+    print_warnings_plainly()
     # The pipes leave the standard streams, where a solver's log would garble them.
     from_parent, _to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
@@ -135,3 +153,8 @@ def _kill_group(leader: int) -> None:
             os.kill(leader, signal.SIGTERM)
         else:
             os.killpg(leader, signal.SIGKILL)
+
+
+def collect_garbage_seldom() -> None:
+    """The libraries bring many lasting objects, which the collector need not keep visiting."""
+    gc.set_threshold(100_000)

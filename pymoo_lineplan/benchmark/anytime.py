@@ -1,12 +1,20 @@
-"""Attainment functions: the share of a variant's runs that dominate each point of the plane."""
+"""Runs compared as they go: where on the front they get to, and what a target costs them."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cache
+from typing import Literal, NamedTuple
 
 import moocore
 import numpy as np
 
+from pymoo_lineplan.benchmark.indicators import Indicators
+from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.search.quality import REFERENCE_LEVEL, Points
+
+Cost = Literal["evaluations", "seconds"]
+COSTS: tuple[Cost, ...] = ("evaluations", "seconds")
 
 
 class Difference(NamedTuple):
@@ -52,3 +60,35 @@ def _as_sets(fronts: Sequence[Points], last: float) -> Points:
     sets = [moocore.filter_dominated(np.vstack([front, beyond])) for front in fronts]
     sets.append(np.full((1, 2), last))
     return np.vstack([np.insert(each, 2, number, axis=1) for number, each in enumerate(sets, 1)])
+
+
+class Runtime(NamedTuple):
+    """Both are infinite if the run never reached the target."""
+
+    evaluations: float = math.inf
+    seconds: float = math.inf
+
+
+def runtimes(run: Outcome, indicators: Indicators, targets: Sequence[float]) -> list[Runtime]:
+    """When each target was first reached. Quality never falls, so a bisection finds that plan."""
+    arrivals = run.arrivals
+
+    @cache
+    def quality_after(row: int) -> float:
+        return indicators.quality(arrivals[: row + 1, 2:])
+
+    def runtime(target: float) -> Runtime:
+        rows = range(len(arrivals))
+        row = bisect_left(rows, True, key=lambda k: indicators.reaches(quality_after(k), target))
+        return Runtime(*arrivals[row, :2].tolist()) if row in rows else Runtime()
+
+    return list(map(runtime, targets))
+
+
+def expected_runtime(needed: Sequence[float], spent: Sequence[float]) -> float:
+    """The ERT of Hansen et al. (2016): the cost of a success, were failed runs simply restarted.
+
+    It is all that the runs spent until they reached the target or ended, over the successes.
+    """
+    successes = sum(map(math.isfinite, needed))
+    return sum(map(min, needed, spent)) / successes if successes else math.inf

@@ -1,7 +1,10 @@
-"""What a failed search can say of the limits: by its least infeasible plan, and by the rules."""
+"""What a plan that fails can tell: the limits in its way, and the train that helps most."""
+
+from contextlib import suppress
 
 from pymoo_lineplan.assignment.evaluation import explain
-from pymoo_lineplan.assignment.scorer import DayScorer
+from pymoo_lineplan.assignment.scorer import DayScorer, Scorer
+from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.frequencies import trains_per_hour_in_words
@@ -9,6 +12,7 @@ from pymoo_lineplan.model.lines import Plan
 from pymoo_lineplan.model.period import Period
 
 LIMITS_SHOWN = 8
+SECONDS = 5
 
 
 def nearest_plan_in_words(day: Day, plan: Plan | None, alpha: float | None) -> list[str]:
@@ -64,3 +68,18 @@ def _rules_on_patterns(period: Period) -> list[str]:
 def _listed(title: str, items: tuple[str, ...]) -> str:
     rest = [f"{len(items) - LIMITS_SHOWN} more"] * (len(items) > LIMITS_SHOWN)
     return "\n  - ".join([title, *items[:LIMITS_SHOWN], *rest])
+
+
+def relief_in_words(period: Period, plan: Plan) -> str | None:
+    """The line on which more trains seat the most of them, if that is found in time."""
+    rounded_up = limits_of(period).frequencies.rounded_up
+    plans = [plan, *({**plan, line: rounded_up(trains + 1)} for line, trains in plan.items())]
+    with suppress(TimeoutError), time_limit(SECONDS):
+        before, *after = Scorer(period, 0, "highs").score(plans).stranded.tolist()
+        if after and (left := min(after)) < before:
+            line = list(plan)[after.index(left)]
+            more = rounded_up(plan[line] + 1) - plan[line]
+            trains = "One more train" if more == 1 else f"{more} more trains"
+            outcome = "help most" if left else "seat everyone"
+            return f"{trains} on {period.describe_line(line)} would {outcome}."
+    return None
