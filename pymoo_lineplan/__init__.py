@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from pymoo_lineplan.search.result import Result
     from pymoo_lineplan.search.run import solve
     from pymoo_lineplan.timetable.checker import check_timetable
-    from pymoo_lineplan.timetable.finding import find_timetable
+    from pymoo_lineplan.timetable.solve import find_timetable
 
 __all__ = [
     "Case",
@@ -65,7 +65,7 @@ _HOMES = {
     "check_timetable": "timetable.checker",
     "compare": "assignment.comparison",
     "evaluate": "assignment.evaluation",
-    "find_timetable": "timetable.finding",
+    "find_timetable": "timetable.solve",
     "generate_case": "model.synthetic",
     "load_case": "io.cases",
     "load_plan": "io.plans",

@@ -1,6 +1,12 @@
 """Compiling in other processes, so that a first run keeps its time and heeds Ctrl-C.
 
-Each process leaves its machine code in numba's cache, where the run then finds it.
+A first run compiles the solver, the mutation and the local search, in other processes, and
+meanwhile scores plans with HiGHS. The run then waits for the compiled code, for at most half of its
+`seconds`. If the code is not ready by then, the run goes on without the local search until it is.
+Only such a run cannot be repeated from its `evaluations`.
+
+The compiled code is kept in numba's cache. A damaged cache is made again. If it cannot be written,
+each run compiles, and warns of it: set `NUMBA_CACHE_DIR` to a folder that can be.
 """
 
 import pickle
@@ -34,7 +40,7 @@ def announcing(tell: Callable[[], None]) -> Iterator[None]:
 
 
 @contextmanager
-def compiling_aside(is_out_of_patience: Callable[[], bool]) -> Iterator[None]:
+def compiling_in_background(is_out_of_patience: Callable[[], bool]) -> Iterator[None]:
     """Elsewhere, an entry point is simply compiled in its first call.
 
     A process that is still at work afterwards goes on, or short runs would never fill the cache.
@@ -53,7 +59,7 @@ def is_ready(entry: Any, first_call: Callable[[], Any], *, wait: bool) -> bool:
         return True
     if entry not in _compilers:
         was_compiling = is_compiling()
-        _compilers[entry] = _start(first_call) if entry.is_worth_compiling_aside() else None
+        _compilers[entry] = _start(first_call) if entry.is_worth_compiling_in_background() else None
         if _compilers[entry] and not was_compiling:
             _tell.get()()
     while wait and _is_at_work(_compilers[entry]) and not is_out_of_patience():

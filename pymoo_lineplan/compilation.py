@@ -57,7 +57,7 @@ def by_reference(arrays: Any) -> Any:
 def entry_point(function: Any) -> Any:
     """Compile once, and keep the machine code on disk if there is a place for it.
 
-    The result has a method `is_worth_compiling_aside`, for `background.py`.
+    The result has a method `is_worth_compiling_in_background`, for `background.py`.
     """
     # numba's cache watches only the function's own file, so the name stands for those beside it.
     paths = [Path(__file__), Path(__file__).with_name("numba_internals.py")]
@@ -75,7 +75,7 @@ def entry_point(function: Any) -> Any:
         except RuntimeError:
             _warn_of_compiling_again("in any of its usual folders")
             entry = numba.njit(function, nogil=True)
-    entry.is_worth_compiling_aside = lambda: False
+    entry.is_worth_compiling_in_background = lambda: False
     return entry
 
 

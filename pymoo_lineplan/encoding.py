@@ -1,6 +1,7 @@
 """A plan as the vector of whole numbers that pymoo works on."""
 
 import warnings
+from array import array
 from collections.abc import Iterator, Sequence
 from itertools import compress, islice
 from typing import Protocol
@@ -15,12 +16,14 @@ from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.limit_table import LimitTable, listed_limits
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.lines import Parts, Plan, Stops, run_by, train_of
-from pymoo_lineplan.model.period import Period, recalled
+from pymoo_lineplan.model.period import Period, memoised
 
 PATTERNS_REMEMBERED = 50_000
 
 
 class Encoding(Protocol):
+    """Plans as rows of genes, and back."""
+
     upper: Integers
     """The largest value of each gene; the smallest is 0."""
 
@@ -127,7 +130,7 @@ class SlotEncoding:
         plans: list[list[dict[Stops, int]]] = [[] for _ in genes]
         for k, own in enumerate(self._flag_genes):
             lines = np.clip(slots[:, :, own], 0, self._slot[own])
-            flags = np.ascontiguousarray(lines, dtype=np.uint8).view(f"V{len(own)}")[:, :, 0]
+            flags = np.ascontiguousarray(lines, dtype=np.uint16).view(f"V{2 * len(own)}")[:, :, 0]
             for parts, *row in zip(plans, slots[:, :, k].tolist(), flags.tolist(), strict=True):
                 part: dict[Stops, int] = {}
                 parts.append(part)
@@ -146,7 +149,7 @@ class SlotEncoding:
                 used = {slot: line for slot, each in enumerate(lines) if (line := each[k])}
                 flags = b"".join([self._flags_of.get(s) or self._write(s) for s in used.values()])
                 row[list(used), k] = [round(part[line]) for line in used.values()]
-                row[np.ix_(list(used), own)] = np.frombuffer(flags, np.uint8).reshape(-1, len(own))
+                row[np.ix_(list(used), own)] = np.frombuffer(flags, np.uint16).reshape(-1, len(own))
         return slots.reshape(len(plans), len(self.upper))
 
     def breaches(self, genes: Integers, plans: Sequence[Parts]) -> Iterator[Floats]:
@@ -157,7 +160,7 @@ class SlotEncoding:
                 table, frequencies = table_of(period, new)
                 return LimitTable(table).breaches(frequencies)
 
-            yield np.array(recalled(period, "breaches", parts, of_new)) if parts else of_new([])
+            yield np.array(memoised(period, "breaches", parts, of_new)) if parts else of_new([])
 
     def __reduce__(self) -> tuple[type["SlotEncoding"], tuple[Day]]:
         return SlotEncoding, (self._day,)
@@ -179,17 +182,18 @@ class SlotEncoding:
         )
         return [line for line in running if line in ranked[:room]]
 
-    def _read(self, flags: bytes) -> Stops:
+    def _read(self, key: bytes) -> Stops:
+        flags = array("H", key)
         train = self._trains[flags[-1] if len(self._trains) > 1 else 0]
         stops = self._network.in_order(compress(range(len(self._network)), flags))
         line = self._day.allowed.nearest(run_by(sorted(stops, key=flags.__getitem__), train))
-        self._line_of[flags] = line
+        self._line_of[key] = line
         return line
 
     def _write(self, line: Stops) -> bytes:
         if line not in self._day.allowed:
             raise _not_allowed(self._day.periods[0], line)
-        flags = bytearray(len(self._flag_genes[0]))
+        flags = array("H", [0] * len(self._flag_genes[0]))
         flags[-1] = self._trains.index(train_of(line))
         for number, stop in enumerate(line, 1):
             flags[stop] = min(number, self._last_number)

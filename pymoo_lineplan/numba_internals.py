@@ -86,7 +86,7 @@ def with_forgiving_cache(function: Any, warn: Callable[[str], None]) -> Any:
     except RuntimeError:
         cache = dispatcher._cache = _NoPlaceForCache()
     cache.warn = warn
-    dispatcher.is_worth_compiling_aside = cache.is_worth_filling
+    dispatcher.is_worth_compiling_in_background = cache.is_worth_filling
     return dispatcher
 
 

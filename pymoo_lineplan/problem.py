@@ -48,6 +48,13 @@ class LinePlanningProblem(Problem):
     feasible plan ranks above a hopeless one. A plan that cannot carry the demand has no
     objectives; its `F` is finite, and worse than that of any feasible plan.
 
+    `pareto_front()` and `pareto_set()` give the newest best-known front of an instance of the
+    suite. They go by a checksum of the data, and take its objectives in any order. For a changed
+    case, other objectives, or with `alpha`, they give `None`.
+
+    The problem pickles, without its runner. Threads and processes may share it and its operators:
+    each gets a solver of its own, and the same `F` and `G`.
+
     Args:
         alpha: The weight of empty seat-hours, from 0 to 1.
         objectives: The names of one or more measures, in the order of the columns of `F`. By
@@ -55,7 +62,8 @@ class LinePlanningProblem(Problem):
         rule: How passengers are seated. By default `weighted` with `alpha`, else `passenger`.
         engine: `fast`, `highs`, `pulp`, or `pulp:NAME` for another of PuLP's solvers.
         jobs: Threads for the `fast` engine and the local search. They do not change any result.
-        elementwise_runner: One of `pymoo.parallelization`, which is then handed each plan.
+        elementwise_runner: One of `pymoo.parallelization`, which is then handed each plan. It
+            suits plans that each take long, since a plan alone costs more than in a batch.
     """
 
     def __init__(
@@ -126,7 +134,12 @@ class LinePlanningProblem(Problem):
 
     @property
     def constraint_names(self) -> tuple[str, ...]:
-        """Of the columns of `G`: six that every case has, then the limits that this case sets."""
+        """Of the columns of `G`: six that every case has, then the limits that this case sets.
+
+        The six are frequencies out of range or not allowed, too few trains, too many trains, trains
+        on surplus lines, lines that must run, and missing seats. A cap is scaled to about one for
+        each train. With periods, each has its own columns for its limits.
+        """
         own = (
             f"{period.name}: " * (not period.is_alone) + each.label
             for period in self.day.periods

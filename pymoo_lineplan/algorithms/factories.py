@@ -16,7 +16,7 @@ from pymoo_lineplan.algorithms.directions import spread_directions
 from pymoo_lineplan.operators.conventions import Count, PopulationSize
 
 Positive = Annotated[int, Field(ge=1)]
-MAX_TRIES = 20
+MAX_REDRAWS = 20
 
 
 # Each algorithm is imported on use: AGE-MOEA alone takes longer to import than a short run takes.
@@ -134,6 +134,11 @@ def random_search(pop_size: PopulationSize = 100, **operators: Any) -> Algorithm
 
 
 class BudgetedRVEA(RVEA):
+    """RVEA (Cheng, Jin, Olhofer and Sendhoff, 2016), paced by the share of the budget spent.
+
+    pymoo's own needs to know its last generation.
+    """
+
     pop: Population
     _next_adaptation = 0.0
 
@@ -158,8 +163,10 @@ class BudgetedRVEA(RVEA):
 
 
 class RandomSearch(GeneticAlgorithm):
+    """The control: plans drawn afresh, with nothing learnt from earlier ones."""
+
     def _infill(self) -> Population | None:
-        for _ in range(MAX_TRIES):
+        for _ in range(MAX_REDRAWS):
             if len(plans := self._initialize_infill()):
                 return plans
         self.termination.terminate()

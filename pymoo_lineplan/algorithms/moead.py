@@ -19,10 +19,10 @@ LEAST_WEIGHT = 1e-4
 
 
 class ConstrainedMOEAD(GeneticAlgorithm):
-    """Each plan holds one Tchebycheff weight, on objectives scaled to the feasible plans.
+    """MOEA/D, in which each plan holds one weight w and minimises max_k w_k f_k.
 
-    A child takes over the weights where it gains the most on the holder. Less violation always
-    wins.
+    The objectives f are scaled to the feasible plans. A child takes over the weights where it gains
+    the most on the holder, at most `MAX_REPLACEMENTS` of them. Less violation always wins.
     """
 
     def __init__(self, directions: Floats, neighbours: int, **operators: Any) -> None:

@@ -16,6 +16,12 @@ from pymoo_lineplan.operators.selection import violations
 
 
 class ArrayNSGA2(NSGA2):
+    """NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002).
+
+    Plans survive by non-dominated rank, and within a rank by crowding distance: the mean, over the
+    objectives, of the gap between a plan's two neighbours as a share of the front's span.
+    """
+
     def __init__(self, **arguments: Any) -> None:
         super().__init__(survival=RankThenCrowding(), **arguments)
 

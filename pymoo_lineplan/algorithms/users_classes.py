@@ -1,4 +1,24 @@
-"""A user's `module:Class`: what it is given, what it brings along, and checks on its results."""
+"""A user's `module:Class`: what it is given, what it brings along, and checks on its results.
+
+The module may be installed, beside the settings file, or in the current folder. An algorithm must
+accept constraints, which pymoo's `MOEAD` and `DNSGA2` do not.
+
+- **Such an algorithm has no local search unless you name one**, while most of the named ones have
+  it. To compare them, give all the same `local_search`. With `annealing`, the algorithm must accept
+  more or fewer children than it asked for, as pymoo's genetic algorithms do.
+- It gets our sampling, crossover, mutation and repair in place of pymoo's stock ones. So a subclass
+  must take `**kwargs`, and pass them on.
+- It keeps an operator that it fixes, as in `super().__init__(crossover=SBX(eta=3), **kwargs)`. Of
+  its defaults, it keeps those of classes that are not pymoo's, and any selection but NSGA-II's or
+  the GA's tournament, unless the settings name another. In `result.json`, a kept operator is
+  `null`.
+- Write `ref_dirs` and `ref_points` as lists of lists. If the class needs `ref_dirs` and you give
+  none, it gets one direction for each plan of the population.
+
+Your class should draw from `random_state`. The global generators of `np.random` and `random` are
+seeded for it too, so a run that uses them also repeats and resumes, unless another thread draws
+from them meanwhile. A generator that it makes without a seed does not repeat.
+"""
 
 import inspect
 import random

@@ -37,7 +37,7 @@ from pymoo_lineplan.model.waiting import least_helpful_frequency
 LINES_AT_ONCE, LINES_REMEMBERED = 200, 50_000
 
 
-class Editor:
+class PlanEditor:
     """Makes moves on the plans of one day. It holds nothing that depends on a run."""
 
     def __init__(self, day: Day) -> None:
@@ -182,8 +182,8 @@ class Editor:
 
 
 @lru_cache(maxsize=2)
-def editor_for(day: Day) -> Editor:
-    return Editor(day)
+def editor_for(day: Day) -> PlanEditor:
+    return PlanEditor(day)
 
 
 def smallest_day() -> Day:
@@ -192,7 +192,7 @@ def smallest_day() -> Day:
 
 
 def load_mutation() -> None:
-    editor = Editor(smallest_day())
+    editor = PlanEditor(smallest_day())
     counts, odds = np.zeros(0, np.int64), editor.odds({"add": 1})
     mutate(editor.rules, editor.new_state(0, 1), editor.empty_plans(0, 1), counts, odds, 0.0)
 

@@ -47,7 +47,7 @@ class EffortSplit:
         if estimate == "priced":
             rides = max(int(np.count_nonzero(period.demand)), 1) * usual_lines(period)
             self.price: float = constants.PRICE_OF_RIDES * rides**0.75
-            self.most_moves, self.longest_go = constants.MOVES_PER_GENERATION, math.inf
+            self.most_moves, self.longest_stint = constants.MOVES_PER_GENERATION, math.inf
             self._shortest = constants.SHORTEST * self.price
             ratio = self.price / constants.EVEN_PRICE
         else:
@@ -56,8 +56,8 @@ class EffortSplit:
             self.price = speed * constants.ROUTED_PRICE
             work = speed * constants.PAIRS_PER_GENERATION / len(day)
             self.most_moves = int(work / (pairs + constants.PAIRS_OF_A_MOVE))
-            self.longest_go = self.most_moves // 2 + 1
-            self._shortest = constants.FINDING_SHORTEST * stations
+            self.longest_stint = self.most_moves // 2 + 1
+            self._shortest = constants.ROUTED_SHORTEST * stations
             ratio = min(pairs / constants.EVEN_PAIRS, constants.MOST_RATIO)
         self._moves_per_offspring = self.price * max(constants.LEAST_RATIO, ratio)
 
@@ -66,13 +66,13 @@ class EffortSplit:
         if self.estimate == "priced":
             longest = constants.GROWTH * math.sqrt(spent / self._shortest)
         else:
-            longest = constants.FINDING_GROWTH * spent / self._shortest
+            longest = constants.ROUTED_GROWTH * spent / self._shortest
         length = self._shortest * max(constants.LONGEST, longest) ** heat
         return math.ceil(min(length, self._shortest + spent / 2))
 
     def step_length(self, spent: float, moves: float) -> int:
-        """Of a step of the sweep, which has a generation of so many `moves` to itself."""
-        length = self._shortest + constants.SWEEP_GROWTH * spent
+        """Of a step of the patrol, which has a generation of so many `moves` to itself."""
+        length = self._shortest + constants.PATROL_GROWTH * spent
         return math.ceil(max(length, constants.LEAST_STEP_SHARE * moves))
 
     def offspring(self, wanted: int) -> int:

@@ -34,7 +34,7 @@ class Episode(ABC):
         heat: From 0 for a walk that stays cold, to 1 for the hottest.
 
     Attributes:
-        odds: Of the moves, from `Editor.odds`.
+        odds: Of the moves, from `PlanEditor.odds`.
         moves_left: The estimates that it has yet to make.
     """
 

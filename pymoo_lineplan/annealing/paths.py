@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pymoo_lineplan.annealing.annealer import Annealer, slowest_crossing
-from pymoo_lineplan.annealing.finding import FindingEpisode
+from pymoo_lineplan.annealing.candidates import CandidateEpisode
 from pymoo_lineplan.annealing.kernel import constants
-from pymoo_lineplan.annealing.kernel.finds import Finds
+from pymoo_lineplan.annealing.kernel.candidates import Candidates
 from pymoo_lineplan.annealing.kernel.min_plus import SHORT_LANES, aligned_zeros
 from pymoo_lineplan.annealing.kernel.paths import NO_PATH, Paths, anneal_paths
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
@@ -17,14 +17,16 @@ from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 LONGEST_PATH = 8
 
 
-class PathEpisode(FindingEpisode):
+class PathEpisode(CandidateEpisode):
+    """An episode on the estimate of `kernel/paths.py`."""
+
     kernel = anneal_paths
 
     @property
     def visit(self) -> int:
         return constants.VISIT
 
-    def _new_estimate(self, slots: int, finds: Finds) -> Paths:
+    def _new_estimate(self, slots: int, candidates: Candidates) -> Paths:
         fixed = _fixed_fields(self._annealer)
         shape = fixed["demand"].shape
         by_station: Any = partial(np.zeros, shape[0])
@@ -34,7 +36,7 @@ class PathEpisode(FindingEpisode):
             base=aligned_zeros(shape, np.uint16),
             trial=aligned_zeros(shape, np.uint16),
             is_left_out=np.zeros(slots, np.uint8),
-            finds=finds,
+            candidates=candidates,
             vias=by_station(np.int32),
             is_via=by_station(np.uint8),
             in_block=by_station(np.uint8),

@@ -65,12 +65,12 @@ class PricedEpisode(Episode):
             floor, earlier, climb = higher, climb, higher - floor
         return bool(climb > earlier / 2)
 
-    def mend(self, check: Check) -> int:
+    def repair(self, check: Check) -> int:
         """Go on slowly, with prices that are settled enough to show who has no seat.
 
         Returns the work, in usual estimates.
         """
-        temperatures = np.full(constants.MENDING_TEMPERATURES, self._cold)
+        temperatures = np.full(constants.REPAIR_TEMPERATURES, self._cold)
         self._go(
             temperatures, self._at_each // 2, constants.FIRST_PRICE_ROUNDS, constants.CHECKS, check
         )

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from pymoo_lineplan.annealing.annealer import Annealer, slowest_crossing
-from pymoo_lineplan.annealing.finding import FindingEpisode
+from pymoo_lineplan.annealing.candidates import CandidateEpisode
+from pymoo_lineplan.annealing.kernel.candidates import Candidates
 from pymoo_lineplan.annealing.kernel.chains import (
     HIGHEST_COST,
     MISSING,
@@ -15,7 +16,6 @@ from pymoo_lineplan.annealing.kernel.chains import (
     STATION_BITS,
     Routed,
 )
-from pymoo_lineplan.annealing.kernel.finds import Finds
 from pymoo_lineplan.annealing.kernel.min_plus import LANES, aligned_zeros
 from pymoo_lineplan.annealing.kernel.routed import anneal_routed
 from pymoo_lineplan.annealing.kernel.seats import COST, END, OPTIONS, REGRET, ROOM
@@ -34,14 +34,16 @@ MOST_OPTIONS = 300_000
 LONGEST_CHAIN = 4
 
 
-class RoutedEpisode(FindingEpisode):
+class RoutedEpisode(CandidateEpisode):
+    """An episode on the estimate of `kernel/routed.py`."""
+
     kernel = anneal_routed
 
-    def _new_estimate(self, slots: int, finds: Finds) -> Routed:
-        return _routed(self._annealer, slots, finds)
+    def _new_estimate(self, slots: int, candidates: Candidates) -> Routed:
+        return _routed(self._annealer, slots, candidates)
 
 
-def _routed(annealer: Annealer, slots: int, finds: Finds) -> Routed:
+def _routed(annealer: Annealer, slots: int, candidates: Candidates) -> Routed:
     fixed, periods = _fixed_fields(annealer), len(annealer.day)
     _, stations, width = fixed["demand"].shape
     rows, measures = 2 * periods * stations, len(annealer.measures)
@@ -71,7 +73,7 @@ def _routed(annealer: Annealer, slots: int, finds: Finds) -> Routed:
         by_period=real((AFTER + 1, periods, MISSING + 1)),
         lacking=whole((periods, slots)),
         margin=real(1),
-        finds=finds,
+        candidates=candidates,
         least=aligned_zeros((2, stations, width), np.int32),
         vias=cost((stations, stations)),
         via_costs=cost((stations, stations)),

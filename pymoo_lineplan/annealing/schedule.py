@@ -13,9 +13,9 @@ import numpy as np
 
 from pymoo_lineplan.annealing.aims import IRRATIONALS, Aim, Aims
 from pymoo_lineplan.annealing.annealer import annealer_for, usual_weights
+from pymoo_lineplan.annealing.candidates import CandidateEpisode, choices_in
 from pymoo_lineplan.annealing.effort import EffortSplit, Estimate, estimate_for
 from pymoo_lineplan.annealing.episode import Check, Episode
-from pymoo_lineplan.annealing.finding import FindingEpisode, choices_in
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.state import TRIED
 from pymoo_lineplan.annealing.paths import PathEpisode
@@ -30,7 +30,7 @@ from pymoo_lineplan.problem import LinePlanningProblem
 Outcome = TypeVar("Outcome")
 Score = Callable[[list[Parts]], Sequence[int]]
 """Has the plans evaluated, and returns the numbers of those that are infeasible."""
-Go = tuple[Episode, int]
+Stint = tuple[Episode, int]
 """An episode, and the estimates that it makes in this generation."""
 
 EPISODES: dict[Estimate, type[Episode]] = {
@@ -105,7 +105,7 @@ class EpisodeSchedule:
         self._moves = MoveChoice(editor.odds({**usual_weights(day), **weights}))
         self.tally = np.zeros((len(constants.MOVES), 2), dtype=np.int64)
         self._unfinished: list[Episode] = []
-        self._sweep = Sweep(day, self.aims)
+        self._patrol = Patrol(day, self.aims)
         self._earned, self._spent, self._tolerance = 0.0, 0.0, constants.LOOSEST
 
     @property
@@ -134,10 +134,10 @@ class EpisodeSchedule:
         """
         workers = Workers(self._problem.jobs, check)
         split = EffortSplit(self._problem.day, self.estimate)
-        goes = self._next_goes(split, moves, nearest, random_state)
-        episodes: list[Any] = [episode for episode, _ in goes]
+        stints = self._next_stints(split, moves, nearest, random_state)
+        episodes: list[Any] = [episode for episode, _ in stints]
         try:
-            cooled = workers.start([partial(episode.cool, length) for episode, length in goes])
+            cooled = workers.start([partial(episode.cool, length) for episode, length in stints])
             yield
             list(cooled)
             check()  # On one core, a run that the block has ended would not have come this far.
@@ -145,48 +145,50 @@ class EpisodeSchedule:
             if split.estimate == "priced":
                 self._score_ends(episodes, split.price, workers, score)
             elif episodes:
-                self._score_finds(episodes, sum(length for _, length in goes) / split.price, score)
+                self._score_candidates(
+                    episodes, sum(length for _, length in stints) / split.price, score
+                )
         finally:
             workers.close()
 
-    def _next_goes(
+    def _next_stints(
         self, split: EffortSplit, moves: float, nearest: Integers, random_state: np.random.Generator
-    ) -> list[Go]:
+    ) -> list[Stint]:
         """No generation outlasts all before it, so that a short run has plans to show too."""
-        before, odds, sweep = self._spent, self._moves.odds, self._sweep
-        sweeps = split.estimate == "routed" and sweep.pays()
+        before, odds, patrol = self._spent, self._moves.odds, self._patrol
+        patrols = split.estimate == "routed" and patrol.pays()
         moves = min(moves, constants.FIRST_SHARE * split.most_moves + self._earned)
-        if sweeps and sweep.owed >= 0:
-            goes = self._sweeping_goes(split, moves, random_state)
-            sweep.owed -= self._spent - before
+        if patrols and patrol.owed >= 0:
+            stints = self._patrol_stints(split, moves, random_state)
+            patrol.owed -= self._spent - before
             self._earned += self._spent - before
         else:
             self._earned += moves
-            goes = self._scattered_goes(split, nearest, random_state)
-        if sweeps:
-            sweep.earn(self._spent - before, self._spent)
-        for episode, _ in goes:
+            stints = self._scattered_stints(split, nearest, random_state)
+        if patrols:
+            patrol.earn(self._spent - before, self._spent)
+        for episode, _ in stints:
             episode.odds = odds
             if isinstance(episode, PricedEpisode):
                 episode.tolerance = self._tolerance
-            elif isinstance(episode, FindingEpisode) and len(self.aims.front):
+            elif isinstance(episode, CandidateEpisode) and len(self.aims.front):
                 episode.front, episode.spans = self.aims.front, self.aims.spans
-        return goes
+        return stints
 
-    def _sweeping_goes(
+    def _patrol_stints(
         self, split: EffortSplit, moves: float, random_state: np.random.Generator
-    ) -> list[Go]:
-        sweep = self._sweep
-        if not (sweep.pair and sweep.pair[0].moves_left):
-            heat = random_state.uniform(constants.SWEEP_HEAT, 1)
+    ) -> list[Stint]:
+        patrol = self._patrol
+        if not (patrol.pair and patrol.pair[0].moves_left):
+            heat = random_state.uniform(constants.PATROL_HEAT, 1)
             length = split.step_length(self._spent, moves)
-            sweep.pair = self._pair(sweep.next_aims(), heat, length, random_state)
-        return self._charged(sweep.pair, split)
+            patrol.pair = self._pair(patrol.next_aims(), heat, length, random_state)
+        return self._charged(patrol.pair, split)
 
-    def _scattered_goes(
+    def _scattered_stints(
         self, split: EffortSplit, nearest: Integers, random_state: np.random.Generator
-    ) -> list[Go]:
-        goes: list[Go] = []
+    ) -> list[Stint]:
+        stints: list[Stint] = []
         waiting = [each for each in self._unfinished if type(each) is self.episode_type]
         self._unfinished = []
         while self._spent < self._earned:
@@ -197,10 +199,10 @@ class EpisodeSchedule:
                 for_gaps = 1 if split.estimate == "priced" else 1 - heat
                 aims = (self._aim(for_gaps, nearest, random_state) for _ in range(2))
                 pair = self._pair(aims, heat, split.length(heat, self._spent), random_state)
-            goes += self._charged(pair, split)
-            self._unfinished += pair * (pair[0].moves_left > split.longest_go)
+            stints += self._charged(pair, split)
+            self._unfinished += pair * (pair[0].moves_left > split.longest_stint)
         self._unfinished = waiting + self._unfinished
-        return goes
+        return stints
 
     def _pair(
         self, aims: Iterable[Aim], heat: float, length: int, random_state: np.random.Generator
@@ -213,8 +215,8 @@ class EpisodeSchedule:
             for aim, seed in zip(aims, seeds, strict=True)
         ]
 
-    def _charged(self, pair: list[Episode], split: EffortSplit) -> list[Go]:
-        length = int(min(pair[0].moves_left, split.longest_go))
+    def _charged(self, pair: list[Episode], split: EffortSplit) -> list[Stint]:
+        length = int(min(pair[0].moves_left, split.longest_stint))
         self._spent += 2 * (length + split.price)
         return [(episode, length) for episode in pair]
 
@@ -253,40 +255,42 @@ class EpisodeSchedule:
         self, episodes: Sequence[PricedEpisode], price: float, workers: Workers, score: Score
     ) -> None:
         """Hand over each episode's plan, and mend those that lack seats."""
-        for mends in range(constants.MENDS + 1):
+        for repairs in range(constants.REPAIRS + 1):
             if not episodes:
                 return
             failed = []
-            if price > constants.DOUBTING_PRICE:
+            if price > constants.RECHECK_PRICE:
                 doubts = workers.start([each.seems_to_lack_seats for each in episodes])
                 failed = [each for each, lacks in zip(episodes, doubts, strict=True) if lacks]
             if hopeful := [each for each in episodes if each not in failed]:
                 failed += [hopeful[k] for k in score([each.plan for each in hopeful])]
-            if mends <= 1:
+            if repairs <= 1:
                 factor = constants.LOOSENING ** (len(episodes) - len(failed))
                 self._tolerance = min(self._tolerance * factor, constants.LOOSEST)
-            if mends == 1:
+            if repairs == 1:
                 factor = constants.TIGHTENING ** len(failed)
                 self._tolerance = max(self._tolerance / factor, constants.TIGHTEST)
-            episodes = failed if mends < constants.MENDS else []
-            self._spent += sum(workers.start([each.mend for each in episodes])) + price * len(
+            episodes = failed if repairs < constants.REPAIRS else []
+            self._spent += sum(workers.start([each.repair for each in episodes])) + price * len(
                 episodes
             )
             self._count(episodes)
 
-    def _score_finds(self, episodes: Sequence[FindingEpisode], work: float, score: Score) -> None:
+    def _score_candidates(
+        self, episodes: Sequence[CandidateEpisode], work: float, score: Score
+    ) -> None:
         """Those that add most to the front, as far as a share of the `work` pays for them."""
-        finds = [(each, row) for each in episodes for row in range(len(each.points))]
+        candidates = [(each, row) for each in episodes for row in range(len(each.points))]
         if not len(self.aims.front):
-            score([each.found_plan(0) if len(each.points) else each.plan for each in episodes])
-        elif finds:
+            score([each.candidate(0) if len(each.points) else each.plan for each in episodes])
+        elif candidates:
             points = np.vstack([each.points for each in episodes if len(each.points)])
             known, count = (
                 self.aims.front / self.aims.spans,
                 math.ceil(constants.SCORING_SHARE * work),
             )
             if chosen := _furthest_ahead(points, known, count):
-                score([finds[k][0].found_plan(finds[k][1]) for k in chosen])
+                score([candidates[k][0].candidate(candidates[k][1]) for k in chosen])
 
 
 def _furthest_ahead(points: Floats, known: Floats, count: int) -> list[int]:
@@ -303,8 +307,12 @@ def _furthest_ahead(points: Floats, known: Floats, count: int) -> list[int]:
     return chosen
 
 
-class Sweep:
-    """Each walk has half of the weights, and starts in the middle. A *step* is one episode.
+class Patrol:
+    """Two walks to and fro along the front, for cases whose estimates are dear.
+
+    Episodes at scattered weights each mend a plan of their own, and so do the same work many times.
+    A walk takes what it has mended at one place on to the next. Each has half of the weights, and
+    starts in the middle. A *step* is one episode.
 
     Attributes:
         pair: The latest step of each walk.

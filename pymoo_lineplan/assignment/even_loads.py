@@ -6,7 +6,12 @@
 2. Then move passengers only between lines that serve them equally well, for the least
    Σ hours × load² / seats over all legs. So those lines fill evenly, as far as the others allow.
 
-Step 1 settles each trip's time, and step 2 each leg's load. Passengers may be split.
+Step 1 settles each trip's time, and step 2 each leg's load. Passengers may be split; where whole
+ones need a few minutes more in all, every trip gets an equal part of those. Under `strategies`,
+those who take the first train stay on it.
+
+It solves only for the pairs that have a choice of lines over an overfull leg, and for alike pairs
+only once: HiGHS finds the optimal face, and Clarabel the evenest point on it.
 """
 
 from functools import cached_property

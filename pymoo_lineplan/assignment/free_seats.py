@@ -3,6 +3,8 @@
 Each pair then takes its best line; or under `strategies`, each line that costs less than the set's
 own expected cost. If that overfills no leg, it is optimal. The lines are taken in the order of
 their ids, so that no sum depends on the order of a table.
+
+The set is that of Chriqui and Robillard (1975): see `strategies/kernel/common_lines.py`.
 """
 
 from typing import NamedTuple

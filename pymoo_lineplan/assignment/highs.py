@@ -31,6 +31,8 @@ if hasattr(os, "register_at_fork"):
 
 
 class HighsEngine:
+    """The engine `highs`. It keeps its model for as long as the next plan fits it."""
+
     def __init__(self) -> None:
         self._model: _Model | None = None
 

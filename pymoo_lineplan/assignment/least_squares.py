@@ -11,7 +11,7 @@ import numpy as np
 
 from pymoo_lineplan.assignment.highs import new_highs, optimum
 from pymoo_lineplan.assignment.strategies.program import NO_PRICE
-from pymoo_lineplan.assignment.time_limit import heed_the_limit, seconds_left
+from pymoo_lineplan.assignment.time_limit import check_time_limit, seconds_left
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
 
 # Where the constraints leave next to no room, the finest tolerance can be out of reach.
@@ -117,7 +117,7 @@ def least_squares(rules: Constraints, weights: Floats, scale: Floats) -> Floats 
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
         settings.time_limit = seconds_left()
         solution = clarabel.DefaultSolver(*program, settings).solve()
-        heed_the_limit()
+        check_time_limit()
         if solution.status == clarabel.SolverStatus.Solved:
             solved = np.zeros(len(scale))
             solved[rules.is_free] = np.maximum(solution.x, 0)

@@ -79,6 +79,10 @@ class Assignment(NamedTuple):
 
 
 class Engine(Protocol):
+    """Solves the assignment: the least Σ cost × flow that carries every pair (5) within the
+    capacity of every leg (6).
+    """
+
     def assign(self, services: Sequence[Service]) -> list[Assignment]:
         """The optimum for each service."""
 

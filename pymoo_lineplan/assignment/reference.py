@@ -46,6 +46,8 @@ def total(flow: Flow, cost: Any) -> Any:
 
 
 class ReferenceEngine:
+    """The engine `pulp`: the paper's integer program, by which the other engines are tested."""
+
     def __init__(self, solver: str = DEFAULT_SOLVER) -> None:
         self._solver = make_solver(solver)
 

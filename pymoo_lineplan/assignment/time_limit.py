@@ -16,6 +16,8 @@ POLL_SECONDS = 0.05
 
 
 class Limit(NamedTuple):
+    """A deadline by some clock, and a request to stop sooner."""
+
     deadline: float = math.inf
     must_stop: Callable[[], bool] | None = None
     timer: Callable[[], float] = time.monotonic
@@ -43,14 +45,14 @@ def time_limit(
         limit_in_force.reset(before)
 
 
-def heed_the_limit() -> None:
+def check_time_limit() -> None:
     """Raises `TimeoutError` if it is reached."""
     if limit_in_force.get().is_reached():
         raise TimeoutError
 
 
 def seconds_left() -> float:
-    heed_the_limit()
+    check_time_limit()
     limit = limit_in_force.get()
     return max(limit.deadline - limit.timer(), 0.0)
 
@@ -58,7 +60,7 @@ def seconds_left() -> float:
 @contextmanager
 def alarm() -> Iterator[Integers]:
     """For compiled code, which has no clock: a cell that turns 1 when the limit is reached."""
-    heed_the_limit()
+    check_time_limit()
     has_rung, limit, is_over = np.zeros(1, dtype=np.int64), limit_in_force.get(), Event()
 
     def watch() -> None:

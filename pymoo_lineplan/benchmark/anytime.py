@@ -1,4 +1,16 @@
-"""Runs compared as they go: where on the front they get to, and what a target costs them."""
+"""Runs compared as they go: where on the front they get to, and what a target costs them.
+
+**Targets.** For each run, `targets.csv` has the evaluations and the seconds after which it first
+reached each target. The report draws their empirical distribution (ECDF): the share of all pairs of
+a run and a target that are reached within each cost. `runtimes.csv` has the expected cost of each
+target (ERT): all that the runs spent until they reached it or ended, divided by the runs that
+reached it.
+
+**Attainment.** A variant's attainment function gives, for each point, the share of its runs that
+dominate that point. The report draws each variant's function less that of the `control`, or of the
+first variant, in the first two objectives. `attainment.csv` has the areas where the variant is
+ahead and behind. With two objectives, their difference is the difference in mean hypervolume.
+"""
 
 import math
 from bisect import bisect_left

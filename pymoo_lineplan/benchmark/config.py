@@ -28,7 +28,7 @@ MAX_SEEDS = 10_000
 
 @dataclass(frozen=True)
 class Study:
-    """Its keys are described in docs/benchmarking.md."""
+    """Cases × variants × seeds at one budget. `_StudyFile` describes the keys."""
 
     name: str
     cases: tuple[StudyCase, ...]
@@ -70,11 +70,19 @@ class SharedKeys(Table):
     """What all runs of a study, or of a tuning, have in common."""
 
     evaluations: int | None = Field(None, ge=1)
+    """The budget of every run. Give this, `seconds` or both. Default: no limit."""
     seconds: float | None = Field(None, gt=0)
+    """The time limit of every run. Default: no limit."""
     cpu_seconds: float | None = Field(None, gt=0)
+    """In place of `seconds`: the CPU time of every run. Default: no limit."""
     alpha: float | None = Field(None, ge=0, le=1)
+    """Minimise α × empty seat-hours + (1 − α) × travel time. Default: seek a front."""
     objectives: Objectives = DEFAULT_OBJECTIVES
+    """One or more measures. A study cannot mix cases of one objective with cases of several.
+    Default: each case's own, or else the default pair.
+    """
     defaults: dict[str, Any] = Field(default_factory=dict)
+    """Run settings for all variants."""
 
     @model_validator(mode="after")
     def _has_a_budget(self) -> Self:
@@ -110,12 +118,36 @@ class SharedKeys(Table):
 
 
 class _StudyFile(SharedKeys):
+    """The file given to `lineplan bench`.
+
+    A variant takes any setting of a run but the budget, `alpha`, `objectives` and `seed`.
+
+    - `mutation = "polynomial"`, `mutation = { name = "moves", again = 0 }`: Replaces the mutation
+      of `[defaults]`, with all its parameters.
+    - `mutation.again = 0`: Changes one parameter of the mutation that would run otherwise.
+    - `grid = { "mutation.again" = [0, 0.3], crossover = ["lines", "none"] }`: Makes a variant of
+      each combination, such as `NAME (mutation.again=0, crossover=lines)`.
+    """
+
     cases: CaseEntries
+    """Each is a built-in name, a path relative to this file, or a table. `"suite-2"`,
+    `"suite-2:train"` and `"suite-2:test"` each stand for several built-in cases; without the `-2`,
+    for those of version 1.
+    """
     seeds: Seeds
+    """A count, for the seeds 1 to that count, or a list."""
     bound_seconds: float = Field(60, ge=0)
+    """With `alpha` or one objective: the exact solver's time for each case's bound. 0 asks for
+    none.
+    """
     control: str | None = None
+    """A variant to compare each other one with. Default: all pairs are compared."""
     targets: list[Annotated[StrictFloat, Field(ge=0, le=2)]] | None = Field(None, min_length=1)
+    """The shares, or with one objective the gaps, whose cost is recorded, as fractions. Default:
+    nine shares from 0.5 to 0.999, or nine gaps from 0.1 to 0.0001.
+    """
     variants: dict[str, dict[str, Any]] = Field(min_length=1)
+    """For each variant's name, its run settings and an optional `grid`."""
 
 
 def load_study(path: Path) -> Study:

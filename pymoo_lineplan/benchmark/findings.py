@@ -95,6 +95,8 @@ class CaseFindings:
 
 @dataclass(frozen=True)
 class Findings:
+    """A study's runs, scored and compared on each case: all that its outputs show."""
+
     study: Study
     runs: Sequence[Run]
     cases: Sequence[CaseFindings]

@@ -1,4 +1,29 @@
-"""The indicators by which all runs of a case are scored."""
+"""The indicators by which all runs of a case are scored.
+
+**Fronts.** All runs of a case are scored against one reference front, the first of these that there
+is:
+
+1. The case's `reference`. Its ends are each objective's 0 and 1.
+2. The suite's, if the case is one of its instances, with that one's ideal and nadir.
+3. The non-dominated union of the study's runs. A run's score then depends on every variant and
+   seed.
+
+- `hypervolume`: The scaled volume that the run dominates, up to 1.1 on each axis. Where over four
+  objectives vary, it is estimated from 32,768 fixed directions.
+- `hypervolume_share`: That volume over the reference front's. Above 1 if a run beats that.
+- `igd_plus`: IGD+ to the reference front, scaled (Ishibuchi, Masuda, Tanigaki and Nojima, 2015).
+- `epsilon`: How far the run's front must move, on every scaled axis, to dominate the reference
+  front.
+
+With no feasible plan, the first two are 0, and the others `inf`.
+
+**One objective.** The exact solver gives each case a lower bound. The summary says if it is not
+proven to be the optimum, or holds for only some of the allowed lines. Where it reaches none above
+0, or the case has changes of train or waits by `strategies`, the best value known stands in for it:
+that of the solver and the reference front, or of the runs if the case has no such front.
+`objective` is the best value found, and `gap` is (objective − bound) / objective. With no feasible
+plan they are `inf` and 1.
+"""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,4 +1,11 @@
-"""A study's runs in the format of IOHprofiler, which IOHinspector and IOHanalyzer read."""
+"""A study's runs in the format of IOHprofiler, which IOHinspector and IOHanalyzer read.
+
+A case is a function, its number of stations the dimension, and a variant an algorithm. There is a
+row for each plan that joined a run's front, with its scaled objectives as `raw_y`, `F2` and so on;
+with `alpha`, `raw_y` is its gap. So that the reader sees where a run starts and ends, a worthless
+row stands at the first and the last evaluation if no plan joined then. Take the hypervolume up to
+1.1 to get ours. IOHinspector opens the folder `ioh/` by `DataManager().add_folder(…)`.
+"""
 
 import json
 import re

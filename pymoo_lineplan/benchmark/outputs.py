@@ -1,4 +1,29 @@
-"""The files that a study writes, apart from its pictures."""
+"""The files that a study writes.
+
+They go to `--out`, by default `results/` and the config's name. Shares and gaps are fractions in
+the CSV files. A folder that is not a study's, and has one of these files, is refused without
+`--overwrite`.
+
+- `runs.csv`: A row per run: `case`, `variant`, `seed`, the scores, `evaluations`, `estimates`,
+  `seconds`, `status` (`ok`, `infeasible`, `failed`), why it `stopped`, its number of `plans`, its
+  `file` and any `message`.
+- `summary.csv`, `comparisons.csv`, `ranks.csv`: The statistics.
+- `targets.csv`, `runtimes.csv`, `attainment.csv`, `ioh/`: The runs as they went. A target that was
+  not reached has empty cells.
+- `operators.csv`: For each operator, its `offspring`, and the shares that were feasible and that
+  joined the front. A plan counts for every operator that made or changed it, so compare one kind of
+  operator across variants, not the kinds with each other. In the α sweep the second share is 0
+  unless `keep = "all"`, since its plans join the front only after each search.
+- `scoring.csv`, `references.csv`: Each case's scaling or bound, and its reference front.
+- `summary.md`, `summary.tex`: The tables. LaTeX needs `booktabs` and `longtable`.
+- `report.html`, `figures/`: The page, and its plots as PNG and PDF.
+- `study.json`: Each variant's settings, as they were for these tables. Defaults are filled in,
+  except those of your own classes.
+- `failures.txt`: The traceback of each failed run, if there is any.
+- `runs/`, `bounds/`: The stored runs.
+
+The exit status is 0 even if some runs fail, and 2 if all do.
+"""
 
 import json
 import math

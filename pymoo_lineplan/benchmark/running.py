@@ -34,6 +34,8 @@ NO_SUITE = (
 
 @dataclass(frozen=True)
 class Run:
+    """One variant on one case with one seed, and the file that stores its outcome."""
+
     case: str
     variant: str
     seed: int
@@ -41,7 +43,7 @@ class Run:
     outcome: Outcome
 
 
-class Campaign:
+class StudyRuns:
     """The work of a study in one output folder. `missing` has what is still to do."""
 
     def __init__(self, study: Study, folder: Path) -> None:

@@ -1,4 +1,24 @@
-"""Rank statistics on samples in which higher is better."""
+"""Rank statistics on samples in which higher is better.
+
+The tests use `hypervolume_share` or `gap`. A run with no feasible plan ranks below every other. A
+failed run, one that raised an exception or whose process died, has no score and is left out.
+
+- **Spread**: Quartiles, minimum and maximum over the seeds.
+- `p`: Two-sided Mann–Whitney test. Exact for up to 30 seeds, or up to 8 if there are ties.
+- `p_holm`: Holm's correction over the comparisons of one case. The verdict is at the 5% level.
+- `a12`: Vargha and Delaney's effect size: the chance that a run of one variant beats a run of the
+  other.
+- `mean_rank`: Friedman ranks. Each case is one block, in which the variants are ranked by their
+  medians (Demšar, *Statistical comparisons of classifiers over multiple data sets*, 2006). The test
+  needs at least 6 cases, however many seeds there are; with fewer there is no `p`. For two variants
+  it is the sign test.
+- **The conclusion**: It opens the page. It names a variant as better over the cases only if
+  Friedman's test and then Nemenyi's show that, at 5%.
+
+The verdict is `too few seeds` where even samples that do not overlap could not be significant. One
+comparison needs at least 4 seeds, three need 5, and all pairs of 12 variants need 7.
+`no difference shown` does not mean that two variants are equally good.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,30 @@
-"""The outcome of one run as a file: NumPy arrays and a JSON record, with no pickles."""
+"""The outcome of one run as a file: NumPy arrays and a JSON record, with no pickles.
+
+Each run is stored as it ends, so a study can be stopped at any time. Started again, it makes the
+runs that are missing, damaged or failed, and writes the tables and plots afresh.
+
+A run's file is named by a fingerprint of the case's content, the settings, the seed, the source of
+your modules, and the version of pymoo. Names are no part of it: renaming costs nothing, and
+identical variants share their runs. `engine` and `jobs` count only under a time limit, or where a
+variant sets them itself. After changing anything else, such as a data file that your operator reads
+or the source of pymoo-lineplan, delete `runs/`.
+
+The arrays of a file are:
+
+- `record`: JSON: `format_version` (2), `status`, `message`, `evaluations`, `estimates`, `seconds`,
+  `operators`, and `history` as [evaluations, seconds, points] for each snapshot; if `ok`, also
+  `settings`, `versions` and `objectives`.
+- `front`: A row per plan, and a column per objective.
+- `history`: The fronts of the snapshots, one under the other.
+- `arrivals`: A row for each plan that ever joined the front, in order: the evaluation, the seconds,
+  and its objectives.
+- `plans`, `lines`, `order`, `trains`, `periods`: If `ok`: rows of (row in `front`, row in `lines`,
+  frequency); for each line whether it stops at each station, and as which stop, from 1; and its
+  type of train and its period.
+
+`estimates`, `objectives`, `arrivals`, `order` and `trains` are lacking in format 1, whose targets
+count as reached at the next snapshot.
+"""
 
 import json
 from collections.abc import Mapping, Sequence

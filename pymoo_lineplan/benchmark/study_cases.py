@@ -51,16 +51,30 @@ class StudyCase:
 
 
 class _CaseEntry(Table):
+    """One of a study's `cases`, where a name alone will not do."""
+
     case: str | None = None
+    """A built-in name or a path."""
     name: str | None = Field(None, min_length=1)
+    """Its name in the outputs."""
     reference: Source | None = None
+    """A best-known front: a table with a column for each objective. It is used only for scoring."""
     waiting: Waiting | None = None
+    """The rule for waiting, in place of the case's own."""
     suite: int | None = Field(None, ge=1, le=NEWEST)
+    """The version of the suite whose front it is scored against. Default: the first that has the
+    case.
+    """
     stations: int | None = None
+    """In place of `case`: the size of a synthetic one, from `generate_case`."""
     shape: str = "gravity"
+    """Of its demand: `gravity`, `commuter`, `ends` or `uniform`."""
     seed: int = 0
+    """Of its demand and its track."""
     pool_size: int | None = None
+    """The lines of its pool. Default: it has no pool."""
     loops: int | None = None
+    """Makes it a network with so many loops."""
 
     @model_validator(mode="before")
     @classmethod

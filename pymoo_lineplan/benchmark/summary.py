@@ -30,6 +30,8 @@ class Section:
 
 @dataclass(frozen=True)
 class Summary:
+    """A study in words and tables, for the terminal, Markdown, LaTeX and the page alike."""
+
     title: str
     method: str
     warnings: Sequence[str]

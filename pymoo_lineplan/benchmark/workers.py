@@ -2,6 +2,17 @@
 
 Either way a run is made in a child process, whose crash costs only that run. Dask itself would
 blame every task that was sent to a worker that died. Its workers need no shared disk.
+
+- Workers receive the modules that the config names, and the local modules that those import. They
+  do not receive data files or installed packages.
+- Each thread of a worker makes one run at a time, in a process of its own. Dask's memory limit does
+  not count that process.
+- A run that crashes is tried once more, and then fails alone. If a worker is lost, its run is made
+  on another.
+- A Dask scheduler runs whatever code it is sent. Keep it on a network that you trust.
+
+A worker keeps to one thread, in HiGHS too. Install the same release on the scheduler and on each
+worker, by `pip install -e ".[dask]"` in a clone.
 """
 
 from collections.abc import Callable, Generator, Sequence

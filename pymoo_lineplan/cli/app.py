@@ -56,7 +56,12 @@ def _options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the release."),
     ] = False,
 ) -> None:
-    """Railway line planning: fronts of empty seat-hours against travel time."""
+    """Railway line planning: fronts of empty seat-hours against travel time.
+
+    Results go to standard output; messages and progress go to standard error. The exit status is 0
+    when done, 2 for bad input or usage, 3 if no feasible plan or no timetable was found, and 130 if
+    interrupted. It is 1, with a traceback, for an exception in your own operator or a bug of ours.
+    """
 
 
 def main() -> None:

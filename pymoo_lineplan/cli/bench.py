@@ -22,7 +22,7 @@ def bench(
     """Compare variants over cases and seeds. Started again, it runs only what is missing."""
     from pymoo_lineplan.benchmark.config import load_study
     from pymoo_lineplan.benchmark.outputs import claim
-    from pymoo_lineplan.benchmark.running import Campaign, as_it_began
+    from pymoo_lineplan.benchmark.running import StudyRuns, as_it_began
     from pymoo_lineplan.cli.studies import complete, publish, workers_for
 
     with workers_for(jobs, scheduler) as workers:
@@ -30,9 +30,9 @@ def bench(
         folder = out or Path("results", study.name)
         study = as_it_began(study, folder, say)
         claim(study, folder, overwrite)
-        campaign = Campaign(study, folder)
-        complete(campaign, workers)
-    publish(study, campaign, folder)
+        study_runs = StudyRuns(study, folder)
+        complete(study_runs, workers)
+    publish(study, study_runs, folder)
 
 
 def tune(
@@ -46,7 +46,7 @@ def tune(
     if not (find_spec("optuna") and find_spec("tomli_w")):
         raise InputError('tune needs Optuna. In a clone, run: pip install -e ".[tune]"')
     from pymoo_lineplan.benchmark.outputs import claim
-    from pymoo_lineplan.benchmark.running import Campaign
+    from pymoo_lineplan.benchmark.running import StudyRuns
     from pymoo_lineplan.cli.studies import complete, publish, workers_for
     from pymoo_lineplan.tuning.config import load_tuning
     from pymoo_lineplan.tuning.folder import TuningFolder
@@ -67,10 +67,10 @@ def tune(
             say("There are no other settings to try.")
         best = best_of(trials)
         study = tuning.test_study(best.point)
-        campaign = Campaign(study, folder.test)
-        complete(campaign, workers)
+        study_runs = StudyRuns(study, folder.test)
+        complete(study_runs, workers)
     print(f"On the training cases, {trials[0].in_words}")
     print(f"The best is trial {best.number}, {best.in_words}" if best.number else "None is better.")
     print("\nOn the test cases, which the tuning has not seen:")
-    publish(study, campaign, folder.test)
+    publish(study, study_runs, folder.test)
     print(f"Settings: {folder.best_file}")

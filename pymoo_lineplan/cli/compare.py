@@ -84,14 +84,14 @@ def _name(path: Path, number: int | None) -> str:
 def _show(compared: "Comparison") -> None:
     from pymoo_lineplan.assignment.comparison import NOTICEABLE_MINUTES
     from pymoo_lineplan.model.measures import MEASURES, measures_to_show
-    from pymoo_lineplan.report.caveats import on_overload, standing
+    from pymoo_lineplan.report.caveats import on_overload, status_mark
 
     case, plans = compared.case, (compared.before, compared.after)
     figures = (
         [MEASURES[name].title, *(MEASURES[name].text(getattr(k.carried, name)) for k in plans)]
         for name in measures_to_show(case.periods[0], case.objectives or ())
     )
-    print_table(["", *(plan.name + standing(plan) for plan in plans)], figures, [0])
+    print_table(["", *(plan.name + status_mark(plan) for plan in plans)], figures, [0])
     counts = {
         f"gain over {NOTICEABLE_MINUTES} min": compared.gaining(),
         f"lose over {NOTICEABLE_MINUTES} min": compared.losing(),

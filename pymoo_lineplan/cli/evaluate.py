@@ -26,7 +26,17 @@ def evaluate(
     engine: options.Engine = "highs",
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Score one plan, and say which limits it breaks."""
+    """Score one plan, and say which limits it breaks.
+
+    The exit status is 0 for any plan that can be read. `--json` gives every measure, `fleet` (by
+    type; the key is empty without types), `trains`, `feasible`, `violations`, `binding`, `d0` to
+    `dun`, and `by_line`: the `stops`, `train`, `frequency` and `empty_share` of each line. With
+    periods, each line also has its `period`, and `periods` has each one's own measures and `fleet`.
+
+    For a plan that lacks only seats, `empty_seat_hours` and `travel_time_hours` are null.
+    `overloaded` then has its `factor`, every measure, `factor_by_period`, and `short_sections`,
+    each with `period`, `from`, `to` and the `passengers` over the limit.
+    """
     from pymoo_lineplan.assignment import evaluation
     from pymoo_lineplan.io.cases import load_case
     from pymoo_lineplan.io.plans import load_plan

@@ -99,7 +99,13 @@ def init(
         float | None, typer.Option(metavar="KM", help="How far around it, as the crow flies.")
     ] = None,
 ) -> None:
-    """Write a case to edit: an example, a built-in one, or one from GTFS or other data."""
+    """Write a case to edit: an example, a built-in one, or one from GTFS or other data.
+
+    Of a feed it takes one day's whole rail network, or the corridor between `--from` and `--to` in
+    that direction. A network takes rail and metro, or else the first mode that runs; a corridor
+    takes the first mode that links its ends. With `--near`, stations within 400 m of that stop are
+    joined with it.
+    """
     from pymoo_lineplan.io.lintim.dataset import write_lintim_case
     from pymoo_lineplan.io.new_case import copy_built_in_case, write_example_case, write_feed_case
     from pymoo_lineplan.io.routes.instance import write_routes_case

@@ -22,6 +22,8 @@ _SHOW_CURSOR = b"\x1b[?25h"
 
 
 class Interruption:
+    """A signal to stop: whether one has come, and how long the work may go on."""
+
     def __init__(self, is_deferred: bool) -> None:
         self._is_deferred = is_deferred
         self._asked_at: float | None = None

@@ -40,7 +40,11 @@ def report(
         ),
     ] = TRIP_SECONDS,
 ) -> None:
-    """Draw the report again from the stored result."""
+    """Draw the report again from the stored result.
+
+    The figures are `front`, `stops`, `loads`, `service`, `travel-time` and `convergence`. Those of
+    one plan show the period that sets the fleet, unless `--period` names another.
+    """
     from pymoo_lineplan.assignment.evaluation import with_overloads
     from pymoo_lineplan.cli.drawings import REPORT_FILE, refuse_to_replace
     from pymoo_lineplan.io.results import load_result

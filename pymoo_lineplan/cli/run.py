@@ -57,7 +57,12 @@ def run(
         float | None, typer.Option(help="In place of --seconds: stop after so much computing.")
     ] = None,
 ) -> None:
-    """Search for the front, or with --alpha for one plan. Flags override the settings file."""
+    """Search for the front, or with --alpha for one plan. Flags override the settings file.
+
+    Ctrl-C or SIGTERM ends it, after writing what it has found. If a solver's call has not returned
+    7 seconds after the signal, it ends without writing, and `--resume` goes on from the last
+    checkpoint.
+    """
     from pymoo_lineplan.cli import outputs
     from pymoo_lineplan.cli.drawings import refuse_to_replace
     from pymoo_lineplan.cli.progress import progress_and_checkpoints

@@ -11,7 +11,7 @@ from rich.progress import MofNCompleteColumn, Progress
 from pymoo_lineplan.benchmark.config import Study
 from pymoo_lineplan.benchmark.findings import Findings
 from pymoo_lineplan.benchmark.outputs import write_findings
-from pymoo_lineplan.benchmark.running import Campaign, Workers
+from pymoo_lineplan.benchmark.running import StudyRuns, Workers
 from pymoo_lineplan.benchmark.store import Outcome
 from pymoo_lineplan.benchmark.summary import Summary, summarise
 from pymoo_lineplan.benchmark.tables import Table
@@ -40,11 +40,11 @@ def workers_for(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         raise
 
 
-def complete(campaign: Campaign, workers: Workers, is_brief: bool = False) -> None:
+def complete(study_runs: StudyRuns, workers: Workers, is_brief: bool = False) -> None:
     """With a bar on a terminal. Elsewhere each run gets a line, unless that is to be brief."""
-    console, total = Console(stderr=True), len(campaign.missing)
+    console, total = Console(stderr=True), len(study_runs.missing)
     if not is_brief:
-        say(f"Runs: {campaign.size - total:,} stored, {total:,} to make.")
+        say(f"Runs: {study_runs.size - total:,} stored, {total:,} to make.")
     progress = Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
@@ -62,11 +62,11 @@ def complete(campaign: Campaign, workers: Workers, is_brief: bool = False) -> No
             say(f"{progress.tasks[bar].completed}/{total} {task.label}: {outcome.status}, {news}")
 
     with progress:
-        campaign.complete(workers, on_end)
+        study_runs.complete(workers, on_end)
 
 
-def publish(study: Study, campaign: Campaign, folder: Path) -> None:
-    findings = Findings.of(study, campaign.runs, campaign.bounds)
+def publish(study: Study, study_runs: StudyRuns, folder: Path) -> None:
+    findings = Findings.of(study, study_runs.runs, study_runs.bounds)
     summary = summarise(findings)
     write_findings(findings, summary, folder)
     _show(summary)

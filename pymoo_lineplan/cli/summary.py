@@ -6,7 +6,7 @@ from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.both_rules import HEADER, under_both_rules
-from pymoo_lineplan.report.caveats import caveats, on_overload, standing
+from pymoo_lineplan.report.caveats import caveats, on_overload, status_mark
 from pymoo_lineplan.report.day_table import day_table, peak_of
 from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
 from pymoo_lineplan.report.series import objective_label
@@ -28,7 +28,8 @@ def print_summary(result: Result) -> None:
         for label, k in highlights(result).items()
     ]
     rows += [
-        [plan.name + standing(plan), "", *_cells(plan.carried, names)] for plan in result.references
+        [plan.name + status_mark(plan), "", *_cells(plan.carried, names)]
+        for plan in result.references
     ]
     titles = (MEASURES[name].title for name in names)
     print_table(["", "Plan", *titles, "Trains", "Lines", "Fleet"], rows, [0])

@@ -13,7 +13,7 @@ from pymoo_lineplan.errors import InputError, NoTimetable, located
 if TYPE_CHECKING:
     from pymoo_lineplan.model.case import Case
     from pymoo_lineplan.model.lines import Plan
-    from pymoo_lineplan.timetable.finding import Timetable
+    from pymoo_lineplan.timetable.solve import Timetable
 
 FAULTS_SHOWN = 5
 
@@ -36,7 +36,11 @@ def timetable(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Find a conflict-free timetable for a plan, or say why it has none."""
+    """Find a conflict-free timetable for a plan, or say why it has none.
+
+    With `--check`, it names each rule that a timetable breaks, and exits with 3. If none is broken,
+    it prints the costs; with `--out` it also writes the files again.
+    """
     from pymoo_lineplan.cli.drawings import REPORT_FILE
     from pymoo_lineplan.cli.outputs import new_folder, refuse_to_overwrite
     from pymoo_lineplan.io import timetables
@@ -45,7 +49,7 @@ def timetable(
     from pymoo_lineplan.io.writing import remove_file, write_together
     from pymoo_lineplan.model.lines import during
     from pymoo_lineplan.report.timetable_page import timetable_html
-    from pymoo_lineplan.timetable.finding import first_with_a_timetable
+    from pymoo_lineplan.timetable.solve import first_with_a_timetable
 
     case = load_case(source)
     names = timetables.TIMETABLE_FILE, timetables.PLAN_FILE, timetables.FEED_FILE, REPORT_FILE
@@ -100,7 +104,7 @@ def _checked(case: "Case", plan: "Plan", path: Path, period: str | None) -> "Tim
     from pymoo_lineplan.io.wording import counted
     from pymoo_lineplan.model.lines import period_of
     from pymoo_lineplan.timetable.checker import RULES, check_timetable
-    from pymoo_lineplan.timetable.finding import timetable_of
+    from pymoo_lineplan.timetable.solve import timetable_of
 
     trips = [k for k in load_trips(path, case, period=period) if period in (None, k.period)]
     plan = {line: n for line, n in case.plan(plan).items() if period in (None, period_of(line))}

@@ -3,6 +3,12 @@
 Each limit and each bottleneck is a row of a linear program over the frequencies. If that has no
 solution, rows are left out one by one for as long as it still has none (Chinneck's deletion
 filter). The rest are a conflict: without any one of them, the others could hold.
+
+Trains may be split in that program, so a limit may have to move further. It knows neither
+`max_lines` nor which passengers compete for the same seats, and is skipped past 20 million lines ×
+pairs, and on a network with loops whose lines are too many to list. A conflict that it misses shows
+when the search finds no plan. The message then has what the nearest plan breaks, the limits that
+bind in that plan, and the rules on lines.
 """
 
 import math

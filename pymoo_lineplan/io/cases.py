@@ -1,4 +1,38 @@
-"""A case from its case.toml and the tables that it names."""
+"""A case from its case.toml and the tables that it names.
+
+What can be read, but puts the plans in doubt, gets a warning. Every command prints those first,
+`result.json` keeps them, and the report has them at its top. Each is listed here with its cure.
+
+- The passengers left out who have one end on the case are over 5% as many as those kept. Those with
+  neither end on it are counted apart. Cure: `through`, if they ride these trains.
+- The two directions are averaged, and on the busiest section one has over 20% more passengers than
+  the other. Cure: `direction = "both"`.
+- Both directions are planned, but every pair has passengers one way only. Cure: fill in the other
+  half, or set `direction = "mean"`.
+- `repeats = "mean"` averages over two things at once, such as dates and hours. Cure: `mean_over`.
+- `where` keeps no row for a station. Cure: choose other rows.
+- A title or a unit says that the figures count thousands, and `scale` is not set. Cure: `scale`.
+- The trips of a TNTP file are over 0.1% off the total that it states. Cure: get the whole file.
+- `sheet` is a number, and a hidden sheet comes before that one. Cure: give the sheet's name.
+- Passengers fall in no period, or in two; or a period's end cuts through rows of hours. Cure:
+  change the periods, or their rows.
+- A plan has no line in some period; or has rows of several periods, in a case with none. Cure: add
+  the rows, or the periods.
+- A name that is left out is spelled much like a station that lacks a pair. Cure: correct the name.
+- Rounding each pair changes the passengers by over 5%. Cure: plan a longer period, or raise `scale`
+  and `seats` alike.
+- A column looks like a limit, a time, `terminal`, `interchange` or a type of train, but is not
+  used. Cure: rename it, or add `[trains]`.
+- The column `trains` of stations or sections holds numbers, or the case has no types. Cure: rename
+  it, or add `[trains]`.
+- A line of the pool breaks an operating rule, and is left out. Cure: remove the line, or loosen the
+  rule.
+- A plan's `frequency` and `trains_per_hour` disagree. The frequency counts. Cure: remove one.
+- A plan lists a line in both directions, so that its trains are added up. Cure: list it once: a
+  frequency counts the trains each way.
+- One type of train gives `seats`, `cars` or a cost above 10, and another falls back on the built-in
+  default. Cure: give it for each type.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -47,39 +81,85 @@ BUILT_IN_FOLDER = Path(__file__).parent.parent / "cases"
 
 class _PlanSource(Source):
     plan: int | None = None
+    """Picks one plan from a file of several, such as a run's `plans.csv`. Default: the only plan.
+    """
 
 
 class _Rules(Table):
+    """Without a pool, any pattern between two terminals may run if it obeys these.
+
+    Like the pool, the rules on stops bind a search, and not a plan that is only scored.
+    """
+
     always_stop: tuple[Label, ...] = ()
+    """Names of stations where every passing train stops."""
     min_stops: int | None = None
+    """The fewest stops of a line, both ends included. Default: 3."""
     max_stops: int | None = None
+    """The most stops of a line, both ends included. Default: no limit."""
     max_skipped: int | None = None
+    """The most stations skipped in a row. Default: no limit."""
     must_run: tuple[str, ...] = ()
+    """Lines in every plan, with or without a pool, on any type of train. The other keys of this
+    table do not bind them.
+    """
     extend_pool: bool = False
+    """Add the patterns that the rules allow to a pool."""
     max_detour: Annotated[float | Unlimited, OrUnlimited] = MAX_DETOUR
+    """On a network, the most that a line may take, as a multiple of the quickest way between its
+    ends, or `"unlimited"`. Also read under `[parameters]`.
+    """
     keep_stops: float | None = None
+    """With or without a pool: the share of today's trains that still stop at each station."""
 
 
 class _CaseFile(Table):
+    """The top level of case.toml. Paths are relative to it, and an unknown key is an error."""
+
     name: Label | None = None
+    """The heading of summaries and reports. Default: the folder's name."""
     notes: tuple[str, ...] = ()
+    """Sentences that `check` and the report show."""
     objectives: Objectives | None = None
+    """The measures for a run that names neither `objectives` nor `alpha`. Default: empty seat-hours
+    and travel time.
+    """
     stations: Source
+    """The table of stations: a file, or a table of its settings. So too for each further file."""
     sections: Source | None = None
+    """The table of sections. Default: the stations form a corridor."""
     demand: DemandSource
+    """The passengers of each pair of stations. With `periods`, only those need it that name no
+    file.
+    """
     pool: Source | None = None
+    """The lines that may run. Default: all that `[rules]` allow."""
     junctions: Source | None = None
+    """The moves that no line makes."""
     guarantees: Source | None = None
+    """The trains promised between two stations."""
     baseline: _PlanSource | None = None
+    """Today's plan, which results show as "Today"."""
     plans: dict[str, _PlanSource] = Field(default_factory=dict)
+    """Further plans to compare with: a file for each name."""
     parameters: Parameters = Field(default_factory=lambda: Parameters.parse({}, "parameters"))
+    """The table `[parameters]`."""
     trains: dict[str, Any] = Field(default_factory=dict)
+    """A table `[trains.NAME]` for each type of train. Default: one type."""
     rules: _Rules = Field(default_factory=_Rules)
+    """The table `[rules]`."""
     limits: dict[str, Any] = Field(default_factory=dict)
+    """By the name of a measure, the most that a plan may have of it."""
     timetable: TimetableSettings | None = None
+    """The rules of its timetables. No plan's score depends on them."""
     periods: dict[str, Any] = Field(default_factory=dict)
+    """A table `[periods.NAME]` for each part of the day. Default: one period."""
     lintim_idle_lines: dict[int, list[int]] = Field(default_factory=dict)
+    """Written by `init --lintim`: by id, the edges of lines that cannot run here. An export lists
+    them as idle.
+    """
     lintim_pool_costs: dict[int, tuple[float, float]] = Field(default_factory=dict)
+    """Likewise: by id, the length and the cost of each line, for an export."""
 
 
 def load_case(source: str | Path) -> Case:

@@ -1,7 +1,15 @@
 """A search on disk, to go on from after an interruption or a kill.
 
+A run keeps `checkpoint.pickle`, renewed every few seconds, so it survives a kill. `--resume` goes
+on with the stored settings, to the front that an unbroken run gives. It refuses a changed case,
+other settings, and another release of this package, pymoo or numpy. With nothing to resume, it says
+so and starts a new run.
+
 The file is a line of JSON that says what is running, then a pickle. A pickle can run any code, so
-the line is signed, and nothing in the file is acted on before the signature is checked.
+the line is signed, and nothing in the file is acted on before the signature is checked. The key is
+`lineplan/checkpoint.key` under `XDG_STATE_HOME`, or else under `LOCALAPPDATA` or `~/.local/state`,
+and is made on first use. To resume where it is missing, as on another machine, add
+`--trust-checkpoint`. No other file of a result or a study can run code.
 """
 
 import hmac

@@ -1,4 +1,17 @@
-"""A comparison as tables: one of its trips, and one of its stations."""
+"""A comparison as tables: one of its trips, and one of its stations.
+
+- `trips.csv`: A row for each pair with passengers, in each direction and period: `from`, `to`,
+  `passengers`, and `minutes`, `direct_trains` and `changes`, each with `_before` and `_after`. With
+  periods, also `period` and its `weight`.
+- `stations.csv`: `station`, `trains_before` and `trains_after`; and of those who start there,
+  `passengers`, `hours_gained`, `hours_lost` and `net_hours_gained`.
+
+- **A trip's `minutes`** are the mean, weighted travel time of its passengers, with waiting and
+  changes. Passengers × minutes, times any period's weight, add up to the plan's
+  `travel_time_hours`. They are blank, as are the `changes`, where a plan has no chain of trains for
+  the trip.
+- **Direct trains** are those that stop at both stations, whether or not they are the quickest way.
+"""
 
 import math
 from collections.abc import Iterator

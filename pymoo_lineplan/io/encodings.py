@@ -20,6 +20,8 @@ _SAMPLE_BYTES = 200_000
 
 
 class Encoding(NamedTuple):
+    """A file's code page, and whether it is only a guess."""
+
     name: str
     guessed: bool = False
 

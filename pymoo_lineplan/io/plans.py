@@ -1,4 +1,21 @@
-"""Tables of lines: pools, and plans with a frequency for each line."""
+"""Tables of lines: pools, and plans with a frequency for each line.
+
+A pool has `stops`, and optionally `line` (a name), `cost` (of one train), `min_frequency` and
+`max_frequency`. A plan has `stops`, and `frequency` or `trains_per_hour`; its lines need not be in
+the pool, and rows with the same line add up. With no pool, a plan's column `line` gives the lines
+their names. In a case with types of train, both also have `train`. With periods, a plan has
+`period`.
+
+Dashes may stand for `>`, unless names with dashes make the line ambiguous. Numbers count the
+stations from 1, unless a station's name is a number. A name that holds `>` may stand in double
+quotes.
+
+In a pool, a blank `train` stands for one line of each type, and the row's limits hold for each. A
+plan may leave it blank only if there is one type. A line's own limits hold together with those of
+`[parameters]`, and a minimum above 0 makes it run. Each has a twin per hour, such as
+`min_trains_per_hour`. With periods, a stop pattern has one name all day: the first that the pool or
+a plan gives it.
+"""
 
 import math
 from collections import Counter
@@ -61,6 +78,8 @@ class Pool(NamedTuple):
 
 
 class NamedPlan(NamedTuple):
+    """A plan, with the names that its file gives to its lines."""
+
     plan: Plan
     line_names: dict[Stops, str]
 

@@ -1,4 +1,19 @@
-"""A result, with its whole case, as plain data: the content of result.json."""
+"""A result, with its whole case, as plain data: the content of result.json.
+
+- `format_version`: 3. Formats 1 and 2 are read too, and their plans get the newer measures.
+- `settings`, `seed`, `versions`: What ran, with every default filled in.
+- `evaluations`, `estimates`, `seconds`, `stopped`: A file without `estimates` had none. `stopped`
+  is `evaluations`, `seconds`, `converged`, `exhausted`, `solved` or `interrupted`.
+- `objective_names`: The run's objectives, which are the columns of `history`.
+- `alpha`, `objective`: With one objective: its weight, if it is a blend, and the best value.
+- `bound`, `gap`, `proven`, `covers_all_lines`: From `exact`.
+- `case`: Stations, sections, trains, limits, demand, periods, pool, rules and plans. A line is a
+  list of station positions, from 0; with types or periods, a table of `stops`, `train` and any
+  `period`.
+- `lines`, `front`: Each plan as pairs of (position in `lines`, frequency), with its measures and
+  its fleet. With periods, `periods` has those of each.
+- `references`, `front_bound`, `history`, `operators`: As in `Result`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace

@@ -1,4 +1,19 @@
-"""A result's folder: result.json, which holds everything, and the tables made from it."""
+"""A result's folder: result.json, which holds everything, and the tables made from it.
+
+The folder is `--out`, or else a new one under `results/`. The tables and `result.json` are replaced
+together, so a failed write leaves the earlier result whole. Without `--overwrite`, a folder that
+has one of these files is refused. A new result removes the pictures that `lineplan report` drew of
+the earlier one. Pictures of your own stay, and `lineplan report` replaces a file that lineplan did
+not draw only with `--overwrite`.
+
+- `front.csv`: `plan`, `empty_seat_hours`, `travel_time_hours`, `trains`, `lines`, the other
+  measures, `fleet`, and `fleet_NAME` for each type of train. Sorted by the first objective.
+- `plans.csv`: `plan`, `line`, `stops`, `frequency`, with types `train` and with periods `period`,
+  for each line that runs.
+- `pool.csv`: The lines that the front uses.
+- `report.html`, `front.png`: The report.
+- `result.json`: All of the result, with the case. The other files can be made from it.
+"""
 
 import json
 from collections.abc import Mapping

@@ -1,4 +1,26 @@
-"""The tables that join stations: sections, the moves that junctions ban, and guarantees."""
+"""The tables that join stations: sections, the moves that junctions ban, and guarantees.
+
+A row of **sections** is the track between two neighbours, in both directions. It needs the first
+two of these:
+
+- `from`, `to`: Its two stations, by name or by code.
+- `km` or `run_min`: Its length; or its minutes, without acceleration and deceleration. Where a row
+  has both, `run_min` counts.
+- `tracks`, `headway_min`: For timetables, `1` for a single track; the least time between two
+  trains.
+- `doubtful`: Why a section from a feed may be wrong. It changes no result.
+- `id`: a whole number, its edge id in an export to LinTim.
+- `trains`: the types that may run over it.
+- `min_trains`, `max_trains`: Of the trains each way, stopping or not. Each has a twin that ends in
+  `_per_hour`.
+
+A row of **junctions** has `from`, `via` and `to`: three stations in a row. No line makes that move,
+in either direction, stopping or not.
+
+A row of **guarantees** has `from`, `to`, and `min_trains` or `min_trains_per_hour`: so many trains
+stop at both stations. With `max_min`, only those count that take at most so long between the two:
+their legs, with starting and stopping, and the dwell at the stops between.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

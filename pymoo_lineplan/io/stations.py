@@ -1,4 +1,27 @@
-"""The table of stations."""
+"""The table of stations.
+
+One row each. Without a table of sections they are in corridor order, and give its times.
+
+- `station`: Its name.
+- `km` or `run_min`: Its km post; or minutes from the previous station, without acceleration and
+  deceleration. With both, `run_min` counts.
+- `terminal`: `yes` where lines may start and end; by default, the ends of the track. `no` binds a
+  pool too.
+- `interchange`: `no` where passengers may not change trains.
+- `x`, `y` or `lat`, `lon`: where the report draws it. Used only if every station has them. A feed
+  needs `lat` and `lon`.
+- `overtaking`: For timetables, `yes` where one train can pass another. With no such column, that is
+  everywhere.
+- `dwell_min`, `turn_min`, `change_min`: in place of those of `[parameters]`.
+- `trains`: the types that may stop there.
+- `code`: its name in the demand file.
+- `min_trains`, `max_turns`: The fewest trains that stop, and the most that start or end there. Each
+  has a twin that ends in `_per_hour`.
+
+Only the first two are needed, and with a table of sections only the first. A corridor with no such
+table has its `tracks`, `headway_min` and `doubtful` here, for the section from the previous
+station.
+"""
 
 import math
 import re
@@ -16,7 +39,7 @@ from pymoo_lineplan.io.tables.records import Records, find_records
 from pymoo_lineplan.io.tables.sheet import Sheet
 from pymoo_lineplan.io.wording import counted, quoted
 from pymoo_lineplan.model.limits import LocalLimits
-from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork
+from pymoo_lineplan.model.network import MAX_STATIONS, RailNetwork, on_a_plane
 from pymoo_lineplan.model.parameters import Parameters
 
 _LIMITS = LocalLimits.columns("station")
@@ -281,13 +304,14 @@ def _coordinates(table: Records) -> tuple[Points, Points]:
     if not columns:
         return (), ()
     x, y = coordinates_in([text for name in columns for text in table.texts(name)]).reshape(2, -1)
-    is_wrong, degrees = ~np.isfinite(x + y), Points()
+    is_wrong = ~np.isfinite(x + y)
     if "lat" in columns:
-        degrees = tuple(zip(y.tolist(), x.tolist(), strict=True))
         is_wrong |= (np.abs(x) > 180) | (np.abs(y) > 90)
-        x = x * np.cos(np.radians(np.median(y)))
     if is_wrong.any():
         row = table.rows[int(is_wrong.argmax())] + 1
         table.sheet.note(f"row {row} has no usable {' and '.join(columns)}, so none are used.")
         return (), ()
-    return tuple(zip(x.tolist(), y.tolist(), strict=True)), degrees
+    if "lat" in columns:
+        degrees = tuple(zip(y.tolist(), x.tolist(), strict=True))
+        return on_a_plane(degrees), degrees
+    return tuple(zip(x.tolist(), y.tolist(), strict=True)), ()

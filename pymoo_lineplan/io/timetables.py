@@ -1,4 +1,13 @@
-"""timetable.csv, written and read back; and the files that stand beside it."""
+"""The files of a timetable. timetable.csv is also read back, to be checked.
+
+- `timetable.csv`: `trip`, `line`, `train` (with types), `station`, `arrival`, `departure`, `stops`
+  and `period` (with periods): a row for each station that a trip stops at or passes. Times go past
+  24:00:00.
+- `plan.csv`: The plan that it runs.
+- `report.html`: What it costs; a time-distance graph for the corridor or for any line's way, with
+  the overtakes ringed; and each station's departures. It prints on A4 what you have chosen.
+- `gtfs.zip`: The same trips as a feed, if the stations have `lat` and `lon`.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -19,7 +28,7 @@ from pymoo_lineplan.io.tables.source import Source
 from pymoo_lineplan.io.wording import quoted
 from pymoo_lineplan.io.writing import csv_text, write_together
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.timetable.finding import Timetable
+from pymoo_lineplan.timetable.solve import Timetable
 from pymoo_lineplan.timetable.trips import Call, Trip, clock_time
 
 TIMETABLE_FILE, PLAN_FILE, FEED_FILE = "timetable.csv", "plan.csv", "gtfs.zip"

@@ -47,7 +47,9 @@ class Case:
     `dataclasses.replace` makes a changed one.
 
     Attributes:
-        corridor: The railway, which is also called `network`.
+        corridor: The railway, which is also called `network`. It has `stations`, `sections`,
+            `run_min`, `dwell_min`, `terminals`, `both_directions` and `describe(stops)`.
+        name, parameters, rules: As given.
         demand: Whole passengers per period; rows are origins. One direction is above the diagonal.
             With `given_periods` it is their sum, which `None` asks for.
         pool: The user's lines, or `None` where `rules` say which lines may run.
@@ -263,6 +265,7 @@ class Case:
 
     @property
     def network(self) -> RailNetwork:
+        """The railway: its stations, sections and times."""
         return self.corridor
 
     @cached_property
@@ -347,7 +350,10 @@ class Case:
 
     @property
     def limits(self) -> Limits:
-        """The limits in force, with a default for each that `parameters` leaves open."""
+        """`min_frequency`, `max_frequency`, `min_trains`, `max_trains` and `max_lines`, filled in.
+
+        With several periods, ask `in_period(name)`.
+        """
         return limits_of(self.period)
 
     def allows(self, stops: Stops) -> bool:

@@ -1,6 +1,9 @@
 """The compiled loops of `cheapest_chains`: Bellman and Ford's method, back from each destination.
 
 Each round allows one more change, and starts only from the interchanges whose cost has just fallen.
+
+With at most k changes, least[k][i] = min(least[k − 1][i], min over m of cost[i][m] +
+change_cost[m] + least[k − 1][m]) (Bellman, 1958).
 """
 
 import numpy as np

@@ -22,6 +22,8 @@ from pymoo_lineplan.validation import Table
 
 
 class Track(NamedTuple):
+    """The arguments that describe the track, as they were given."""
+
     km: ArrayLike | None
     run_min: ArrayLike | None
     sections: Iterable[Sequence[int | str]] | None

@@ -23,11 +23,16 @@ SERVICE_KEYS = (
 
 
 class PeriodTable(Table):
-    """Its keys, but for `demand` and the `SERVICE_KEYS`."""
+    """One part of the day. It also takes `demand`, whose keys override those of `[demand]`."""
 
     hours: float = Field(gt=0, le=1e5)
+    """Its length. It takes the place of `period_hours`."""
     weight: float = Field(1, gt=0, le=1e6)
+    """How often it occurs, such as 5 for a weekday against 1 for a Sunday."""
     start: time | None = None
+    """Its time by the clock, as in `"06:30"`. It is needed only to sort rows of demand by their
+    hour. Default: where the period before it ends.
+    """
 
     @classmethod
     def with_parameters(cls, name: str, given: Any) -> tuple["PeriodTable", dict[str, Any]]:

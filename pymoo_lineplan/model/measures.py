@@ -56,6 +56,7 @@ class Measure:
             passengers. If neither, the periods add up by weight.
         decimals: Those that a table shows.
         of_day: Its value for a plan of several periods, where theirs do not give that.
+        meaning: Its definition, for the reference.
     """
 
     title: str
@@ -72,6 +73,7 @@ class Measure:
     is_mean: bool = False
     decimals: int = 1
     of_day: Callable[[Parts], int] | None = None
+    meaning: str = ""
 
     @property
     def needs_passengers(self) -> bool:
@@ -227,6 +229,7 @@ MEASURES = {
         _empty_seat_hours,
         partial(_most_train_hours, attrgetter("counted_seats")),
         is_usual=attrgetter("has_seats"),
+        meaning="The paper's (3): each empty seat, times the hours for which its train moves",
     ),
     "travel_time_hours": Measure(
         "Travel time (h)",
@@ -235,9 +238,23 @@ MEASURES = {
         _most_travel_time,
         unit="hours of",
         per_travel_hour=lambda period: 1,
+        meaning="The paper's (4): all passengers' riding, waiting and changing, with weights",
     ),
-    "train_hours": _by_train_hours("Train-hours", "train-hours", lambda train: 1),
-    "cost": Measure("Cost", "cost", _cost, _most_cost, unit="in", per_train=_cost_per_train),
+    "train_hours": _by_train_hours(
+        "Train-hours",
+        "train-hours",
+        lambda train: 1,
+        meaning="Frequency × the time from first stop to last, summed over the lines",
+    ),
+    "cost": Measure(
+        "Cost",
+        "cost",
+        _cost,
+        _most_cost,
+        unit="in",
+        per_train=_cost_per_train,
+        meaning="`train_hours` × each type's `cost_per_hour`; or frequency × a line's `cost`",
+    ),
     "lines": Measure(
         "Lines",
         "lines",
@@ -246,6 +263,7 @@ MEASURES = {
         is_count=True,
         is_peak=True,
         of_day=count_lines,
+        meaning="The lines that run",
     ),
     "changes": Measure(
         "Changes",
@@ -253,16 +271,29 @@ MEASURES = {
         _changes,
         lambda period, limits: period.demand.sum() * period.max_changes,
         is_count=True,
+        meaning="The changes of train that all passengers make",
     ),
     # Summaries and reports give the fleet in any case, which with one period is the same.
     "trains_in_service": _by_trains_in_service(
-        "Trains in service", "trains in service", lambda train: 1, is_usual=_has_others
+        "Trains in service",
+        "trains in service",
+        lambda train: 1,
+        is_usual=_has_others,
+        meaning="The fleet that is needed, over all types",
     ),
     "cars_in_service": _by_trains_in_service(
-        "Cars in service", "cars in service", attrgetter("cars"), is_usual=_counts_cars
+        "Cars in service",
+        "cars in service",
+        attrgetter("cars"),
+        is_usual=_counts_cars,
+        meaning="The same, with each train times its `cars`",
     ),
     "car_hours": _by_train_hours(
-        "Car-hours", "car-hours", attrgetter("cars"), is_usual=_counts_cars
+        "Car-hours",
+        "car-hours",
+        attrgetter("cars"),
+        is_usual=_counts_cars,
+        meaning="`train_hours`, with each line's hours times its `cars`",
     ),
     "part_time_lines": Measure(
         "Part-time lines",
@@ -273,6 +304,7 @@ MEASURES = {
         is_usual=_has_others,
         is_peak=True,
         of_day=lambda parts: len(part_time_patterns(parts)),
+        meaning="The stop patterns that run in some periods but not in all",
     ),
     # The two of the route-design benchmark.
     "mean_trip_min": Measure(
@@ -285,6 +317,7 @@ MEASURES = {
         is_usual=lambda period: False,
         is_mean=True,
         decimals=3,
+        meaning="`travel_time_hours` in minutes, over the number of passengers",
     ),
     "route_min": Measure(
         "Route time (min)",
@@ -294,6 +327,7 @@ MEASURES = {
         unit="minutes of",
         per_train=lambda table: 60 * table.journey_hours,
         is_usual=lambda period: False,
+        meaning="Frequency × journey in minutes, one way, summed over the lines",
     ),
     WORSE_OFF: Measure(
         "Passengers worse off",
@@ -302,6 +336,7 @@ MEASURES = {
         lambda period, limits: period.demand.sum(),
         is_count=True,
         is_usual=lambda period: period.parameters.worse_off_min is not None,
+        meaning="Those who lose over `worse_off_min` against today, if a case sets that",
     ),
 }
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise
@@ -321,3 +321,10 @@ def position_among(stations: tuple[str, ...], station: int | str) -> int:
     if station not in range(len(stations)):
         raise InputError(f"Station positions run from 0 to {len(stations) - 1}, not {station}.")
     return int(station)
+
+
+def on_a_plane(degrees: Sequence[Sequence[float]]) -> tuple[tuple[float, float], ...]:
+    """An x and a y for each latitude and longitude, true to shape at the middle latitude."""
+    latitudes, longitudes = np.array(degrees, dtype=float).T
+    across = longitudes * np.cos(np.radians(np.median(latitudes)))
+    return tuple(zip(across.tolist(), latitudes.tolist(), strict=True))

@@ -14,6 +14,8 @@ from pymoo_lineplan.validation import Table
 
 MAX_TRAINS = 100_000
 MAX_CHANGES = 10
+# What a network from a feed or from LinTim allows, unless its lines need more.
+USUAL_CHANGES = 2
 MAX_OCCUPANCY = 10
 MAX_CARS = 1000
 MAX_SEATS = 100_000
@@ -53,35 +55,70 @@ Changes = Annotated[Annotated[int, Field(ge=0, le=MAX_CHANGES)] | Unlimited, OrU
 
 
 class Parameters(Table):
-    """`fleet` left at `None` is no limit. The other limits are then derived: see `Case.limits`."""
+    """The trains, times and limits of a case. Frequencies and trains count one direction.
+
+    A roomy default is high enough for a feasible plan and for the case's own plans, and
+    `lineplan check` shows its value. That of `max_trains` sets where the front's fast end stops, so
+    a run says when a plan reaches it.
+    """
 
     seats: Seats = 620
+    """Of one train; or `"unlimited"`, so that one train carries everyone."""
     max_occupancy: Occupancy = 0.85
+    """The most passengers for each seat. Above 1 they stand, and empty seat-hours can fall below 0.
+    """
     speed_kmh: float = Field(300, gt=0)
+    """Turns `km` into running times."""
     dwell_min: float = Field(2, ge=0, le=1440)
+    """The time at a platform, where the table of stations gives none, in minutes."""
     acceleration_min: float = Field(2.5, ge=0, le=1440)
+    """Time lost in starting, in minutes."""
     deceleration_min: float = Field(1.5, ge=0, le=1440)
+    """Time lost in stopping, in minutes."""
     period_hours: float = Field(18, gt=0)
+    """The time that demand and frequencies cover."""
     waiting: Waiting = "paper"
+    """The rule for waiting: `paper` or `strategies`."""
     critical_frequency: int = Field(30, ge=0, le=MAX_TRAINS)
+    """A pair with this many trains or more waits half the time between two."""
     low_frequency_wait_min: float = Field(30, ge=0)
+    """The wait of a pair with fewer trains, in minutes."""
     in_vehicle_weight: float = Field(1, ge=0)
+    """What an hour on board counts in travel time."""
     waiting_weight: float = Field(2, ge=0)
+    """What an hour of waiting counts in travel time."""
     min_frequency: int = Field(0, ge=0, le=MAX_TRAINS)
+    """The fewest trains on a line that runs."""
     max_frequency: int | None = Field(None, gt=0, le=MAX_TRAINS)
+    """The most trains on one line. Default: roomy."""
     min_trains: int | None = Field(None, ge=0, le=MAX_TRAINS)
+    """The fewest trains on all lines together. Default: what the busiest section needs of the
+    largest type, counting no section on a loop.
+    """
     max_trains: int | None = Field(None, gt=0, le=MAX_TRAINS)
+    """The most trains on all lines together. Default: roomy."""
     max_lines: int | None = Field(None, gt=0, le=MAX_TRAINS)
+    """The most lines that run. Default: roomy; 20 or more where patterns are too many to list."""
     max_changes: Changes = 0
+    """The most changes of train in one trip, or `"unlimited"`."""
     change_min: float = Field(10, ge=0, le=1440)
+    """What each change adds to travel time, in minutes."""
     frequency_step: int = Field(1, gt=0, le=MAX_TRAINS)
+    """Every frequency is a multiple of it."""
     turn_min: float = Field(0, ge=0, le=1440)
+    """The time at each end of a line, which counts towards the fleet, in minutes."""
     fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)
+    """The trains that exist. Only in a case without types of train. Default: no limit."""
     cost_per_hour: float = Field(1, ge=0, le=MAX_COST)
+    """The cost of one train for one hour. Only in a case without types of train."""
     trains_per_hour: tuple[Annotated[float, Field(ge=0)], ...] | None = None
+    """The only frequencies at which a line may run. Default: any."""
     roster: Roster = "shared"
+    """With `by_line`, each line keeps its own trains."""
     cars: int = Field(1, gt=0, le=MAX_CARS)
+    """The cars of one train."""
     worse_off_min: float | None = Field(None, ge=0, le=1e5)
+    """The loss against today's trip from which a passenger is worse off, in minutes."""
 
     @field_validator("trains_per_hour", mode="before")
     @classmethod

@@ -152,7 +152,7 @@ def _remembered(function: Callable[[Period], Derived], store: str) -> Callable[[
     return cached
 
 
-def recalled(
+def memoised(
     period: Period,
     name: str,
     plans: Sequence[Plan],

@@ -38,6 +38,8 @@ class ScoredPlan:
     Every measure is an attribute, such as `cost`. Those that need an assignment are `None` if
     none carries all demand; a plan that only breaks a limit has them all.
 
+    `plan` maps lines to frequencies, and `trains` is their sum.
+
     Attributes:
         violations: A sentence for each limit that the plan breaks.
         name: That of one of the case's own plans.

@@ -12,14 +12,22 @@ from pymoo_lineplan.validation import Table
 
 
 class TimetableSettings(Table):
-    """The table `[timetable]`."""
+    """The rules that a timetable must keep. None changes a plan's score."""
 
     headway_min: float = Field(3, ge=0, le=1440)
+    """The least time between two trains."""
     max_extra_dwell_min: float = Field(5, ge=0, le=1440)
+    """How much longer than its dwell a train may stand."""
     max_slack: float = Field(0.15, ge=0)
+    """How much longer than planned it may take over a section, as a share."""
     max_unevenness: float = Field(0.5, ge=0)
+    """How far a gap may be from the even one, as a share."""
     start: time = time(6)
+    """When the period begins. One of several may have its own `start`; without one it follows the
+    period before it, unless it is timetabled alone.
+    """
     timezone: str = Field("Etc/UTC", pattern=r"^[A-Za-z0-9_+/-]+$")
+    """For the feed, such as `"Europe/Amsterdam"`."""
 
 
 @dataclass(frozen=True)

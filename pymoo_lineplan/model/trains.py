@@ -30,21 +30,25 @@ _WITHOUT_TYPES = ("fleet", "cost_per_hour")
 
 
 class TrainType(Table):
-    """One table `[trains.NAME]`.
-
-    Attributes:
-        run_factor: Multiplies the running times.
-        fleet: The trains of this type that exist; `None` for no limit.
-    """
+    """One type of train. A name with spaces or accents needs quotes: `[trains."Class 158"]`."""
 
     seats: Seats
+    """Of one train. `"unlimited"` must hold for all types or none. Default: as in `[parameters]`.
+    """
     max_occupancy: Occupancy
+    """The most passengers for each seat. Default: as in `[parameters]`."""
     acceleration_min: float = Field(ge=0, le=1440)
+    """Time lost in starting, in minutes. Default: as in `[parameters]`."""
     deceleration_min: float = Field(ge=0, le=1440)
+    """Time lost in stopping, in minutes. Default: as in `[parameters]`."""
     run_factor: float = Field(1.0, ge=0.1, le=10)
+    """Multiplies the running times. From 0.1 to 10."""
     fleet: int | None = Field(None, ge=0, le=MAX_TRAINS)
+    """The trains of this type that exist. Default: no limit."""
     cost_per_hour: float = Field(1.0, ge=0, le=MAX_COST)
+    """The cost of one train for one hour of its journey."""
     cars: int = Field(gt=0, le=MAX_CARS)
+    """The cars of one train. Default: as in `[parameters]`."""
 
     @property
     def counted_seats(self) -> int:

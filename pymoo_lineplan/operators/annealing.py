@@ -68,7 +68,7 @@ class Annealing:
             own.__class__ = _annealed(own.__class__)
             for name in "initialization", "mating":
                 if hasattr(getattr(own, name, None), "do"):
-                    setattr(own, name, Fewer(getattr(own, name)))
+                    setattr(own, name, ScaledDown(getattr(own, name)))
         own.local_search = self
         return algorithm
 
@@ -81,7 +81,10 @@ class Annealing:
         """The priced estimate needs a feasible plan, so more are drawn until there is one."""
         plans, start = draw(), getattr(algorithm, "initialization", None)
         problem = algorithm.problem
-        if isinstance(start, Fewer) and estimate_for(problem.day, problem.objectives) == "priced":
+        if (
+            isinstance(start, ScaledDown)
+            and estimate_for(problem.day, problem.objectives) == "priced"
+        ):
             count = _split_for(problem).offspring(wanted := algorithm.pop_size)
             while count < wanted and violations(_scored(algorithm, plans)).min() > 0:
                 more, context = min(count, wanted - count), {"random_state": algorithm.random_state}
@@ -106,19 +109,19 @@ class Annealing:
         if not schedule.episode_type.is_ready():
             return breed()
         wanted = getattr(algorithm, "n_offsprings", None) or len(algorithm.pop)
-        moves, harvest = self.effort * _split_for(problem).moves(wanted), _Harvest(algorithm)
+        moves, generation = self.effort * _split_for(problem).moves(wanted), _Offspring(algorithm)
         check = getattr(algorithm.evaluator, "halt_if_due", lambda: None)
         nearest = met[violation.argmin()].X
         try:
-            with schedule.generation(moves, nearest, algorithm.random_state, check, harvest.add):
+            with schedule.generation(moves, nearest, algorithm.random_state, check, generation.add):
                 if (bred := breed()) is not None:
-                    harvest.offspring = _scored(algorithm, bred)
+                    generation.offspring = _scored(algorithm, bred)
         finally:
             count_moves(
                 self.moves, zip(MOVES, schedule.tally, strict=True), algorithm, "local_search"
             )
             schedule.tally.fill(0)
-        return None if bred is None and not len(harvest.offspring) else harvest.offspring
+        return None if bred is None and not len(generation.offspring) else generation.offspring
 
 
 class Annealed:
@@ -137,7 +140,7 @@ class Annealed:
         return _blank_of, (type(self).__bases__[1],), self.__getstate__()
 
 
-class Fewer:
+class ScaledDown:
     """Stands for an algorithm's mating or initialization, and asks that for fewer plans."""
 
     def __init__(self, step: Any) -> None:
@@ -160,7 +163,7 @@ class Fewer:
         setattr(self.step, name, value)
 
 
-class _Harvest:
+class _Offspring:
     """A generation's offspring, as the episodes add to them."""
 
     def __init__(self, algorithm: Any) -> None:

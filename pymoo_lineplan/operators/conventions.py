@@ -25,6 +25,8 @@ MADE_BY = "made_by"
 
 
 class OperatorKind(IntFlag):
+    """The kinds of operator that made or changed a plan."""
+
     SAMPLING = auto()
     SELECTION = auto()
     CROSSOVER = auto()

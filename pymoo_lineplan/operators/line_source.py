@@ -15,6 +15,8 @@ SUGGESTED_LINES = 1000
 
 
 class LineSource:
+    """New lines for an operator: those that the case lists, or those that its demand suggests."""
+
     def __init__(self, period: Period) -> None:
         self._period = period
         self._suggestions = None if period.allowed.are_all_listed else Suggestions(period)

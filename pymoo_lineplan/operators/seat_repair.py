@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_lineplan.assignment.time_limit import heed_the_limit
+from pymoo_lineplan.assignment.time_limit import check_time_limit
 from pymoo_lineplan.model.arrays import Booleans, Floats, Integers
 from pymoo_lineplan.model.bottlenecks import Bottlenecks, fixed_bottlenecks
 from pymoo_lineplan.model.connections import Connections
@@ -18,7 +18,7 @@ from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.parameters import MAX_TRAINS
-from pymoo_lineplan.model.period import recalled
+from pymoo_lineplan.model.period import memoised
 from pymoo_lineplan.model.routing import Routing
 
 MAX_ROUNDS = 60
@@ -249,7 +249,7 @@ class FixedLoadRepair(SeatRepair):
     def _add_missing_seats(self, plans: Integers, may_overrun: bool) -> None:
         passes = self._bottlenecks.passes
         for _ in range(MAX_ROUNDS):
-            heed_the_limit()
+            check_time_limit()
             short = self._bottlenecks.shortfalls(self._frequencies[plans])
             plans, short = plans[short.any(axis=1)], short[short.any(axis=1)]
             if not len(plans):
@@ -294,7 +294,7 @@ class RoutedLoadRepair(SeatRepair):
 
     def _add_missing_seats(self, plans: Integers, may_overrun: bool) -> None:
         for _ in range(MAX_ROUTED_ROUNDS):
-            heed_the_limit()
+            check_time_limit()
             if not len(plans):
                 return
             before = self._frequencies[plans]
@@ -307,7 +307,7 @@ class RoutedLoadRepair(SeatRepair):
     def _route(self, plans: Integers) -> Booleans:
         """Note these plans' loads. Returns whether each leaves some trip without a chain."""
         # A child that has only this period is new, so looking it up would only cost time.
-        loads = self._loads if self._is_familiar is None else self._recalled_loads
+        loads = self._loads if self._is_familiar is None else self._memoised_loads
         on_lines, on_sections, is_broken = loads(self._frequencies[plans])
         self._line_loads[plans], self._section_loads[plans] = on_lines, on_sections
         return is_broken
@@ -317,7 +317,7 @@ class RoutedLoadRepair(SeatRepair):
         routing = Routing(self._limits.table, frequencies)
         return routing.line_loads, routing.section_loads.max(axis=1), routing.unconnected > 0
 
-    def _recalled_loads(self, frequencies: Integers) -> tuple[Floats, Floats, Booleans]:
+    def _memoised_loads(self, frequencies: Integers) -> tuple[Floats, Floats, Booleans]:
         table = self._limits.table
 
         def by_line(plans: list[Plan]) -> Iterator[tuple[dict[Stops, float], Floats, bool]]:
@@ -327,7 +327,7 @@ class RoutedLoadRepair(SeatRepair):
             ):
                 yield {table.lines[k]: row[k] for k in np.flatnonzero(row)}, on_sections, is_broken
 
-        found = recalled(table.period, "loads", table.plans(frequencies), by_line)
+        found = memoised(table.period, "loads", table.plans(frequencies), by_line)
         on_lines = np.zeros(frequencies.shape)
         for row, (loads, _, _) in zip(on_lines, found, strict=True):
             row[[table.row_of[line] for line in loads]] = [*loads.values()]

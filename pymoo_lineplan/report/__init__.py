@@ -1,6 +1,17 @@
 """Results as figures and as a page.
 
 The plots load matplotlib on first use; `report_html` does not need it.
+
+- Names show as typed: `$x^2$` is not set as a formula. In a chart, one of over 44 characters loses
+  its middle.
+- On a corridor of more than 10 stations, a line without a name is labelled with its number of
+  stops.
+- Chinese, Japanese and Korean names need a font in the figures, such as Noto Sans CJK (Debian:
+  `fonts-noto-cjk`). After installing one, delete `fontlist-*.json` in `matplotlib.get_cachedir()`.
+- The command's PDFs embed TrueType fonts, or Type 3 where a figure has such names.
+
+Each plot returns its matplotlib `Axes`. Without `ax` it makes a figure that is sized for the case,
+outside pyplot.
 """
 
 from importlib import import_module

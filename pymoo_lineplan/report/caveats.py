@@ -65,7 +65,7 @@ def _on_the_wait(period: Period, front: list[ScoredPlan]) -> Iterator[str]:
         )
 
 
-def standing(point: ScoredPlan) -> str:
+def status_mark(point: ScoredPlan) -> str:
     """What follows a plan's name, wherever its figures stand."""
     if point.overloaded:
         return f" (overloaded ×{point.overloaded.factor:.2f})"

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from pymoo_lineplan.errors import InputError, suggest
 from pymoo_lineplan.model.case import Case
 from pymoo_lineplan.model.scored_plan import ScoredPlan
-from pymoo_lineplan.report.caveats import standing
+from pymoo_lineplan.report.caveats import status_mark
 from pymoo_lineplan.report.day_table import peak_of
 from pymoo_lineplan.report.highlights import chosen_plan
 from pymoo_lineplan.report.labels import shortened
@@ -60,7 +60,7 @@ def figure_file(
         if period is None and name != "travel-time":
             period = peak_of(result.case, chosen)
         ax = _plot_plan(result.case, chosen, name, period or "")
-        label += standing(chosen) + (f", {shortened(period)}" if period else "")
+        label += status_mark(chosen) + (f", {shortened(period)}" if period else "")
         _add_heading(ax, f"{shortened(result.case.name)}: {label}")
     return figure_bytes(_figure(ax), format)
 

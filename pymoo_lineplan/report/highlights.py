@@ -14,7 +14,7 @@ from pymoo_lineplan.search.quality import scaled
 from pymoo_lineplan.search.result import Result
 
 
-class Offer(NamedTuple):
+class Saving(NamedTuple):
     """The plan that saves the most in one objective, and is no worse than today's in the others.
 
     Attributes:
@@ -57,7 +57,7 @@ def knee(result: Result) -> int:
     return int(scaled(objectives, objectives).sum(axis=1).argmin())
 
 
-def beside_baseline(result: Result) -> list[Offer]:
+def beside_baseline(result: Result) -> list[Saving]:
     """An offer per objective. None if the case has no plan of today that connects everyone."""
     names, today = result.objective_names, result.baseline and result.baseline.carried
     if today is None or today.travel_time_hours is None:
@@ -66,7 +66,7 @@ def beside_baseline(result: Result) -> list[Offer]:
     savings = np.round([getattr(today, name) for name in names] - result.objectives, 6)
     savings *= (savings >= 0).all(axis=1, keepdims=True)
     return [
-        Offer(
+        Saving(
             name,
             int(saved.argmax()) if saved.any() else None,
             float(saved.max(initial=0)),

@@ -23,7 +23,7 @@ def shortened(name: str) -> str:
     return f"{name[:half]}…{name[1 - half :]}"
 
 
-def told_apart(names: Sequence[str]) -> list[str]:
+def distinct_labels(names: Sequence[str]) -> list[str]:
     """Each one `shortened`, but for those that would then be alike."""
     counts = Counter(labels := list(map(shortened, names)))
     pairs = zip(names, labels, strict=True)
@@ -39,7 +39,7 @@ def line_label(case: Case, stops: Stops) -> str:
 
 def station_labels(case: Case) -> list[str]:
     """Along the corridor."""
-    return told_apart([case.network.stations[station] for station in case.network.order])
+    return distinct_labels([case.network.stations[station] for station in case.network.order])
 
 
 def direction_labels(case: Case) -> list[str]:

@@ -1,4 +1,10 @@
-"""`report.html`: a page on which to choose a plan, or one that compares two."""
+"""`report.html`: a page on which to choose a plan, or one that compares two.
+
+A run works out the trips of as many plans as its time limit leaves room for: the marked ones first,
+and then evenly along the front. For any other, the page offers the nearest that has them.
+`lineplan report DIR` takes up to a minute for the rest, or what `--trip-seconds` gives. The trips
+take at most 6 MB.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any

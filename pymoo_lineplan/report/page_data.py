@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_lineplan.assignment.comparison import NOTICEABLE_MINUTES, Comparison, trips_and_loads
-from pymoo_lineplan.assignment.time_limit import heed_the_limit, time_limit
+from pymoo_lineplan.assignment.time_limit import check_time_limit, time_limit
 from pymoo_lineplan.assignment.trips import SAME_MINUTES, Trips
 from pymoo_lineplan.io.plans import line_cells, plan_csv
 from pymoo_lineplan.io.writing import csv_text
@@ -23,7 +23,7 @@ from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.scored_plan import ScoredPlan, shares_by_changes
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 from pymoo_lineplan.report import labels
-from pymoo_lineplan.report.caveats import on_overload, standing
+from pymoo_lineplan.report.caveats import on_overload, status_mark
 from pymoo_lineplan.report.day_table import peak_of, setting_sections
 from pymoo_lineplan.report.highlights import beside_baseline, highlights, knee
 from pymoo_lineplan.report.network.colours import colours_for, line_colours
@@ -158,7 +158,7 @@ def _plans_data(
         "front": list(map(described, front)),
         "references": [
             described(point.carried)
-            | {"name": point.name, "standing": standing(point), "violations": point.violations}
+            | {"name": point.name, "standing": status_mark(point), "violations": point.violations}
             | {"overload": on_overload(case, point, point.name)}
             for point in references
         ],
@@ -287,7 +287,7 @@ class PageTrips:
                 if sum(map(len, self._packs)) > MOST_BYTES:
                     return
                 for period, part in zip(self._case.periods, point.parts, strict=True):
-                    heed_the_limit()
+                    check_time_limit()
                     if self.key(period, part) not in self.known:
                         trips, even = trips_and_loads(period, part, alpha)
                         self.add(period, even, trips)

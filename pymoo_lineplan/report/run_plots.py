@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES, MEASURES, checked_objectives
 from pymoo_lineplan.report.axes import add_legend, group_thousands
-from pymoo_lineplan.report.caveats import standing
+from pymoo_lineplan.report.caveats import status_mark
 from pymoo_lineplan.report.highlights import highlights
 from pymoo_lineplan.report.labels import bound_label, shortened
 from pymoo_lineplan.report.series import convergence, usual_axes
@@ -60,7 +60,7 @@ def plot_front(
         if None not in at(plan.carried):
             look = _HOLLOW if plan.overloaded else _LANDMARK
             (mark,) = ax.plot(*at(plan.carried), marker, color=colour, **look)
-            entries.append((mark, shortened(plan.name) + standing(plan)))
+            entries.append((mark, shortened(plan.name) + status_mark(plan)))
     if (bound := result.front_bound) and names == DEFAULT_OBJECTIVES:
         entries.append((_draw_bound(ax, bound), bound_label(bound.covers_all_lines)))
     ax.set(xlabel=MEASURES[names[0]].title, ylabel=MEASURES[names[1]].title)

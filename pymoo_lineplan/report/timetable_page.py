@@ -12,11 +12,11 @@ from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report import labels
-from pymoo_lineplan.report.caveats import standing
+from pymoo_lineplan.report.caveats import status_mark
 from pymoo_lineplan.report.network.colours import colour_named, line_colours
 from pymoo_lineplan.report.rendering import render
 from pymoo_lineplan.timetable.events import seconds_of
-from pymoo_lineplan.timetable.finding import PeriodTimetable, Timetable
+from pymoo_lineplan.timetable.solve import PeriodTimetable, Timetable
 from pymoo_lineplan.timetable.trips import clock_time
 
 
@@ -65,7 +65,7 @@ def _costs(own: PeriodTimetable, part: ScoredPlan) -> Iterator[list[str]]:
 
     yield ["", "The plan", *found, "This timetable"]
     if (total := part.carried.travel_time_hours) is not None:
-        title = "Travel time (h)" + standing(part) * bool(part.overloaded)
+        title = "Travel time (h)" + status_mark(part) * bool(part.overloaded)
         yield row(title, total, "extra_hours", total)
     yield row("  Slack and longer stops", 0, "standing_hours")
     yield row("  Waiting for the first train", even.even_waiting_hours, "waiting_hours")
@@ -102,7 +102,7 @@ def _data(timetable: Timetable) -> dict[str, Any]:
 
     looks = zip(routes.items(), line_colours(len(routes)), strict=False)
     return {
-        "stations": labels.told_apart(network.stations),
+        "stations": labels.distinct_labels(network.stations),
         "lines": [
             {"stops": k, "name": name, "colour": colour_named(name) or colour}
             for (k, name), colour in looks

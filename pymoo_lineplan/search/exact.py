@@ -24,7 +24,7 @@ from pymoo_lineplan.search.budget import Clock, never
 from pymoo_lineplan.search.result import Result, StopReason
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
-from pymoo_lineplan.search.supervision import Job, Report, Standing, supervised
+from pymoo_lineplan.search.supervision import Job, Report, SolveState, supervised
 
 FALLBACK_SHARE_OF_TIME = 0.1
 FALLBACK_EVALUATIONS = 200
@@ -62,14 +62,14 @@ def solve_exact(
     clock = Clock()
     make_solver(solver)
     left = seconds and seconds - clock.elapsed
-    standing = supervised(_search_then_solve, case, goal, left, solver, should_stop)
-    optimum = standing.optimum
+    state = supervised(_search_then_solve, case, goal, left, solver, should_stop)
+    optimum = state.optimum
 
     stopped: StopReason = "solved" if optimum.gap_is_closed or not seconds else "seconds"
-    if (should_stop() or standing.crashed) and not optimum.gap_is_closed:
+    if (should_stop() or state.crashed) and not optimum.gap_is_closed:
         stopped = "interrupted"
     elif optimum.plan is None:
-        raise NoFeasiblePlan(_why_no_plan(case, standing))
+        raise NoFeasiblePlan(_why_no_plan(case, state))
     front = () if optimum.best is None else (optimum.best,)
     return Result(
         case=case,
@@ -80,11 +80,11 @@ def solve_exact(
             "solver": solver,
         },
         front=front,
-        evaluations=len(front) + standing.evaluations,
+        evaluations=len(front) + state.evaluations,
         seconds=clock.elapsed,
         stopped=stopped,
         alpha=alpha,
-        references=standing.references or (),
+        references=state.references or (),
         bound=optimum.bound,
         proven=optimum.gap_is_closed and case.lists_every_line,
         covers_all_lines=case.lists_every_line,
@@ -110,15 +110,15 @@ def _as_settings(goal: Goal) -> dict[str, Any]:
 
 def _search_then_solve(
     job: Job, should_stop: Callable[[], bool], report: Report | None
-) -> Standing:
+) -> SolveState:
     case, day, alpha = job.case, job.case.day, job.goal.alpha
-    standing = Standing(Optimum.unsolved(day, job.goal), references=None)
+    state = SolveState(Optimum.unsolved(day, job.goal), references=None)
 
     def note(**news: Any) -> None:
-        nonlocal standing
-        standing = standing._replace(**news)
+        nonlocal state
+        state = state._replace(**news)
         if report:
-            report(standing)
+            report(state)
 
     if reasons := obstacles_in(day):
         raise NoFeasiblePlan("\n".join(reasons))
@@ -143,7 +143,7 @@ def _search_then_solve(
     if incumbent.optimum.plan is None:
         note(nearest=nearest_plan_in_words(day, recorder.least_violation[1], alpha))
     optimum = find_optimum(incumbent, job.deadline, job.solver, should_stop)
-    return standing._replace(optimum=optimum)
+    return state._replace(optimum=optimum)
 
 
 def _plainest_plan(case: Case) -> Plan:
@@ -164,10 +164,10 @@ def _short_search(job: Job) -> Search:
     return Search(job.case, Settings.of(values))
 
 
-def _why_no_plan(case: Case, standing: Standing) -> str:
+def _why_no_plan(case: Case, state: SolveState) -> str:
     verdict, cure = "The solver found no feasible plan in the time.", ["Raise seconds."]
-    if standing.optimum.bound == math.inf:
+    if state.optimum.bound == math.inf:
         scope = "" if case.lists_every_line else " on the patterns tried"
         verdict = f"No plan{scope} carries all demand within the limits."
         cure = [*case.day.of_each(rules_in_words), "Loosen a limit."]
-    return "\n".join([verdict, *standing.nearest, *cure])
+    return "\n".join([verdict, *state.nearest, *cure])

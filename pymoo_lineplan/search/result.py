@@ -76,17 +76,23 @@ class Result:
     """The outcome of `solve` or `solve_exact`: the plans found, their case, and what ran.
 
     Attributes:
+        case, seed, versions, evaluations, seconds: What ran.
+        stopped: `evaluations`, `seconds`, `converged`, `exhausted`, `solved` or `interrupted`.
+        alpha, objective_names: What it minimised.
+        front_bound: With the setting `bound`: a `FrontBound`.
         settings: Every setting in force, defaults included, as plain data.
         front: The non-dominated plans by their first objective; with `alpha`, the best plan.
             Files and reports number them from 1.
         references: The case's own plans, scored under the same rule as the front.
-        history: Snapshots at growing intervals, the last of them at the end.
-        operators: Counts by operator, with keys such as `mutation: moves`.
+        history: Snapshots with `evaluations`, `seconds` and `objectives`, at growing intervals.
+        operators: By keys such as `mutation: moves`: the `offspring` that each made or changed,
+            how many were `feasible`, and how many `joined_front` when they were met.
         bound: From `solve_exact`: no plan has a lower objective.
         proven: From `solve_exact`: the plan is optimal over every allowed line.
         covers_all_lines: False if `bound` holds only for some of the allowed patterns.
         estimates: The plans that the local search judged without an assignment.
-        moves: Counts by move, with keys such as `mutation: add` and `local_search: add`.
+        moves: By keys such as `mutation: add` and `local_search: add`: how often each was `tried`
+            and `kept`. The local search counts only lawful moves as tried.
     """
 
     case: Case

@@ -13,7 +13,7 @@ from pymoo_lineplan.algorithms.users_classes import GlobalGenerators
 from pymoo_lineplan.assignment.evaluation import score_references, with_true_loads
 from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.assignment.time_limit import time_limit
-from pymoo_lineplan.background import compiling_aside, stop_compiling
+from pymoo_lineplan.background import compiling_in_background, stop_compiling
 from pymoo_lineplan.diagnosis.failed_plans import nearest_plan_in_words, rules_in_words
 from pymoo_lineplan.diagnosis.obstacles import obstacles_in
 from pymoo_lineplan.errors import InputError, NoFeasiblePlan
@@ -40,8 +40,14 @@ Callback = Callable[[Any], object]
 def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> Result:
     """Search for the front, or with `alpha` or a single objective for one plan.
 
+    An algorithm object keeps its own operators, except those given beside it, and has no local
+    search unless one is named. `result.settings` has an object's class but not its parameters, so
+    those settings cannot be run again by name. In a program, Ctrl-C ends a solve of the kernel, but
+    waits for one of HiGHS.
+
     Args:
-        callback: Is given the pymoo algorithm after each generation.
+        callback: A function or a pymoo `Callback`, which is given the algorithm after each
+            generation. If it calls `algorithm.termination.terminate()`, the run is `converged`.
         settings: The keys of a settings file. The algorithm and each operator may also be a pymoo
             object, of which the run uses a copy.
 
@@ -115,7 +121,7 @@ class Search:
     ) -> Result:
         """Run to the end. `between_steps` may raise `Halt`; `must_stop` is asked within steps."""
         self.recorder.must_stop = must_stop
-        with compiling_aside(self._is_out_of_patience):
+        with compiling_in_background(self._is_out_of_patience):
             stopped = self._run(between_steps)
         if stopped == "interrupted":
             stop_compiling()
@@ -271,7 +277,7 @@ class Search:
         by_period = list(map(scored_parts, day.periods, parts, known))
         for k, period in enumerate(day.periods) if self.case.network.has_loops else ():
             scorer = Scorer(period, problem.assignment_alpha, problem.engine, problem.jobs)
-            with compiling_aside(self._is_out_of_patience):
+            with compiling_in_background(self._is_out_of_patience):
                 by_period[k] = with_true_loads(scorer, by_period[k])
         return tuple(whole_day(day, each) for each in zip(*by_period, strict=True))
 

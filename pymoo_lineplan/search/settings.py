@@ -25,33 +25,81 @@ class Sweep(Table):
     """The paper's α sweep: a search, or an exact solve, at `steps` values from 0 to 1."""
 
     inner: Component = Component(name="paper-ga")
+    """A single-objective algorithm, with any parameters, or `exact`. It uses the operators that the
+    settings name. An exact solve counts as one evaluation, so limit that sweep by `seconds`.
+    Default: `paper-ga`.
+    """
     steps: int = Field(10, ge=2, le=1000)
+    """Values of α, evenly from 0 to 1. They share the budget equally."""
     keep: Literal["best", "all"] = "best"
+    """`best`: one plan for each α, as in the paper. `all`: every non-dominated plan met."""
 
 
 class Settings(Table):
-    """Each key is described in docs/settings.md. Get checked settings from `Settings.of`."""
+    """The keys of the file given to `lineplan run --config`, and the keywords of `solve`."""
 
     algorithm: Component | None = None
+    """A name, or a table with `name` and parameters. Default: NSGA-II; with `alpha` or one
+    objective, `ga`.
+    """
     alpha: float | None = Field(None, ge=0, le=1)
+    """Seek one plan: the weight of empty seat-hours, from 0 to 1. Default: seek a front."""
     objectives: Objectives = DEFAULT_OBJECTIVES
+    """One or more measures: a list, or names with commas. Default: the case's own, or else empty
+    seat-hours and travel time.
+    """
     evaluations: int | None = Field(None, ge=1)
+    """The most plans to score. A plan counts whether it is feasible, rejected without a solve, or
+    answered from the cache. Drawing and repairing plans costs none, and nor do the local search's
+    estimates. Default: 25,000, unless a time is given or the algorithm is `paper-ga`.
+    """
     seconds: float | None = Field(None, gt=0)
+    """The most seconds to take, reading the case included. With both limits, the first that is
+    reached ends the run. An assignment that is still running then is given up, except on the engine
+    `pulp`. Starting Python and writing the results come on top. However short the limit, a run
+    checks its case, and draws and scores its first plans.
+    """
     cpu_seconds: float | None = Field(None, gt=0)
+    """In place of `seconds`: the most time that the search may compute, over all its threads. Other
+    programs hardly change what that buys. The result's seconds are then CPU time too. It does not
+    go with exact solves. Default: no limit.
+    """
     seed: int = Field(1, ge=0)
+    """Of all random choices."""
     sampling: Component | None = None
+    """Draws the first plans. Each operator is given like `algorithm`, and is by default that one's
+    own.
+    """
     selection: Component | None = None
+    """Picks parents."""
     crossover: Component | None = None
+    """Makes children of them."""
     mutation: Component | None = None
+    """Changes each child."""
     repair: Component | None = None
+    """Brings a plan within the limits."""
     local_search: Component | None = None
+    """Improves plans by quick estimates."""
     engine: str = "fast"
+    """What solves the assignment: `fast`, `highs`, `pulp`, or `pulp:NAME`. All give the same front;
+    under `strategies`, up to rounding.
+    """
     jobs: int = Field(1, ge=1, le=256)
+    """Threads of the local search and of the `fast` engine. They give the same front. Under the
+    paper's waiting the engine uses them only where a plan's lines × pairs reach 1,000.
+    """
     start_from_plans: bool = False
+    """Put the baseline and the case's other plans in the first generation."""
     exact_seeds: int = Field(0, ge=0, le=100)
+    """Also put in the plans of this many exact solves, at α from 0 to 1. They take up to half of
+    `seconds`.
+    """
     exact_seconds: float = Field(10, gt=0)
+    """The most seconds for each solve of `exact_seeds` and `bound`."""
     bound: int = Field(0, ge=0, le=100)
+    """Bound the front by this many exact solves."""
     import_from: tuple[str, ...] = ()
+    """More folders in which to look for a `module:Class`."""
 
     @classmethod
     def of(cls, values: Mapping[str, Any], where: str = "settings") -> "Settings":

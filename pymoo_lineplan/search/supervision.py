@@ -39,7 +39,7 @@ class Job(NamedTuple):
     solver: str
 
 
-class Standing(NamedTuple):
+class SolveState(NamedTuple):
     """How far a solve has come.
 
     Attributes:
@@ -55,8 +55,8 @@ class Standing(NamedTuple):
     crashed: bool = False
 
 
-Report = Callable[[Standing], None]
-Work = Callable[[Job, Callable[[], bool], Report | None], Standing]
+Report = Callable[[SolveState], None]
+Work = Callable[[Job, Callable[[], bool], Report | None], SolveState]
 
 
 def optimum_within(
@@ -74,7 +74,7 @@ def supervised(
     seconds: float | None,
     solver: str,
     should_stop: Callable[[], bool],
-) -> Standing:
+) -> SolveState:
     """What `work` returns; or, if it has to be ended, what it last reported."""
     job = Job(case, goal, time.monotonic() + (math.inf if seconds is None else seconds), solver)
     # The other solvers tell nothing, and heed nothing, until they end.
@@ -83,16 +83,16 @@ def supervised(
         return work(job, should_stop, None)
 
     def must_end() -> bool:
-        has_told_all = is_highs and None not in (standing.optimum.plan, standing.references)
+        has_told_all = is_highs and None not in (state.optimum.plan, state.references)
         grace = 0 if has_told_all else GRACE_SECONDS + GRACE_SHARE * (seconds or 0)
         return should_stop() or time.monotonic() >= max(job.deadline, started) + grace
 
     with closing(ChildProcess()) as child:
         # However short the time, and however slow Python is to start, the work gets its chance.
-        standing, started = Standing(Optimum.unsolved(case.day, goal)), math.inf
+        state, started = SolveState(Optimum.unsolved(case.day, goal)), math.inf
         try:
             for news in child.call(_in_child, work, job, must_end=must_end):
-                standing, started = news or standing, min(started, time.monotonic())
+                state, started = news or state, min(started, time.monotonic())
         except (ChildDied, MemoryError) as error:
             warnings.warn(
                 f"The exact solver's process died ({str(error) or 'no memory'}). What it had found "
@@ -100,19 +100,19 @@ def supervised(
                 InputWarning,
                 stacklevel=1,
             )
-            return standing._replace(crashed=True)
-    return standing
+            return state._replace(crashed=True)
+    return state
 
 
-def _in_child(work: Work, job: Job) -> Standing:
+def _in_child(work: Work, job: Job) -> SolveState:
     report_to_parent(None)
     return work(job, never, report_to_parent)
 
 
-def _program_alone(job: Job, should_stop: Callable[[], bool], report: Report | None) -> Standing:
-    on_gain = None if report is None else lambda optimum: report(Standing(optimum))
+def _program_alone(job: Job, should_stop: Callable[[], bool], report: Report | None) -> SolveState:
+    on_gain = None if report is None else lambda optimum: report(SolveState(optimum))
     incumbent = Incumbent(job.case.day, job.goal, on_gain)
-    return Standing(find_optimum(incumbent, job.deadline, job.solver, should_stop))
+    return SolveState(find_optimum(incumbent, job.deadline, job.solver, should_stop))
 
 
 def _is_small(case: Case) -> bool:

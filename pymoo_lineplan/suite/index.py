@@ -68,6 +68,8 @@ class Instance:
 
 @dataclass(frozen=True)
 class Suite:
+    """One version of the suite: its instances, by name."""
+
     version: int
     instances: dict[str, Instance]
 

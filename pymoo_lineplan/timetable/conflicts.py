@@ -11,10 +11,10 @@ from typing import NamedTuple
 from pymoo_lineplan.assignment.time_limit import time_limit
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.timetable.events import Events, Resource
-from pymoo_lineplan.timetable.program import Part, times_for
+from pymoo_lineplan.timetable.program import Relaxation, times_for
 
-Trouble = Mapping[tuple[int, int, Resource | None], int]
-Proof = Callable[[Events, Part], bool]
+ConflictCounts = Mapping[tuple[int, int, Resource | None], int]
+Proof = Callable[[Events, Relaxation], bool]
 """Whether it shows that the part has no times. It may raise `TimeoutError`."""
 
 # The most for one step in narrowing a conflict down, or for trying one cure.
@@ -37,7 +37,7 @@ class Conflict(NamedTuple):
     cures: tuple[str, ...]
 
 
-def by_counting(events: Events, part: Part) -> bool:
+def by_counting(events: Events, part: Relaxation) -> bool:
     """Whether the headways alone take more than a cycle, on one of the sections."""
     needs: dict[Resource, list[int]] = {}
     for number in part.runs:
@@ -54,14 +54,14 @@ def by_counting(events: Events, part: Part) -> bool:
     return False
 
 
-def by_solving(events: Events, part: Part) -> bool:
+def by_solving(events: Events, part: Relaxation) -> bool:
     return by_counting(events, part) or times_for(events, part) is None
 
 
-def suspects(events: Events, trouble: Trouble) -> Iterator[Part]:
+def suspects(events: Events, trouble: ConflictCounts) -> Iterator[Relaxation]:
     """The runs that the search has most often failed to part: two at a time, and then more."""
     everywhere, pairs, runs = (
-        Part.whole(events).sections,
+        Relaxation.whole(events).sections,
         Counter[tuple[int, int]](),
         Counter[int](),
     )
@@ -69,22 +69,24 @@ def suspects(events: Events, trouble: Trouble) -> Iterator[Part]:
         pairs[one, other] += count * (one != other)
         runs.update({one: count, other: count})
     alone = {
-        Part(tuple(sorted(pair, key=lambda run: events.runs[run].trains)), everywhere, True): count
+        Relaxation(
+            tuple(sorted(pair, key=lambda run: events.runs[run].trains)), everywhere, True
+        ): count
         for pair, count in (+pairs).items()
     }
     yield from sorted(alone, key=lambda k: -alone[k] / events.runs[k.runs[0]].trains)[:PAIRS_TRIED]
     for pair, _ in (+pairs).most_common(3):
-        yield Part(pair, everywhere)
+        yield Relaxation(pair, everywhere)
     worst = [run for run, _ in runs.most_common()]
     for count in (k for k in (3, 4, 6) if k < len(events.runs)):
-        yield Part(tuple(sorted(worst[:count])), everywhere)
-    yield Part.whole(events)
+        yield Relaxation(tuple(sorted(worst[:count])), everywhere)
+    yield Relaxation.whole(events)
 
 
-def conflict_in(events: Events, part: Part, proof: Proof, deadline: float) -> Conflict:
+def conflict_in(events: Events, part: Relaxation, proof: Proof, deadline: float) -> Conflict:
     """Narrows down a part that has no times, and tries cures, as far as there is time for."""
 
-    def verdict(changed: Events, less: Part) -> bool | None:
+    def verdict(changed: Events, less: Relaxation) -> bool | None:
         with suppress(TimeoutError), time_limit(min(STEP_SECONDS, deadline - time.monotonic())):
             return proof(changed, less)
         return None
@@ -114,7 +116,7 @@ def conflict_in(events: Events, part: Part, proof: Proof, deadline: float) -> Co
     return Conflict(lines, tuple(sorted(part.sections)), _in_words(events, part), tuple(cures))
 
 
-def _cures(events: Events, part: Part) -> Iterator[Iterator[tuple[str, Events]]]:
+def _cures(events: Events, part: Relaxation) -> Iterator[Iterator[tuple[str, Events]]]:
     """Each kind of cure, as ever larger changes with their words."""
     period, rules, network = events.period, events.rules, events.period.network
     runs = [events.runs[run] for run in part.runs]
@@ -156,7 +158,7 @@ def _cures(events: Events, part: Part) -> Iterator[Iterator[tuple[str, Events]]]
     )
 
 
-def _in_words(events: Events, part: Part) -> str:
+def _in_words(events: Events, part: Relaxation) -> str:
     names = [_run_in_words(events, k, part.is_first_alone and k == part.runs[0]) for k in part.runs]
     more = f"; and {len(names) - LINES_NAMED} more" * (len(names) > LINES_NAMED)
     cycle = (
@@ -177,7 +179,7 @@ def _run_in_words(events: Events, number: int, is_alone: bool) -> str:
     return f"{count} of {period.describe_line(run.line)}{towards}"
 
 
-def _where(events: Events, part: Part) -> str:
+def _where(events: Events, part: Relaxation) -> str:
     network, rules = events.period.network, events.rules
     ends = Counter(station for k in part.sections for station in network.sections[k])
     first, *others = sorted(station for station, count in ends.items() if count == 1) or [0]
@@ -192,7 +194,7 @@ def _where(events: Events, part: Part) -> str:
     return f"{place}, {', '.join([*facts, 'at a headway of '])}{' or '.join(headways)} minutes"
 
 
-def trouble_in_words(events: Events, trouble: Trouble) -> str:
+def trouble_in_words(events: Events, trouble: ConflictCounts) -> str:
     """Where a search that has found no times was stuck most often."""
     places = {key: count for key, count in trouble.items() if key[2]}
     if not places:

@@ -1,4 +1,20 @@
-"""What a timetable costs its passengers and its operator, beyond the plan."""
+"""What a timetable costs its passengers and its operator, beyond the plan.
+
+The passengers keep the plan's chains and loads. The better timetable costs them less, in the plan's
+own weighted hours:
+
+- **Slack and longer stops**, for all who are on board.
+- **Waiting for the first train.** They come at random and take the next of all trains that serve
+  their ride, so uneven gaps cost. Where trains are so rare that the plan counts a fixed wait, the
+  real one shrinks in the same proportion.
+- **Waiting at changes.** They arrive evenly on the trains of their last ride, need `change_min`,
+  and take the next. Good connections can beat the plan's estimate.
+
+For their sake the trains' journeys grow by at most 1.8% in all, unless the rules force more.
+Overtakes, and trains that wait to turn round, only break ties. The *trains in service* are those
+that the turn-rounds need under the case's `roster`, with no empty runs; if one direction is
+planned, each runs back at once.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence

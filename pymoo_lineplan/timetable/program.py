@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_lineplan.assignment.highs import new_highs, optimum
-from pymoo_lineplan.assignment.time_limit import heed_the_limit
+from pymoo_lineplan.assignment.time_limit import check_time_limit
 from pymoo_lineplan.model.arrays import Integers
 from pymoo_lineplan.timetable.events import Events
 
@@ -20,7 +20,7 @@ MOST_PAIRS = 60_000
 NEAREST = 4
 
 
-class Part(NamedTuple):
+class Relaxation(NamedTuple):
     """A relaxation: if it has no times, then the plan has no timetable.
 
     Attributes:
@@ -33,7 +33,7 @@ class Part(NamedTuple):
     is_first_alone: bool = False
 
     @classmethod
-    def whole(cls, events: Events) -> "Part":
+    def whole(cls, events: Events) -> "Relaxation":
         return cls(
             tuple(range(len(events.runs))), frozenset(range(len(events.period.network.sections)))
         )
@@ -47,7 +47,7 @@ class Part(NamedTuple):
         return [0] if run == self.runs[0] else list(nearest)
 
 
-def times_for(events: Events, part: Part) -> Integers | None:
+def times_for(events: Events, part: Relaxation) -> Integers | None:
     """By event, or `None` if there are none. Raises `TimeoutError` if that is not known in time."""
     return _Program(events, part).solve()
 
@@ -55,7 +55,7 @@ def times_for(events: Events, part: Part) -> Integers | None:
 class _Program:
     """The first columns are the events, of which those outside the part stay at 0."""
 
-    def __init__(self, events: Events, part: Part) -> None:
+    def __init__(self, events: Events, part: Relaxation) -> None:
         self._events, self._part, self._cycle = events, part, events.cycle
         self._earliest, self._latest = np.zeros((2, events.first_event[-1]), np.int64)
         self._counts: list[tuple[int, int]] = []
@@ -109,7 +109,7 @@ class _Program:
         }
         counts: dict[tuple[int, int], int] = {}
         for (one, other), headway in sorted(pairs.items()):
-            heed_the_limit()
+            check_time_limit()
             span, before = (headway, self._cycle - headway), pairs.get((one - 1, other - 1))
             # With no headway on either step, two that are level between them may swap.
             if before is not None and before + headway:

@@ -18,7 +18,7 @@ from pymoo_lineplan.timetable.costs import Passengers, end_to_end
 from pymoo_lineplan.timetable.events import Events, Resource
 from pymoo_lineplan.timetable.kernel.arrays import SLOT, Track
 from pymoo_lineplan.timetable.kernel.conflicts import find_conflicts
-from pymoo_lineplan.timetable.kernel.paths import RANK_OUT, Prices, Room, lay_path
+from pymoo_lineplan.timetable.kernel.paths import RANK_OUT, Prices, Workspace, lay_path
 
 # For the passengers' sake, the trains' journeys grow by at most this share in all.
 MOST_STRETCH = 0.018
@@ -53,7 +53,9 @@ class Search:
         self._count = count = len(events.run_of)
         longest = max(len(run.least) for run in events.runs) + 1
         slots = (WIDEST_WINDOW + MOST_DELAY) // SLOT + 2
-        self._room = Room(np.zeros((RANK_OUT + 1, longest, slots)), np.zeros(longest, np.int64))
+        self._room = Workspace(
+            np.zeros((RANK_OUT + 1, longest, slots)), np.zeros(longest, np.int64)
+        )
         self._found = np.zeros((count, 3), np.int64)
         per_second = self.passengers.per_second
         self._unit = max(per_second.max(), self.passengers.waits.weight.sum() / count, 1)

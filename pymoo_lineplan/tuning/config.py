@@ -26,19 +26,43 @@ DEFAULT, TUNED = "default", "tuned"
 
 
 class _TuningFile(SharedKeys):
+    """The file given to `lineplan tune`. Under `[space]` stand:
+
+    - `crossover = ["lines", "my_operators:Exchange"]`: Choices. Each may also be a table with a
+      `name` and parameters.
+    - `"mutation.again" = { low = 0, high = 0.6 }`: A range, with both ends. Values are rounded to
+      three digits, or to whole numbers if the setting is one. In a class of your own, a parameter
+      is whole if both ends are, unless its default is a fraction such as `0.3`.
+    - `"algorithm.pop_size" = { low = 10, high = 200, log = true }`: A range on a logarithmic scale.
+
+    A parameter is tuned only with the choices that take it. To tune an operator of your own, name
+    it under `[defaults]`. To tune `local_search`, give a time and no `evaluations`, which do not
+    count its work.
+    """
+
     train: CaseEntries
+    """The cases on which settings are chosen."""
     test: CaseEntries
+    """The cases on which the best are judged. No case may be in both lists, under any name."""
     trials: int = Field(ge=1, le=MAX_TRIALS)
+    """How many settings to try, beside the defaults."""
     trials_at_once: int = Field(1, ge=1, le=MAX_TRIALS)
+    """Raise it if there are more workers than a trial has runs. Trials made together cannot learn
+    from each other.
+    """
     seeds: Seeds = Field(default_factory=lambda: [1, 2])
+    """The seeds of each trial: a count or a list. Default: 2."""
     test_seeds: Seeds = Field(default_factory=lambda: list(range(1, 11)))
+    """The seeds of the final comparison. Default: 10."""
     seed: int = Field(1, ge=0)
+    """Of the proposals."""
     space: dict[str, Any]
+    """The settings to tune."""
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """Its keys are described in docs/tuning.md.
+    """The search for good settings. `_TuningFile` describes the keys.
 
     Attributes:
         defaults: The run settings that the file gives, with the budget.

@@ -1,4 +1,12 @@
-"""The files of a tuning."""
+"""The files of a tuning.
+
+They go to `--out`, by default `results/` and the config's name.
+
+- `best.toml`: The best settings so far, without the budget, for `lineplan run --config`.
+- `trials.csv`: A row per trial: its `score`, its settings, its score on each case, and any `fault`.
+- `test/`: The outputs of the final comparison, whose variants are `default` and `tuned`.
+- `train/`, `tuning.json`: The stored runs and proposals.
+"""
 
 import json
 import os

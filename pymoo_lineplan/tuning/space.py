@@ -23,6 +23,8 @@ SIGNIFICANT_DIGITS = 3
 
 
 class Range(Table):
+    """The values that a tuning may give to one number, both ends included."""
+
     low: StrictInt | StrictFloat
     high: StrictInt | StrictFloat
     log: bool = False

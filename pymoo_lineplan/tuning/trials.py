@@ -1,4 +1,21 @@
-"""The search for settings. Optuna proposes them, and a study of the training cases scores them."""
+"""The search for settings. Optuna proposes them, and a study of the training cases scores them.
+
+1. Trial 0 runs the defaults on each training case and seed.
+2. Optuna's TPE sampler proposes settings that no trial has had. The first third, and at most 20,
+   are random.
+3. A trial's score is its mean hypervolume share, or with `alpha` its mean gap. A case with no
+   reference front is scored against the runs of trial 0. Settings that cannot run, or whose runs
+   fail, lose.
+4. The best settings and the defaults run as a study of the test cases, with its statistics.
+
+The best trial's score on the training cases is flattered by luck. With `seconds` it also depends on
+how fast the machine was during that trial. Trust the comparison on the test cases, where the two
+variants take turns.
+
+`--jobs` and `--scheduler` work as for a study. Each proposal and each run is stored at once, so a
+tuning can be killed at any time. The same command then goes on, and so does one with more `trials`.
+A changed `[space]` or `seed` starts the proposals afresh.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -10,7 +27,7 @@ from optuna.samplers import RandomSampler, TPESampler
 
 from pymoo_lineplan.benchmark.config import refuse_misfits
 from pymoo_lineplan.benchmark.indicators import Indicators, indicators_for
-from pymoo_lineplan.benchmark.running import Campaign, Run
+from pymoo_lineplan.benchmark.running import Run, StudyRuns
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.tuning.config import Tuning
 from pymoo_lineplan.tuning.folder import TuningFolder
@@ -22,7 +39,7 @@ MOST_RANDOM_TRIALS = 20
 # If so many draws in a row bring nothing new, all settings have been tried.
 MAX_DRAWS = 200
 
-Completer = Callable[[Campaign], None]
+Completer = Callable[[StudyRuns], None]
 
 
 def run_trials(tuning: Tuning, folder: TuningFolder, complete: Completer) -> Iterator[Trial]:
@@ -93,14 +110,14 @@ class _Judge:
                 variants.append(variant)
             except InputError as error:
                 faults[number] = str(error)
-        campaign = Campaign(tuning.train_study(variants), self._folder)
-        self._complete(campaign)
-        self._indicators = self._indicators or self._measured_by(campaign.runs)
+        study_runs = StudyRuns(tuning.train_study(variants), self._folder)
+        self._complete(study_runs)
+        self._indicators = self._indicators or self._measured_by(study_runs.runs)
         return [
             self._trial(
                 number,
                 point,
-                [run for run in campaign.runs if run.variant == f"trial {number}"],
+                [run for run in study_runs.runs if run.variant == f"trial {number}"],
                 faults.get(number, ""),
             )
             for number, point in points.items()

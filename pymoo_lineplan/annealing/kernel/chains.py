@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_lineplan.annealing.kernel.finds import Finds
+from pymoo_lineplan.annealing.kernel.candidates import Candidates
 from pymoo_lineplan.annealing.kernel.min_plus import Costs, min_plus
 from pymoo_lineplan.annealing.kernel.state import (
     TRIAL,
@@ -101,7 +101,7 @@ class Routed(NamedTuple):
     lacking: Integers
     # How far below its first guess a move's cost is apt to lie.
     margin: Floats
-    finds: Finds
+    candidates: Candidates
     # Room to work in. `seats.py` says what it keeps here.
     least: Costs
     vias: Costs
@@ -130,6 +130,7 @@ class Routed(NamedTuple):
 def set_clock(
     rules: Rules, sums: Sums, state: State, routed: Routed, slot: int, period: int
 ) -> None:
+    """A line's running cost and time at each of its stops, so that a ride is a difference."""
     train, route = state.train_type[slot, period], state.route[slot]
     clock, ticks = routed.clock[slot, period], routed.ticks[slot, period]
     cost, on_board, moving, call = 0, 0, 0, 0
@@ -166,6 +167,7 @@ def list_lines(state: State, routed: Routed, period: int) -> int:
 
 @compiled
 def touch(state: State, routed: Routed, slot: int, period: int) -> None:
+    """Mark the stations whose rides this line changes."""
     for call in range(state.calls[slot] if state.trains[slot, period] else 0):
         routed.is_touched[period, state.stop[slot, call]] = 1
 
@@ -190,6 +192,7 @@ def set_rides(rules: Rules, state: State, routed: Routed, period: int) -> None:
 
 @compiled
 def release_rides(routed: Routed, is_kept: bool) -> None:
+    """End a trial. If it is not kept, each touched station goes back to its earlier row."""
     for period in range(len(routed.row)):
         rows, is_touched = routed.row[period], routed.is_touched[period]
         for station in range(unsigned(len(rows))):

@@ -132,22 +132,22 @@ PAIRS_PER_SPEED, PAIRS_OF_A_MOVE = 200, 500
 PAIRS_PER_GENERATION, EVEN_PAIRS, MOST_RATIO = 1e8, 60, 30
 # The shortest episode, in estimates for each station; and in a long run the longest, as a share of
 # all estimates so far.
-FINDING_SHORTEST, FINDING_GROWTH = 5.0, 0.1
-# The most of an episode's work that goes to scoring its finds; the finds that it keeps at once; and
+ROUTED_SHORTEST, ROUTED_GROWTH = 5.0, 0.1
+# The most of an episode's work that goes to scoring its candidates; those kept at once; and
 # the least lead on the front that is worth a score, as a share of an objective's span.
-SCORING_SHARE, FINDS, LEAST_LEAD = 0.2, 48, 1e-5
+SCORING_SHARE, CANDIDATES, LEAST_LEAD = 0.2, 48, 1e-5
 
-# The sweep
-# ---------
+# The patrol
+# ----------
 
 # Its share of the work is a half after so many estimates, times the choices in a plan squared.
-# A plan with fewer choices than the second settles so soon that there is no sweep.
+# A plan with fewer choices than the second settles so soon that there is no patrol.
 SETTLED, FEWEST_CHOICES = 10, 100
 # The steps from the middle to an end: no whole number, so that each pass has other weights. And the
 # least heat of a step.
-STEPS_TO_AN_END, SWEEP_HEAT = 4.12, 0.5
+STEPS_TO_AN_END, PATROL_HEAT = 4.12, 0.5
 # A step grows by this share of all estimates so far, and is at least this share of a generation.
-SWEEP_GROWTH, LEAST_STEP_SHARE = 0.05, 0.125
+PATROL_GROWTH, LEAST_STEP_SHARE = 0.05, 0.125
 
 # The priced estimate
 # ===================
@@ -168,11 +168,11 @@ DAMPING, LARGEST_STEP = 0.1, 2.0
 # The most lines whose captives are checked together.
 LARGEST_GROUP = 3
 # How often an episode goes on after its plan is found to lack seats, and for how many temperatures.
-MENDS, MENDING_TEMPERATURES = 3, 3
+REPAIRS, REPAIR_TEMPERATURES = 3, 3
 # Above this price, a plan that seems to lack seats is not scored: to count those who have none can
 # take fifty times as long as to seat them all. For it to seem so, the floor under its cost must
 # climb so many times in a row, and by this for each passenger.
-DOUBTING_PRICE, MAX_RECHECKS, LEAST_CLIMB = 2000, 4, 2e-4
+RECHECK_PRICE, MAX_RECHECKS, LEAST_CLIMB = 2000, 4, 2e-4
 # The tolerance for overloads loosens with each plan that is feasible by its first mend, and
 # tightens with each that is not.
 LOOSEST, TIGHTEST, LOOSENING, TIGHTENING = 0.02, 0.001, 1.15, 2.0
@@ -183,7 +183,7 @@ LOOSEST, TIGHTEST, LOOSENING, TIGHTENING = 0.02, 0.001, 1.15, 2.0
 # Temperatures are shares of that part of the weighted sum which a plan can change. The last one is
 # this over the choices in the plan, and the first is at most that. In a small plan each change is a
 # large part of the whole, so there the first may be as much as the third over the choices squared.
-FINDING_COLD, FINDING_HOTTEST, SMALL_PLAN_HEAT = 0.01, 0.004, 30
+ROUTED_COLD, ROUTED_HOTTEST, SMALL_PLAN_HEAT = 0.01, 0.004, 30
 # The hottest episode starts at the last temperature times this power of its estimates for each
 # choice, which count as at least so many.
 WARMING, LEAST_HOT = 0.9, 2
@@ -197,7 +197,7 @@ VISIT = 20
 # passengers who have no chain counts as so many trains.
 PENALTY, UNCONNECTED_WEIGHT = 10.0, 20.0
 # How much of a longer chain's time is taken to fill seats, in the first guess at a move's cost.
-DOUBT = 0.5
+SEAT_FILLING_SHARE = 0.5
 # The share of moves that are judged in full whatever that guess; and how fast the margin allowed
 # for the guess follows an error above it, and one below.
 SAMPLED_SHARE, MARGIN_RISE, MARGIN_FALL = 0.02, 0.1, 0.01

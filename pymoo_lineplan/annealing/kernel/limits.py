@@ -86,6 +86,7 @@ def measure(sums: Sums, weights: Weights, state: State, riding: Floats) -> tuple
 
 @compiled
 def keep_totals(state: State) -> None:
+    """The trial plan's sums become those of the plan."""
     copy(state.totals[AFTER], state.totals[NOW])
     copy(state.values[AFTER], state.values[NOW])
     state.violation[NOW] = state.violation[AFTER]

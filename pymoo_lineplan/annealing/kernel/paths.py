@@ -3,6 +3,8 @@
 The paths without the lines that a move takes out are its *base*. A new line changes only paths by
 way of its own stops, so Floyd and Warshall's method need go through only those. The moves keep to
 one line for a while, and so mostly share their base.
+
+Costs are kept in 16 bits, so the estimate is exact but for the rounding of times.
 """
 
 from typing import NamedTuple
@@ -10,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.candidates import Candidates, note_candidate
 from pymoo_lineplan.annealing.kernel.chains import Singles
-from pymoo_lineplan.annealing.kernel.finds import Finds, note_find
 from pymoo_lineplan.annealing.kernel.limits import measure
 from pymoo_lineplan.annealing.kernel.lines import is_among, same_line_among
 from pymoo_lineplan.annealing.kernel.loops import metropolis
@@ -60,7 +62,7 @@ class Paths(NamedTuple):
     base: ShortCosts
     trial: ShortCosts
     is_left_out: Flags
-    finds: Finds
+    candidates: Candidates
     # Room to work in: a list of stations, whether it has each, and a line's costs by call.
     vias: Costs
     is_via: Flags
@@ -101,7 +103,7 @@ def _try_move(
     return cost
 
 
-_anneal = metropolis(_estimate_afresh, _try_move, note_find)
+_anneal = metropolis(_estimate_afresh, _try_move, note_candidate)
 
 
 @entry_point

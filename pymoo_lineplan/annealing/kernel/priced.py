@@ -1,8 +1,21 @@
 """The estimate for fixed loads: the smoothed assignment, under prices on the legs.
 
-The floor from prices only rises as they settle, so most moves are refused long before they have.
+On a corridor nearly every train is full, and passengers must make way for each other in long
+sequences, which a greedy method misses. So a case of one period with fixed loads and the paper's
+wait has another estimate, unless it caps a measure that takes an assignment.
+
+Each leg of each line has a *price*. A pair's passengers spread over its lines in proportion to
+trains × exp(−(the ride's cost + its prices) / τ), where τ is a hundredth of the mean cost for a
+passenger. At any prices this gives a floor under the smoothed cost, by Lagrangian duality, and at
+the prices that fill no leg beyond its seats it gives that cost. The floor only rises as the prices
+settle, so most moves are refused after a step or two.
+
+`smoothing.py` has the floor, and `prices.py` Newton steps on one line's prices at a time.
 Passengers whom only a few lines serve are *captives* of that group, and must fit its seats on every
 section. That is tested directly, since prices would show it only after rising for a long time.
+Unsettled prices can hide a small lack of seats. So only an episode's last plan is scored, and if
+that lacks seats the episode goes on, up to three times. Near 120 stations, the assignment of a plan
+that has barely enough seats can still take half a minute.
 """
 
 from pymoo_lineplan.annealing.kernel import constants

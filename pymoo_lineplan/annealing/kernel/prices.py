@@ -1,4 +1,9 @@
-"""The prices of legs, moved until the smoothed assignment fits the seats."""
+"""The prices of legs, moved until the smoothed assignment fits the seats.
+
+A leg's price rises while it is overfull, and falls towards 0 while it has room. Each step is
+Newton's on the prices of one line, with those of the others held, as in Sinkhorn's (1967) scaling
+of a matrix.
+"""
 
 import numpy as np
 

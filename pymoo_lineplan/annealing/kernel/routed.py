@@ -3,9 +3,25 @@
 A move is judged in three steps, each dearer than the last, and most are refused at the first: by
 the cost of all chains, by the measures with free seats, and by those within the seats. One that
 lacks only seats gets more trains, and is judged again.
+
+It suits any case, and follows the model step by step. It has no memory, so a plan gets the same
+estimate however it was reached.
+
+1. **Chains** (`chains.py`). The cost of each direct ride is a whole number, and a move changes only
+   the rows of the stations that it touches. Each further change of train is then one min-plus
+   product, in the vector code of `min_plus.py`. The lowest bits of a cost name the first change, so
+   ties fall as in the model. Most moves are refused here, by the cost of all chains less a margin
+   that is learnt as the episode goes.
+2. **Free seats** (`seats.py`). The trips are cut at their changes, and put on their best lines. If
+   no leg is overfull, the estimate is exact.
+3. **Full legs.** Those who lose least move to lines with room, greedily. That is a flow which the
+   plan can carry, so the estimate errs towards a longer travel time, and towards a lack of seats. A
+   move that lacks only seats gets the missing trains, and is judged again.
+4. **Trips**, only for `passengers_worse_off`. The rides' mean costs are added up along each chain.
 """
 
 from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.candidates import note_candidate
 from pymoo_lineplan.annealing.kernel.chains import (
     CHAINS,
     MISSING,
@@ -19,7 +35,6 @@ from pymoo_lineplan.annealing.kernel.chains import (
     set_rides,
     touch,
 )
-from pymoo_lineplan.annealing.kernel.finds import note_find
 from pymoo_lineplan.annealing.kernel.limits import count_move, measure
 from pymoo_lineplan.annealing.kernel.lines import changes_period, is_lawful
 from pymoo_lineplan.annealing.kernel.loops import metropolis
@@ -78,7 +93,7 @@ def _try_move(
     return NEVER
 
 
-_anneal = metropolis(_estimate_afresh, _try_move, note_find)
+_anneal = metropolis(_estimate_afresh, _try_move, note_candidate)
 
 
 @entry_point
@@ -198,7 +213,9 @@ def _guess(sums: Sums, routed: Routed, period: int, per_cost: float, offset: flo
     """What the period's passengers will add to the cost, on the low side, by their chains alone."""
     more = routed.by_period[AFTER, period, CHAINS] - routed.by_period[NOW, period, CHAINS]
     return (
-        sums.period_weight[period] * per_cost * (more - constants.DOUBT * offset * max(more, 0.0))
+        sums.period_weight[period]
+        * per_cost
+        * (more - constants.SEAT_FILLING_SHARE * offset * max(more, 0.0))
     )
 
 

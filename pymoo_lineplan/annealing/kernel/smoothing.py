@@ -89,6 +89,7 @@ def seats_of(priced: Priced, run: int) -> float:
 
 @compiled
 def set_factors(priced: Priced, run: int) -> None:
+    """At each stop of a run, the factors of a ride's weight for boarding and for alighting."""
     boarding = priced.boarding[type_of(priced, run)]
     for call in range(priced.calls[run]):
         if priced.prices[PRICE, run, call] > HIGHEST_PRICE:
@@ -100,6 +101,7 @@ def set_factors(priced: Priced, run: int) -> None:
 
 @compiled
 def add_weights(priced: Priced, run: int) -> None:
+    """Add the weight of each ride on this run to that of its pair."""
     station, alighting = priced.station[run], priced.prices[ALIGHTING, run]
     for one in range(priced.calls[run] - 1):
         row, boarding = priced.weight[station[one]], priced.prices[BOARDING, run, one]

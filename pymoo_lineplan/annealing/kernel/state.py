@@ -225,6 +225,7 @@ def uniform(state: State) -> float:
 
 @inlined
 def below(state: State, limit: int) -> int:
+    """A random whole number from 0 up to but not including `limit`."""
     return int(uniform(state) * limit)
 
 

@@ -1,8 +1,9 @@
-"""From the optimal relaxation to proven whole flows, by depth-first branch and bound.
+"""From the optimal relaxation to proven whole flows, by branch and bound (Dakin, 1965).
 
-Costs are whole, so a flow is optimal once its cost is the relaxation's, rounded up. Most plans
-need no branch, and most others one short dive. A dive can also wander along an edge of equally
-good fractional flows; then the search starts again from the root, with other branches.
+The search is depth-first. Costs are whole, so a flow is optimal once its cost is the relaxation's,
+rounded up. Most plans need no branch, and most others one short dive. A dive can also wander along
+an edge of equally good fractional flows; then the search starts again from the root, with other
+branches.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""The dual simplex method, with long steps."""
+"""The dual simplex method, with long steps.
+
+Each step takes the basic variable that is furthest out of its bounds, and brings it there at the
+least rise in cost (Lemke, 1954). The ratio test goes on past each variable that only changes its
+bound, as in Maros, *A generalized dual phase-2 simplex algorithm* (2003).
+"""
 
 import numpy as np
 

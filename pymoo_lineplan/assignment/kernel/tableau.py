@@ -1,9 +1,11 @@
 """The state of the simplex method, and the elementary moves on it.
 
-The program has a row per pair and a row per leg. Two facts keep it small:
+The program is to minimise Σ cost × flow over the rides. It has a row per pair, whose flows add up
+to its demand, and a row per leg, whose flows stay within its capacity. Two facts keep it small:
 
 - Each variable is in one pair row. One basic variable of each pair, its *key*, takes up the
-  pair's remaining demand, so only the leg rows need an inverse (generalised upper bounds).
+  pair's remaining demand, so only the leg rows need an inverse. These are the generalised upper
+  bounds of Dantzig and Van Slyke (1967).
 - Each variable takes consecutive legs of one line. The inverse is stored summed along each line,
   as a vector per *node* (a stop of a line), so that a ride is the difference of two vectors.
 
@@ -24,6 +26,8 @@ NONBASIC, KEY = -1, -2
 
 
 class Tableau(NamedTuple):
+    """One plan's program, its basis and the values of its variables."""
+
     # Per pair. Its variables are numbered from `first[pair]` up to `first[pair + 1]`.
     first: Integers
     key: Integers
@@ -180,6 +184,7 @@ def _net(t: Tableau, cost: Floats, variable: int) -> float:
 
 @inlined
 def preferred_bound(t: Tableau, variable: int) -> float:
+    """That at which a nonbasic variable is dual feasible."""
     return t.upper[variable] if t.reduced[variable] < -ZERO else t.lower[variable]
 
 
@@ -221,6 +226,7 @@ def reprice(t: Tableau) -> None:
 
 @compiled
 def set_bounds(t: Tableau, variable: int, lower: float, upper: float) -> None:
+    """A nonbasic variable then moves to its `preferred_bound`."""
     t.lower[variable], t.upper[variable] = lower, upper
     if t.place[variable] == NONBASIC and preferred_bound(t, variable) != t.value[variable]:
         move(t, variable, preferred_bound(t, variable) - t.value[variable])

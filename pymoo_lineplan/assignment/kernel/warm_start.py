@@ -29,6 +29,7 @@ SPLIT, BOARDS_FULL_LEG = 1, 2
 
 @compiled
 def store(t: Tableau, basis: Flags) -> None:
+    """Set the flags from which a later plan can start."""
     for ride in range(t.first[len(t.key) - 1]):
         if t.line[ride] >= 0 and t.place[_slack_at_boarding(t, ride)] == NONBASIC:
             basis[t.line[ride], t.pair[ride]] |= BOARDS_FULL_LEG

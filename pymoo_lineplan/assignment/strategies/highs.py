@@ -13,6 +13,8 @@ from pymoo_lineplan.model.arrays import Floats
 
 
 class HighsStrategies:
+    """The engine `highs` under `strategies`. `ReferenceStrategies` states the program."""
+
     def __init__(self, costs: StrategyCosts) -> None:
         self._costs = costs
 

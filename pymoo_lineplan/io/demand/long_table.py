@@ -60,7 +60,7 @@ def read_long_table(layout: LongLayout, index: DemandIndex, source: DemandSource
     if times_needed.max(initial=0) > 1:
         busiest = int(times_needed.argmax())
         taken = {layout.origin, layout.destination, *columns}
-        twins = Twins(layout, rows[given][pair_of_row == busiest].tolist(), taken)
+        twins = RepeatedPair(layout, rows[given][pair_of_row == busiest].tolist(), taken)
         if not (source.repeats or source.mean_over):
             origin, destination = (labels[end] for end in pair_ends[:, busiest])
             raise twins.refusal(origin, destination, is_of_one_hour=bool(hours))
@@ -228,7 +228,7 @@ def _refuse_slips(
         )
 
 
-class Twins:
+class RepeatedPair:
     """The rows of one pair, and the columns that tell them apart."""
 
     def __init__(self, layout: LongLayout, rows: Sequence[int], taken: Collection[int]) -> None:

@@ -1,4 +1,15 @@
-"""The demand of several periods from one sheet, and the passengers that fall in none of them."""
+"""The demand of several periods from one sheet, and the passengers that fall in none of them.
+
+A period's keys override those of `[demand]`, and its `where` adds to that one's.
+
+- **Hours are added up** into their period. `repeats` and `mean_over` still say what to do with
+  several rows for one hour, such as those of several days.
+- An hour is written as `7`, `07:30`, `0730`, `7 pm` or `07:00-08:00`, or after its date. A row
+  counts in the period in which it begins. If a period's end cuts through rows, you get a warning.
+- **Passengers in no period** get a warning, with their number and their rows, column or sheet. So
+  do passengers whom two periods count.
+- A period must have passengers. Leave out the hours in which nobody travels.
+"""
 
 import math
 import re

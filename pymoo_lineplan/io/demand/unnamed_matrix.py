@@ -19,6 +19,8 @@ from pymoo_lineplan.io.tables.sheet import HEADER_ROWS, NoSuchTable, Sheet, colu
 
 
 class Square(NamedTuple):
+    """A block of figures that could be the matrix."""
+
     rows: Sequence[int]
     columns: Sequence[int]
     has_empty_diagonal: bool

@@ -1,5 +1,5 @@
 """A network or a corridor, its times and today's plan from a GTFS feed.
 
 `timetable` reads one day's trains, and `track` works out the sections that they run on. `network`
-keeps all of that, and `corridor` cuts out the way between two stations. `reading` is the entry.
+keeps all of that, and `corridor` cuts out the way between two stations. `new_case` is the entry.
 """

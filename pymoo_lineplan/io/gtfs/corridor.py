@@ -1,11 +1,29 @@
-"""The service between two stations, cut from the network."""
+"""The service between two stations, cut from the network.
+
+- **Its stations**: Those on the way of the trains from end to end, if any train stops there in this
+  direction. At least one train must run through.
+- **Several ways between the ends**: Of the ways that take at most 1.5 times as long as the
+  quickest, the one with the most trains. A note names each other way, and the `--via` or `--route`
+  that chooses it.
+- **A bypass with no stations**: Its trains count on the corridor if their time is within a factor
+  of two, or within 10 minutes. They get the corridor's running times.
+- **A spur, with two calls at its junction**: On the corridor if most through trains go up it, or if
+  `--via` names it. Otherwise those trains count as if they ran straight on.
+- **Longer trains**: Cut to the corridor.
+- **Shorter trains**: Kept as shorter lines, whose ends become terminals.
+- **Trains that leave and rejoin**: Counted only where they follow the corridor. A note gives the
+  `--from`, `--to` and `--via` of their own line.
+- **The pool**: Today's patterns. If they leave a pair of stations with no direct train, also a line
+  that stops everywhere; and then passengers may change. A note names the pairs that today's plan
+  still cannot carry.
+"""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import pairwise
 
 from pymoo_lineplan.errors import InputError, located
-from pymoo_lineplan.io.gtfs.coupling import without_doubles
+from pymoo_lineplan.io.gtfs.coupling import without_coupled
 from pymoo_lineplan.io.gtfs.cutting import Cutter
 from pymoo_lineplan.io.gtfs.places import Place, Places, path_km
 from pymoo_lineplan.io.gtfs.request import Request
@@ -64,7 +82,7 @@ def read_corridor(
         raise no_train
     timetable.check_faults(modes, chosen.stations)
     cutter = Cutter(chosen, track)
-    runs, doubles = without_doubles(run for train in trains for run in cutter.runs(train))
+    runs, coupled_runs = without_coupled(run for train in trains for run in cutter.runs(train))
     # The track may also pass stations that only crossing trains, or those the other way, stop at.
     served = {place for stops in by_pattern(runs) for place in stops}
     order = tuple(place for place in chosen.stations if place in served)
@@ -79,7 +97,7 @@ def read_corridor(
         *_describe_trains(runs, order, hours),
         *describe_other_ways(chosen, ways),
         *cutter.describe(hours),
-        *hours.describe_doubles(doubles),
+        *hours.describe_coupled(coupled_runs),
         *describe_doubts(doubts, "stations.csv"),
         *timetable.describe(runs, modes, order),
     ]

@@ -19,20 +19,20 @@ _MOST_TRIPS_OF_A_NUMBER = 8
 _TimedLeg = tuple[Place, Place, float, float]
 
 
-class Doubles(NamedTuple):
+class CoupledRuns(NamedTuple):
     """The runs that lost calls to another; and those that share a leg's times, but stay whole."""
 
     coupled: list[Run]
     in_doubt: list[Run]
 
 
-def without_doubles(runs: Iterable[Run]) -> tuple[list[Run], Doubles]:
+def without_coupled(runs: Iterable[Run]) -> tuple[list[Run], CoupledRuns]:
     """The runs with each train once on each stretch.
 
     Of trips that run as one train, the longest stays whole. The others keep what they run alone.
     """
     single: list[Run] = []
-    doubles = Doubles([], [])
+    coupled_runs = CoupledRuns([], [])
     seen: dict[int, tuple[Run, ...]] = {}
     ordered = sorted(runs, key=lambda run: run.calls[0].departure - run.calls[-1].arrival)
     uses = Counter(number for run in ordered for number in run.train.numbers)
@@ -53,19 +53,19 @@ def without_doubles(runs: Iterable[Run]) -> tuple[list[Run], Doubles]:
                 for k in _legs_together(run, other):
                     is_coupled[k] = True
         if any(is_coupled):
-            doubles.coupled.append(run)
+            coupled_runs.coupled.append(run)
             single += _stretches_alone(run, is_coupled)
         else:
             single.append(run)
             if any(_could_be_one_train(run.train, other.train) for other in rivals):
-                doubles.in_doubt.append(run)
+                coupled_runs.in_doubt.append(run)
         if not rivals:
             seen |= dict.fromkeys(keys, (run,))
             continue
         for key, coupled in zip(keys, is_coupled, strict=True):
             if not coupled:
                 seen[key] = (*seen.get(key, ()), run)
-    return single, doubles
+    return single, coupled_runs
 
 
 def _labels(train: Train, uses: Counter[str]) -> Iterator[tuple[str, str]]:

@@ -1,4 +1,11 @@
-"""A timetable as a GTFS feed. Its trips run every day for a year."""
+"""A timetable as a GTFS feed.
+
+It has a route for each stop pattern, and runs every day for a year from today. Each period's trips
+are at its own clock times, whatever its `weight`. A stop's id is the station's `code`, which in a
+case from `init --gtfs` is the feed's own; or else its name. A line whose name is over 12 characters
+long is called `L1`, `L2` and so on, as on the page. Before you publish the feed, set `timezone`,
+and put your own address in `agency.txt`.
+"""
 
 import csv
 import io
@@ -7,7 +14,7 @@ from datetime import date, timedelta
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.timetable.finding import Timetable
+from pymoo_lineplan.timetable.solve import Timetable
 from pymoo_lineplan.timetable.trips import clock_time
 
 RAIL = 2

@@ -1,4 +1,28 @@
-"""The service on a feed's whole network."""
+"""The service on a feed's whole network.
+
+- **Files**: `stations.csv` has the coordinates, and `sections.csv` the running times. Both
+  directions are planned.
+- **Several pieces, or over 300 stations**: An error that lists the pieces, or the largest agencies
+  and routes, to choose from.
+- **Today's lines**: Trains with the same stops are one line, whichever way they run. Its frequency
+  is the mean of the two directions. Halves are rounded up or down so that each section and station
+  keeps its trains as nearly as it can, and none loses its only one.
+- **Walks**: The model has none. Stations within 400 m that `transfers.txt` links become one, under
+  the shortest name, unless a train stops at both. Put the walk's time in its `change_min`.
+- **No changing**: A station gets `interchange = no` if `transfers.txt` bans every change there
+  (type 3). Bans on some platforms, routes or trips are left out.
+- **Circles, loops and spurs**: Cut into several lines at their far end, because a line passes no
+  station twice.
+- **Two equally quick ways for a leg**: The one that its trains do not take gets 0.01 minutes more.
+- **Terminals**: The ends of today's lines, each with a limit on turns.
+- **Junctions**: `junctions.csv` bans every move that no train of the day makes. The track may allow
+  more: remove those rows.
+- **The pool**: Today's lines, and up to 200 more that stop everywhere between two terminals. These
+  make no banned move.
+- `waiting`: `strategies`, since on a network many lines share a trunk.
+- `max_changes`: 2, or as many as today's lines need to connect all stations.
+- `max_lines`: As many as today, and at least 12. Plans with far more are slow to score.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,7 +32,7 @@ from itertools import chain, combinations, pairwise
 import numpy as np
 
 from pymoo_lineplan.errors import InputError, located
-from pymoo_lineplan.io.gtfs.coupling import without_doubles
+from pymoo_lineplan.io.gtfs.coupling import without_coupled
 from pymoo_lineplan.io.gtfs.feed import Feed
 from pymoo_lineplan.io.gtfs.interchanges import Interchanges
 from pymoo_lineplan.io.gtfs.pieces import narrowing, one_piece, within_reach
@@ -64,11 +88,11 @@ def read_network(timetable: Timetable, places: Places, request: Request) -> Serv
         if request.near:
             runs = within_reach(runs, centre, request.radius_km, notes)
             via = via or [centre]
-        runs, doubles = without_doubles(one_piece(runs, via, notes))
+        runs, coupled_runs = without_coupled(one_piece(runs, via, notes))
         hours = CountedHours(runs, request)
         ways, doubts = _ways_of_legs(runs, feed)
         notes += describe_doubts(doubts, "sections.csv")
-        notes += (*hours.describe_doubles(doubles), *timetable.describe(runs, modes))
+        notes += (*hours.describe_coupled(coupled_runs), *timetable.describe(runs, modes))
         service = with_doubts(_service(runs, ways, hours, notes), doubts)
         return _with_bans(service, interchanges.closed_stations())
 

@@ -1,4 +1,19 @@
-"""From a GTFS feed to the files of a new case, with a pool of lines for the search."""
+"""From a GTFS feed to the files of a new case, with a pool of lines for the search.
+
+The feed is a zip file or a folder; of a zip, only the topmost folder with a `stop_times.txt` is
+read. Every choice is printed, and kept in the case's `notes`. `network.png` shows what was read,
+with the doubtful sections dashed. Each of those has its reason in the column `doubtful` of
+`sections.csv`, or for a corridor of `stations.csv`. Correct the section or clear the cell: `check`
+counts those that remain.
+
+A feed shows where trains turn, but not how many could. On a network and on a corridor, each
+terminal's `max_turns_per_hour` is 1.5 times the trains an hour that start or end there today,
+rounded up, and at least 1. Without it, one late train that ends at a station would make that a
+terminus for any number. Put the true figures in `stations.csv`, or clear a cell for no limit.
+
+If a line of today has only two stops, the case sets `min_stops = 2`, so that a search with no pool
+can run it too.
+"""
 
 import gc
 import math
@@ -27,15 +42,14 @@ from pymoo_lineplan.io.writing import csv_text
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.case import MAX_POOL_LINES
 from pymoo_lineplan.model.lines import Stops
-from pymoo_lineplan.model.network import RailNetwork, moves_along
-from pymoo_lineplan.model.parameters import MAX_CHANGES, Parameters
+from pymoo_lineplan.model.network import RailNetwork, moves_along, on_a_plane
+from pymoo_lineplan.model.parameters import MAX_CHANGES, USUAL_CHANGES, Parameters
 
 _FEW_LINES = 12
 _ROOM_TO_TURN = 1.5
 
 Drawing = Callable[[RailNetwork, Collection[int]], bytes]
 """A picture of a network, on which these sections are marked as doubtful."""
-USUAL_CHANGES = 2
 MOST_NEW_LINES = 200
 
 
@@ -116,8 +130,7 @@ def _on_the_map(service: Service) -> RailNetwork:
     points = [place.point for place in service.places if place.point]
     if len(points) < len(service.places):
         return service.network
-    shrink = math.cos(points[0][0])
-    return replace(service.network, coordinates=tuple((lon * shrink, lat) for lat, lon in points))
+    return replace(service.network, coordinates=on_a_plane(np.degrees(points).tolist()))
 
 
 def _parameters(service: Service, request: Request, notes: list[str]) -> dict[str, float | str]:

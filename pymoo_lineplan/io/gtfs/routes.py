@@ -23,6 +23,8 @@ TRAIN_MODES = ("rail", "metro")
 
 
 class Route(NamedTuple):
+    """A row of routes.txt."""
+
     id: str
     name: str
     mode: str = "rail"

@@ -1,4 +1,19 @@
-"""What a reading of a feed gives, and the parts that a corridor and a network share."""
+"""The trains that count: those of a day, a peak or some periods.
+
+With `--between 07:00-09:00`, a train counts if it **leaves its first station of the case** at 07:00
+or later, and before 09:00. On a corridor, that is where it enters the corridor. The hours may span
+midnight. Where trains take long to reach the busiest section, choose hours that much earlier than
+its peak.
+
+Today's plan and the times are those of these trains, and `period_hours` is the length of the hours.
+`critical_frequency` is scaled to it. The stations, the track and the pool remain the whole day's.
+Give the demand of the same hours, with `where` or `scale` under `[demand]`.
+
+Each `--period` becomes a period of the case, with today's trains counted as for a peak. The periods
+must not overlap, and a note counts the trains that fall in none. `demand.csv` has a column for each
+period. The times are fitted to the trains of all periods, and each limit on turns goes by the
+terminal's busiest period.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -7,7 +22,7 @@ from itertools import pairwise
 
 from pymoo_lineplan.errors import InputError
 from pymoo_lineplan.io.clock import DAY, hours_spanned
-from pymoo_lineplan.io.gtfs.coupling import Doubles
+from pymoo_lineplan.io.gtfs.coupling import CoupledRuns
 from pymoo_lineplan.io.gtfs.places import Place
 from pymoo_lineplan.io.gtfs.request import Request
 from pymoo_lineplan.io.gtfs.track.graph import Doubt
@@ -117,15 +132,17 @@ class CountedHours:
                 "service that only come on a later day."
             )
 
-    def describe_doubles(self, doubles: Doubles) -> Iterator[str]:
-        if count := self.count(doubles.coupled):
-            routes = listed(dict.fromkeys(run.train.route.name for run in doubles.coupled))
+    def describe_coupled(self, coupled_runs: CoupledRuns) -> Iterator[str]:
+        if count := self.count(coupled_runs.coupled):
+            routes = listed(dict.fromkeys(run.train.route.name for run in coupled_runs.coupled))
             yield (
                 f"Counted only where they run alone: {counted(count, 'trip')} on the routes "
                 f"{routes} with the same stops and times as another, as portions of one train have."
             )
-        if count := self.count(doubles.in_doubt):
-            trips = listed(run.train.trips[0] for run in doubles.in_doubt if self.trains_of(run))
+        if count := self.count(coupled_runs.in_doubt):
+            trips = listed(
+                run.train.trips[0] for run in coupled_runs.in_doubt if self.trains_of(run)
+            )
             yield (
                 f"Doubtful: {counted(count, 'trip')} with the same times as another for a few "
                 f"minutes, by chance or as its portion. Each counts as a train of its own: {trips}."

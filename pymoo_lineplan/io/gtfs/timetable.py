@@ -1,4 +1,30 @@
-"""The trains that run on one day."""
+"""The trains that run on one day.
+
+- **The day**: The service day, by `calendar.txt` and `calendar_dates.txt`, with its trips past
+  24:00. A train that only comes on its second day counts at its time by the clock.
+- **Holidays**: Noted if the routes have 15% more or fewer trips than on that weekday in the four
+  weeks either side, or if the calendar replaces most of them.
+- **Stations**: Platforms belong to their parent station. Without one, stops of one name within 400
+  m are one station. Two parent stations of one name are one only within 100 m.
+- **Repeated trips**: As `frequencies.txt` says, with no train at `end_time` itself.
+- **One train as trips in a row**: Joined where `transfers.txt` lets passengers stay on board (type
+  4), or where the next trip of a `block_id` leaves within 10 minutes. A trip that turns back, or
+  follows a transfer of type 5, is a new train. One that `transfers.txt` leads into the next service
+  day belongs to its first. A block whose trips overlap is ignored.
+- **One train as trips side by side**: Portions and through coaches count once where they run
+  together: the longest stays whole, and the others keep what they run alone. Two trips are one
+  train if most legs that both run have the same times. Under 10 minutes together is taken for
+  chance, and noted as doubtful, unless it is a whole trip, or several legs of trips with an end in
+  common. Trips with one train number (`trip_short_name`) may be a minute apart; a number on over 8
+  trips is taken for a line's. A trip that starts at 24:00 or later is never one with that
+  morning's.
+- **No boarding and no alighting**: Not a stop. A call with only one of the two counts as a full
+  stop. But a run begins where passengers may first board, and ends where they may last alight.
+- **Transport on demand**: Rows with a zone or a time window are left out.
+- **Missing times**: Filled in by `shape_dist_traveled`, or else by the straight line.
+- **Trips that cannot be read**: An error that names the row. Up to 2% of the trips are left out
+  with a note instead. For a corridor, only trips that call on it matter.
+"""
 
 import math
 import re

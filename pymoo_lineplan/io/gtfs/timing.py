@@ -3,6 +3,16 @@
 A timetable's time from one stop to the next holds the running time, one acceleration and one
 deceleration. The model adds those two itself, so they are taken out here. What they cost shows
 where some trains skip a station that others stop at.
+
+- `dwell_min`: The mean at each station.
+- `run_min`: Fitted by least squares to the timetable, less acceleration and deceleration, which the
+  model adds itself. A leg that takes over twice as long as stopping everywhere is not used.
+- `acceleration_min`, `deceleration_min`: Fitted to the time that trains gain by skipping a stop. If
+  none gains any, they are together half the shortest leg, but from 0.5 to 1 minute.
+- `period_hours`: The day less its longest pause between two trains' starts, rounded up.
+
+All trains get the same times. A note names the patterns whose published journey the model then
+misses by over 5%.
 """
 
 from collections import defaultdict

@@ -1,4 +1,10 @@
-"""A plan as LinTim's Line-Concept.lin, and the costs of its lines as Pool-Cost.giv."""
+"""A plan as LinTim's Line-Concept.lin, and the costs of its lines as Pool-Cost.giv.
+
+`export` writes every line of the pool with its frequency, which is 0 if it does not run. A comment
+gives the period that the frequencies cover. Lines and edges keep their ids; other lines get new
+ones. LinTim's lines stop everywhere, so a plan that skips a stop is refused. A file that `export`
+did not write is replaced only with `--overwrite`.
+"""
 
 from collections import Counter
 from itertools import count

@@ -1,4 +1,39 @@
-"""A LinTim data set, and the files of the case that is made from it."""
+"""A LinTim data set, and the files of the case that is made from it.
+
+`init` reads these files of `basis/`, or those that the configuration names in their place, and
+writes what it assumed into the case's `notes`.
+
+- `Stop.giv`: The stations, by their long names, with their coordinates.
+- `Edge.giv`: The sections, with their ids. Each takes its least time; a time of 0 counts as half a
+  unit.
+- `OD.giv`: The demand. Fractions are rounded up or down so that the total stays.
+- `Pool.giv`, if present: The pool, with the lines' ids as names. Circle lines are left out, and so
+  are all but the cheapest of lines with the same stops; an export lists them as idle. A fourth
+  field is passed over. Without a pool, a line may join any two stations, and stops everywhere.
+- `Pool-Cost.giv`, if present: The pool's `cost`. An export writes the file again, beside the line
+  concept, unless another is there.
+- `Load.giv`, if present: The sections' `min_trains` and `max_trains`. Its loads are not used.
+- `Config.cnf`, if present, and the files that it includes: `time_units_per_minute` is the unit of
+  all times. `period_length`, `gen_passengers_per_vehicle`, `ptn_stop_waiting_time` and
+  `ean_change_penalty` become `period_hours`, `seats`, `dwell_min` and `change_min`.
+- **Forbidden edges, with `lc_respect_forbidden_edges`**: Sections with `max_trains = 0`.
+- **Fixed lines, with `lc_respect_fixed_lines`**: Lines of the pool that keep their frequency. Their
+  own capacities are not used.
+- **Change stations, with `ean_respect_change_stations`**: The only stations with
+  `interchange = yes`.
+
+A note names any other restriction that is switched on. Fields go by their position. Titles, totals
+and remarks are passed over, and tabs or commas may stand for the semicolons.
+
+Trains may fill all their places and lose no time in starting or stopping. Passengers wait half the
+headway. `max_changes` is 2, or as many as the pool needs to connect everyone. A directed network is
+refused, and so are two edges between the same stops.
+
+With `--cost-model`, the case is LinTim's cost model: the least `cost` with which every edge has
+from its least to its most frequency. Seats and changes are unlimited. Passengers whom the edges
+with a least frequency do not connect are left out, with a note, so that they add no train. For a
+`frequency_step` above 2, raise `max_trains` in proportion.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -26,9 +61,13 @@ from pymoo_lineplan.model.limits import LocalLimits
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Stops
 from pymoo_lineplan.model.network import RailNetwork
-from pymoo_lineplan.model.parameters import MAX_CHANGES, MAX_TRAINS, UNLIMITED, Parameters
-
-USUAL_CHANGES = 2
+from pymoo_lineplan.model.parameters import (
+    MAX_CHANGES,
+    MAX_TRAINS,
+    UNLIMITED,
+    USUAL_CHANGES,
+    Parameters,
+)
 
 _STOP = ("stop id", "short name", "long name", "x", "y")
 _EDGE = ("edge id", "left stop", "right stop", "length", "least time", "most time")

@@ -22,6 +22,8 @@ _SAMPLE_LINES = 200
 
 
 class Row(NamedTuple):
+    """A line of one of LinTim's files, which can name its place in an error."""
+
     path: Path
     line: int
     fields: dict[str, str]

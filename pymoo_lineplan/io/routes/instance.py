@@ -1,4 +1,15 @@
-"""An instance of the route-design benchmark, in either layout, and the case made from it."""
+"""An instance of the route-design benchmark, in either layout, and the case made from it.
+
+The folder holds one instance:
+
+- **Tables**, whose names end in `nodes.txt`, `links.txt` and `demand.txt`, with the columns
+  `id,lat,lon,terminal`; `from,to,travel_time`; and `from,to,demand`.
+- **Mumford's**: `Coords.txt` has the number of nodes, then x and y for each. `TravelTimes.txt` is a
+  matrix with `Inf` where there is no link, and `Demand.txt` is a matrix.
+
+Routes end only at nodes whose `terminal` is 1. A link must take the same time both ways. A demand
+with fractions is multiplied by a power of ten, up to 10,000, which leaves the mean trip as it is.
+"""
 
 import math
 import re

@@ -1,6 +1,9 @@
 """A plan as a set of routes: one to a row, as `1-2-3-6`.
 
 A title and the number of routes may stand above them, and a file may hold several such sets.
+
+Wherever a plan file is read, a case whose stations are numbers also takes such a set. Of several in
+one file, `--plan N` picks one. A set that has a node 0 is read as counted from 0, with a warning.
 """
 
 import re

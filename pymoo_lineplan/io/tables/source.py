@@ -11,14 +11,26 @@ CELL_RANGE = re.compile(r"([A-Z]{1,3})([1-9]\d{0,6}):([A-Z]{1,3})([1-9]\d{0,6})"
 
 
 class Source(Table):
-    """In case.toml, a file's name or a table of these settings."""
+    """In place of a file's name, as in `stations = { file = "line.xlsx", sheet = "Stops" }`."""
 
     file: str = Field(min_length=1, pattern=r"^[^\x00]*$")
+    """Its path."""
     sheet: str | int | None = None
+    """A name, or a number from 1 that counts the visible sheets. Default: the only sheet with such
+    a table.
+    """
     range: str | None = None
+    """For a sheet with several tables. Such as `"A3:K13"`, the header included. Default: the whole
+    sheet.
+    """
     encoding: str | None = None
+    """Such as `"cp1250"`. In a Parquet file, that of names stored as bytes. Default: guessed."""
     separator: Literal[",", ";", "\t", "|", " "] | None = None
+    r"""`","`, `";"`, `"\t"`, `"|"` or `" "`. Default: guessed."""
     thousands: Literal[",", ".", " ", "'", ""] | None = None
+    """For when no cell shows whether `1.234` is above a thousand. `"."`, `","`, or `""` for no
+    mark. Default: as the cells show.
+    """
 
     @model_validator(mode="before")
     @classmethod

@@ -11,7 +11,7 @@ from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.ways import Ways
-from pymoo_lineplan.report.labels import told_apart
+from pymoo_lineplan.report.labels import distinct_labels
 from pymoo_lineplan.report.network.names import name_boxes
 
 # In pixels: a line's lane, all lanes of a section, one direction's load, a station's changes.
@@ -50,7 +50,7 @@ class NetworkMap:
         self.radii = np.array([max(own.max(), own.sum() / np.pi) + 3 for own in around])
         stations = np.column_stack([points, np.maximum(self.radii, WIDEST_LOAD)])
         track = _track(points[network.section_ends], np.maximum(half_widths, WIDEST_LOAD - 3))
-        names = name_boxes(told_apart(network.stations), stations, track)
+        names = name_boxes(distinct_labels(network.stations), stations, track)
 
         centres, reach = (
             np.vstack([points, names[:, :2]]),

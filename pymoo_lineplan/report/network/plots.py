@@ -15,7 +15,7 @@ from pymoo_lineplan.model.lines import Plan, Stops, train_of
 from pymoo_lineplan.model.network import RailNetwork
 from pymoo_lineplan.model.scored_plan import ScoredPlan
 from pymoo_lineplan.report.axes import add_legend, text_inches
-from pymoo_lineplan.report.labels import in_diagram_order, shortened, told_apart
+from pymoo_lineplan.report.labels import distinct_labels, in_diagram_order, shortened
 from pymoo_lineplan.report.network.colours import line_colours
 from pymoo_lineplan.report.network.layout import LARGEST_CHANGES, WIDEST_LOAD, NetworkMap
 from pymoo_lineplan.report.network.names import NAME_PIXELS
@@ -133,7 +133,9 @@ def _map_axes(
         ax.plot(*ends.T, color=RULE, lw=2 * points, zorder=1)
     for ends in layout.leaders:
         ax.plot(*ends.T, color=GREY, lw=0.5, zorder=1)
-    for name, (x, y, *_) in zip(told_apart(layout.network.stations), layout.names, strict=True):
+    for name, (x, y, *_) in zip(
+        distinct_labels(layout.network.stations), layout.names, strict=True
+    ):
         look = {"ha": "center", "va": "center", "color": INK, "fontsize": NAME_PIXELS * points}
         ax.text(x, y, name, zorder=4, **look, **literal())
     return ax, points

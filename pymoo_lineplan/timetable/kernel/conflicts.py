@@ -57,7 +57,7 @@ def start_after(track: Track, times: Integers, train: int, following: int) -> in
 
 @entry_point
 def mean_waits(waits: Waits, cycle: int, times: Integers, seconds: Floats) -> None:
-    """Fills in that of each queue."""
+    """Fills in the mean wait of each queue."""
     for queue in range(len(seconds)):
         departures = waits.departures[span(waits.first_departure, queue)]
         arrivals = waits.arrivals[span(waits.first_arrival, queue)]

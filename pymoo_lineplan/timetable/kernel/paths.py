@@ -17,7 +17,7 @@ from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.timetable.kernel.arrays import SLOT, Track, Waits
 from pymoo_lineplan.timetable.kernel.conflicts import span, start_after, until_next
 
-# The layers of `Room.rows`. The first three are a polynomial in the slot's seconds, each as its
+# The layers of `Workspace.rows`. The first three are a polynomial in the slot's seconds, as their
 # changes from slot to slot. The first then becomes the least cost of reaching the slot.
 COST, LINEAR, SQUARE, RANK_IN, RANK_OUT = range(5)
 
@@ -30,7 +30,7 @@ class Prices(NamedTuple):
     overtake: float
 
 
-class Room(NamedTuple):
+class Workspace(NamedTuple):
     """By layer, event of the train and slot; and by event of the train, its first slot's time."""
 
     rows: Floats
@@ -42,7 +42,7 @@ def lay_path(
     track: Track,
     waits: Waits,
     prices: Prices,
-    room: Room,
+    room: Workspace,
     times: Integers,
     train: int,
     earliest: int,
@@ -134,7 +134,7 @@ def _add(row: Floats, slots: int, since: int, before: int, amount: float) -> Non
 
 @inlined
 def _price_gaps(
-    track: Track, prices: Prices, room: Room, times: Integers, train: int, slots: int
+    track: Track, prices: Prices, room: Workspace, times: Integers, train: int, slots: int
 ) -> None:
     previous, following = track.previous[train], track.following[train]
     if previous == train:
@@ -152,7 +152,13 @@ def _price_gaps(
 
 @inlined
 def _price_step(
-    track: Track, prices: Prices, room: Room, times: Integers, first: int, place: int, slots: int
+    track: Track,
+    prices: Prices,
+    room: Workspace,
+    times: Integers,
+    first: int,
+    place: int,
+    slots: int,
 ) -> None:
     rows, cycle, end = room.rows, track.cycle, SLOT * slots
     resource = track.resource[first + place]
@@ -189,7 +195,7 @@ def _price_step(
 def _price_queue(
     waits: Waits,
     queue: int,
-    room: Room,
+    room: Workspace,
     times: Integers,
     cycle: int,
     first: int,

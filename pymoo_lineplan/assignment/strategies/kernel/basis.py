@@ -20,6 +20,8 @@ SPARE_SEATS = -1
 
 
 class Basis(NamedTuple):
+    """One plan's program, its strategies in use, and the prices of its full legs."""
+
     # The number of rows and of slots in use, as an array so that it can change.
     size: Integers
     # Per pair. Its rides are numbered from `first[pair]` up to `first[pair + 1]`. A wait is in
@@ -93,6 +95,7 @@ def accumulate(values: Floats) -> None:
 
 @compiled
 def count_key_seats(b: Basis) -> None:
+    """Work out `free_change` afresh, from the capacities and the keys."""
     for node in range(len(b.capacity)):
         b.free_change[node] = b.capacity[node] - (b.capacity[node - 1] if node else 0.0)
     for pair in range(len(b.demand)):
@@ -102,6 +105,7 @@ def count_key_seats(b: Basis) -> None:
 
 @compiled
 def set_key(b: Basis, pair: int, shares: Floats, wait: float, is_fixed: int) -> None:
+    """Give a pair another key, which takes all its passengers."""
     for k in range(b.first[pair + 1] - b.first[pair]):
         ride = b.first[pair] + k
         seat(b, b.free_change, ride, b.demand[pair] * (shares[k] - b.key[ride]))

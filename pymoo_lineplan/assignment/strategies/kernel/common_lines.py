@@ -1,7 +1,8 @@
 """One pair's best strategy under given prices of seats, and when it changes as they move.
 
 This is Chriqui and Robillard's (1975) problem of common lines. The best set has every ride that
-costs less than the set's own expected cost, wait included.
+costs less than the set's own expected cost, wait included. With frequencies f, that cost is
+(the cost of waiting half the period + Σ f × cost) / Σ f.
 """
 
 from typing import NamedTuple

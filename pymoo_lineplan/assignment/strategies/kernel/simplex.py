@@ -1,4 +1,8 @@
-"""The dual simplex method: raise the prices of overfull legs until everyone has a seat."""
+"""The dual simplex method: raise the prices of overfull legs until everyone has a seat.
+
+It is the method of `assignment/kernel/simplex.py`, but its variables are too many to list. So the
+ratio test asks `common_lines.py` for each pair's next strategy, as in column generation.
+"""
 
 import numpy as np
 
@@ -61,6 +65,7 @@ def by_ride(b: Basis, by_row: Floats, values: Floats) -> None:
 
 @compiled
 def count_key_passengers(b: Basis, passengers: Floats) -> None:
+    """For each pair, those whom its slots leave to its key."""
     for pair in range(len(b.demand)):
         passengers[pair] = b.demand[pair]
     for slot in range(b.size[0]):

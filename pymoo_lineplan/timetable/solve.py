@@ -18,7 +18,7 @@ from pymoo_lineplan.timetable import conflicts
 from pymoo_lineplan.timetable.checker import check_timetable
 from pymoo_lineplan.timetable.costs import Costs, Passengers
 from pymoo_lineplan.timetable.events import Events, most_repeats, seconds_of
-from pymoo_lineplan.timetable.program import Part, times_for
+from pymoo_lineplan.timetable.program import Relaxation, times_for
 from pymoo_lineplan.timetable.search import Search, load_kernels
 from pymoo_lineplan.timetable.trips import Trip
 
@@ -201,9 +201,9 @@ def _sentence(text: str) -> str:
 
 def _decide(
     events: Events, deadline: float, seed: int
-) -> tuple[Search | tuple[Part, conflicts.Proof] | None, conflicts.Trouble]:
+) -> tuple[Search | tuple[Relaxation, conflicts.Proof] | None, conflicts.ConflictCounts]:
     """A search that has times; or a part that is proven to have none; or in the end neither."""
-    whole, possible = Part.whole(events), set[Part]()
+    whole, possible = Relaxation.whole(events), set[Relaxation]()
     if conflicts.by_counting(events, whole):
         return (whole, conflicts.by_counting), {}
     search = Search(events, seed)

@@ -1,4 +1,4 @@
-"""The plans on an episode's way that seem to be new to the front."""
+"""*Candidates*: the plans on an episode's way that seem to be new to the front."""
 
 from typing import Any, NamedTuple
 
@@ -7,7 +7,7 @@ from pymoo_lineplan.compilation import compiled, inlined, unsigned
 from pymoo_lineplan.model.arrays import Floats
 
 
-class Finds(NamedTuple):
+class Candidates(NamedTuple):
     """A *point* has a value for each objective, as a share of its span."""
 
     # The objectives as sums of the measures, and the points of the known front.
@@ -22,14 +22,19 @@ class Finds(NamedTuple):
 
 
 @compiled
-def note_find(state: State, estimate: Any) -> None:
+def note_candidate(state: State, estimate: Any) -> None:
     """Keep a feasible plan if no known one is as good. Those that gain least make way."""
-    finds = estimate.finds
-    if state.violation[NOW] or not len(finds.gain):
+    candidates = estimate.candidates
+    if state.violation[NOW] or not len(candidates.gain):
         return
-    point, known, points, gains = finds.point, finds.known, finds.points, finds.gain
+    point, known, points, gains = (
+        candidates.point,
+        candidates.known,
+        candidates.points,
+        candidates.gain,
+    )
     for objective in range(len(point)):
-        point[objective] = dot(finds.objectives[objective], state.values[NOW])
+        point[objective] = dot(candidates.objectives[objective], state.values[NOW])
     gain = NEVER
     for row in range(len(known)):
         gain = min(gain, _lead(point, known[row]))
@@ -50,7 +55,7 @@ def note_find(state: State, estimate: Any) -> None:
     if gain > gains[weakest]:
         gains[weakest] = gain
         copy(point, points[weakest])
-        store(state, finds.plans, weakest)
+        store(state, candidates.plans, weakest)
 
 
 @inlined

@@ -7,19 +7,19 @@ import numpy as np
 
 from pymoo_lineplan.annealing.episode import Check, Episode
 from pymoo_lineplan.annealing.kernel import constants
-from pymoo_lineplan.annealing.kernel.finds import Finds
+from pymoo_lineplan.annealing.kernel.candidates import Candidates
 from pymoo_lineplan.annealing.kernel.state import NOW, Plans
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.day import Day, day_lines, stops_of
 from pymoo_lineplan.model.lines import Parts
 
 
-class FindingEpisode(Episode):
-    """It may start from any plan, and may cool in several goes, between which it can be pickled.
+class CandidateEpisode(Episode):
+    """It may start from any plan, and may cool in several stints, between which it can be pickled.
 
     Attributes:
         front, spans: The known front, and the scale of each of its columns.
-        points: Of the last go's *finds*, the plans that seem to be feasible and new to the front:
+        points: Of the last stint's candidates, the plans that seem feasible and new to the front:
             their estimated objectives, each as a share of its span.
     """
 
@@ -29,40 +29,44 @@ class FindingEpisode(Episode):
     _error: Floats | None = None
 
     def new_estimate(self, slots: int) -> Any:
-        """The kernel's arrays, for a state with so many slots. They have no room for finds yet."""
+        """The kernel's arrays, for a state with so many slots. They have no room for candidates."""
         none = np.zeros((0, 0))
-        return self._new_estimate(slots, self._new_finds(none, none, 0, slots))
+        return self._new_estimate(slots, self._new_candidates(none, none, 0, slots))
 
     @abstractmethod
-    def _new_estimate(self, slots: int, finds: Finds) -> Any: ...
+    def _new_estimate(self, slots: int, candidates: Candidates) -> Any: ...
 
     def cool(self, moves: int, check: Check) -> None:
         state = self._new_state()
         estimate = self.new_estimate(len(state.key))
         self._walk(state, self._weights(), estimate, np.zeros(1), 0, check)
-        finds = self._room_for_finds(state.values[NOW, : len(self._objectives)], len(state.key))
+        candidates = self._room_for_candidates(
+            state.values[NOW, : len(self._objectives)], len(state.key)
+        )
 
         value, trains = abs(self._aim.value) or 1.0, max(self._plan.trains.sum(), 1)
         choices = choices_in(self._day, self._aim.start)
         at_each = max(min(moves // 4, constants.AT_EACH_TEMPERATURE), 1)
-        cold = constants.FINDING_COLD / choices
+        cold = constants.ROUTED_COLD / choices
         # Heat undoes choices, so an episode takes only as much as it has the moves to make good.
         hot = max(self._length / choices, constants.LEAST_HOT) ** constants.WARMING
-        bearable = max(constants.FINDING_HOTTEST, constants.SMALL_PLAN_HEAT / choices**2)
+        bearable = max(constants.ROUTED_HOTTEST, constants.SMALL_PLAN_HEAT / choices**2)
         hottest = max(min(hot, bearable / cold), 1)
         floor = float(self._aim.weights @ self._annealer.floors[: len(self._objectives)])
         in_play = max(value - floor, constants.LEAST_IN_PLAY * value)
         temperatures = self._temperatures(cold * in_play, hottest, moves, at_each)
         weights = self._weights(penalty=constants.PENALTY * value / trains)
-        self._walk(state, weights, estimate._replace(finds=finds), temperatures, at_each, check)
-        rows = np.flatnonzero(finds.gain)
-        self.points = finds.points[rows] - np.divide(self._error, self.spans)  # type: ignore[arg-type]
-        self._found = Plans._make(each[rows] for each in finds.plans)
+        self._walk(
+            state, weights, estimate._replace(candidates=candidates), temperatures, at_each, check
+        )
+        rows = np.flatnonzero(candidates.gain)
+        self.points = candidates.points[rows] - np.divide(self._error, self.spans)  # type: ignore[arg-type]
+        self._found = Plans._make(each[rows] for each in candidates.plans)
 
-    def found_plan(self, row: int) -> Parts:
+    def candidate(self, row: int) -> Parts:
         return self._annealer.editor.unpack(Plans._make(each[[row]] for each in self._found))[0]
 
-    def _room_for_finds(self, values: Floats, slots: int) -> Finds:
+    def _room_for_candidates(self, values: Floats, slots: int) -> Candidates:
         """`values` are the estimated objectives of its plan."""
         if np.isnan(self._aim.value):
             scaled = self._aim.weights / np.maximum(abs(values), 1)
@@ -76,12 +80,14 @@ class FindingEpisode(Episode):
         known = np.zeros((0, len(columns))) if self.front is None else self.front + self._error
         objectives = np.zeros((len(columns), len(self._annealer.measures)))
         objectives[:, : len(values)] = (columns.T / self.spans).T
-        return self._new_finds(objectives, known / self.spans, constants.FINDS, slots)
+        return self._new_candidates(objectives, known / self.spans, constants.CANDIDATES, slots)
 
-    def _new_finds(self, objectives: Floats, known: Floats, places: int, slots: int) -> Finds:
+    def _new_candidates(
+        self, objectives: Floats, known: Floats, places: int, slots: int
+    ) -> Candidates:
         points, plans = np.zeros((places, len(objectives))), self._annealer.editor.empty_plans
         point = np.zeros(len(objectives))
-        return Finds(objectives, known, points, np.zeros(places), plans(places, slots), point)
+        return Candidates(objectives, known, points, np.zeros(places), plans(places, slots), point)
 
 
 def choices_in(day: Day, parts: Parts) -> float:
