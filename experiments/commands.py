@@ -1,4 +1,7 @@
-"""Run `lineplan` as a user would, and measure it from outside. Linux and macOS."""
+"""Run `lineplan` as a user would, measure it from outside, and check what it found.
+
+Linux and macOS.
+"""
 
 import os
 import subprocess
@@ -8,9 +11,14 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from pymoo_lineplan import Result, load_result
+import numpy as np
+
+from pymoo_lineplan import Result, evaluate, load_result
+from pymoo_lineplan.io.writing import csv_text
 
 NO_LOCAL_SEARCH = "--config", Path(__file__).with_name("no-local-search.toml")
+LONG_RUNS = Path("results/long-runs")
+RESCORED = 12
 
 
 class Measured(NamedTuple):
@@ -28,3 +36,27 @@ def measured_run(*arguments: object) -> Measured:
         seconds = time.perf_counter() - started
         peak = usage.ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
         return Measured(load_result(folder), seconds, peak)
+
+
+def read_front(path: Path) -> np.ndarray:
+    if not path.exists():
+        sys.exit(f"There is no {path}. The job `long` makes it.")
+    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1), encoding="utf-8")
+
+
+def store_front(path: Path, result: Result) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(csv_text(result.objective_names, result.objectives.round(4).tolist()))
+
+
+def check_on_another_engine(result: Result, engine: str) -> None:
+    """Both ends of the front, and ten plans between them."""
+    for row in np.unique(np.linspace(0, len(result.front) - 1, RESCORED).round().astype(int)):
+        point = result.front[row]
+        score = evaluate(result.case, point.plan, alpha=result.alpha, engine=engine)
+        assert score.feasible, point
+        # Only fractional flows leave room for rounding errors.
+        tolerance = 1e-4 * (result.case.parameters.waiting == "strategies")
+        assert all(abs(score.measures[k] - v) <= tolerance for k, v in point.measures.items()), (
+            point
+        )

@@ -6,11 +6,10 @@ Either the patterns are genes, or the demand suggests a pool once and the genes 
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 
-from pymoo_lineplan import load_case, solve
+from pymoo_lineplan import LinePlanningProblem, load_case, solve
 from pymoo_lineplan.model.suggestions import candidate_lines
 from pymoo_lineplan.search.quality import hypervolume_share
 
@@ -18,12 +17,12 @@ EVALUATIONS, SEEDS = 40_000, (1, 2, 3)
 
 
 def share(pool_size: int | None, seed: int) -> float:
-    case = replace(load_case("beijing-shanghai"), pool=None)
+    given = load_case("beijing-shanghai")
+    case = replace(given, pool=None)
     if pool_size is not None:
         case = replace(case, pool=candidate_lines(case.period, pool_size, seed))
-    best_known = Path(__file__).parent / "best-known/beijing-shanghai.csv"
     front = solve(case, evaluations=EVALUATIONS, seed=seed, local_search="none").objectives
-    return hypervolume_share(front, np.loadtxt(best_known, delimiter=",", skiprows=1))
+    return hypervolume_share(front, LinePlanningProblem(given).pareto_front())
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from fronts import read_front, store_front
+from commands import LONG_RUNS, read_front, store_front
 
 from pymoo_lineplan import Case, evaluate, load_case, load_plan, load_result, save_result, solve
 from pymoo_lineplan.io.routes.instance import PARAMETERS
@@ -24,6 +24,7 @@ from pymoo_lineplan.model.scored_plan import shares_by_changes
 from pymoo_lineplan.search.quality import hypervolume_share
 
 BEST_ROUTES, RESULTS = Path(__file__).with_name("best-routes"), Path("results/suite")
+PUBLISHED = Path(__file__).with_name("published")
 OBJECTIVES = "mean_trip_min", "route_min"
 SEEDS, SECONDS, BEST_SECONDS, LONG_SECONDS = (1, 2, 3), 120, 600, 1200
 # The least mean trip in a journal and in a preprint, and the least route time: see the manual.
@@ -63,7 +64,7 @@ def fronts(name: str) -> None:
     for seed in SEEDS:
         result = solve(load_case(name), cpu_seconds=SECONDS, seed=seed)
         save_result(replace(result, history=()), RESULTS / name / f"front-{seed}", overwrite=True)
-        share = hypervolume_share(result.objectives, read_front(f"{name}-published"))
+        share = hypervolume_share(result.objectives, read_front(PUBLISHED / f"{name}.csv"))
         mean, length = result.objectives.min(axis=0)
         rate = result.estimates / result.seconds
         print(
@@ -107,11 +108,11 @@ def other_case(name: str) -> Case:
 
 def long(name: str) -> None:
     result = solve(other_case(name), objectives=OBJECTIVES, cpu_seconds=LONG_SECONDS, seed=0)
-    store_front(f"{name}-other-long", result)
+    store_front(LONG_RUNS / f"{name}-other.csv", result)
 
 
 def others(name: str) -> None:
-    case, long_run = other_case(name), read_front(f"{name}-other-long")
+    case, long_run = other_case(name), read_front(LONG_RUNS / f"{name}-other.csv")
     for seed in SEEDS:
         front = solve(case, objectives=OBJECTIVES, cpu_seconds=SECONDS, seed=seed).objectives
         share = hypervolume_share(front, long_run)

@@ -81,8 +81,8 @@ def by_strategies() -> None:
 
 
 def compare(cases: dict[str, tuple[Case, int, int]], tolerance: float) -> None:
-    print(f"| Case | {BASELINE} | highs | fast | fast against the baseline |")
-    print("|---|---|---|---|---|")
+    print(f"| Case | {BASELINE} | highs | fast | Against the baseline | Against highs |")
+    print("|---|---|---|---|---|---|")
     for name, (case, evaluations, sample) in cases.items():
         plans = visited_plans(case, evaluations)
         fast, expected = timed_scores(case, "fast", plans)
@@ -95,7 +95,7 @@ def compare(cases: dict[str, tuple[Case, int, int]], tolerance: float) -> None:
             np.testing.assert_allclose(scores, expected[chosen], rtol=tolerance)
             slow.append(seconds)
         times = " | ".join(f"{seconds * 1e3:.3g} ms" for seconds in (*slow, fast))
-        print(f"| {name} | {times} | {slow[0] / fast:.0f}× |", flush=True)
+        print(f"| {name} | {times} | {slow[0] / fast:.0f}× | {slow[1] / fast:.1f}× |", flush=True)
 
 
 def whole_run() -> None:

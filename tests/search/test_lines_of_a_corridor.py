@@ -9,6 +9,7 @@ import pytest
 from pymoo_lineplan import Case, PatternRules, evaluate, load_result, save_result, solve
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stations", "terminals", "min_stops"),
     [(14, [0, 4, 9, 13], None), (3, [0, 1, 2], 2), (11, range(11), 2)],

@@ -24,6 +24,7 @@ def test_f_has_the_measures_in_the_order_given_and_worse_ones_where_seats_lack(p
     assert (F[1] > F[0]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FOR_FRONTS)
 @pytest.mark.parametrize(
     "objectives", [("cost", "travel_time_hours", "lines"), (*PLAIN_MEASURES,), ("changes", "cost")]

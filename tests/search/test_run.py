@@ -28,7 +28,8 @@ from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
 from tests.oracles import every_feasible_plan, non_dominated, tiny_case
 
-BEST_KNOWN = Path(__file__).parents[2] / "experiments/best-known/paper.csv"
+# A known answer: the front of a search that shares no code with ours.
+BEST_KNOWN = Path(__file__).with_name("paper-front.csv")
 
 
 @given(
@@ -53,6 +54,7 @@ def test_the_archive_keeps_exactly_the_first_of_each_non_dominated_point(rows, n
     assert list(map(tuple, best.objectives)) == [min(row[:2] for row in rows)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_tiny_corridor_gives_its_true_front(seed):
     case = tiny_case(seed)
@@ -62,6 +64,7 @@ def test_a_tiny_corridor_gives_its_true_front(seed):
     assert result.stopped == "exhausted"
 
 
+@pytest.mark.slow
 def test_the_default_run_on_the_papers_case(paper):
     search, met = Search(paper, Settings.of({})), []
     search.problem.callback = lambda X, out: met.append((X, out["F"][(out["G"] <= 0).all(axis=1)]))
@@ -83,12 +86,14 @@ def test_the_default_run_on_the_papers_case(paper):
         )
 
 
+@pytest.mark.slow
 def test_the_engine_does_not_change_the_front_but_the_seed_does(paper):
     fast = solve(paper, evaluations=400).front
     assert solve(paper, evaluations=400, engine="highs").front == fast
     assert solve(paper, evaluations=400, seed=2).front != fast
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["nsga2", "rvea", "sweep"])
 def test_a_time_limit_alone_ends_a_run(paper, monkeypatch, algorithm):
     ticks = iter(range(10**6))
@@ -108,6 +113,7 @@ def test_starting_from_a_line_outside_the_pool_is_refused(paper):
         solve(replace(paper, plans={"Mine": {(0, 7): 5}}), start_from_plans=True)
 
 
+@pytest.mark.slow
 def test_exact_seeds_put_optima_on_the_front(paper):
     result = solve(paper, evaluations=10, exact_seeds=1, exact_seconds=60)
     assert (result.objectives @ (0.5, 0.5)).min() == pytest.approx(52192.874, abs=1e-3)
@@ -146,6 +152,7 @@ def test_a_search_with_no_plan_advises_the_exact_solver_only_where_that_works():
         assert ("lineplan exact" in str(refusal.value)) == (rule == "paper")
 
 
+@pytest.mark.slow
 def test_a_search_with_no_plan_names_the_rules_and_advises_a_budget_only_if_it_was_spent():
     rules = PatternRules(max_stops=4, always_stop=["1"])
     case = Case.from_arrays(np.ones((5, 5)), km=range(5), rules=rules, max_lines=1)
@@ -163,6 +170,7 @@ class DrawsGlobally(Mutation):
         return X + np.random.normal(size=X.shape).round() * random.choice([1, 2])
 
 
+@pytest.mark.slow
 def test_an_operator_that_draws_from_the_global_generators_repeats_and_resumes(paper):
     def callers_next_draws():
         return np.random.random(), random.random()
