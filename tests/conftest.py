@@ -15,7 +15,7 @@ from hypothesis import settings
 
 from pymoo_lineplan import generate_case, load_case
 from pymoo_lineplan.assignment.assigner import load_kernel
-from pymoo_lineplan.background import compiling_aside, is_ready
+from pymoo_lineplan.background import compiling_in_background, is_ready
 from pymoo_lineplan.processes import collect_garbage_seldom
 from tests.launcher import Launcher
 
@@ -44,9 +44,14 @@ def pytest_configure(config):
         strategies.solve: partial(load_kernel, by_strategies.period),
         engine.solve: engine.load_kernel,
     }
-    with compiling_aside(lambda: False):
+    with compiling_in_background(lambda: False):
         for wait, (entry, first_call) in product([False, True], first_calls.items()):
             is_ready(entry, first_call, wait=wait)
+
+
+def pytest_itemcollected(item):
+    if "lineplan" in item.fixturenames:
+        item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -23,6 +23,7 @@ KINDS = [(kind,) for kind in KINDS_OF_LIMIT] + [KINDS_OF_LIMIT]
 EACH_KIND = pytest.mark.parametrize(("seed", "kinds"), list(enumerate(KINDS * ROUNDS)))
 
 
+@pytest.mark.slow
 @settings(max_examples=60 * ROUNDS)
 @given(
     st.integers(0, 10_000),
@@ -43,6 +44,7 @@ def test_every_engine_scores_as_brute_force_does(seed, alpha, frequencies):
             assert score.measures == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 @EACH_KIND
 def test_feasibility_and_both_fronts_are_those_of_brute_force(seed, kinds):
     railway = random_railway(seed, kinds)
@@ -65,6 +67,7 @@ def test_feasibility_and_both_fronts_are_those_of_brute_force(seed, kinds):
         assert result.objectives == pytest.approx(np.array(expected), abs=1e-5)
 
 
+@pytest.mark.slow
 @EACH_KIND
 def test_the_exact_optimum_is_that_of_brute_force(seed, kinds):
     railway, alpha = random_railway(seed + 1000, kinds), (0, 0.3, 0.5, 0.9, 1)[seed % 5]
@@ -78,6 +81,7 @@ def test_the_exact_optimum_is_that_of_brute_force(seed, kinds):
     assert railway.is_within_limits(result.front[0].plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8 * ROUNDS))
 def test_a_case_is_called_impossible_if_and_only_if_it_is(seed):
     railway = random_railway(seed, KINDS_OF_LIMIT[: 6 + seed % 3])
@@ -91,6 +95,7 @@ def test_a_case_is_called_impossible_if_and_only_if_it_is(seed):
             solve_exact(railway.as_case(), 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_files_and_arrays_give_the_same_case(seed, tmp_path):
     railway = random_railway(seed, KINDS_OF_LIMIT)

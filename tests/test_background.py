@@ -7,7 +7,7 @@ import pytest
 
 from pymoo_lineplan import background, solve
 from pymoo_lineplan.assignment.kernel import engine
-from pymoo_lineplan.background import announcing, compiling_aside, is_compiling, is_ready
+from pymoo_lineplan.background import announcing, compiling_in_background, is_compiling, is_ready
 
 MODULE = """
 import time
@@ -39,9 +39,10 @@ def tiny(tmp_path, monkeypatch):
     background.stop_compiling()
 
 
+@pytest.mark.slow
 def test_another_process_fills_the_cache_once(tiny):
     told = []
-    with compiling_aside(lambda: False), announcing(lambda: told.append(True)):
+    with compiling_in_background(lambda: False), announcing(lambda: told.append(True)):
         assert not is_ready(tiny.double, tiny.first_call, wait=False)
         assert is_ready(tiny.double, tiny.first_call, wait=True)
         assert tiny.double(4) == 8
@@ -51,19 +52,21 @@ def test_another_process_fills_the_cache_once(tiny):
 
 
 def test_the_wait_ends_with_the_runs_patience_and_the_process_on_request(tiny):
-    with compiling_aside(iter([False, False, True]).__next__):
+    with compiling_in_background(iter([False, False, True]).__next__):
         assert not is_ready(tiny.double, tiny.hang, wait=True)
     assert is_compiling()
     background.stop_compiling()
     assert not is_compiling()
 
 
+@pytest.mark.slow
 def test_if_the_process_fails_the_run_compiles_for_itself(tiny):
-    with compiling_aside(lambda: False):
+    with compiling_in_background(lambda: False):
         assert is_ready(tiny.double, tiny.fail, wait=True)
     assert tiny.double(4) == 8
 
 
+@pytest.mark.slow
 def test_a_run_that_begins_on_highs_has_the_same_front(paper, monkeypatch):
     usual, answers = solve(paper, evaluations=400), [False] * 8
     monkeypatch.setattr(engine, "is_ready", lambda *_, wait: answers.pop() if answers else True)

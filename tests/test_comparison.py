@@ -68,6 +68,7 @@ def test_the_papers_overloaded_plan_has_its_known_figures(crowded, engine):
     assert own.section_shortfalls[0][1] == own.section_loads[0][1] - own.section_places[1] == 5114
 
 
+@pytest.mark.slow
 @settings(max_examples=25 * ROUNDS)
 @given(SEEDS, FREQUENCIES)
 def test_the_overload_is_the_least_room_with_which_brute_force_seats_everyone(seed, frequencies):
@@ -132,6 +133,7 @@ def test_pairs_that_must_make_way_each_send_the_same_share():
     assert minutes[0, 2:] == pytest.approx([20 + 2.5, 35 + 2.5])
 
 
+@pytest.mark.slow
 @settings(max_examples=50 * ROUNDS)
 @given(
     SEEDS,
@@ -196,6 +198,7 @@ def test_gains_and_losses_by_hand():
     assert compare(case, {}, {(0, 1, 2): 2}).cut_off == 60
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["paper", "commuter-day", "dutch-intercity"])
 def test_no_plan_of_a_front_passes_the_cap_on_those_who_are_worse_off(name):
     case = load_case(name)
@@ -209,6 +212,7 @@ def test_no_plan_of_a_front_passes_the_cap_on_those_who_are_worse_off(name):
         assert compare(case, point.plan).losing(2) == point.passengers_worse_off <= cap
 
 
+@pytest.mark.slow
 def test_those_who_are_worse_off_can_be_an_objective_but_need_minutes_and_a_baseline(crowded):
     objectives = "empty_seat_hours", "passengers_worse_off"
     with pytest.raises(InputError, match="worse_off_min = 5"):

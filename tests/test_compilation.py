@@ -97,6 +97,7 @@ for case in generate_case(4), generate_case(4, loops=1).with_waiting("strategies
 """
 
 
+@pytest.mark.slow
 def test_every_kernel_runs_without_the_compiler(tmp_path):
     printed = output_of(SHORT_RUNS, tmp_path, NUMBA_DISABLE_JIT="1")
     assert printed == ["True"] * 4
@@ -124,6 +125,7 @@ print(compilation.internals, outer(Pair(3, 4)), len(outer.signatures))
 """
 
 
+@pytest.mark.slow
 def test_where_numbas_private_parts_are_missing_its_public_ones_serve(tmp_path, monkeypatch):
     assert output_of(ON_THE_PUBLIC_INTERFACE, tmp_path) == ["None", "7", "1"]
     monkeypatch.delattr("numba.core.caching.IndexDataCacheFile._load_index")

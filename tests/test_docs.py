@@ -9,10 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from pymoo_lineplan import evaluate, load_case, load_plan
-
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+REFERENCE = sorted(ROOT.glob("docs/reference/*.md"))
 BLOCK = re.compile(
     r'^```(\w+)(?: title="(.+?)"| (prints|prints-like))?\n(.*?)^```', re.MULTILINE | re.DOTALL
 )
@@ -31,9 +30,18 @@ def shows(said, printed, figures_may_differ):
     return bool(re.fullmatch("".join(lines), printed))
 
 
+def save(title, text):
+    """The title `FILE, from LINE on` keeps what the file has before that line."""
+    name, line = re.fullmatch(r"(.+?)(?:, from (.+) on)?", title).groups()
+    if line:
+        before = Path(name).read_text(encoding="utf-8")
+        text = before[: before.index(f"\n{line}\n") + 1] + text
+    Path(name).write_text(text, encoding="utf-8")
+
+
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+    "page", [page for page in PAGES + REFERENCE if blocks(page)], ids=lambda page: page.name
 )
 def test_the_examples_run_and_print_what_the_page_says(
     page, tmp_path, lineplan, monkeypatch, capsys
@@ -44,13 +52,14 @@ def test_the_examples_run_and_print_what_the_page_says(
             return lineplan(*arguments).stdout
         return subprocess.check_output(["sh", "-c", line], encoding="utf-8")
 
+    shutil.copytree(ROOT / "docs/example", tmp_path / "docs/example")
     monkeypatch.chdir(tmp_path)
     names, printed = {}, ""
     for language, title, prints, text in blocks(page):
         if prints:
             assert shows(text, printed, prints == "prints-like"), printed
         elif title:
-            Path(title).write_text(text, encoding="utf-8")
+            save(title, text)
         elif language == "sh":
             printed = "".join(map(command, text.splitlines()))
         else:
@@ -75,23 +84,20 @@ def test_the_readmes_first_command_prints_what_it_says(lineplan):
     assert sum(line.split() in rows for line in said.splitlines() if line[:5] == "Table") == 3
 
 
-def test_the_example_by_hand_adds_up_to_what_the_code_gives(tmp_path):
-    page = ROOT / "docs/by-hand.md"
-    text = page.read_text(encoding="utf-8")
+def test_the_example_by_hand_adds_up_to_what_its_code_prints():
+    page = (ROOT / "docs/model.md").read_text(encoding="utf-8")
+    text = re.search(r"^## Three stations, by hand(.*?)^## ", page, re.MULTILINE | re.DOTALL)[1]
     sums = re.findall(r"([\d(][\d ,()+−×/]*) = \**([\d,.]*\d)", text)
     as_python = str.maketrans("−×", "-*", ",")
     assert len(sums) > 15
     for left, right in sums:
         assert eval(left.translate(as_python)) == float(right.translate(as_python)), left
 
-    for _, title, _, content in filter(lambda block: block[1], blocks(page)):
-        (tmp_path / title).write_text(content, encoding="utf-8")
-    score = evaluate(case := load_case(tmp_path), load_plan(tmp_path / "plan.csv", case))
-    totals = list(map(float, re.findall(r"= \*\*(.+?)\*\*", text)))
-    assert totals == [score.empty_seat_hours, score.travel_time_hours]
+    totals = map(float, re.findall(r"= \*\*(.+?)\*\*", text))
+    assert "```text prints\n{} {}\n```".format(*totals) in text
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES + REFERENCE, ids=lambda page: page.name)
 def test_links_lead_to_a_file_and_to_a_heading_in_it(page):
     for file, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
         target = page.parent / (file or page.name)

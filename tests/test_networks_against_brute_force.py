@@ -22,6 +22,7 @@ def by_place(counts):
     return {place: n for place, n in np.ndenumerate(counts) if n}
 
 
+@pytest.mark.slow
 @pytest.mark.kernel
 def test_chains_and_their_ties_are_those_of_a_list_of_every_chain():
     seen = Counter()
@@ -43,6 +44,7 @@ def test_chains_and_their_ties_are_those_of_a_list_of_every_chain():
     assert len(seen) == 6 and min(seen.values()) >= 5, seen
 
 
+@pytest.mark.slow
 @settings(max_examples=60 * ROUNDS)
 @given(
     st.integers(0, 10_000),
@@ -64,6 +66,7 @@ def test_every_engine_scores_as_brute_force_does(seed, max_changes, alpha, frequ
             assert score.measures == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6 * ROUNDS))
 def test_feasibility_and_the_front_are_those_of_brute_force(seed):
     railway = random_network(seed, KINDS_OF_LIMIT[seed % 6 :: 7], max_changes=2 - seed % 3)
@@ -80,6 +83,7 @@ def test_feasibility_and_the_front_are_those_of_brute_force(seed):
     assert result.objectives == pytest.approx(np.array(expected), abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5 * ROUNDS))
 def test_without_changes_the_exact_optimum_is_that_of_brute_force(seed):
     railway = random_network(seed + 100, KINDS_OF_LIMIT[seed % 6 :: 7], max_changes=0)
@@ -102,6 +106,7 @@ def test_files_arrays_and_stored_results_give_the_same_network(seed, tmp_path):
     assert case_from_data(stored).network == railway.as_case().network
 
 
+@pytest.mark.slow
 def test_without_changes_no_plan_of_a_network_lies_under_the_bound():
     railway = random_network(101, max_changes=0)
     bound = solve(railway.as_case(), bound=3, evaluations=100).front_bound

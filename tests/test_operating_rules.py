@@ -56,6 +56,7 @@ def binding_and_not(railway, kind):
     return binding[len(binding) // 2], next(each for each in kept if front_of(each[1]) == free)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "roster"), KINDS)
 def test_feasibility_and_the_front_are_those_of_brute_force(kind, roster, monkeypatch):
     railway = fork(1, roster=roster)
@@ -71,6 +72,7 @@ def test_feasibility_and_the_front_are_those_of_brute_force(kind, roster, monkey
             assert_the_search_finds(case, feasible)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "roster"), [each for each in KINDS if each[0] != "changes"])
 def test_without_changes_g_and_the_exact_optimum_are_those_of_brute_force(kind, roster):
     railway = fork(0, roster=roster)
@@ -95,6 +97,7 @@ def test_without_changes_g_and_the_exact_optimum_are_those_of_brute_force(kind, 
                 break
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_pool", [True, False])
 def test_a_cap_on_lines_is_max_lines_by_another_name(has_pool):
     railway = fork(0)
@@ -104,6 +107,7 @@ def test_a_cap_on_lines_is_max_lines_by_another_name(has_pool):
     assert evaluate(capped, plan).violations == ("3 lines run, over lines = 2 by 1",)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "key"),
     [
@@ -159,6 +163,7 @@ def test_rules_in_conflict_are_all_named(given, keys, has_pool):
     assert [key for key in keys if key not in str(error.value)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("max_changes", [0, 1])
 def test_a_new_rule_on_lines_is_one_definition(max_changes, monkeypatch):
     def no_long_train_passes_the_fork(network, rules, train):
@@ -178,6 +183,7 @@ def test_a_new_rule_on_lines_is_one_definition(max_changes, monkeypatch):
         assert_the_search_finds(case, feasible)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*CAPS, "lines"])
 def test_one_objective_alone_gives_one_best_plan(name):
     railway = fork(int(name == "changes"))
@@ -186,6 +192,7 @@ def test_one_objective_alone_gives_one_best_plan(name):
     assert best.measures[name] == pytest.approx(least, abs=1e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=40 * ROUNDS)
 @given(
     st.integers(0, 10_000),

@@ -128,6 +128,7 @@ def test_pymoos_runners_are_handed_each_plan(paper, alpha):
     assert len(handed) == 2 * len(X)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_forked_process_does_not_wait_for_its_parents_threads():
     done = subprocess.run([sys.executable, "-c", FORKING], capture_output=True, text=True)

@@ -132,6 +132,7 @@ def caps_on(day, seed):
     return {name: float(cap)}, [each for each in day.feasible_plans() if each[1][name] <= cap]
 
 
+@pytest.mark.slow
 @settings(max_examples=25 * ROUNDS)
 @given(st.integers(0, 10_000), st.lists(st.integers(0, 2), min_size=15, max_size=15))
 def test_every_engine_adds_up_the_periods_as_brute_force_does(seed, frequencies):
@@ -151,6 +152,7 @@ def test_every_engine_adds_up_the_periods_as_brute_force_does(seed, frequencies)
             assert score.periods["b"].measures == pytest.approx(by_period[1], abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4 * ROUNDS))
 def test_feasibility_and_the_front_are_those_of_brute_force(seed):
     day = tiny_day(seed)
@@ -167,6 +169,7 @@ def test_feasibility_and_the_front_are_those_of_brute_force(seed):
         assert_the_search_finds(case, feasible)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("caps", [{}, {"part_time_lines": 0, "car_hours": 14}])
 def test_with_no_pool_the_front_is_that_of_brute_force(caps, monkeypatch):
     monkeypatch.setattr(allowed_lines, "MAX_LISTED_PATTERNS", 0)
@@ -183,6 +186,7 @@ def forked_day():
     return TinyDay([each.railway for each in forks], (1, 1), 2, [each.seated for each in forks])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5 * ROUNDS))
 def test_the_exact_optimum_is_that_of_brute_force(seed):
     day = tiny_day(seed)
@@ -193,6 +197,7 @@ def test_the_exact_optimum_is_that_of_brute_force(seed):
     assert result.objective == pytest.approx(min(each[1][name] for each in feasible), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_exact_blend_is_that_of_brute_force():
     day = tiny_day(2)
     day = TinyDay(day.railways, (5, 1), 2, [each.feasible_plans(0.7) for each in day.railways])
@@ -203,6 +208,7 @@ def test_the_exact_blend_is_that_of_brute_force():
     assert result.proven and result.objective == pytest.approx(min(blends), abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["paper", "dutch-intercity"])
 def test_one_named_period_is_the_case_without_it(name):
     plain = replace(load_case(name), plans={}, baseline=None)
@@ -275,6 +281,7 @@ def test_genes_and_plans_agree(either_encoding):
         problem.encode([{Line(range(7), "long"): 3}])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*ALGORITHMS, "sweep"])
 def test_every_algorithm_plans_a_day(commuter, name):
     one = {"alpha": 0.5} if name in ("ga", "paper-ga") else {}
@@ -286,6 +293,7 @@ def test_every_algorithm_plans_a_day(commuter, name):
         assert again.feasible and again.measures == pytest.approx(scored.measures)
 
 
+@pytest.mark.slow
 def test_every_operator_works_on_a_day(either_encoding):
     for kind, name in ((kind, name) for kind, names in OPERATORS.items() for name in names):
         chosen = {"algorithm": {"name": "nsga2", "pop_size": 8}, kind: name}
@@ -300,6 +308,7 @@ def test_pymoos_own_operators_find_a_plan():
     assert problem.decode(found.X)[0] in [plan for plan, _ in day.feasible_plans()]
 
 
+@pytest.mark.slow
 def test_the_front_is_the_same_on_two_threads_and_from_any_checkpoint(either_encoding):
     given, stored = {"evaluations": 150, "algorithm": {"name": "nsga2", "pop_size": 30}}, []
     search = Search(either_encoding, Settings.of(given))
@@ -319,6 +328,7 @@ def test_the_repair_shares_a_cap_on_the_day_among_the_periods(commuter):
     assert (G_after <= 0).all(axis=1).sum() > 10 + (G_before <= 0).all(axis=1).sum()
 
 
+@pytest.mark.slow
 def test_a_cap_that_is_too_low_is_told_what_all_periods_need(commuter):
     least = solve_exact(commuter, objective="car_hours").objective
     with pytest.raises(NoFeasiblePlan, match="all periods") as error:

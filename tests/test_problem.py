@@ -62,6 +62,7 @@ def test_a_line_that_must_run_is_a_constraint(paper, table_3):
     assert LinePlanningProblem(case).evaluate(table_3)[1][CONSTRAINTS.index("must_run")] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["paper", "open_ended"])
 def test_stock_nsga2_finds_feasible_plans(case, request):
     case = request.getfixturevalue(case)
@@ -142,3 +143,13 @@ def test_a_name_or_a_problem_in_place_of_a_case_is_told_the_cure(paper):
     with pytest.raises(InputError, match=r"Give its \.case"):
         solve(LinePlanningProblem(paper))
     assert paper.allows(list(paper.lines[0]))
+
+
+def test_a_line_of_a_network_may_have_more_stops_than_a_byte_counts():
+    stations = 280
+    sections = [*((k, k + 1) for k in range(stations - 2)), (1, stations - 1)]
+    demand = np.zeros((stations, stations), int)
+    demand[0, -2] = 100
+    case = Case.from_arrays(demand, sections=sections, run_min=[2] * len(sections), max_lines=2)
+    problem, plan = LinePlanningProblem(case), {tuple(range(stations - 1)): 1}
+    assert LinePlanningProblem(case).decode(problem.encode([plan])) == [plan]

@@ -101,6 +101,7 @@ def test_any_set_of_routes_scores_as_shortest_paths_do(seed, engine):
     assert by_dijkstra(case, routes) == figures(case, plan, engine)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_the_search_finds_the_front_of_brute_force(seed):
     case = small_case(seed, routes=2 + seed)
@@ -113,6 +114,7 @@ def test_the_search_finds_the_front_of_brute_force(seed):
     assert result.estimates and len(front) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", INSTANCES)
 def test_the_best_route_sets_are_lawful_and_score_as_their_titles_say(name):
     case = load_case(name)
@@ -127,6 +129,7 @@ def test_the_best_route_sets_are_lawful_and_score_as_their_titles_say(name):
         assert evaluate(case, plan).feasible and all(map(case.allows, plan))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", INSTANCES[:3])
 def test_the_ends_of_the_suites_front_score_as_shortest_paths_do(name):
     known = best_known(case := load_case(name), OBJECTIVES)

@@ -169,6 +169,7 @@ def plan_on(railway, frequencies):
 FREQUENCIES = st.lists(st.integers(0, 3), min_size=5, max_size=5)
 
 
+@pytest.mark.slow
 @settings(max_examples=80 * ROUNDS)
 @given(
     st.integers(0, 10_000),
@@ -246,6 +247,7 @@ def test_the_critical_frequency_has_no_part(dutch):
     np.testing.assert_array_equal(*scores)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", sorted(ALGORITHMS))
 def test_every_algorithm_searches_by_strategies(by_strategies, algorithm):
     alpha = 0.5 if algorithm in ("ga", "paper-ga") else None

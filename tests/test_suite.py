@@ -44,6 +44,7 @@ def test_data_and_scaling_never_change_and_fronts_only_with_the_version(version)
     assert {folder.name for folder in CASES.iterdir()} == {*SUITE.instances}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SUITE.instances)
 def test_stored_plans_score_as_stored_and_break_no_limit(name):
     problem = LinePlanningProblem(case := load_case(name))

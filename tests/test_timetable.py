@@ -27,9 +27,9 @@ from pymoo_lineplan import (
     solve,
 )
 from pymoo_lineplan.timetable.events import Events, most_repeats
-from pymoo_lineplan.timetable.finding import timetable_of
-from pymoo_lineplan.timetable.program import Part, times_for
+from pymoo_lineplan.timetable.program import Relaxation, times_for
 from pymoo_lineplan.timetable.search import Search
+from pymoo_lineplan.timetable.solve import timetable_of
 from pymoo_lineplan.timetable.trips import Call, Trip
 from tests.railways import ROUNDS, random_network
 
@@ -130,13 +130,14 @@ def exists_by_brute_force(case, plan):
     return extends([])
 
 
+@pytest.mark.slow
 def test_possible_and_impossible_agree_with_brute_force():
     seen = Counter()
     for seed in range(40 * ROUNDS):
         case, plan = tiny(seed)
         exists = exists_by_brute_force(case, plan)
         events = Events(case.period, plan, case.timetabling, 1)
-        assert (times_for(events, Part.whole(events)) is not None) == exists, seed
+        assert (times_for(events, Relaxation.whole(events)) is not None) == exists, seed
         seen[exists, case.network.both_directions] += 1
         if seen[exists, case.network.both_directions] > 3:
             continue
@@ -290,6 +291,7 @@ def test_a_connection_is_made_and_gaps_are_evened():
     assert own.costs.fleet == {"": 4}
 
 
+@pytest.mark.slow
 def test_an_express_that_cannot_pass_is_named_with_its_cures():
     rules = {"max_slack": 0, "max_extra_dwell_min": 4, "max_unevenness": 0, "overtaking": []}
     case = railway([5] * 6, 60, stop_min=0, dwell_min=2, timetable=rules)
@@ -314,7 +316,7 @@ def test_too_many_trains_are_counted_and_a_lack_of_time_is_no_proof(monkeypatch)
     def never_ends(*_):
         raise TimeoutError
 
-    monkeypatch.setattr("pymoo_lineplan.timetable.finding.times_for", never_ends)
+    monkeypatch.setattr("pymoo_lineplan.timetable.solve.times_for", never_ends)
     with pytest.raises(NoTimetable, match=r"in time, though one may exist.*'2'") as failure:
         find_timetable(case, {(0, 2): 5, (0, 1, 2): 2}, seconds=QUICK)
     assert failure.value.conflict is None

@@ -30,6 +30,7 @@ def case(request):
     return request.getfixturevalue(request.param)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EVERY_ALGORITHM)
 def test_feasible_within_budget_and_repeatable_even_through_a_pickle(case, name, monkeypatch):
     settings = EVERY_ALGORITHM[name] | {"evaluations": BUDGET, "seed": 5}
@@ -53,6 +54,7 @@ def test_feasible_within_budget_and_repeatable_even_through_a_pickle(case, name,
     assert pickle.loads(stored[len(stored) // 2]).finish().front == result.front
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EVERY_ALGORITHM)
 def test_a_case_with_one_possible_plan(name):
     case = Case.from_arrays([[0, 600], [0, 0]], km=[0, 50], max_trains=2)
@@ -60,6 +62,7 @@ def test_a_case_with_one_possible_plan(name):
     assert [point.plan for point in result.front] == [{(0, 1): 2}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["nsga3", "rvea", "moead", "spea2", "sms-emoa", "nsga2"])
 def test_a_start_with_no_feasible_plan_is_left_behind_repeatably(paper, name):
     settings = named(name) | {"sampling": "random", "repair": "none", "evaluations": 2500}
@@ -69,6 +72,7 @@ def test_a_start_with_no_feasible_plan_is_left_behind_repeatably(paper, name):
     assert first.front == solve(paper, **settings).front
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", OPERATORS)
 def test_each_name_of_an_operator_gives_a_search_of_its_own(case, kind):
     fronts = set()
@@ -86,6 +90,7 @@ def test_a_sweep_counts_only_what_joins_the_real_front(paper):
     assert {count.joined_front for count in result.operators.values()} == {0}
 
 
+@pytest.mark.slow
 def test_the_sweep_over_the_exact_solver_gives_the_optima(paper):
     result = solve(paper, algorithm={"name": "sweep", "inner": "exact", "steps": 3})
     assert result.evaluations == 3
@@ -146,6 +151,7 @@ def test_a_users_algorithm_and_real_valued_operator_keep_the_budget(paper):
     assert result.operators["mutation: pymoo.operators.mutation.pm:PM"].offspring > BUDGET / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["nsga2", "paper-ga", "sweep"])
 def test_the_stored_settings_give_the_same_run(paper, name):
     result = solve(paper, **EVERY_ALGORITHM[name], evaluations=BUDGET)

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pymoo.core.population import Population
@@ -9,6 +10,7 @@ from pymoo_lineplan.algorithms import mating
 from pymoo_lineplan.algorithms.nsga2 import RankThenCrowding
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.floats(0, 1), st.integers(2, 4))
 def test_the_survivors_are_those_of_pymoos_own_survival(seed, feasible_share, count):
     rng = np.random.default_rng(seed)

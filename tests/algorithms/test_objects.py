@@ -29,12 +29,14 @@ def our_operators():
     }
 
 
+@pytest.mark.slow
 def test_operator_objects_give_the_front_of_their_names(paper):
     by_name = solve(paper, evaluations=400, mutation={"name": "moves", "again": 0.6})
     given = solve(paper, evaluations=400, local_search=operators.Annealing(), **our_operators())
     assert given.front == by_name.front != solve(paper, evaluations=400).front
 
 
+@pytest.mark.slow
 def test_an_algorithm_object_keeps_its_operators_or_takes_those_beside_it(paper):
     mutation = {"name": "moves", "again": 0.6}
     name = {"name": "pymoo.algorithms.moo.nsga2:NSGA2", "pop_size": 20}
@@ -100,6 +102,7 @@ class Counts(Callback):
         self.data[algorithm.n_gen] = algorithm.evaluator.n_eval
 
 
+@pytest.mark.slow
 def test_a_callback_sees_each_generation_and_changes_nothing(paper):
     settings, counts = {"algorithm": "random", "evaluations": 1000}, Counts()
     assert solve(paper, callback=counts, **settings).front == solve(paper, **settings).front

@@ -27,6 +27,7 @@ def test_without_replacement_infeasible_plans_stay(problem):
     assert result.algorithm.evaluator.n_eval == 50 + 2 * 45
 
 
+@pytest.mark.slow
 def test_the_best_plan_is_returned_even_without_an_elite(problem):
     result = minimize(problem, PaperGA(elite=0), ("n_gen", 20), seed=1, save_history=True)
     assert result.F[0] == min(state.pop.get("F").min() for state in result.history)
@@ -44,6 +45,7 @@ def test_its_three_stops(problem, stop, generations):
     assert minimize(problem, PaperGA(**stop), seed=1).algorithm.n_gen - 1 in generations
 
 
+@pytest.mark.slow
 def test_it_comes_near_the_proven_optimum(problem):
     assert 52192.873 < minimize(problem, PaperGA(), ("n_gen", 120), seed=1).F[0] < 1.02 * 52192.874
 

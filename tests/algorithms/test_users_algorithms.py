@@ -51,6 +51,7 @@ def run(case, name, evaluations=200, algorithm=(), **settings):
     return solve(case, algorithm=table, evaluations=evaluations, **settings)
 
 
+@pytest.mark.slow
 def test_a_selection_that_defines_the_algorithm_is_kept_unless_another_is_named(paper):
     own = [run(paper, name) for name in (UNSGA3, NSGA3)]
     assert own[0].front != own[1].front and own[0].settings["selection"] is None
@@ -60,6 +61,7 @@ def test_a_selection_that_defines_the_algorithm_is_kept_unless_another_is_named(
     assert run(paper, f"{MOO}.nsga2:NSGA2").settings["selection"]["name"] == "tournament"
 
 
+@pytest.mark.slow
 def test_so_are_the_operators_that_a_class_brings(paper):
     own = run(paper, f"{__name__}:OwnOperators")
     named = run(paper, f"{MOO}.nsga2:NSGA2", mutation="two-point", sampling="limits")
@@ -97,6 +99,7 @@ def test_only_operators_that_the_class_uses_are_recorded(paper):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["de:DE", "brkga:BRKGA", "cmaes:CMAES"])
 def test_pymoos_classes_run_although_they_take_only_some_operators(name):
     case = Case.from_arrays([[0, 900, 900], [0, 0, 900], [0, 0, 0]], km=[0, 9, 20])
@@ -120,6 +123,7 @@ def test_a_module_that_lacks_a_package_is_not_called_missing(tmp_path, monkeypat
         Settings.of({"algorithm": "needy:Mine"}).in_full()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "alpha"), [("nsga2", None), ("paper-ga", 0.5)])
 def test_an_operator_sees_the_share_of_the_budget_spent(paper, name, alpha):
     seen = []

@@ -20,7 +20,7 @@ from pymoo_lineplan import (
 )
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.priced import PricedEpisode
-from pymoo_lineplan.annealing.schedule import Sweep
+from pymoo_lineplan.annealing.schedule import Patrol
 from pymoo_lineplan.operators import Annealing, CoveringSampling, MoveMutation
 from pymoo_lineplan.search.quality import hypervolume_share
 from pymoo_lineplan.search.run import Search
@@ -33,7 +33,7 @@ STEP = "local_search: annealing"
 def dear(open_ended, monkeypatch):
     """A small case that is paced as a long corridor is: two offspring to each generation."""
     monkeypatch.setattr(constants, "MOVES_PER_GENERATION", 1000)
-    monkeypatch.setattr(constants, "DOUBTING_PRICE", 0)
+    monkeypatch.setattr(constants, "RECHECK_PRICE", 0)
     return open_ended
 
 
@@ -98,18 +98,18 @@ def test_it_beats_the_algorithm_alone_on_a_network(waiting):
     assert result.operators[STEP].feasible > 0.95 * result.operators[STEP].offspring
 
 
-def test_the_sweep_goes_to_both_ends_and_back_with_its_own_plans(monkeypatch):
-    steps, next_aims = [], Sweep.next_aims
+def test_the_patrol_goes_to_both_ends_and_back_with_its_own_plans(monkeypatch):
+    steps, next_aims = [], Patrol.next_aims
 
-    def watched(sweep):
-        before = [episode.plan for episode in sweep.pair]
-        aims = next_aims(sweep)
+    def watched(patrol):
+        before = [episode.plan for episode in patrol.pair]
+        aims = next_aims(patrol)
         assert [aim.start for aim in aims][: len(before)] == before
-        shares = [aim.weights * sweep._aims.spans for aim in aims]
+        shares = [aim.weights * patrol._aims.spans for aim in aims]
         steps.append([share[0] / share.sum() for share in shares])
         return aims
 
-    monkeypatch.setattr(Sweep, "next_aims", watched)
+    monkeypatch.setattr(Patrol, "next_aims", watched)
     monkeypatch.setattr(constants, "FEWEST_CHOICES", 0)
     monkeypatch.setattr(constants, "PAIRS_PER_GENERATION", 1e6)
     solve(generate_case(14, loops=2), evaluations=400)

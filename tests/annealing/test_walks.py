@@ -136,6 +136,7 @@ def walk(case, seed, stages, kind=RoutedEpisode, names=PLAIN_MEASURES):
         yield episode.plan, state, cost, episode
 
 
+@pytest.mark.slow
 @settings(max_examples=60 * ROUNDS if IS_COMPILED else 3)
 @given(SEEDS, st.booleans())
 def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(seed, is_listed):
@@ -167,6 +168,7 @@ def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(see
                 assert exact * (1 - 1e-5) <= value <= exact * 1.1
 
 
+@pytest.mark.slow
 @settings(max_examples=30 * ROUNDS if IS_COMPILED else 2)
 @given(SEEDS)
 def test_where_seats_are_free_a_walk_counts_those_who_are_worse_off_as_the_model_does(seed):
@@ -198,6 +200,7 @@ def without_seats(seed):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=40 * ROUNDS if IS_COMPILED else 3)
 @given(SEEDS, st.booleans())
 def test_a_walk_on_shortest_paths_keeps_the_scores_of_the_model(seed, is_listed):
@@ -248,6 +251,7 @@ def test_random_walks_reach_feasible_plans_by_every_move():
     assert feasible >= 15 and kept.all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS_OF_LIMIT)
 @pytest.mark.parametrize("episode_type", [PricedEpisode, RoutedEpisode])
 def test_a_hot_walk_keeps_every_limit_and_still_moves(episode_type, kind):
@@ -267,6 +271,7 @@ def test_a_hot_walk_keeps_every_limit_and_still_moves(episode_type, kind):
     assert moved
 
 
+@pytest.mark.slow
 @settings(max_examples=25 * ROUNDS if IS_COMPILED else 2)
 @given(SEEDS)
 def test_the_priced_walk_keeps_the_cost_of_a_fresh_one_and_the_rules_of_the_model(seed):
@@ -301,6 +306,7 @@ def test_the_priced_walk_keeps_the_cost_of_a_fresh_one_and_the_rules_of_the_mode
         assert all(map(case.allows, episode.plan[0]))
 
 
+@pytest.mark.slow
 @settings(max_examples=12 if IS_COMPILED else 1)
 @given(SEEDS)
 def test_the_priced_estimate_is_the_travel_time_up_to_its_smoothing(seed):
@@ -316,6 +322,7 @@ def test_the_priced_estimate_is_the_travel_time_up_to_its_smoothing(seed):
             assert np.ptp(errors) <= unit * railway.demand.sum() * np.log(8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4 if IS_COMPILED else 1))
 @pytest.mark.parametrize("kind", [PricedEpisode, RoutedEpisode])
 def test_cooling_finds_the_best_plan_from_the_worst(kind, seed, monkeypatch):
@@ -327,7 +334,7 @@ def test_cooling_finds_the_best_plan_from_the_worst(kind, seed, monkeypatch):
     worst, case, found = max(values, key=values.get), railway.as_case(), []
     monkeypatch.setattr(constants, "HOTTEST", 3000)
     monkeypatch.setattr(constants, "SMOOTHING", 1e-4)
-    monkeypatch.setattr(constants, "FINDING_HOTTEST", 0.3)
+    monkeypatch.setattr(constants, "ROUTED_HOTTEST", 0.3)
     monkeypatch.setattr(constants, "WARMING", 2)
     for attempt in range(4):
         moves = 2500 if IS_COMPILED else 600

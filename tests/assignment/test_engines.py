@@ -76,6 +76,7 @@ def test_the_plan_of_the_dutch_network_scores_as_known(dutch, engine):
     assert (score.changes, score.fleet, score.feasible) == (46_384, {"": 52}, True)
 
 
+@pytest.mark.slow
 def test_on_a_network_a_warm_kernel_scores_as_a_cold_solver_does(dutch):
     search, visited = Search(dutch, Settings.of({"evaluations": 400})), []
     search.problem.callback = lambda genes, _: visited.extend(search.problem.decode(genes))
@@ -87,6 +88,7 @@ def test_on_a_network_a_warm_kernel_scores_as_a_cold_solver_does(dutch):
     assert np.count_nonzero(cold.stranded == 0) > 40
 
 
+@pytest.mark.slow
 @pytest.mark.kernel
 @pytest.mark.parametrize(("seed", "alpha"), list(enumerate([0, 0, 0, 0, 0.5, 0.6, 0.37, 1])))
 def test_the_engines_agree_with_two_types_and_times_of_many_digits(seed, alpha):
@@ -101,6 +103,7 @@ def test_the_engines_agree_with_two_types_and_times_of_many_digits(seed, alpha):
         np.testing.assert_array_equal(scores(case, plans, engine, alpha), reference)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     st.integers(0, 10_000),
@@ -118,6 +121,7 @@ def test_every_engine_agrees_with_brute_force(seed, alpha, frequencies):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "alpha"), list(enumerate([0, 0, 0, 0, 0.5, 0.6, 0.75, 0.123456789, 0.9, 1]))
 )
@@ -130,6 +134,7 @@ def test_the_engines_agree_on_random_plans(seed, alpha):
         np.testing.assert_array_equal(scores(case, plans, engine, alpha), reference)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [1e-6, 0.999999])
 def test_an_extreme_alpha_with_fine_dwell_times(alpha):
     dwell = [2, 1.2345, 2, 2.71, 9, 2]
@@ -153,6 +158,7 @@ def large():
     return problem.case, problem.decode(problem.pareto_set()[::3])
 
 
+@pytest.mark.slow
 def test_fractional_relaxations_are_made_whole(large, monkeypatch):
     case, plans = large
     scorer = Scorer(case.period, 0, "fast")
@@ -174,6 +180,7 @@ def test_threads_change_no_score(large):
     np.testing.assert_array_equal(np.column_stack(threaded), scores(case, plans, "fast"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["fast", "highs"])
 def test_a_score_does_not_depend_on_what_came_before(engine):
     case = random_case(5, 7, 8, 300, seats=101)

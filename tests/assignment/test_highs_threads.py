@@ -21,6 +21,7 @@ for threads in 1, 2:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("use", "limit"), [("new_highs()", "1"), ("new_highs()", "2"), ("make_solver()", "2")]
 )

@@ -7,7 +7,7 @@ import pytest
 from pymoo_lineplan.benchmark.config import load_study
 from pymoo_lineplan.benchmark.findings import Findings
 from pymoo_lineplan.benchmark.outputs import write_findings
-from pymoo_lineplan.benchmark.running import Campaign
+from pymoo_lineplan.benchmark.running import StudyRuns
 from pymoo_lineplan.benchmark.summary import summarise
 from pymoo_lineplan.benchmark.tasks import perform
 
@@ -61,9 +61,9 @@ class Bench:
 
     def __call__(self, study, workers=lambda tasks: ((task, perform(task)) for task in tasks)):
         study = load_study(study) if hasattr(study, "suffix") else study
-        campaign, self.made = Campaign(study, self.folder), []
-        campaign.complete(workers, lambda task, outcome: self.made.append(task.label))
-        findings = Findings.of(study, campaign.runs, campaign.bounds)
+        study_runs, self.made = StudyRuns(study, self.folder), []
+        study_runs.complete(workers, lambda task, outcome: self.made.append(task.label))
+        findings = Findings.of(study, study_runs.runs, study_runs.bounds)
         write_findings(findings, summarise(findings), self.folder)
         return self
 

@@ -19,6 +19,7 @@ from pymoo_lineplan.search.quality import hypervolume_share
 TWO_VARIANTS = "[variants.a]\n[variants.b]\ncrossover = 'none'\nmutation = 'polynomial'"
 
 
+@pytest.mark.slow
 def test_a_run_cut_short_at_its_runtime_reaches_the_target_and_one_evaluation_sooner_does_not(
     config, bench
 ):
@@ -90,6 +91,7 @@ def test_the_difference_in_attainment_is_that_of_counting_runs_on_a_grid(pairs):
     assert found.volume(-1) == pytest.approx(-expected.clip(max=0).sum() / 100)
 
 
+@pytest.mark.slow
 def test_ahead_less_behind_is_the_difference_in_mean_hypervolume(config, bench):
     bench(config(TWO_VARIANTS, seeds=3))
     (row,) = bench.rows("attainment.csv")
@@ -112,6 +114,7 @@ def exported_runs(folder):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objectives", [None, "['cost', 'travel_time_hours', 'lines']"])
 def test_exported_runs_have_our_hypervolumes_even_if_they_start_with_no_plan(
     config, bench, objectives

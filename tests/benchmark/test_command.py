@@ -15,6 +15,7 @@ from pymoo_lineplan.errors import InputError
 SCRIPT = "import typer; from pymoo_lineplan.cli.bench import bench; typer.run(bench)"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="It sends POSIX signals.")
 @pytest.mark.parametrize(("how", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
 def test_a_stopped_study_goes_on_to_the_same_figures(
@@ -37,6 +38,7 @@ def test_a_stopped_study_goes_on_to_the_same_figures(
     assert bench.figures == other_bench(study).figures
 
 
+@pytest.mark.slow
 def test_a_worker_prints_our_warnings_without_a_place_in_the_source(
     config, own_mutation, bench, capfd
 ):
@@ -47,6 +49,7 @@ def test_a_worker_prints_our_warnings_without_a_place_in_the_source(
     assert "\nWarning: Hm\n" in "\n" + capfd.readouterr().err
 
 
+@pytest.mark.slow
 def test_results_go_to_stdout_and_progress_to_stderr(config, bench, capsys):
     study = config("[variants.'[red]']\n[variants.b]\ncrossover = 'none'")
     command(study, bench(study).folder)
@@ -55,6 +58,7 @@ def test_results_go_to_stdout_and_progress_to_stderr(config, bench, capsys):
     assert all(words in results for words in ("[red]", "Too few seeds", "union of all runs"))
 
 
+@pytest.mark.slow
 def test_results_go_under_the_studys_name_even_if_every_run_fails(
     config, own_mutation, tmp_path, monkeypatch
 ):

@@ -36,6 +36,7 @@ def test_a_stored_run_is_plain_data_that_repeats_and_holds_its_plans(config, ben
         assert evaluate(case, first).travel_time_hours == pytest.approx(file["front"][0, 1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "made"),
     [
@@ -68,6 +69,7 @@ def test_a_run_in_a_later_format_is_refused_not_overwritten(config, bench):
         bench(config())
 
 
+@pytest.mark.slow
 def test_editing_a_module_that_an_operator_imports_runs_the_new_code(
     config, bench, own_mutation, tmp_path
 ):
@@ -81,6 +83,7 @@ def test_editing_a_module_that_an_operator_imports_runs_the_new_code(
     assert bench.text("operators.csv") != before
 
 
+@pytest.mark.slow
 def test_a_failed_run_is_recorded_unscored_and_tried_again(config, bench, own_mutation, tmp_path):
     own_mutation(first="(Path(__file__).parent / 'needed.txt').read_text()")
     assert bench(config(OWN)).column("status") == ["ok", "ok", "failed", "failed"]
@@ -114,12 +117,14 @@ def test_a_run_with_no_plan_ranks_last_and_still_counts_its_operators(config, be
     assert bench.column("feasible_share", "operators.csv")[0] == "0.0"
 
 
+@pytest.mark.slow
 def test_identical_variants_are_not_called_different(config, bench):
     bench(config("[variants.a]\n[variants.twin]\nmutation = 'moves'", seeds=6))
     assert bench.column("verdict", "comparisons.csv") == ["no difference shown"]
     assert bench.column("mean_rank", "ranks.csv") == ["1.5", "1.5"]
 
 
+@pytest.mark.slow
 def test_with_one_objective_the_gap_is_to_a_bound_that_is_solved_once(config, bench):
     optimum = solve_exact(generate_case(4), 0.5).objective
     row = bench(config(alpha=0.5)).rows()[0]
@@ -189,6 +194,7 @@ def test_a_study_of_this_release_keeps_its_default_local_search(config, bench):
     assert as_it_began(study, bench.folder, pytest.fail) is study
 
 
+@pytest.mark.slow
 def test_estimates_are_listed_and_warned_of_where_the_budget_ignores_them(config, bench):
     variants = "[variants.on]\n[variants.off]\nlocal_search = 'none'"
     bench(config(variants))
@@ -199,6 +205,7 @@ def test_estimates_are_listed_and_warned_of_where_the_budget_ignores_them(config
     assert "does not count" not in bench(both_on).text("summary.md")
 
 
+@pytest.mark.slow
 def test_a_study_in_three_objectives_is_scored_in_three(config, bench, tmp_path):
     names = ["lines", "cost", "travel_time_hours"]
     bench(config(cases="['paper-mixed']", objectives=names))
@@ -217,6 +224,7 @@ def test_a_study_in_three_objectives_is_scored_in_three(config, bench, tmp_path)
     assert len(bench(config(cases="['paper-mixed']")).made) == 2
 
 
+@pytest.mark.slow
 def test_an_operator_that_draws_from_numpys_global_generator_repeats(
     config, own_mutation, bench, other_bench
 ):

@@ -122,6 +122,7 @@ def findings_of(values):
     return Findings(SimpleNamespace(variants=[SimpleNamespace(name=k) for k in names]), [], cases)
 
 
+@pytest.mark.slow
 def test_variants_that_differ_on_each_case_but_not_on_average_are_rarely_told_apart():
     rng, claims = np.random.default_rng(0), 0
     for _ in range(1000):

@@ -27,6 +27,7 @@ def test_a_group_is_not_one_case(config, cases):
         load_study(config(cases=cases))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("goal", [{}, {"alpha": 0.5, "bound_seconds": 0}], ids=["front", "alpha"])
 def test_a_runs_scores_are_the_same_whatever_else_is_in_the_study(config, bench, other_bench, goal):
     alone = bench(config(STOCK, cases="['ends-10']", seeds=1, **goal))
@@ -35,6 +36,7 @@ def test_a_runs_scores_are_the_same_whatever_else_is_in_the_study(config, bench,
     assert alone.rows("scoring.csv")[0] == other_bench.rows("scoring.csv")[0]
 
 
+@pytest.mark.slow
 def test_each_case_has_its_own_objectives_and_the_suites_scale(config, bench):
     bench(config(STOCK, cases="['paper', 'commuter-12-three']", seeds=1))
     two, three = bench.rows("scoring.csv")
@@ -53,6 +55,7 @@ def test_a_variant_that_cannot_take_a_cases_objectives_is_refused_at_once(config
     assert len(entry.objectives) == 2 and entry.reference is None
 
 
+@pytest.mark.slow
 def test_version_2_has_more_cases_and_better_fronts_and_must_be_asked_for(config):
     entries = "'suite-2:train'", "'suite:train'", "'dutch-intercity', 'mandl'"
     new, old, named = (
@@ -64,6 +67,7 @@ def test_version_2_has_more_cases_and_better_fronts_and_must_be_asked_for(config
     assert hypervolume(two.reference, two.scale) > hypervolume(one.reference, one.scale)
 
 
+@pytest.mark.slow
 def test_a_budget_of_cpu_time_does_not_count_the_time_that_a_run_is_kept_waiting(
     config, bench, own_mutation
 ):

@@ -33,6 +33,7 @@ def unseen_study(config, own_mutation):
     return load
 
 
+@pytest.mark.slow
 def test_two_processes_agree_with_this_one_on_code_they_cannot_see(
     unseen_study, bench, other_bench
 ):
@@ -42,6 +43,7 @@ def test_two_processes_agree_with_this_one_on_code_they_cannot_see(
     assert set(bench.column("status")) == {"ok"}
 
 
+@pytest.mark.slow
 def test_a_run_that_kills_its_process_does_not_end_the_rest(config, own_mutation, bench):
     own_mutation(first="os._exit(1)")
     with closing(LocalWorkers(1)) as local:
@@ -49,6 +51,7 @@ def test_a_run_that_kills_its_process_does_not_end_the_rest(config, own_mutation
     assert bench.column("status") == ["failed", "ok"]
 
 
+@pytest.mark.slow
 def test_a_process_serves_run_after_run_and_ends_with_the_study(
     config, own_mutation, bench, tmp_path
 ):
@@ -75,6 +78,7 @@ def scheduler():
         yield local.scheduler_address
 
 
+@pytest.mark.slow
 def test_a_cluster_agrees_despite_a_killed_worker_and_runs_no_stale_code(
     scheduler, unseen_study, bench, other_bench, tmp_path
 ):
@@ -91,6 +95,7 @@ def test_a_cluster_agrees_despite_a_killed_worker_and_runs_no_stale_code(
         assert bench.figures == other_bench(study).figures
 
 
+@pytest.mark.slow
 def test_on_a_cluster_too_a_run_that_crashes_fails_alone(scheduler, config, own_mutation, bench):
     own_mutation(first="os._exit(1)")
     bench(config(VARIANTS, seeds=1), on_cluster(scheduler))

@@ -19,6 +19,7 @@ def result(paper):
     return solve(paper, evaluations=30, engine="highs")
 
 
+@pytest.mark.slow
 def test_a_new_result_removes_our_pictures_and_no_others(result, tmp_path):
     save_result(result, tmp_path)
     for name in ("loads.png", "stops.svg", "service.pdf"):

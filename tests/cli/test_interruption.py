@@ -38,6 +38,7 @@ app.main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize(
     ("step", "number", "exit_seconds"),

@@ -9,10 +9,10 @@ from pymoo_lineplan import load_result, solve
 # The mutation sends the signal, so that it arrives at a known point whatever the machine's speed.
 SIGNALLING = """
 import os, time
-from pymoo_lineplan.cli import interruption, watching
+from pymoo_lineplan.cli import interruption, progress
 from pymoo_lineplan.operators import MoveMutation
 
-watching.CHECKPOINT_SECONDS, watching.CHECKPOINT_SHARE = 0, 1
+progress.CHECKPOINT_SECONDS, progress.CHECKPOINT_SHARE = 0, 1
 
 class Signalling(MoveMutation):
     def _do(self, problem, X, *, algorithm, **context):

@@ -17,6 +17,7 @@ from pymoo_lineplan.search.bound import corners_of
 from tests.oracles import every_feasible_plan, tiny_case
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "optimum"),
     [(0, 73763.842), (0.2, 69999.830), (0.5, 52192.874), (0.9, 25810.300), (1, 18509.423)],
@@ -27,6 +28,7 @@ def test_the_known_optima_are_proven(paper, alpha, optimum):
     assert (result.objective, result.bound) == pytest.approx((optimum, optimum), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_optimum_is_that_of_brute_force(seed):
     """The seeds alternate between a wait that jumps up at the critical frequency, and down."""
@@ -49,6 +51,7 @@ def test_a_stopped_solve_has_a_plan_and_claims_no_proof(paper):
     assert len(result.references) == 3
 
 
+@pytest.mark.slow
 def test_fewer_secants_weaken_the_bound_but_never_fake_a_proof(paper, monkeypatch):
     monkeypatch.setattr(period_program, "MAX_SECANTS", 1)
     result = solve_exact(paper, 0)
@@ -56,6 +59,7 @@ def test_fewer_secants_weaken_the_bound_but_never_fake_a_proof(paper, monkeypatc
     assert not result.proven
 
 
+@pytest.mark.slow
 def test_a_bound_over_some_patterns_is_no_proof(monkeypatch):
     monkeypatch.setattr("pymoo_lineplan.model.allowed_lines.MAX_LISTED_PATTERNS", 1)
     case = replace(tiny_case(0), pool=None)
@@ -65,6 +69,7 @@ def test_a_bound_over_some_patterns_is_no_proof(monkeypatch):
     assert not solve(case, evaluations=50, bound=2).front_bound.covers_all_lines
 
 
+@pytest.mark.slow
 def test_infeasibility_that_only_a_solver_sees():
     case = Case.from_arrays(
         np.ones((3, 3)), km=[0, 1, 2], pool=[[0, 1], [1, 2], [0, 2]], max_lines=2

@@ -51,6 +51,7 @@ def end_all_time_once(is_due, monkeypatch):
     monkeypatch.setattr(supervision, "time", clock)
 
 
+@pytest.mark.slow
 def test_the_time_limit_covers_building_the_program(paper, stuck, monkeypatch):
     end_all_time_once(stuck(), monkeypatch)
     result = solve_exact(paper, 0.5, seconds=500)
@@ -67,6 +68,7 @@ def test_the_solves_of_a_run_stop_on_request_with_a_true_bound(paper, stuck):
     assert (result.plan, 0 < result.bound < 52192.874) == (None, True)
 
 
+@pytest.mark.slow
 def test_a_solver_that_dies_leaves_its_best_plan(paper, stuck):
     stuck(then="os._exit(9)")
     with pytest.warns(InputWarning, match="died .exit status 9"):
@@ -75,6 +77,7 @@ def test_a_solver_that_dies_leaves_its_best_plan(paper, stuck):
     assert result.front[0].feasible
 
 
+@pytest.mark.slow
 def test_a_child_process_proves_the_known_optimum(paper, as_if_large):
     result = solve(paper, evaluations=10, exact_seeds=1, exact_seconds=500)
     assert (result.objectives @ (0.5, 0.5)).min() == pytest.approx(52192.874, abs=1e-3)
@@ -101,6 +104,7 @@ def test_every_gain_on_the_way_is_true(paper):
     assert gains[-1].gap_is_closed
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, 130), (9, -9)])
 def test_a_signal_ends_the_command_and_its_solver(stuck, tmp_path, number, status):

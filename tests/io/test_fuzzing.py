@@ -54,6 +54,7 @@ def test_the_files_of_a_case(load, tmp_path, name):
     fuzz(tmp_path / name, lambda: summarise(load_case(tmp_path)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "layout", ["matrix", "numbered", "long", "headless", "workbook", "bare", "top", "pivot", "tntp"]
 )

@@ -277,6 +277,7 @@ def in_steps_of(step, case):
     return replace(case, parameters=case.parameters.model_copy(update={"frequency_step": step}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [1, 2])
 def test_the_cost_model_has_the_optimum_of_brute_force(imported, step):
     case = in_steps_of(step, imported(COSTS, True, Load="4;0;5;9\n9;0;3;4\n5;0;1;9\n3;0;1;3"))

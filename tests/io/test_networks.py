@@ -53,6 +53,7 @@ def test_by_default_the_ends_are_terminals_and_on_a_ring_all_stations(network):
     assert network(SQUARE).network.terminals == (0, 1, 2, 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("max_changes", "mark"), [(0, "yes"), (1, "no")])
 def test_a_pair_that_the_pool_cannot_connect_is_named(network, max_changes, mark):
     stations = f"station,interchange\nAlder,\nBirch,{mark}\nCedar,\nDamson,\n"

@@ -153,6 +153,7 @@ def test_only_a_built_in_case_is_copied(options, message, tmp_path):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_without_its_pool_a_case_from_a_feed_may_still_run_a_shuttle(feed, tmp_path):
     trips = "R WK, A 7:00, B 7:10, C 7:20", "S WK, B 7:30, X 7:45"
     file = tmp_path / "case/case.toml"

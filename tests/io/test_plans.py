@@ -51,6 +51,7 @@ def test_numbers_are_names_where_stations_are_numbered(read):
 names = st.text("AB1>-=+@'\",; é.#", min_size=1, max_size=5).map(lambda n: " ".join(n.split()))
 
 
+@pytest.mark.slow
 @settings(
     derandomize=True, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck)
 )

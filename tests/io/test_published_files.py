@@ -1,7 +1,6 @@
 """Operators' own files, against sums made here without our readers. Skipped where absent."""
 
 import csv
-import re
 import shutil
 from collections import Counter
 from itertools import combinations
@@ -96,6 +95,7 @@ def test_caltrain(tmp_path):
     assert summary["plans"]["Today"] == {"trains": 46, "lines": 16, "violations": []}
 
 
+@pytest.mark.slow
 def test_bart_from_its_feed_and_its_workbook(tmp_path):
     write_feed_case(tmp_path, REAL / "bart.zip", "Antioch", "SFIA", "2018-06-13")
     demand = f"file = '{REAL / 'Ridership_201806.xlsx'}'\nsheet = 1\ncodes = {CODES}"
@@ -107,6 +107,7 @@ def test_bart_from_its_feed_and_its_workbook(tmp_path):
     assert summary["obstacles"] == summary["plans"]["Today"]["violations"] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_shapes", [True, False])
 def test_the_whole_of_bart_as_the_manual_sets_it_up(tmp_path, has_shapes):
     with ZipFile(REAL / "bart.zip") as feed:
@@ -114,8 +115,7 @@ def test_the_whole_of_bart_as_the_manual_sets_it_up(tmp_path, has_shapes):
         feed.extractall(tmp_path / "feed", tables)
     shutil.copy(REAL / "Ridership_201806.xlsx", tmp_path)
     write_feed_case(tmp_path / "bart", tmp_path / "feed", None, None, "2018-06-13")
-    manual = (Path(__file__).parents[2] / "docs" / "own-corridor.md").read_text(encoding="utf-8")
-    settings = re.search(r"```toml\n(\[demand\].*?)```", manual, re.DOTALL)[1]
+    settings = (Path(__file__).parents[2] / "docs/example/bart.toml").read_text(encoding="utf-8")
     toml = tmp_path / "bart" / "case.toml"
     toml.write_text(toml.read_text("utf-8").partition("\n[demand]")[0] + f"\n{settings}", "utf-8")
     case = load_case(tmp_path / "bart")

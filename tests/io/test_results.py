@@ -98,6 +98,7 @@ def holds(new, old):
     return new == old
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_result_stored_in_an_earlier_format_opens_whole(version):
     """The files stand for users' results: never write them again."""
@@ -152,6 +153,7 @@ def test_a_list_that_is_too_short_is_named(stored_network, tmp_path, path, messa
         load_result(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pymoo_lineplan.errors.InputWarning")
 def test_a_damaged_result_is_refused_or_can_be_drawn(stored_network, tmp_path):
     changes = [lambda v: None, lambda v: "x", lambda v: v[:-1] if isinstance(v, list) else 99]

@@ -63,6 +63,7 @@ def test_bad_arrays_are_refused_by_name(arguments, message):
         small(**arguments)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.integers(0, 999),

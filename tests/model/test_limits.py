@@ -217,6 +217,7 @@ def test_conflicts_show_where_patterns_are_too_many_to_list(open_ended):
     assert obstacles(with_fleet(evaluate(open_ended, open_ended.covering_plan).fleet[""])) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "run", [lambda case: solve(case, evaluations=200), lambda case: solve_exact(case, 0.5)]
 )
@@ -230,6 +231,7 @@ def test_what_arithmetic_misses_is_explained_from_the_nearest_plan(run):
         run(case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "limits",
     [
@@ -244,6 +246,7 @@ def test_default_limits_leave_room_for_the_cases_own(limits):
     assert solve(railway(**limits), evaluations=200).front
 
 
+@pytest.mark.slow
 def test_a_new_limit_is_one_definition(monkeypatch):
     def few_expresses(period):
         yield Constraint(

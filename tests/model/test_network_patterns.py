@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from pymoo_lineplan import Case, Line, PatternRules, evaluate, generate_case, solve
-from pymoo_lineplan.annealing.editor import Editor
+from pymoo_lineplan.annealing.editor import PlanEditor
 from pymoo_lineplan.annealing.kernel.constants import MOVES
 from pymoo_lineplan.model import allowed_lines
 from pymoo_lineplan.model.line_rules import LineRules
@@ -91,7 +91,7 @@ def test_the_lines_allowed_are_those_found_by_trying_every_order_of_stops(rules,
 
 
 def moved(case, plan, weights, moves=1):
-    editor = Editor(case.day)
+    editor = PlanEditor(case.day)
     plans, _ = editor.mutated([[plan]] * 500, np.full(500, moves), editor.odds(weights), 0, seed=0)
     return [part for (part,) in plans]
 

@@ -22,6 +22,7 @@ rule_sets = st.builds(
 ) | st.builds(PatternRules, max_stops=st.integers(2, 3))
 
 
+@pytest.mark.slow
 @given(
     rule_sets,
     st.sets(positions, min_size=2),

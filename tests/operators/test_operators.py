@@ -110,6 +110,7 @@ def changes_by(move, problem):
     return [(old, new - old, old - new) for old, new in pairs if new != old]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("move", AS_IT_SAYS)
 def test_each_move_changes_a_plan_as_it_says(problem, move):
     changes = changes_by(move, problem)
@@ -180,6 +181,7 @@ def test_the_papers_operators_work_in_stock_nsga2(problem):
     assert evaluate(problem.case, problem.decode(result.X)[0]).feasible
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(
     always_stop=st.lists(st.integers(0, 11), max_size=1),

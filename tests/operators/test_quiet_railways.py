@@ -55,6 +55,7 @@ def test_a_busy_railway_or_a_frequency_out_of_reach_needs_no_such_plans(paper):
     assert not is_quiet(paper.period) and not is_quiet(regional(max_trains=29).period)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.fixed_dictionaries(

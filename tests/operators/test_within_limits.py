@@ -40,6 +40,7 @@ def plans_of(problem, population):
     return problem.decode(population.get("X"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampling", [operators.CoveringSampling, operators.LimitsSampling])
 def test_samples_meet_the_limits(stepped, mixed, sampling):
     for case in (stepped, mixed):
@@ -49,6 +50,7 @@ def test_samples_meet_the_limits(stepped, mixed, sampling):
         assert len({frozenset(plan.items()) for plan in plans}) > 75
 
 
+@pytest.mark.slow
 def test_repair_brings_most_random_genes_within_the_limits(stepped, mixed):
     for case in (stepped, mixed):
         problem, rng = LinePlanningProblem(case), np.random.default_rng(1)
@@ -58,6 +60,7 @@ def test_repair_brings_most_random_genes_within_the_limits(stepped, mixed):
         assert sum(bool(case.day.violations([plan])) for plan in plans) <= 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("move", [k for k in MOVES if k not in ("part_day", "reroute", "reverse")])
 def test_no_move_leaves_the_step_or_drops_a_held_line(stepped, move):
     changes = stepped.parameters.model_copy(update={"max_changes": int(move in ("cut", "join"))})
@@ -86,6 +89,7 @@ def test_retype_changes_the_train_and_keeps_the_stops(mixed):
     assert {Line(range(8), "long"): 8} in after
 
 
+@pytest.mark.slow
 def test_a_search_keeps_every_limit_and_uses_both_types(stepped):
     front = solve(stepped, evaluations=1000).front
     for point in front[:: len(front) // 5 + 1]:

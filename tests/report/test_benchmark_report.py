@@ -70,6 +70,7 @@ def test_a_curve_is_worst_before_the_first_plan_and_level_after_the_last():
     assert gaps.tolist() == [1, 0.5, 0.25, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", [["one"], [AWKWARD, *LONG]], ids=["one", "twelve"])
 def test_no_label_is_cut_off_or_covers_another(tmp_path, monkeypatch, names):
     drawn, draw = [], Text.draw
@@ -92,6 +93,7 @@ def test_no_label_is_cut_off_or_covers_another(tmp_path, monkeypatch, names):
             assert not box.overlaps(other_box), (kind, one, other)
 
 
+@pytest.mark.slow
 def test_the_page_escapes_names_and_old_figures_go(tmp_path):
     findings = made_up_findings(tmp_path, [AWKWARD])
     (tmp_path / "figures").mkdir()

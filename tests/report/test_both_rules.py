@@ -10,6 +10,7 @@ from pymoo_lineplan.report.both_rules import under_both_rules
 from pymoo_lineplan.report.page import report_html
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["paper", "strategies"])
 def test_each_highlighted_plan_has_its_travel_time_under_both_rules(paper, rule):
     result = solve(paper.with_waiting(rule), evaluations=200)

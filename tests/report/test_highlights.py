@@ -23,6 +23,7 @@ def result_of(front_result):
     return make
 
 
+@pytest.mark.slow
 def test_the_knee_is_the_bend_whatever_the_scale_of_the_objectives(result_of):
     assert knee(result_of(BENT)) == 2
     assert knee(result_of([(1e6 * empty, travel) for empty, travel in BENT])) == 2

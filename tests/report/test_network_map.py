@@ -19,6 +19,7 @@ def star(arms, **more):
     return Case.from_arrays(demand, sections=sections, run_min=[9] * arms, max_changes=1, **more)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_stations_stand_apart_and_no_names_overlap(seed):
     case = generate_case(10 + 12 * seed, seed=seed, loops=2 * seed)
@@ -51,6 +52,7 @@ def test_lines_on_one_section_have_their_own_lanes_and_colours():
         assert colours[one] != colours[other]
 
 
+@pytest.mark.slow
 def test_the_figures_of_a_network_name_everything_without_overlap(network_result):
     case, point = network_result.case, network_result.front[0]
     for plot in (plot_stops, plot_loads):
@@ -68,6 +70,7 @@ def test_the_figures_of_a_network_name_everything_without_overlap(network_result
         assert figure_file(network_result, name, "pdf").startswith(b"%PDF")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("arms", "name"), [(3, "Wide World Mall " * 3), (30, "Central"), (3, "")])
 def test_a_legend_lies_within_its_figure(arms, name):
     case = star(arms, stations=[f"{name}{k}" for k in range(arms + 1)])

@@ -24,6 +24,7 @@ def test_an_exact_result_states_its_objective_bound_and_gap(exact_result):
     assert "It is proven optimal" in words_of(replace(exact_result, proven=True))
 
 
+@pytest.mark.slow
 def test_a_bound_over_some_lines_is_not_passed_off_as_a_bound_over_all(
     exact_result, awkward_result
 ):
@@ -59,6 +60,7 @@ def test_three_thousand_plans_stay_far_under_five_megabytes(front_result):
     assert len(report_html(replace(front_result, front=front)).encode()) < 1.5e6
 
 
+@pytest.mark.slow
 def test_the_page_does_not_wait_for_matplotlib():
     script = (
         "import sys; from pymoo_lineplan.report import report_html; "

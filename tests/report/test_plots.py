@@ -93,6 +93,7 @@ def test_names_show_as_typed_on_the_callers_axes(plot, awkward_result):
     assert not any(label.get_parse_math() for label in labels if "$" in label.get_text())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plot", CORRIDOR_PLOTS)
 @pytest.mark.parametrize("count", [8, 60])
 def test_long_names_neither_overlap_nor_are_cut_off(plot, count):
@@ -118,6 +119,7 @@ def test_a_pdf_has_truetype_fonts_unless_chinese_glyphs_need_outlines(small_case
     assert b"/Type3" in pdf(replace(small_case, corridor=corridor))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("format", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )
@@ -130,6 +132,7 @@ def test_a_file_is_the_same_on_any_day(front_result, format, start, monkeypatch)
     assert dict(matplotlib.rcParams.items()) == settings
 
 
+@pytest.mark.slow
 def test_each_name_draws_another_figure_and_the_knee_is_the_default_plan(front_result):
     files = {name: figure_file(front_result, name, "svg") for name in figures_of(front_result)}
     assert len(set(files.values())) == len(FIGURES)
@@ -137,6 +140,7 @@ def test_each_name_draws_another_figure_and_the_knee_is_the_default_plan(front_r
     assert files["stops"] != figure_file(front_result, "stops", "svg", 0)
 
 
+@pytest.mark.slow
 def test_a_plans_figure_says_whose_it_is_and_the_front_rings_it(awkward_result, network_result):
     def drawn(result, name, plan):
         with matplotlib.rc_context({"svg.fonttype": "none"}):
@@ -171,6 +175,7 @@ def test_a_figure_that_cannot_be_drawn_says_why(exact_result, arguments, message
         figure_file(exact_result, *arguments)
 
 
+@pytest.mark.slow
 def test_the_front_takes_any_two_measures_and_colours_by_a_further_objective(wide_result):
     ax = report.plot_front(wide_result, measures=["train_hours", "cost"])
     (cloud,) = ax.collections

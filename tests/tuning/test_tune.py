@@ -62,8 +62,8 @@ def config(tmp_path):
 def tuned(path, out, made=None):
     """The trials, made in this process. `made` gains the label of each run."""
 
-    def complete(campaign):
-        campaign.complete(
+    def complete(study_runs):
+        study_runs.complete(
             lambda tasks: ((task, perform(task)) for task in tasks),
             lambda task, outcome: made is None or made.append(task.label),
         )
