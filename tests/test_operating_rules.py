@@ -128,6 +128,7 @@ def test_a_rule_that_leaves_no_plan_is_named(kind, key):
             solve(railway.as_case(True, **rule.given), evaluations=20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_pool", [True, False])
 @pytest.mark.parametrize(
     ("given", "keys"),

@@ -60,6 +60,7 @@ def some_plans(problem, count):
     return CoveringSampling().do(problem, count, random_state=np.random.default_rng(4)).get("X")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "engine", "count"),
     [

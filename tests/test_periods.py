@@ -301,6 +301,7 @@ def test_every_operator_works_on_a_day(either_encoding):
         assert evaluate(either_encoding, result.front[0].plan).feasible, (kind, name)
 
 
+@pytest.mark.slow
 def test_pymoos_own_operators_find_a_plan():
     day = tiny_day(0)
     problem = LinePlanningProblem(day.as_case())

@@ -79,6 +79,7 @@ def test_stock_nsga2_keeps_its_history(paper):
     assert [state.evaluator.n_eval for state in result.history] == [100, 200, 300]
 
 
+@pytest.mark.slow
 def test_a_used_problem_pickles_and_works_in_another_process(paper, table_3):
     problem = LinePlanningProblem(paper, engine="highs")
     F, _ = problem.evaluate(table_3)

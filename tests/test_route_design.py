@@ -151,6 +151,7 @@ def test_mandls_published_route_sets_score_as_shortest_paths_do(published):
     assert refused == 3
 
 
+@pytest.mark.slow
 def test_a_mean_trip_is_over_all_periods_and_their_weights():
     demand = np.triu(np.ones((3, 3), int), 1)
     periods = {

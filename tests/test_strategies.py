@@ -79,6 +79,7 @@ def test_the_plans_of_the_wider_cases_have_their_known_scores(name, expected, en
     assert (*objectives(score), score.changes) == pytest.approx(expected, abs=0.006)
 
 
+@pytest.mark.slow
 @pytest.mark.kernel
 @settings(max_examples=40 * ROUNDS)
 @given(
@@ -204,6 +205,7 @@ def test_without_changes_a_further_train_never_lengthens_the_travel_time(
     assert max(after) <= before + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.kernel
 @pytest.mark.parametrize("alpha", [0, 0.7])
 def test_the_kernel_proves_its_own_answers_on_a_longer_corridor(alpha):
@@ -227,6 +229,7 @@ def test_what_the_kernel_cannot_prove_goes_to_highs(by_strategies, monkeypatch):
     assert scorer.engine.fallbacks == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("name", ["mixed", "dutch"])
 def test_a_score_does_not_depend_on_what_was_solved_before(request, name, engine):
@@ -256,6 +259,7 @@ def test_every_algorithm_searches_by_strategies(by_strategies, algorithm):
     assert objectives(best) == pytest.approx(objectives(again), abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["paper", "dutch"])
 def test_a_stored_result_keeps_the_rule_and_each_plans_waiting(request, name, tmp_path):
     case = request.getfixturevalue(name).with_waiting("strategies")

@@ -183,6 +183,7 @@ def test_the_search_sees_a_conflict_wherever_the_checker_does(seed):
     assert not named or named & in_conflict
 
 
+@pytest.mark.slow
 @settings(max_examples=25 * ROUNDS)
 @given(st.integers(0, 10_000))
 def test_a_path_is_never_dearer_than_the_one_that_it_replaces_or_than_one_nearby(seed):
@@ -278,6 +279,7 @@ def test_the_costs_by_hand(branch):
     assert own.costs.fleet == {"": 3}
 
 
+@pytest.mark.slow
 def test_a_connection_is_made_and_gaps_are_evened():
     demand = [[0, 0, 100], [0, 0, 0], [0, 0, 0]]
     case = railway([10, 10], demand=demand, max_changes=1, change_min=4)
@@ -322,12 +324,14 @@ def test_too_many_trains_are_counted_and_a_lack_of_time_is_no_proof(monkeypatch)
     assert failure.value.conflict is None
 
 
+@pytest.mark.slow
 def test_a_timetable_that_cannot_repeat_need_not():
     case = railway([10], 80, both=True, stop_min=0, timetable={"tracks": 1, "max_unevenness": 1})
     (own,) = find_timetable(case, {(0, 1): 4}, seconds=1).periods
     assert own.cycle == 4800
 
 
+@pytest.mark.slow
 def test_a_day_goes_out_as_a_feed_and_its_table_comes_back(tmp_path):
     case = load_case("commuter-day")
     names = ("=A, <b>", *case.network.stations[1:])

@@ -85,6 +85,7 @@ def test_each_name_of_an_operator_gives_a_search_of_its_own(case, kind):
     assert len(fronts) == len(OPERATORS[kind])
 
 
+@pytest.mark.slow
 def test_a_sweep_counts_only_what_joins_the_real_front(paper):
     result = solve(paper, algorithm={"name": "sweep", "steps": 2, "inner": "ga"}, evaluations=300)
     assert {count.joined_front for count in result.operators.values()} == {0}

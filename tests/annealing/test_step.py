@@ -37,6 +37,7 @@ def dear(open_ended, monkeypatch):
     return open_ended
 
 
+@pytest.mark.slow
 def test_it_beats_the_algorithm_alone_at_a_quarter_of_the_evaluations():
     case = generate_case(18, "ends", seed=4)
     alone = solve(case, evaluations=1500, local_search="none")
@@ -46,6 +47,7 @@ def test_it_beats_the_algorithm_alone_at_a_quarter_of_the_evaluations():
     assert result.estimates > 10 * result.evaluations
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_network", [False, True])
 def test_the_front_is_the_same_on_two_threads_and_from_any_checkpoint(
     dear, monkeypatch, is_network
@@ -62,6 +64,7 @@ def test_the_front_is_the_same_on_two_threads_and_from_any_checkpoint(
         assert (other.front, other.moves) == (result.front, result.moves)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -90,6 +93,7 @@ def test_first_plans_are_drawn_until_one_is_feasible(dear):
     assert result.operators["sampling: limits"].offspring > 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("waiting", ["paper", "strategies"])
 def test_it_beats_the_algorithm_alone_on_a_network(waiting):
     case = generate_case(16, seed=2, loops=3).with_waiting(waiting)
@@ -98,6 +102,7 @@ def test_it_beats_the_algorithm_alone_on_a_network(waiting):
     assert result.operators[STEP].feasible > 0.95 * result.operators[STEP].offspring
 
 
+@pytest.mark.slow
 def test_the_patrol_goes_to_both_ends_and_back_with_its_own_plans(monkeypatch):
     steps, next_aims = [], Patrol.next_aims
 
@@ -119,6 +124,7 @@ def test_the_patrol_goes_to_both_ends_and_back_with_its_own_plans(monkeypatch):
     assert down.min() < 0.05
 
 
+@pytest.mark.slow
 def test_it_finds_a_plan_where_no_first_plan_is_feasible():
     """Five lines of just six stops must reach all stations of a grid, and no quickest way need."""
     sections = [(k, k + 1) for k in range(25) if k % 5 < 4] + [(k, k + 5) for k in range(20)]
@@ -164,6 +170,7 @@ def test_a_users_move_joins_the_usual_ones(paper):
     assert moves["mutation: split"].kept
 
 
+@pytest.mark.slow
 def test_effort_multiplies_the_estimates(paper):
     low, high = (
         solve(paper, evaluations=1500, local_search={"name": "annealing", "effort": factor})

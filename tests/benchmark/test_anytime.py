@@ -74,6 +74,7 @@ def test_attainment_levels_count_a_run_with_no_plan():
 TENTHS = st.lists(st.tuples(st.integers(-1, 12), st.integers(-1, 12)), max_size=4)
 
 
+@pytest.mark.slow
 @example([([(1, 2)], [(1, 2)])])
 @given(st.lists(st.tuples(TENTHS, TENTHS), min_size=1, max_size=7))
 def test_the_difference_in_attainment_is_that_of_counting_runs_on_a_grid(pairs):

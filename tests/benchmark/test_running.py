@@ -234,6 +234,7 @@ def test_an_operator_that_draws_from_numpys_global_generator_repeats(
     assert set(bench.column("status")) == {"ok"}
 
 
+@pytest.mark.slow
 def test_a_case_under_each_rule_for_waiting_has_runs_of_its_own_and_a_bound_where_it_can(
     config, bench
 ):

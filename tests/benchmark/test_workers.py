@@ -109,6 +109,7 @@ def test_a_missing_dask_says_how_to_install_it(config, bench, monkeypatch):
         bench(config(), on_cluster("tcp://127.0.0.1:0"))
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_named(config, bench, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.3)

@@ -44,6 +44,7 @@ def test_a_new_start_leaves_no_earlier_checkpoint_to_resume(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_report_replaces_only_its_own_page_unless_told(result, tmp_path):
     save_result(result, tmp_path)
     page = tmp_path / "report.html"

@@ -42,6 +42,7 @@ def test_the_optimum_is_that_of_brute_force(seed):
     assert result.objective == pytest.approx(best, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_stopped_solve_has_a_plan_and_claims_no_proof(paper):
     result = solve_exact(replace(paper, pool=None), 0.5, seconds=0.05)
     assert evaluate(paper, result.front[0].plan).feasible

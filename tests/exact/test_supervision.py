@@ -61,6 +61,7 @@ def test_the_time_limit_covers_building_the_program(paper, stuck, monkeypatch):
     assert len(result.references) == 3
 
 
+@pytest.mark.slow
 def test_the_solves_of_a_run_stop_on_request_with_a_true_bound(paper, stuck):
     is_building = stuck()
     result = supervision.optimum_within(paper, 0.5, None, is_building)
@@ -83,6 +84,7 @@ def test_a_child_process_proves_the_known_optimum(paper, as_if_large):
     assert (result.objectives @ (0.5, 0.5)).min() == pytest.approx(52192.874, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_child_process_passes_on_why_there_is_no_plan(as_if_large):
     case = Case.from_arrays([[0, 5000], [0, 0]], km=[0, 50], max_trains=2)
     with pytest.raises(NoFeasiblePlan, match="max_trains = 2"):
@@ -94,6 +96,7 @@ def test_only_small_cases_are_solved_in_this_process(paper):
     assert not supervision._is_small(generate_case(30))
 
 
+@pytest.mark.slow
 def test_every_gain_on_the_way_is_true(paper):
     gains, optimum = [], 52192.874
     find_optimum(

@@ -26,6 +26,7 @@ def test_beijing_shanghai_says_that_its_demand_is_synthetic():
     assert "synthetic" in case.notes[0]
 
 
+@pytest.mark.slow
 def test_a_csv_case_imports_no_library_for_other_formats():
     script = (
         "import sys, pymoo_lineplan; pymoo_lineplan.load_case('paper');"

@@ -42,6 +42,7 @@ def fuzz(path, read):
             read()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["case.toml", "stations.csv", "pool.csv", "today.csv"])
 def test_the_files_of_a_case(load, tmp_path, name):
     load(
@@ -77,6 +78,7 @@ def test_demand(load, tmp_path, matrix_text, workbook, layout):
     fuzz(tmp_path / "demand.csv", lambda: load_case(tmp_path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["stops", "routes", "trips", "stop_times", "calendar", "frequencies", "zip"]
 )

@@ -101,6 +101,7 @@ def test_a_plan_that_skips_a_stop_is_refused(imported):
         line_concept(imported(), {(1, 3): 5})
 
 
+@pytest.mark.slow
 def test_with_only_the_three_needed_files_every_plan_can_be_exported(imported):
     case = imported(Pool=None, Load=None, Config=None)
     assert "times are read as minutes" in " ".join(case.notes)
@@ -115,6 +116,7 @@ def test_lines_that_we_cannot_run_are_left_out_by_name(imported):
     assert "circle line does: '70'" in notes and "cheaper line: '71'" in notes
 
 
+@pytest.mark.slow
 def test_an_export_lists_the_lines_left_out_and_gives_no_new_line_their_ids(imported, tmp_path):
     pool = FILES["Pool.giv"] + "70;1;5\n70;2;3\n70;3;9\n71;1;4\n71;2;9\n"
     save_result(solve(imported(Pool=pool), evaluations=20), tmp_path / "out")
@@ -152,6 +154,7 @@ RESTRICTIONS = {
 SWITCHES = "lc_respect_forbidden_edges", "lc_respect_fixed_lines", "ean_respect_change_stations"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pool", [FILES["Pool.giv"], None])
 def test_forbidden_edges_fixed_lines_and_change_stations_hold(imported, pool):
     switches = "".join(f"{key}; true\n" for key in (*SWITCHES, "lpool_restrict_turns"))

@@ -59,6 +59,7 @@ def is_allowed(stops, rules, bans):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rules",
     [
@@ -115,6 +116,7 @@ def test_two_lines_exchange_their_tails():
     assert {(0, 1, 2, 3): 4, (0, 2, 5): 4} in outcomes("trade", {(0, 1, 2, 5): 4, (0, 2, 3): 4})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("loops", "pool_size"), [(0, None), (3, None), (2, 30)])
 def test_a_generated_network_has_its_loops_and_feasible_plans(loops, pool_size):
     case = generate_case(14, seed=loops, pool_size=pool_size, loops=loops)

@@ -52,6 +52,7 @@ def test_the_papers_samples_are_within_its_limits(problem):
         assert not case.day.violations([plan])
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.integers(0, 999), st.integers(0, 4), st.integers(2, 6))
 def test_repair_brings_any_genes_within_the_limits(seed, min_frequency, max_lines):

@@ -35,6 +35,8 @@ from pymoo_lineplan.report.network.layout import NetworkMap
 from pymoo_lineplan.report.page_data import PageTrips
 from tests.report.test_benchmark_report import LONG, made_up_findings
 
+pytestmark = pytest.mark.slow
+
 WIDE, PHONE, A4 = 1360, 360, 703
 SHOWN_PRECISION = 0.051
 SIDES = ("left", "right"), ("top", "bottom")

@@ -114,6 +114,7 @@ def test_a_killed_tuning_loses_no_trial_and_finds_the_best_setting(config, linep
     lineplan("run", "paper", "--config", out / "best.toml", "--evaluations", 12)
 
 
+@pytest.mark.slow
 def test_more_trials_go_on_from_those_made_and_another_space_starts_afresh(config, tmp_path):
     first, made = tuned(config(trials=2), tmp_path), []
     assert tuned(config(trials=3), tmp_path, made)[:3] == first
@@ -128,6 +129,7 @@ def test_with_alpha_the_least_gap_wins(config, tmp_path):
     assert tomllib.loads((tmp_path / "best.toml").read_text())["alpha"] == 0.5
 
 
+@pytest.mark.slow
 def test_settings_that_fail_or_cannot_run_lose_and_say_why(config, tmp_path):
     space = "mutation.fails = [true]\nmutation.place = [3]"
     default, failing = tuned(config(space), tmp_path / "fails")
@@ -144,6 +146,7 @@ def test_the_default_of_a_users_parameter_tells_fractions_from_whole_numbers(con
     assert [axis.is_whole for axis in axes] == [True, False]
 
 
+@pytest.mark.slow
 def test_a_parameter_is_drawn_only_for_the_choices_that_take_it(config, tmp_path):
     space = "'crossover.prob' = { low = 0, high = 1 }\ncrossover = ['none', 'lines']"
     points = [trial.point for trial in tuned(config(space, evaluations=8), tmp_path)[1:]]

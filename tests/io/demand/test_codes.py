@@ -61,6 +61,7 @@ def headless(codes):
     return long_table(codes).partition("\n")[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", [matrix, long_table, headless])
 @pytest.mark.parametrize("matched", [0, 3, 28])
 @pytest.mark.parametrize("prefix", ["Q", ""])

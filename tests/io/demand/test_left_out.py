@@ -97,6 +97,7 @@ def test_a_peak_is_found_off_the_section_that_is_busiest_on_average(load):
     assert 'needs 30 trains, and the busier direction 50. Set direction = "both"' in warning
 
 
+@pytest.mark.slow
 @layouts
 @settings(max_examples=25, suppress_health_check=list(HealthCheck))
 @given(

@@ -40,6 +40,7 @@ def test_layouts(pairs, layout):
     assert pairs(LAYOUTS[layout]) == PAIRS
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck))
 @given(
     trips=st.lists(st.integers(1, 9), min_size=36, max_size=36),

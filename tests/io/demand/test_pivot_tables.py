@@ -34,6 +34,7 @@ def pivot_rows(trips, form):
     yield ["Grand Total", "", sum(trip[-1] for trip in trips)]
 
 
+@pytest.mark.slow
 @settings(max_examples=100, suppress_health_check=list(HealthCheck))
 @given(
     counts=st.lists(st.integers(1, 99), min_size=20, max_size=20),

@@ -199,6 +199,7 @@ def publish(seed):
     return railway, publisher.legs, publisher.trips, {"at": at, "shapes": publisher.shapes}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(RAILWAYS))
 def test_a_railway_is_read_back_rightly_or_with_its_doubt(seed, read):
     railway, legs, trips, on_map = publish(seed)
@@ -219,6 +220,7 @@ def test_a_railway_is_read_back_rightly_or_with_its_doubt(seed, read):
     assert not [sorted(section) for section in wrong if doubted.isdisjoint(section)]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pymoo_lineplan.errors.InputWarning")
 @pytest.mark.parametrize("is_corridor", [False, True])
 @pytest.mark.parametrize("seed", range(RAILWAYS // 10))

@@ -181,6 +181,7 @@ def railways(draw):
     return at, lines
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(railways(), st.booleans())
 def test_the_track_and_its_trains_are_found_however_the_feed_cuts_and_repeats_its_trips(
