@@ -410,3 +410,10 @@ def test_the_commands_from_a_conflict_to_a_feed_that_gives_the_plan_back(linepla
         day = feed.read("calendar.txt").decode().split(",")[-2]
     lineplan("init", "again", "--gtfs", "out/gtfs.zip", "--date", f"{day[:4]}-{day[4:6]}-{day[6:]}")
     assert load_plan(tmp_path / "again/current-plan.csv", case) == plan
+
+
+def test_a_line_with_a_long_name_takes_none_that_the_case_has_for_another():
+    case = Case.from_arrays(np.triu(np.ones((8, 8)), 1), run_min=[5] * 7, period_hours=1)
+    case = replace(case, line_names={(0, 7): "L1", (0, 3, 7): "L2", (0, 4, 7): "L4"})
+    routes = find_timetable(case, {tuple(range(8)): 1, (0, 7): 1}, seconds=0.1).routes
+    assert routes == {tuple(range(8)): "L3", (0, 7): "L1"}

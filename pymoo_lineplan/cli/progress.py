@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from pymoo_lineplan.search.run import Search
 CHECKPOINT_SECONDS = 2.0
 # Large checkpoints are spaced out, so that they take no more than this share of the time.
 CHECKPOINT_SHARE = 0.02
-_COMPILING = "compiling the solver, which later runs need not do"
+_COMPILING = "compiling, which each part of the search needs only once"
 
 
 @contextmanager
@@ -43,7 +43,7 @@ def progress_and_checkpoints(
         if sys.stderr.isatty():
             stack.enter_context(_progress_bar(search))
         else:
-            stack.enter_context(announcing(partial(say, f"Now {_COMPILING}.")))
+            stack.enter_context(announcing(cache(partial(say, f"Now {_COMPILING}."))))
         try:
             yield between_steps
         except NoFeasiblePlan:

@@ -36,7 +36,10 @@ class OperatorKind(IntFlag):
 
 
 class MoveCount(NamedTuple):
-    """How often a move was tried, and how often the plan then kept it."""
+    """How often a move was tried, and how often the plan then kept it.
+
+    The mutation keeps every move that breaks no rule. The local search also judges its cost.
+    """
 
     tried: int
     kept: int

@@ -62,11 +62,15 @@ class Timetable:
 
     @property
     def routes(self) -> dict[Stops, str]:
-        """Each stop pattern, with a name that is short enough for a board, and its own."""
+        """Each stop pattern, with a name that is short enough for a board, and its own.
+
+        No name is made up that the case has for another line, even one that does not run.
+        """
         names = {self.case.network.oriented(trip.stops): trip.line for trip in self.trips}
         counts = Counter(names.values())
         fit = {name for name, n in counts.items() if n == 1 and 0 < len(name) <= LONGEST_NAME}
-        spare = (name for k in count(1) if (name := f"L{k}") not in fit)
+        taken = fit.union(self.case.line_names.values())
+        spare = (name for k in count(1) if (name := f"L{k}") not in taken)
         return {
             stops: names[stops] if names[stops] in fit else next(spare) for stops in sorted(names)
         }

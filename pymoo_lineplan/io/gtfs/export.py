@@ -3,8 +3,8 @@
 It has a route for each stop pattern, and runs every day for a year from today. Each period's trips
 are at its own clock times, whatever its `weight`. A stop's id is the station's `code`, which in a
 case from `init --gtfs` is the feed's own; or else its name. A line whose name is over 12 characters
-long is called `L1`, `L2` and so on, as on the page. Before you publish the feed, set `timezone`,
-and put your own address in `agency.txt`.
+long gets the first free one of `L1`, `L2` and so on, as on the page. Before you publish the feed,
+set `timezone`, and put your own address in `agency.txt`.
 """
 
 import csv
