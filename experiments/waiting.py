@@ -67,7 +67,14 @@ if __name__ == "__main__":
     for seed in SEEDS:
         results = {
             rule: measured_run(
-                *NO_LOCAL_SEARCH, "paper", "--waiting", rule, "--seconds", SECONDS, "--seed", seed
+                *NO_LOCAL_SEARCH,
+                "paper",
+                "--waiting",
+                rule,
+                "--cpu-seconds",
+                SECONDS,
+                "--seed",
+                seed,
             ).result
             for rule in ("paper", "strategies")
         }
