@@ -8,13 +8,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan import Result, evaluate, load_result
+from pymoo_lineplan import Case, Result, evaluate, load_result
 from pymoo_lineplan.io.writing import csv_text
+from pymoo_lineplan.model.lines import Plan
 
 NO_LOCAL_SEARCH = "--config", Path(__file__).with_name("no-local-search.toml")
 LONG_RUNS = Path("results/long-runs")
@@ -49,14 +51,19 @@ def store_front(path: Path, result: Result) -> None:
     path.write_text(csv_text(result.objective_names, result.objectives.round(4).tolist()))
 
 
-def check_on_another_engine(result: Result, engine: str) -> None:
+def check_on_another_engine(result: Result) -> None:
     """Both ends of the front, and ten plans between them."""
     for row in np.unique(np.linspace(0, len(result.front) - 1, RESCORED).round().astype(int)):
         point = result.front[row]
-        score = evaluate(result.case, point.plan, alpha=result.alpha, engine=engine)
-        assert score.feasible, point
-        # Only fractional flows leave room for rounding errors.
-        tolerance = 1e-4 * (result.case.parameters.waiting == "strategies")
-        assert all(abs(score.measures[k] - v) <= tolerance for k, v in point.measures.items()), (
-            point
-        )
+        check_plan(result.case, point.plan, point.measures, result.alpha)
+
+
+def check_plan(
+    case: Case, plan: Plan, measures: Mapping[str, float], alpha: float | None = None
+) -> None:
+    """That it is feasible on the engine `highs`, and has these measures there."""
+    score = evaluate(case, plan, alpha=alpha, engine="highs")
+    assert score.feasible, plan
+    # Only fractional flows leave room for rounding errors.
+    tolerance = 1e-4 * (case.parameters.waiting == "strategies")
+    assert all(abs(score.measures[k] - v) <= tolerance for k, v in measures.items()), plan

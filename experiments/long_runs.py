@@ -84,7 +84,7 @@ def store_long_run(name: str, source: Path) -> None:
         source, "--seed", LONG_SEED, "--cpu-seconds", LONG_SECONDS
     )
     store_front(LONG_RUNS / f"{name}.csv", result)
-    check_on_another_engine(result, "highs")
+    check_on_another_engine(result)
     print(f"{name}, long: {_effort(result)}, {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
 
 
@@ -93,7 +93,7 @@ def compare(name: str, source: Path, job: str) -> None:
     for seed in SEEDS:
         options = "--seed", seed, "--cpu-seconds", MOMENTS[-1], *NO_LOCAL_SEARCH * (job == "off")
         result, seconds, megabytes = measured_run(source, *options)
-        check_on_another_engine(result, "highs")
+        check_on_another_engine(result)
         fronts = [*(_front_at(result, moment) for moment in MOMENTS[:-1]), result.objectives]
         shares = ", ".join(f"{hypervolume_share(front, long_run):.2%}" for front in fronts)
         first = next(moment.seconds for moment in result.history if len(moment.objectives))

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import moocore
 import numpy as np
-from commands import measured_run
+from commands import check_plan, measured_run
 from scipy.spatial import ConvexHull
 
 from pymoo_lineplan import (
@@ -146,12 +146,9 @@ def check(instance: Instance) -> None:
     case = load_case(instance.name)
     known = best_known(case, instance.objectives)
     assert known, f"The data of {instance.name} does not match its checksum."
-    # Only fractional flows leave room for rounding errors.
-    tolerance = 1e-4 * (case.parameters.waiting == "strategies")
     for point, plan in zip(known.front, known.plans, strict=True):
-        score = evaluate(case, plan, engine="highs")
-        assert score.feasible and all(map(case.allows, plan)), plan
-        assert abs(point - [score.measures[k] for k in instance.objectives]).max() <= tolerance
+        assert all(map(case.allows, plan)), plan
+        check_plan(case, plan, dict(zip(instance.objectives, point, strict=True)))
     print(f"{instance.name}: all {len(known.plans):,} plans hold", flush=True)
 
 
