@@ -1,6 +1,7 @@
 """The compiled loops of `cheapest_chains`: Bellman and Ford's method, back from each destination.
 
 Each round allows one more change, and starts only from the interchanges whose cost has just fallen.
+It notes each station's first change, so that a chain is then read off without a search.
 
 With at most k changes, least[k][i] = min(least[k − 1][i], min over m of cost[i][m] +
 change_cost[m] + least[k − 1][m]) (Bellman, 1958).
@@ -12,19 +13,22 @@ from pymoo_lineplan.compilation import compiled, entry_point, inlined, unsigned
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.ways import TIE_MINUTES
 
+NO_CHANGE = -1.0
+# Rows of costs are padded to a multiple of so many, so that no cell is left to scalar code.
+LANES = 16
+
 
 @entry_point
 def follow_chains(
-    cost: Floats,
     cost_to: Floats,
-    demand: Floats,
+    demand_to: Floats,
     per_ride: Floats,
     interchanges: Integers,
     change_cost: Floats,
     least: Floats,
+    first_change: Floats,
     onward: Floats,
     vias: Integers,
-    counts: Integers,
     riders: Floats,
     changes: Floats,
     unconnected: Floats,
@@ -33,90 +37,83 @@ def follow_chains(
     trip_changes: Floats,
     trip_vias: Integers,
 ) -> None:
-    """Fills the last seven, which are those of `Chains`. `cost_to` is `cost` by destination.
+    """Fills the last seven, which are those of `Chains`. The first two are by destination first.
 
-    The four before them are room to work in, by number of changes: the least cost from each station
-    with at most so many; and a list of the interchanges that need just so many, with their costs.
+    The four before the last seven are room to work in. `least` is the cost from each station. By
+    round, `first_change` has each station's, or `NO_CHANGE` if it gained nothing in that round. It
+    holds floats so that it shares the costs' vector code. `vias` lists the interchanges that a
+    round tries, and `onward` their costs.
     """
-    for plan in range(len(cost)):
-        for end in range(len(demand)):
-            most = _find_least_costs(
-                cost_to[plan], end, interchanges, change_cost, least, onward, vias, counts
+    for plan in range(len(cost_to)):
+        for end in range(len(demand_to)):
+            rounds = _find_first_changes(
+                cost_to[plan], end, interchanges, change_cost, least, first_change, onward, vias
             )
-            for origin in range(len(demand)):
-                passengers, budget = demand[origin, end], least[most, origin] + TIE_MINUTES
-                if budget == np.inf or not passengers:
+            for origin in range(len(demand_to)):
+                passengers = demand_to[end, origin]
+                if least[origin] == np.inf or not passengers:
                     unconnected[plan, origin, end] = passengers
                     continue
-                here, left = origin, 0
-                while least[left, origin] > budget:
-                    left += 1
-                if left < by_changes.shape[1]:
-                    by_changes[plan, left] += passengers
-                minutes = 0.0
-                for level in range(left - 1, -1, -1):
-                    there = _first_within(
-                        cost[plan, here], onward[level], vias[level], counts[level], budget
-                    )
+                here, count, minutes = origin, rounds, 0.0
+                while count and first_change[count - 1, origin] == NO_CHANGE:
+                    count -= 1
+                if count < by_changes.shape[1]:
+                    by_changes[plan, count] += passengers
+                for number in range(count):
+                    there = int(first_change[count - 1 - number, here])
                     riders[plan, here, there] += passengers
                     changes[plan, there] += passengers
                     if len(per_ride):
                         minutes += per_ride[here, there] + change_cost[there]
                     if len(trip_vias):
-                        trip_vias[origin, end, left - 1 - level] = there
-                    here, budget = there, budget - cost[plan, here, there] - change_cost[there]
+                        trip_vias[origin, end, number] = there
+                    here = there
                 riders[plan, here, end] += passengers
                 if len(per_ride):
                     trip_minutes[origin, end] = minutes + per_ride[here, end]
-                    trip_changes[origin, end] = left
+                    trip_changes[origin, end] = count
 
 
 @compiled
-def _find_least_costs(
+def _find_first_changes(
     cost_to: Floats,
     end: int,
     interchanges: Integers,
     change_cost: Floats,
     least: Floats,
+    first_change: Floats,
     onward: Floats,
     vias: Integers,
-    counts: Integers,
 ) -> int:
-    """Returns the most changes that can pay."""
-    stations = unsigned(len(cost_to))
+    """Returns the number of rounds. A chain must be cheaper by more than a tie to oust another."""
+    stations = unsigned(len(least))
     for origin in range(stations):
-        least[0, origin] = cost_to[end, origin]
-    for level in range(len(least) - 1):
-        count, via, costs, best = 0, vias[level], onward[level], least[level + 1]
+        least[origin] = cost_to[end, origin]
+    for level in range(len(first_change)):
+        count, first = 0, first_change[level]
         for station in interchanges:
-            via[count], costs[count] = station, least[level, station] + change_cost[station]
-            count += least[level, station] < (least[level - 1, station] if level else np.inf)
+            vias[count], onward[count] = station, least[station] + change_cost[station]
+            count += first_change[level - 1, station] >= 0 if level else least[station] < np.inf
         if not count:
             return level
-        counts[level] = count
         for origin in range(stations):
-            best[origin] = least[level, origin]
+            first[origin] = NO_CHANGE
         # Four at a time, which spares three in four of the stores.
         for a in range(0, count, 4):
             b, c, d = min(a + 1, count - 1), min(a + 2, count - 1), min(a + 3, count - 1)
-            rows = cost_to[via[a]], cost_to[via[b]], cost_to[via[c]], cost_to[via[d]]
-            rest = costs[a], costs[b], costs[c], costs[d]
+            rows = cost_to[vias[a]], cost_to[vias[b]], cost_to[vias[c]], cost_to[vias[d]]
+            rest = onward[a], onward[b], onward[c], onward[d]
+            names = float(vias[a]), float(vias[b]), float(vias[c]), float(vias[d])
             for origin in range(stations):
-                one = _lesser(rows[0][origin] + rest[0], rows[1][origin] + rest[1])
-                other = _lesser(rows[2][origin] + rest[2], rows[3][origin] + rest[3])
-                best[origin] = _lesser(_lesser(one, other), best[origin])
-    return len(least) - 1
+                best = least[origin], first[origin]
+                best = _cheaper(best, rows[0][origin] + rest[0], names[0])
+                best = _cheaper(best, rows[1][origin] + rest[1], names[1])
+                best = _cheaper(best, rows[2][origin] + rest[2], names[2])
+                least[origin], first[origin] = _cheaper(best, rows[3][origin] + rest[3], names[3])
+    return len(first_change)
 
 
 @inlined
-def _first_within(cost: Floats, onward: Floats, vias: Integers, count: int, budget: float) -> int:
-    for k in range(unsigned(count - 1)):
-        if cost[unsigned(vias[k])] + onward[k] <= budget:
-            return vias[k]
-    return vias[count - 1]
-
-
-@inlined
-def _lesser(one: float, other: float) -> float:
-    """Unlike `min`, which minds NaN, this is one vector instruction."""
-    return one if one < other else other
+def _cheaper(best: tuple[float, float], cost: float, via: float) -> tuple[float, float]:
+    gains = cost + TIE_MINUTES < best[0]
+    return cost if gains else best[0], via if gains else best[1]

@@ -63,7 +63,7 @@ def cheapest_chains(
         direct = demand * 1.0 * np.isfinite(cost)
         by_changes[:, 0] = direct.sum(axis=(1, 2))
         return Chains(direct, changes, demand - direct, by_changes, per_ride, 0 * per_ride, vias)
-    from pymoo_lineplan.model.chain_search import follow_chains
+    from pymoo_lineplan.model.chain_search import LANES, follow_chains
 
     by_trip = np.full((2, *per_ride.shape), np.nan)
     chains = Chains(
@@ -75,9 +75,12 @@ def cheapest_chains(
         by_trip[1],
         vias,
     )
-    least, onward = np.empty((2, max_changes + 1, len(demand)))
-    room = least, onward, np.empty(least.shape, np.int64), np.empty(len(least), np.int64)
-    given = cost, cost.transpose(0, 2, 1).copy(), demand.astype(float, order="C"), per_ride
+    width = len(demand) + -len(demand) % LANES
+    cost_to = np.full((*cost.shape[:2], width), np.inf)
+    cost_to[..., : len(demand)] = cost.transpose(0, 2, 1)
+    least, onward = np.empty((2, width))
+    room = least, np.empty((max_changes, width)), onward, np.empty(width, np.int64)
+    given = cost_to, demand.T.astype(float, order="C"), per_ride
     follow_chains(*given, interchanges, change_cost, *room, *chains)
     return chains
 
@@ -109,12 +112,12 @@ class Routing:
         self.wait_hours = wait_hours(trains, parameters)
         lost = np.full(trains.size, 1e18)
         np.minimum.at(lost, self.cells, listed.ticks_lost[self.rides].astype(float))
-        on_board = (lost.reshape(self._shape) + period.times.quickest_ticks) / TICKS_PER_MINUTE
-        cost = (
-            parameters.in_vehicle_weight * on_board
-            + parameters.waiting_weight * 60 * self.wait_hours
-        )
-        self._cost = np.where(trains > 0, cost, np.inf)
+        # In place, since a new array of this size takes longer to get than to fill.
+        self._cost = cost = lost.reshape(self._shape)
+        cost += period.times.quickest_ticks
+        cost *= parameters.in_vehicle_weight / TICKS_PER_MINUTE
+        cost += parameters.waiting_weight * 60 * self.wait_hours
+        np.copyto(cost, np.inf, where=trains == 0)
         self.chains = self._chains_of(period.demand)
 
     def over_trips(self, per_ride: Floats) -> tuple[Floats, Floats]:
