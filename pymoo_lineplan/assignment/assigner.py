@@ -3,20 +3,16 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-import numpy as np
-
 from pymoo_lineplan.assignment.costs import StrategyCosts, costs_for
 from pymoo_lineplan.assignment.program import Engine
 from pymoo_lineplan.assignment.workloads import Assigned, FixedWorkload, RoutedWorkload, Workload
 from pymoo_lineplan.errors import InputError, suggest
-from pymoo_lineplan.model.batch import Batch
+from pymoo_lineplan.model.batch import Batch, batches_of
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.period import Period
 
 ENGINES = ("fast", "highs", "pulp")
-# Bounds the memory of a batch: its plans × their lines × the pairs.
-MAX_BATCH_CELLS = 4_000_000
 
 
 def check_engine(name: str) -> None:
@@ -101,14 +97,7 @@ class Assigner:
         return self.workload.assign(self.workload.table.frequencies(plans), self.engine)
 
     def in_batches(self, plans: Sequence[Plan]) -> Iterator[Assigned]:
-        lines = max(map(len, plans), default=1) or 1
-        cells = lines * int(np.count_nonzero(self.period.demand))
-        size = max(
-            MAX_BATCH_CELLS
-            // (cells if self.period.has_fixed_loads else 8 * self.period.demand.size),
-            1,
-        )
-        return (self.assign(plans[start : start + size]) for start in range(0, len(plans), size))
+        return (self.assign(plans[part]) for part in batches_of(self.period, plans))
 
     def _load(self, lines: Sequence[Stops]) -> None:
         table = LineTable(self.period, lines, self._room)

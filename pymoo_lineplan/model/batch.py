@@ -1,5 +1,6 @@
 """Some plans side by side, and the sums from which their measures follow."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,9 +8,16 @@ import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.line_table import LineTable
+from pymoo_lineplan.model.lines import Plan
+from pymoo_lineplan.model.period import Period
 from pymoo_lineplan.model.routing import COUNTED_CHANGES, Routing
 from pymoo_lineplan.model.times import TICKS_PER_HOUR
 from pymoo_lineplan.model.waiting import wait_hours
+
+# Bounds the memory of a batch: its plans × the arrays of each × the pairs.
+MAX_BATCH_CELLS = 4_000_000
+# With fixed loads a plan has such an array for each line, and otherwise about so many.
+ARRAYS_OF_A_ROUTING = 16
 
 
 @dataclass(frozen=True)
@@ -137,3 +145,12 @@ class Batch:
         period = self.table.period
         one_way = (by_section * period.times.section_hours).sum(axis=1) + ticks / TICKS_PER_HOUR
         return period.network.directions * one_way
+
+
+def batches_of(period: Period, plans: Sequence[Plan], most: float = np.inf) -> Iterator[slice]:
+    """The plans in parts that each fit in memory, and have at most so many."""
+    cells = ARRAYS_OF_A_ROUTING * period.demand.size
+    if period.has_fixed_loads:
+        cells = (max(map(len, plans), default=1) or 1) * int(np.count_nonzero(period.demand))
+    size = int(min(max(MAX_BATCH_CELLS // cells, 1), most))
+    return (slice(start, start + size) for start in range(0, len(plans), size))

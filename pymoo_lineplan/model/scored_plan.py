@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.model.batch import Batch
+from pymoo_lineplan.model.batch import Batch, batches_of
 from pymoo_lineplan.model.day import Day
 from pymoo_lineplan.model.limit_table import LimitTable
 from pymoo_lineplan.model.line_table import table_of
@@ -23,7 +23,7 @@ from pymoo_lineplan.model.measures import (
 )
 from pymoo_lineplan.model.period import Period
 
-# Bounds the memory that laying out a large front takes.
+# The plans of a front have many different lines, and a batch has a column for each.
 PLANS_AT_ONCE = 200
 
 
@@ -149,7 +149,7 @@ def scored_parts(
     """
     if known is None:
         known = np.full((len(plans), len(SCORE_COLUMNS)), np.nan)
-    parts = (slice(start, start + PLANS_AT_ONCE) for start in range(0, len(plans), PLANS_AT_ONCE))
+    parts = batches_of(period, plans, PLANS_AT_ONCE)
     return tuple(point for part in parts for point in _scored(period, plans[part], known[part]))
 
 
