@@ -18,8 +18,9 @@ from pymoo_lineplan.search.result import Result
 CHECKPOINT_FILE = "checkpoint.pickle"
 FRONT_FILE = "front.png"
 DRAWN_BY_A_RUN = (REPORT_FILE, FRONT_FILE)
-# The least time for the trips of a page, and the time that the rest of it may take.
-HURRIED_SECONDS, WRITING_SECONDS = 0.5, 2.5
+# The least time for the trips of a page. The rest of it may take so long, and so many times as long
+# as saving the result did, since both grow with the plans and their lines.
+HURRIED_SECONDS, WRITING_SECONDS, WRITING_PER_SAVING = 0.5, 2.5, 4
 
 
 def last_folder(source: str) -> Path:
@@ -83,10 +84,12 @@ def publish(result: Result, folder: Path) -> None:
     """Store the result, draw it and sum it up. An interrupted one ends the command as such."""
     if result.front:
         from pymoo_lineplan.report.figures import figure_file
-        from pymoo_lineplan.report.page import report_html
+        from pymoo_lineplan.report.page import prepare_report, report_html
 
         drawings = drawings_in(folder)  # The result that is there tells which are ours.
+        started = time.monotonic()
         save_result(result, folder, overwrite=True)
+        saving_seconds = time.monotonic() - started
         # Only now: had that failed, they would still show the result that is there.
         for stale in (*drawings, *(folder / name for name in DRAWN_BY_A_RUN)):
             remove_file(stale)
@@ -94,7 +97,8 @@ def publish(result: Result, folder: Path) -> None:
             remove_file(folder / CHECKPOINT_FILE)
         with missing_characters_in_words():
             write_atomically(folder / FRONT_FILE, figure_file(result, "front", "png"))
-        page = report_html(result, trip_seconds=_seconds_for_trips(result))
+        prepare_report(result)
+        page = report_html(result, trip_seconds=_seconds_for_trips(result, saving_seconds))
         write_atomically(folder / REPORT_FILE, page)
         print_summary(result)
         print(f"\nReport: {folder / REPORT_FILE}")
@@ -105,7 +109,7 @@ def publish(result: Result, folder: Path) -> None:
         raise KeyboardInterrupt
 
 
-def _seconds_for_trips(result: Result) -> float:
+def _seconds_for_trips(result: Result, saving_seconds: float) -> float:
     """A run with a time limit must end within a tenth of it and five seconds, start-up included."""
     if result.stopped == "interrupted":
         return HURRIED_SECONDS
@@ -113,4 +117,5 @@ def _seconds_for_trips(result: Result) -> float:
     if not (limit := result.settings.get("seconds") or result.settings.get("cpu_seconds")):
         return unhurried
     spent = max(time.monotonic() - STARTED, result.seconds)
-    return min(max(1.1 * limit + 5 - WRITING_SECONDS - spent, HURRIED_SECONDS), unhurried)
+    writing = WRITING_SECONDS + WRITING_PER_SAVING * saving_seconds
+    return min(max(1.1 * limit + 5 - writing - spent, HURRIED_SECONDS), unhurried)

@@ -28,6 +28,7 @@ def visible(text: str) -> str:
     return _INVISIBLE.sub("", text)
 
 
+@lru_cache(maxsize=2**14)
 def tidy(text: str) -> str:
     """The text without padding, line breaks or invisible characters."""
     return " ".join(unicodedata.normalize("NFC", visible(text)).split())

@@ -2,11 +2,12 @@
 
 import math
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple, get_args
 
 from pymoo_lineplan.assignment.evaluation import travel_times
 from pymoo_lineplan.model.case import Case
-from pymoo_lineplan.model.lines import Stops
+from pymoo_lineplan.model.lines import Plan, Stops
 from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.model.parameters import Parameters, Waiting
 from pymoo_lineplan.report.highlights import highlights
@@ -17,6 +18,8 @@ NOTABLE_GAP = 0.05
 # The second scoring may take this long, and this share of the run's own time on top. A run that
 # has reached its time limit is in a hurry.
 SECONDS, HURRIED_SECONDS, SHARE_OF_THE_RUN = 1.5, 0.3, 0.05
+# With more, the program alone would take hundreds of megabytes, and that time to set up.
+MOST_RIDES = 100_000
 
 
 class Row(NamedTuple):
@@ -86,8 +89,15 @@ def _hours_under(
     plans: tuple[tuple[tuple[Stops, int], ...], ...],
     seconds: float,
 ) -> list[float | None]:
-    hours = travel_times(case.with_waiting(rule).day, alpha or 0, map(dict, plans), seconds)
+    in_reach = takewhile(lambda plan: _rides_in(case, plan) <= MOST_RIDES, map(dict, plans))
+    hours = travel_times(case.with_waiting(rule).day, alpha or 0, in_reach, seconds)
     return [None if math.isnan(each) else each for each in hours]
+
+
+def _rides_in(case: Case, plan: Plan) -> int:
+    """In its largest period."""
+    pairs = max(sum(math.comb(len(line), 2) for line in part) for part in case.day.split(plan))
+    return case.network.directions * pairs
 
 
 def _warning(rows: list[Row], parameters: Parameters) -> str | None:

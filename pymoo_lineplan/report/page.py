@@ -19,6 +19,7 @@ from pymoo_lineplan.model.measures import MEASURES
 from pymoo_lineplan.report.both_rules import under_both_rules
 from pymoo_lineplan.report.caveats import caveats
 from pymoo_lineplan.report.highlights import beside_baseline
+from pymoo_lineplan.report.network.layout import station_positions
 from pymoo_lineplan.report.page_data import comparison_data, page_data
 from pymoo_lineplan.report.rendering import render
 from pymoo_lineplan.report.style import TRIP_SECONDS
@@ -48,6 +49,13 @@ def report_html(result: Result, *, trip_seconds: float = TRIP_SECONDS) -> str:
         ends=[result.case.network.stations[result.case.network.order[k]] for k in (0, -1)],
         data=page_data(result, trip_seconds) if result.front else None,
     )
+
+
+def prepare_report(result: Result) -> None:
+    """Work out the slow parts of the page, but for its trips. `report_html` then has them ready."""
+    under_both_rules(result)
+    if not result.case.network.is_corridor:
+        station_positions(result.case.network)
 
 
 def comparison_html(comparison: Comparison) -> str:

@@ -45,6 +45,13 @@ def test_plans_that_there_was_no_time_for_are_left_blank_and_the_cure_is_named(p
     assert "lineplan evaluate --waiting strategies" in both.note
 
 
+def test_a_plan_with_too_many_rides_is_not_even_begun(paper, monkeypatch):
+    monkeypatch.setattr(both_rules, "MOST_RIDES", 5)
+    both = under_both_rules(solve(paper, evaluations=60))
+    assert {row.strategies for row in both.rows} == {None}
+    assert "lineplan evaluate --waiting strategies" in both.note
+
+
 def test_the_commands_take_the_rule_and_the_summary_has_both(lineplan):
     shown = lineplan(
         "run",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -70,6 +71,7 @@ def trips_of_pairs(
     return Trips(matrix, elsewhere, float(passengers[~inside & ~touches].sum()))
 
 
+@lru_cache(maxsize=2**14)
 def end_named(heading: str) -> str | None:
     """`origin` or `destination`, whichever the heading speaks of first."""
     for word in words(heading):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -24,6 +24,8 @@ STATION_GAP, TRACK_GAP = 44, 34
 # With its names, the largest map still fits a desktop's page.
 SMALLEST_SIDE, LARGEST_SIDE = 420, 1050
 LAYOUTS_TRIED, ROUNDS = 12, 120
+# A network with more stations gets fewer tries, so that they take no longer.
+FULLY_TRIED = 120
 
 
 class NetworkMap:
@@ -112,6 +114,7 @@ def has_coordinates(network: RailNetwork) -> bool:
     return len(set(map(tuple, network.coordinates))) > 1
 
 
+@lru_cache(maxsize=1)
 def station_positions(network: RailNetwork) -> Floats:
     """By their coordinates if they have them. Crowded stations are moved apart."""
     given = np.array(network.coordinates).reshape(-1, 2) * (1, -1)
@@ -144,7 +147,7 @@ def _laid_out(network: RailNetwork) -> Floats:
     random_state = np.random.default_rng(0)
     starts = (
         scaled + random_state.normal(0, distances.mean() * (0.01 + k / 8), scaled.shape)
-        for k in range(LAYOUTS_TRIED)
+        for k in range(min(LAYOUTS_TRIED, LAYOUTS_TRIED * FULLY_TRIED**2 // len(network) ** 2 + 1))
     )
     layouts = (_least_stress(start, distances) for start in starts)
     points = min(layouts, key=lambda layout: _crossings(layout, network))

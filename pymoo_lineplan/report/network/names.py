@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_lineplan.model.arrays import Floats
+from pymoo_lineplan.model.arrays import Booleans, Floats
 from pymoo_lineplan.report.style import is_wide
 
 NAME_PIXELS, NAME_HEIGHT = 12, 15
@@ -34,7 +34,7 @@ def name_boxes(names: list[str], stations: Floats, track: Floats) -> Floats:
         centres[k], further = np.inf, 0
         while np.isinf(centres[k, 0]):
             options, gaps = _around(stations[k], halves[k], _GAPS + further)
-            is_taken = (np.abs(options[:, None] - centres) < halves[k] + halves).all(axis=2).any(1)
+            is_taken = _overlap(options, halves[k] + halves, centres)
             near = distances[k] < 2 * halves[k, 0] + gaps.max() + 80
             outside = np.maximum(np.abs(options[:, None] - discs[near, :2]) - halves[k], 0)
             costs = gaps + (np.linalg.norm(outside, axis=2) < discs[near, 2]) @ harm[near]
@@ -42,6 +42,13 @@ def name_boxes(names: list[str], stations: Floats, track: Floats) -> Floats:
                 centres[k] = options[np.where(is_taken, np.inf, costs).argmin()]
             further += _GAPS[-1]
     return np.hstack([centres, halves])
+
+
+def _overlap(options: Floats, apart: Floats, centres: Floats) -> Booleans:
+    """Whether each option is nearer to one of the centres than it must stay `apart` from that."""
+    lowest, highest = options.min(axis=0), options.max(axis=0)
+    near = ((centres + apart > lowest) & (centres - apart < highest)).all(axis=1)
+    return (np.abs(options[:, None] - centres[near]) < apart[near]).all(axis=2).any(axis=1)
 
 
 def _around(station: Floats, half: Floats, gaps: np.ndarray) -> tuple[Floats, Floats]:
