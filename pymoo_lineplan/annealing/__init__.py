@@ -10,8 +10,8 @@ three kinds. `annealing/kernel/constants.py` has every number that steers the se
 - `kernel/lines.py`, `limits.py`: Refuse a move that breaks a rule or a limit.
 - `kernel/loops.py`: The Metropolis loop, which is compiled once for each estimate.
 - `editor.py`, `sums.py`, `annealer.py`: Turn a case and its plans into arrays.
-- `aims.py`: Keep the non-dominated plans met, and pick weights or a gap. Weights alone would skip
-  straight and hollow parts of a front.
+- `aims.py`: Keep the non-dominated plans met, and pick weights, a gap or a dent. Weights alone
+  would skip straight and hollow parts of a front.
 - `episode.py`, `candidates.py`: Cool one plan; and note the plans on its way that seem new to the
   front.
 - `schedule.py`: Lead two walks along the front, decide how long each episode is and how often each
@@ -25,6 +25,7 @@ the more moves it has for each choice in its plan.
 
 On a large network, episodes at scattered weights would each mend the same faults in a plan of their
 own. So most early episodes belong to the *patrol*: two walks that start in the middle of the front,
-and go step by step to its ends and back, each keeping its plan. Its share of the work falls as the
-run goes on, and the sooner the smaller the plan. A plan of a few lines from a pool has no patrol.
+and go step by step to its ends and back, each keeping its plan. Short, cold episodes fill the gaps
+that they leave. The patrol's share of the work falls as the run goes on, and the sooner the smaller
+the plan. A plan of a few lines from a pool has no patrol.
 """

@@ -72,7 +72,6 @@ class Aims:
         )
         self.spans[self.spans == 0] = 1
         self._steps = np.abs(np.diff(front, axis=0))
-        self._areas_so_far = self._steps.prod(axis=1).cumsum()
 
     def draw(self, random_state: np.random.Generator, for_gaps: float = 1) -> Aim:
         """Weights alone would skip every part of the front that is straight or hollow.
@@ -87,7 +86,8 @@ class Aims:
         has_gaps = self._problem.n_obj == 2 and len(self.front) >= constants.FEWEST_PLANS
         gap_share = constants.GAP_SHARE * self._count / (self._count + constants.EARLY_EPISODES)
         if has_gaps and random_state.random() < for_gaps * gap_share:
-            return self._into_a_gap(random_state)
+            is_dent = random_state.random() < constants.DENT_SHARE
+            return (self._into_a_dent if is_dent else self._into_a_gap)(random_state)
         turns = self._count * IRRATIONALS[: self._problem.n_obj - 1] % 1
         return self.at(turns, constants.STRETCH)
 
@@ -102,14 +102,45 @@ class Aims:
         )
 
     def _into_a_gap(self, random_state: np.random.Generator) -> Aim:
-        """One is drawn by its area."""
+        """Between two neighbours, which are drawn by the area between them."""
         lot, coin, place = random_state.random(3)
-        k = int(self._areas_so_far.searchsorted(lot * self._areas_so_far[-1]))
+        k = _drawn(self._steps.prod(axis=1), lot)
         # Square to the front, as it runs over this gap and the one on each side.
         weights = self._steps[max(k - 1, 0) : k + 2].sum(axis=0)[::-1]
-        weights /= weights.sum()
         values = self.front[k : k + 2] @ weights
         side = int(values.argmin() if coin < constants.BETTER_START else values.argmax())
-        widths = np.maximum(self._steps[k], constants.LEAST_GAP * self.spans)
-        gap = Gap(self._plans[k + 1 - side], widths, 0.3 + 0.4 * place)
-        return Aim(self._plans[k + side], weights, float(values[side]), self.front[k + side], gap)
+        return self._between(k + side, k + 1 - side, weights, place)
+
+    def _into_a_dent(self, random_state: np.random.Generator) -> Aim:
+        """Between two corners of the convex hull, which are drawn by the area of the dent there.
+
+        The plans in a dent may lie close together, and yet all lag behind those at its corners.
+        """
+        lot, coin, place = random_state.random(3)
+        corners, (x, y) = hull_corners(self.front), self.front.T
+        under_front = np.add.reduceat(np.diff(x) * y[:-1], corners[:-1])
+        under_hull = np.diff(x[corners]) * (y[corners[:-1]] + y[corners[1:]]) / 2
+        k = _drawn(under_front - under_hull, lot)
+        start, other = corners[k : k + 2][:: 1 if coin < 0.5 else -1]
+        return self._between(start, other, abs(self.front[start] - self.front[other])[::-1], place)
+
+    def _between(self, start: int, other: int, weights: Floats, place: float) -> Aim:
+        own, weights = self.front[start], weights / weights.sum()
+        widths = np.maximum(abs(own - self.front[other]), constants.LEAST_GAP * self.spans)
+        gap = Gap(self._plans[other], widths, 0.3 + 0.4 * place)
+        return Aim(self._plans[start], weights, float(own @ weights), own, gap)
+
+
+def hull_corners(front: Floats) -> Integers:
+    """The rows that are best for some weights, of a front in two objectives that is in order."""
+    rows = np.arange(len(front))
+    while True:
+        dx, dy = np.diff(front[rows], axis=0).T
+        if not (is_hollow := dy[:-1] * dx[1:] >= dy[1:] * dx[:-1]).any():
+            return rows
+        rows = np.delete(rows, np.flatnonzero(is_hollow) + 1)
+
+
+def _drawn(areas: Floats, lot: float) -> int:
+    so_far = np.maximum(areas, 0).cumsum()
+    return int(so_far.searchsorted(lot * so_far[-1]))

@@ -19,12 +19,14 @@ class CandidateEpisode(Episode):
 
     Attributes:
         front, spans: The known front, and the scale of each of its columns.
+        warmth: Multiplies its temperatures.
         points: Of the last stint's candidates, the plans that seem feasible and new to the front:
             their estimated objectives, each as a share of its span.
     """
 
     front: Floats | None = None
     spans: Floats | float = 1.0
+    warmth = 1.0
     points: Floats
     _error: Floats | None = None
 
@@ -47,7 +49,7 @@ class CandidateEpisode(Episode):
         value, trains = abs(self._aim.value) or 1.0, max(self._plan.trains.sum(), 1)
         choices = choices_in(self._day, self._aim.start)
         at_each = max(min(moves // 4, constants.AT_EACH_TEMPERATURE), 1)
-        cold = constants.ROUTED_COLD / choices
+        cold = self.warmth * constants.ROUTED_COLD / choices
         # Heat undoes choices, so an episode takes only as much as it has the moves to make good.
         hot = max(self._length / choices, constants.LEAST_HOT) ** constants.WARMING
         bearable = max(constants.ROUTED_HOTTEST, constants.SMALL_PLAN_HEAT / choices**2)

@@ -38,7 +38,7 @@ class EffortSplit:
     Attributes:
         price: About how many estimates take as long as an evaluation.
         most_moves: The estimates of a generation, at an `effort` of 1.
-        longest_go: Those of one episode in a generation.
+        longest_stint: Those of one episode in a generation.
     """
 
     def __init__(self, day: Day, estimate: Estimate) -> None:
@@ -46,7 +46,7 @@ class EffortSplit:
         self.estimate, pairs = estimate, stations**2
         if estimate == "priced":
             rides = max(int(np.count_nonzero(period.demand)), 1) * usual_lines(period)
-            self.price: float = constants.PRICE_OF_RIDES * rides**0.75
+            self.price: float = min(constants.PRICE_OF_RIDES * rides**0.75, constants.MOST_PRICE)
             self.most_moves, self.longest_stint = constants.MOVES_PER_GENERATION, math.inf
             self._shortest = constants.SHORTEST * self.price
             ratio = self.price / constants.EVEN_PRICE
@@ -56,7 +56,9 @@ class EffortSplit:
             self.price = speed * constants.ROUTED_PRICE
             work = speed * constants.PAIRS_PER_GENERATION / len(day)
             self.most_moves = int(work / (pairs + constants.PAIRS_OF_A_MOVE))
-            self.longest_stint = self.most_moves // 2 + 1
+            if estimate == "routed":
+                self.most_moves = min(self.most_moves, constants.MOST_ROUTED)
+            self.longest_stint = self.most_moves // 3 + 1
             self._shortest = constants.ROUTED_SHORTEST * stations
             ratio = min(pairs / constants.EVEN_PAIRS, constants.MOST_RATIO)
         self._moves_per_offspring = self.price * max(constants.LEAST_RATIO, ratio)
@@ -66,12 +68,13 @@ class EffortSplit:
         if self.estimate == "priced":
             longest = constants.GROWTH * math.sqrt(spent / self._shortest)
         else:
-            longest = constants.ROUTED_GROWTH * spent / self._shortest
+            growth = constants.PATHS_GROWTH if self.estimate == "paths" else constants.ROUTED_GROWTH
+            longest = growth * spent / self._shortest
         length = self._shortest * max(constants.LONGEST, longest) ** heat
         return math.ceil(min(length, self._shortest + spent / 2))
 
     def step_length(self, spent: float, moves: float) -> int:
-        """Of a step of the patrol, which has a generation of so many `moves` to itself."""
+        """Of a step of the patrol, in a generation of so many `moves`."""
         length = self._shortest + constants.PATROL_GROWTH * spent
         return math.ceil(max(length, constants.LEAST_STEP_SHARE * moves))
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from threading import Event
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import moocore
 import numpy as np
@@ -45,12 +46,19 @@ class Workers:
 
     def __init__(self, jobs: int, check: Check) -> None:
         self._pool = ThreadPoolExecutor(jobs) if jobs > 1 else None
-        self._check, self._is_over = check, Event()
+        self._jobs, self._check, self._is_over = jobs, check, Event()
+        self._started: list[Future[Any]] = []
 
     def start(self, steps: Iterable[Callable[[Check], Outcome]]) -> Iterator[Outcome]:
         if self._pool is None:
             return (step(self._check) for step in steps)
-        return self._pool.map(lambda step: step(self._check_in_a_thread), steps)
+        self._started = [self._pool.submit(step, self._check_in_a_thread) for step in steps]
+        return (each.result() for each in self._started)
+
+    def wait_for_a_core(self) -> None:
+        """Other work does best to fill the time in which the last steps end."""
+        for _ in islice(as_completed(self._started), max(len(self._started) - self._jobs + 1, 0)):
+            pass
 
     def close(self) -> None:
         self._is_over.set()
@@ -138,6 +146,7 @@ class EpisodeSchedule:
         episodes: list[Any] = [episode for episode, _ in stints]
         try:
             cooled = workers.start([partial(episode.cool, length) for episode, length in stints])
+            workers.wait_for_a_core()
             yield
             list(cooled)
             check()  # On one core, a run that the block has ended would not have come this far.
@@ -145,9 +154,8 @@ class EpisodeSchedule:
             if split.estimate == "priced":
                 self._score_ends(episodes, split.price, workers, score)
             elif episodes:
-                self._score_candidates(
-                    episodes, sum(length for _, length in stints) / split.price, score
-                )
+                work = sum(length * self._scoring_share(episode) for episode, length in stints)
+                self._score_candidates(episodes, math.ceil(work / split.price), score)
         finally:
             workers.close()
 
@@ -155,18 +163,14 @@ class EpisodeSchedule:
         self, split: EffortSplit, moves: float, nearest: Integers, random_state: np.random.Generator
     ) -> list[Stint]:
         """No generation outlasts all before it, so that a short run has plans to show too."""
-        before, odds, patrol = self._spent, self._moves.odds, self._patrol
-        patrols = split.estimate == "routed" and patrol.pays()
+        before, odds = self._spent, self._moves.odds
+        share = self._patrol.share(before) if split.estimate == "routed" else 0.0
         moves = min(moves, constants.FIRST_SHARE * split.most_moves + self._earned)
-        if patrols and patrol.owed >= 0:
-            stints = self._patrol_stints(split, moves, random_state)
-            patrol.owed -= self._spent - before
-            self._earned += self._spent - before
-        else:
-            self._earned += moves
-            stints = self._scattered_stints(split, nearest, random_state)
-        if patrols:
-            patrol.earn(self._spent - before, self._spent)
+        stints = self._patrol_stints(split, moves, share, random_state) if share else []
+        self._earned += min((self._spent - before) / share, moves) if share else moves
+        stints += self._scattered_stints(split, 1 - share, nearest, random_state)
+        # The longest go first, so that the threads end together.
+        stints.sort(key=lambda stint: -stint[1])
         for episode, _ in stints:
             episode.odds = odds
             if isinstance(episode, PricedEpisode):
@@ -176,30 +180,33 @@ class EpisodeSchedule:
         return stints
 
     def _patrol_stints(
-        self, split: EffortSplit, moves: float, random_state: np.random.Generator
+        self, split: EffortSplit, moves: float, share: float, random_state: np.random.Generator
     ) -> list[Stint]:
         patrol = self._patrol
         if not (patrol.pair and patrol.pair[0].moves_left):
             heat = random_state.uniform(constants.PATROL_HEAT, 1)
             length = split.step_length(self._spent, moves)
             patrol.pair = self._pair(patrol.next_aims(), heat, length, random_state)
-        return self._charged(patrol.pair, split)
+            for step in cast(list[CandidateEpisode], patrol.pair):
+                step.warmth = constants.PATROL_WARMTH
+        return self._charged(patrol.pair, split, math.ceil(share * moves / 2))
 
     def _scattered_stints(
-        self, split: EffortSplit, nearest: Integers, random_state: np.random.Generator
+        self, split: EffortSplit, share: float, nearest: Integers, random_state: np.random.Generator
     ) -> list[Stint]:
+        """The smaller their `share` of the work, the more they only fill the patrol's gaps."""
         stints: list[Stint] = []
         waiting = [each for each in self._unfinished if type(each) is self.episode_type]
         self._unfinished = []
         while self._spent < self._earned:
             pair, waiting = waiting[:2], waiting[2:]
             if not pair:
-                heat = random_state.random()
+                heat = share * random_state.random()
                 # Where episodes grow long, a hot one would forget the two plans of a gap.
-                for_gaps = 1 if split.estimate == "priced" else 1 - heat
+                for_gaps = 1 if split.estimate == "priced" else (1 - heat) / share
                 aims = (self._aim(for_gaps, nearest, random_state) for _ in range(2))
                 pair = self._pair(aims, heat, split.length(heat, self._spent), random_state)
-            stints += self._charged(pair, split)
+            stints += self._charged(pair, split, split.longest_stint)
             self._unfinished += pair * (pair[0].moves_left > split.longest_stint)
         self._unfinished = waiting + self._unfinished
         return stints
@@ -215,8 +222,8 @@ class EpisodeSchedule:
             for aim, seed in zip(aims, seeds, strict=True)
         ]
 
-    def _charged(self, pair: list[Episode], split: EffortSplit) -> list[Stint]:
-        length = int(min(pair[0].moves_left, split.longest_stint))
+    def _charged(self, pair: list[Episode], split: EffortSplit, longest: float) -> list[Stint]:
+        length = int(min(pair[0].moves_left, longest))
         self._spent += 2 * (length + split.price)
         return [(episode, length) for episode in pair]
 
@@ -276,20 +283,20 @@ class EpisodeSchedule:
             )
             self._count(episodes)
 
+    def _scoring_share(self, episode: Episode) -> float:
+        is_step = episode in self._patrol.pair
+        return constants.PATROL_SCORING_SHARE if is_step else constants.SCORING_SHARE
+
     def _score_candidates(
-        self, episodes: Sequence[CandidateEpisode], work: float, score: Score
+        self, episodes: Sequence[CandidateEpisode], count: int, score: Score
     ) -> None:
-        """Those that add most to the front, as far as a share of the `work` pays for them."""
+        """Up to so many, of those that add most to the front."""
         candidates = [(each, row) for each in episodes for row in range(len(each.points))]
         if not len(self.aims.front):
             score([each.candidate(0) if len(each.points) else each.plan for each in episodes])
         elif candidates:
             points = np.vstack([each.points for each in episodes if len(each.points)])
-            known, count = (
-                self.aims.front / self.aims.spans,
-                math.ceil(constants.SCORING_SHARE * work),
-            )
-            if chosen := _furthest_ahead(points, known, count):
+            if chosen := _furthest_ahead(points, self.aims.front / self.aims.spans, count):
                 score([candidates[k][0].candidate(candidates[k][1]) for k in chosen])
 
 
@@ -316,21 +323,21 @@ class Patrol:
 
     Attributes:
         pair: The latest step of each walk.
-        owed: The estimates by which it is behind its share.
     """
 
     def __init__(self, day: Day, aims: Aims) -> None:
         self._day, self._aims, self._steps = day, aims, 0
         self.pair: list[Episode] = []
-        self.owed = 0.0
 
-    def pays(self) -> bool:
-        """Whether there is a front to go along, and its plans are slow to settle."""
+    def share(self, spent: float) -> float:
+        """Of the work. It has some if there is a front to go along, of plans slow to settle."""
         objectives = len(self._aims.spans)
         if objectives < 2 or not len(self._aims.front):
-            return False
-        middle = self._aims.at(np.arange(1, objectives) / objectives).start
-        return choices_in(self._day, middle) >= constants.FEWEST_CHOICES
+            return 0.0
+        choices = choices_in(self._day, self._aims.at(np.arange(1, objectives) / objectives).start)
+        if choices < constants.FEWEST_CHOICES:
+            return 0.0
+        return constants.PATROL_SHARE / (1 + spent / (constants.SETTLED * choices**2))
 
     def next_aims(self) -> list[Aim]:
         """A walk keeps to its own plan, even where the front has a better one."""
@@ -341,8 +348,3 @@ class Patrol:
         for k, last in enumerate(self.pair):
             aims[k] = aims[k]._replace(start=last.plan, objectives=None)
         return aims
-
-    def earn(self, work: float, spent: float) -> None:
-        """A share of the `work`, which falls once enough is `spent` to settle a plan."""
-        settled = constants.SETTLED * choices_in(self._day, self.pair[0].plan) ** 2
-        self.owed += work * settled / (settled + spent)

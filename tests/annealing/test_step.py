@@ -18,6 +18,7 @@ from pymoo_lineplan import (
     save_result,
     solve,
 )
+from pymoo_lineplan.annealing.effort import EffortSplit
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.priced import PricedEpisode
 from pymoo_lineplan.annealing.schedule import Patrol
@@ -35,6 +36,11 @@ def dear(open_ended, monkeypatch):
     monkeypatch.setattr(constants, "MOVES_PER_GENERATION", 1000)
     monkeypatch.setattr(constants, "RECHECK_PRICE", 0)
     return open_ended
+
+
+def test_the_first_episodes_on_the_longest_corridor_are_short():
+    split = EffortSplit(generate_case(150).day, "priced")
+    assert 2 * split.length(heat=1, spent=0) <= constants.FIRST_SHARE * split.most_moves
 
 
 @pytest.mark.slow

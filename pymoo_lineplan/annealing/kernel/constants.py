@@ -55,9 +55,11 @@ ADAPTING, PRIOR_TRIES, LEAST_RATE, MEMORY = 0.5, 100, 0.05, 200_000
 # Within a move
 # =============
 
-# How often: only the fewest trains that can are moved; `add` opens a line, and `open` closes one;
+# How often: only a small step of trains is moved; `add` opens a line, and `open` closes one;
 # the variant of a `split` is another type; a new type keeps the line's seats, not its trains.
-ONE_STEP_SHARE, NEW_LINE_SHARE, RETYPE_SHARE, SAME_SEATS_SHARE = 0.6, 0.2, 0.25, 0.75
+SMALL_STEP_SHARE, NEW_LINE_SHARE, RETYPE_SHARE, SAME_SEATS_SHARE = 0.6, 0.2, 0.25, 0.75
+# A small step is at most this share of a line's trains, and at least the fewest that can move.
+SMALL_STEP = 0.1
 # Where lines are made up, how often a similar line is a listed one; and how often one stop differs.
 LISTED_SHARE, STOPS_SHARE = 0.1, 0.6
 # How often a line gets just the trains with which its passengers wait less than with one.
@@ -83,6 +85,8 @@ SIMILAR_LINES, OTHER_TYPE = 64, 1.25
 # The share of episodes that fill a gap in the front; the episodes until it is half of that; and the
 # plans that a front needs to have gaps.
 GAP_SHARE, EARLY_EPISODES, FEWEST_PLANS = 0.7, 8, 5
+# The share of those whose gap is a whole dent of the front.
+DENT_SHARE = 0.7
 # Weights are stretched by this beyond the simplex and cut back, so that the ends get their turns.
 STRETCH, LEAST_WEIGHT = 0.3, 1e-3
 # An objective is taken to span at least this share of its value, and a gap this share of that span.
@@ -111,8 +115,9 @@ LEAST_RATIO = 0.4
 # The most estimates in a generation.
 MOVES_PER_GENERATION = 35_000
 # An evaluation takes as long as this many estimates, times (pairs × lines) to the power of 3/4. At
-# the second price, the annealing and the scoring of children get the same work.
-PRICE_OF_RIDES, EVEN_PRICE = 1.35, 500
+# the second price, the annealing and the scoring of children get the same work. Beyond the third,
+# an estimate's time grows as fast as an evaluation's.
+PRICE_OF_RIDES, EVEN_PRICE, MOST_PRICE = 1.35, 500, 4000
 # Plans with more lines than this are rare on a corridor, whatever `max_lines` allows.
 USUAL_LINES = 24
 # The shortest episode, in evaluations. The longest is so many times that, and more in a long run.
@@ -130,9 +135,11 @@ PAIRS_PER_SPEED, PAIRS_OF_A_MOVE = 200, 500
 # A generation's most routed estimates, times the pairs of stations. With the next many pairs, the
 # annealing gets as much work as the children's scores; with more, up to so many times as much.
 PAIRS_PER_GENERATION, EVEN_PAIRS, MOST_RATIO = 1e8, 60, 30
+# Nor has it more than so many, since its episodes know only the front that it began with.
+MOST_ROUTED = 15_000
 # The shortest episode, in estimates for each station; and in a long run the longest, as a share of
-# all estimates so far.
-ROUTED_SHORTEST, ROUTED_GROWTH = 5.0, 0.1
+# all estimates so far. On shortest paths, where there is no patrol to make long ones, that is more.
+ROUTED_SHORTEST, ROUTED_GROWTH, PATHS_GROWTH = 5.0, 0.04, 0.1
 # The most of an episode's work that goes to scoring its candidates; those kept at once; and
 # the least lead on the front that is worth a score, as a share of an objective's span.
 SCORING_SHARE, CANDIDATES, LEAST_LEAD = 0.2, 48, 1e-5
@@ -140,9 +147,12 @@ SCORING_SHARE, CANDIDATES, LEAST_LEAD = 0.2, 48, 1e-5
 # The patrol
 # ----------
 
-# Its share of the work is a half after so many estimates, times the choices in a plan squared.
-# A plan with fewer choices than the second settles so soon that there is no patrol.
-SETTLED, FEWEST_CHOICES = 10, 100
+# Its share of the work at first. That has halved after so many estimates, times the choices in a
+# plan squared. A plan with fewer choices than the last settles so soon that there is no patrol.
+PATROL_SHARE, SETTLED, FEWEST_CHOICES = 0.85, 10, 100
+# The next step betters a step's plans. So it ends so many times as warm as other episodes do, and
+# only this share of its work goes to scoring.
+PATROL_WARMTH, PATROL_SCORING_SHARE = 2.5, 0.08
 # The steps from the middle to an end: no whole number, so that each pass has other weights. And the
 # least heat of a step.
 STEPS_TO_AN_END, PATROL_HEAT = 4.12, 0.5

@@ -138,16 +138,17 @@ def _change_one(rules: Rules, state: State, draft: int, line: int, move: int) ->
         return (
             _vary(rules, state, draft, line, SWAP) if is_full else _split(rules, state, line, False)
         )
-    share, has_room = _share(state), state.counts[RUNNING] < rules.max_lines
+    has_room = state.counts[RUNNING] < rules.max_lines
     if move == ADD and has_room and uniform(state) < constants.NEW_LINE_SHARE:
-        state.counts[OLD] = 0
+        state.counts[OLD], share = 0, _share(state)
         for period in range(state.trains.shape[1]):
             state.trains[draft, period] = _for_a_new_line(rules, state, line, period, share)
         return _vary(rules, state, draft, line, SWAP)
+    share = _share(state, 2)
     for period in range(state.counts[FIRST_PERIOD], state.counts[END_PERIOD]):
         trains = state.trains[line, period]
         if move in (ADD, DROP):
-            some = _some(rules, state, line, period, share * share, False)
+            some = _some(rules, state, line, period, share, False)
             after = trains + some if move == ADD else trains - some
             is_onward = trains and (rules.helpful[period] > trains) == (move == ADD)
             if is_onward and rules.helpful[period] and uniform(state) < constants.HELPFUL_SHARE:
@@ -363,9 +364,10 @@ def _retype(rules: Rules, state: State, slot: int) -> bool:
 
 
 @inlined
-def _share(state: State) -> float:
-    """Of a line's trains. Mostly 0, which stands for the fewest that can move."""
-    return 0.0 if uniform(state) < constants.ONE_STEP_SHARE else uniform(state)
+def _share(state: State, power: int = 1) -> float:
+    """Of a line's trains. Mostly so small that it is one train, unless the line has dozens."""
+    is_small, share = uniform(state) < constants.SMALL_STEP_SHARE, uniform(state)
+    return constants.SMALL_STEP * share if is_small else share**power
 
 
 @compiled

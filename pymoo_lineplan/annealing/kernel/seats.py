@@ -170,7 +170,8 @@ def relieve(rules: Rules, state: State, routed: Routed, period: int, most_regret
                 turn % 2 == 0 or routed.is_pushed[slot]
             )
             for way in range(rules.directions if is_due else 0):
-                over = max(over, _unload(state, routed, period, slot, way, turn % 2 == 1))
+                left_over = _unload(state, routed, period, slot, way, turn % 2 == 1, most_regret)
+                over = max(over, left_over)
             trains = over / rules.capacity[period, state.train_type[slot, period]]
             left += trains
             routed.is_pushed[slot] |= turn % 2 == 0 and over > 0
@@ -202,7 +203,9 @@ def relieve(rules: Rules, state: State, routed: Routed, period: int, most_regret
 
 
 @compiled
-def _unload(state: State, routed: Routed, period: int, slot: int, way: int, pushes: bool) -> float:
+def _unload(
+    state: State, routed: Routed, period: int, slot: int, way: int, pushes: bool, most_regret: float
+) -> float:
     """Relieve its fullest leg, again and again. Returns the passengers still too many there."""
     load, places = routed.load[slot, way], _places(state, routed, period, slot)
     while True:
@@ -212,7 +215,7 @@ def _unload(state: State, routed: Routed, period: int, slot: int, way: int, push
         if load[peak] <= places + TINY:
             return 0.0
         size = _list_movable(state, routed, period, slot, way, peak)
-        while size and load[peak] > places + TINY:
+        while size and load[peak] > places + TINY and routed.times[REGRET] <= most_regret:
             low, high = routed.heap[0] >> 16, routed.heap[0] & 0xFFFF
             pair = _pair(state, routed, period, slot, way, low, high)
             regret = _find_room(state, routed, period, pair, slot, pushes) if pair >= 0 else NEVER
@@ -329,16 +332,15 @@ def _find_room(
     if routed.flows[own, FLOW] < TINY / 100:
         return NEVER
     for option in range(first, end):
-        line, fullest = options[option, SLOT], 0.0
-        load = routed.load[line, options[option, WAY]]
-        for leg in range(unsigned(options[option, LOW]), unsigned(options[option, HIGH])):
-            fullest = load[leg] if load[leg] > fullest else fullest
-        room = (
-            NEVER
-            if pushes and not routed.is_pushed[line]
-            else _places(state, routed, period, line) - fullest
-        )
-        routed.flows[option, ROOM] = room if room > TINY and option != own else 0.0
+        line, room = options[option, SLOT], 0.0
+        if option != own and pushes and not routed.is_pushed[line]:
+            room = NEVER
+        elif option != own:
+            load, fullest = routed.load[line, options[option, WAY]], 0.0
+            for leg in range(unsigned(options[option, LOW]), unsigned(options[option, HIGH])):
+                fullest = load[leg] if load[leg] > fullest else fullest
+            room = _places(state, routed, period, line) - fullest
+        routed.flows[option, ROOM] = room if room > TINY else 0.0
         if routed.flows[option, ROOM] and (
             quickest < 0 or options[option, COST] < options[quickest, COST]
         ):
