@@ -3,7 +3,7 @@
 A run works out the trips of as many plans as its time limit leaves room for: the marked ones first,
 and then evenly along the front. For any other, the page offers the nearest that has them.
 `lineplan report DIR` takes up to a minute for the rest, or what `--trip-seconds` gives. The trips
-take at most 6 MB.
+take at most 6 MB. A plan whose lines have hundreds of stops may get none, for want of memory.
 """
 
 from collections.abc import Iterator, Mapping

@@ -1,5 +1,6 @@
 """Plans as the plain data that a page's scripts draw. They compute nothing of the model."""
 
+import math
 import zlib
 from base64 import b64encode
 from collections import Counter
@@ -46,6 +47,8 @@ _SHARES = {
 }
 # With these, the page of a large network still goes by e-mail.
 MOST_BYTES = 6_000_000
+# The program for a plan's trips has an entry for each leg of each ride. These take about 600 MB.
+MOST_ENTRIES = 10_000_000
 
 
 class _Shared(dict[Any, int]):
@@ -288,7 +291,8 @@ class PageTrips:
                     return
                 for period, part in zip(self._case.periods, point.parts, strict=True):
                     check_time_limit()
-                    if self.key(period, part) not in self.known:
+                    entries = sum(math.comb(len(line) + 1, 3) for line in part.plan)
+                    if self.key(period, part) not in self.known and entries <= MOST_ENTRIES:
                         trips, even = trips_and_loads(period, part, alpha)
                         self.add(period, even, trips)
 

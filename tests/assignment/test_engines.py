@@ -152,6 +152,17 @@ def test_an_extreme_alpha_with_fine_dwell_times(alpha):
     np.testing.assert_array_equal(*(scores(case, plans, name, alpha) for name in ("fast", "highs")))
 
 
+@pytest.mark.parametrize(("cells_per_entry", "fallbacks"), [(0, 1), (1000, 0)])
+def test_a_plan_with_many_legs_goes_to_highs_unless_that_takes_more_memory(
+    paper, monkeypatch, cells_per_entry, fallbacks
+):
+    monkeypatch.setattr("pymoo_lineplan.assignment.kernel.engine.MAX_LEGS", 0)
+    monkeypatch.setattr("pymoo_lineplan.assignment.kernel.engine.CELLS_PER_ENTRY", cells_per_entry)
+    scorer = Scorer(paper.period, 0, "fast")
+    assert not scorer.score([paper.plans["Table 3"]]).stranded.any()
+    assert scorer.engine.fallbacks == fallbacks
+
+
 @pytest.fixture(scope="module")
 def large():
     problem = LinePlanningProblem(load_case("beijing-shanghai"))

@@ -19,8 +19,9 @@ from pymoo_lineplan.model.arrays import Integers
 BASES_KEPT = 1024
 SKETCH_SIZE = 127
 MAX_NODES = 3000
-# The inverse is dense, so beyond this many legs in one plan HiGHS is the better engine.
-MAX_LEGS = 4000
+# The inverse is dense, so beyond this many legs in one plan HiGHS is the better engine. But its
+# matrix has an entry for each leg of each ride, which takes as much memory as so many cells here.
+MAX_LEGS, CELLS_PER_ENTRY = 4000, 8
 # Under this many lines × pairs a solve is too short to share between threads.
 MIN_SIZE_FOR_THREADS = 1000
 
@@ -105,7 +106,7 @@ def _attempt(
     rides, rows, capacities, _ = service
     shape = len(rows), len(rides.demand)
     basis = _Basis(rides.line_ids[rows], rides.pair_ids, np.zeros(shape, dtype=np.uint8))
-    if has_rung[0] or sum(rides.leg_counts[rows].tolist()) > MAX_LEGS:
+    if has_rung[0] or _suits_highs(rides, rows):
         return None, basis
     flows = np.zeros(shape, dtype=np.int64)
     tie_cost = _NO_TIE_COST if rides.tie_cost is None else rides.tie_cost
@@ -116,6 +117,12 @@ def _attempt(
     if status == OPTIMAL:
         return Assignment(flows), basis
     return Assignment.impossible(stranded) if status == INFEASIBLE else None, basis
+
+
+def _suits_highs(rides: Rides, rows: Integers) -> bool:
+    if (legs := sum(rides.leg_counts[rows].tolist())) <= MAX_LEGS:
+        return False
+    return bool(CELLS_PER_ENTRY * (rides.alight[rows] - rides.board[rows]).sum() < legs**2)
 
 
 def _flags_for(pair_ids: Integers, basis: _Basis) -> Flags:
