@@ -1,15 +1,18 @@
-"""Large railways: what two minutes reach, as a share of what twenty do.
+"""Large railways: what two minutes reach, as a share of what twenty do; cores; time limits.
 
 python experiments/long_runs.py long [NAME ...]   # 20 minutes each; stores the front
 python experiments/long_runs.py on [NAME ...]     # 3 seeds of 120 s, against that front
 python experiments/long_runs.py off [NAME ...]    # the same, without the local search
+python experiments/long_runs.py jobs [NAME ...]   # what one core reaches in 30 s, on two
+python experiments/long_runs.py limits [NAME ...] # how well limits of 3, 10 and 60 s are kept
 
-A name may also be a built-in case, or the path of a case. Times are CPU seconds.
+A name may also be a built-in case, or the path of a case. The first three count CPU seconds.
 """
 
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +31,7 @@ from pymoo_lineplan.search.quality import hypervolume_share
 
 LONG_SECONDS, LONG_SEED = 1200, 0
 MOMENTS, SEEDS = (15, 30, 60, 120), (1, 2, 3)
+JOBS_SECONDS, LIMITS = 30, (3, 10, 60)
 
 
 def with_uneven_dwell(case: Case) -> Case:
@@ -40,13 +44,13 @@ def with_parameters(case: Case, **values: int) -> Case:
 
 
 def network(stations: int, loops: int, seats: int) -> Case:
-    return with_parameters(generate_case(stations, seed=21, loops=loops), seats=seats)
+    return with_parameters(generate_case(stations, seed=37, loops=loops), seats=seats)
 
 
 CASES = {
     "corridor-40": lambda: generate_case(40, seed=1),
     "corridor-60": lambda: generate_case(60, seed=1),
-    # No constant of the search was chosen on these.
+    # No constant of the search was chosen on these. The networks of seed 21 had that use.
     "commuter-30": lambda: generate_case(30, "commuter", 11),
     "ends-50-uneven-dwell": lambda: with_uneven_dwell(generate_case(50, "ends", 12)),
     "gravity-48-six-lines": lambda: with_parameters(generate_case(48, "gravity", 13), max_lines=6),
@@ -57,6 +61,11 @@ CASES = {
     "tree-120-loose": lambda: network(120, loops=0, seats=6200),
     "mesh-140-tight": lambda: network(140, loops=40, seats=620),
     "ring-200-loose": lambda: network(200, loops=4, seats=6200),
+}
+LARGEST = {
+    "corridor-300": lambda: generate_case(300, seed=37),
+    "tree-300-loose": lambda: network(300, loops=0, seats=6200),
+    "mesh-300-tight": lambda: network(300, loops=60, seats=620),
 }
 
 
@@ -96,10 +105,30 @@ def compare(name: str, source: Path, job: str) -> None:
         check_on_another_engine(result)
         fronts = [*(_front_at(result, moment) for moment in MOMENTS[:-1]), result.objectives]
         shares = ", ".join(f"{hypervolume_share(front, long_run):.2%}" for front in fronts)
-        first = next(moment.seconds for moment in result.history if len(moment.objectives))
         print(
-            f"{name}, {job}, seed {seed}: {shares}; first plan at {first:.1f} s, "
+            f"{name}, {job}, seed {seed}: {shares}; first plan at {_first_plan(result):.1f} s, "
             f"{_effort(result)}, {seconds:.1f} s, {megabytes:.0f} MB",
+            flush=True,
+        )
+
+
+def on_two_cores(name: str, source: Path) -> None:
+    for seed in SEEDS:
+        count = measured_run(source, "--seed", seed, "--seconds", JOBS_SECONDS).result.evaluations
+        one, two = (
+            measured_run(source, "--seed", seed, "--evaluations", count, "--jobs", jobs).result
+            for jobs in (1, 2)
+        )
+        assert two.front == one.front
+        print(f"{name}, seed {seed}: {two.seconds / one.seconds:.2f} of the time", flush=True)
+
+
+def within_limits(name: str, source: Path) -> None:
+    for limit in LIMITS:
+        result, seconds, megabytes = measured_run(source, "--seconds", limit)
+        print(
+            f"{name}, {limit} s: ends after {seconds:.1f} s, {megabytes:.0f} MB; "
+            f"first plan at {_first_plan(result):.1f} s, {_effort(result)}",
             flush=True,
         )
 
@@ -110,22 +139,30 @@ def _front_at(result: Result, seconds: float) -> np.ndarray:
     return earlier[-1] if earlier else result.objectives[:0]
 
 
+def _first_plan(result: Result) -> float:
+    return next(moment.seconds for moment in result.history if len(moment.objectives))
+
+
 def _effort(result: Result) -> str:
     counts = len(result.front), result.evaluations, result.estimates
     return "{:,} plans, {:,} evaluations, {:,} estimates".format(*counts)
 
 
 if __name__ == "__main__":
+    jobs = {
+        "long": store_long_run,
+        "on": partial(compare, job="on"),
+        "off": partial(compare, job="off"),
+        "jobs": on_two_cores,
+        "limits": within_limits,
+    }
     job, *names = sys.argv[1:] or [""]
-    if job not in ("long", "on", "off"):
-        sys.exit(f"{__doc__}\nThe names are {', '.join(CASES)}.")
-    for name in names or CASES:
+    known = CASES | LARGEST
+    if job not in jobs:
+        sys.exit(f"{__doc__}\nThe names are {', '.join(known)}.")
+    for name in names or (LARGEST if job == "limits" else CASES):
         with tempfile.TemporaryDirectory() as folder:
-            source = Path(folder if name in CASES else name)
-            if name in CASES:
-                write_case(CASES[name](), source)
-            label = "-".join(Path(name).with_suffix("").parts[-2:])
-            if job == "long":
-                store_long_run(label, source)
-            else:
-                compare(label, source, job)
+            source = Path(folder if name in known else name)
+            if name in known:
+                write_case(known[name](), source)
+            jobs[job]("-".join(Path(name).with_suffix("").parts[-2:]), source)
