@@ -107,12 +107,13 @@ def test_ctrl_c_in_a_program_ends_a_long_solve(paper, monkeypatch):
 
 
 def test_a_run_whose_time_ends_within_a_repair_keeps_what_it_had(dutch):
-    search = Search(dutch, Settings.of({"seconds": 1000}))
+    search, first_plans = Search(dutch, Settings.of({"seconds": 1000})), []
 
     def use_up_the_time(search):
         if search.recorder.n_eval:
+            first_plans.append(search.recorder.n_eval)
             search.recorder.clock = Clock(1000)
             search.recorder.eval = None  # No offspring may get as far as this.
 
     result = search.finish(use_up_the_time)
-    assert (result.stopped, result.evaluations) == ("seconds", 100)
+    assert (result.stopped, [result.evaluations]) == ("seconds", first_plans)
