@@ -35,7 +35,7 @@ def front_of(scored, names=DEFAULT_OBJECTIVES):
     return non_dominated([measures[name] for name in names] for _, measures in scored)
 
 
-def assert_the_search_finds(case, feasible):
+def assert_the_search_finds(case, feasible, **settings):
     expected = pytest.approx(np.array(front_of(feasible)), abs=1e-5)
 
     def stop_when_found(algorithm):
@@ -43,7 +43,8 @@ def assert_the_search_finds(case, feasible):
         if np.unique(algorithm.opt.get("F"), axis=0) == expected:
             algorithm.termination.terminate()
 
-    result = solve(case, algorithm={"name": "nsga2", "pop_size": 30}, callback=stop_when_found)
+    algorithm = {"name": "nsga2", "pop_size": 30}
+    result = solve(case, algorithm=algorithm, callback=stop_when_found, **settings)
     assert all(scored.plan in [plan for plan, _ in feasible] for scored in result.front)
     assert result.objectives == expected
 
@@ -70,6 +71,15 @@ def test_feasibility_and_the_front_are_those_of_brute_force(kind, roster, monkey
             for plan, _ in railway.seated[::9]:
                 assert evaluate(case, plan).feasible == (plan in lawful), (rule.given, plan)
             assert_the_search_finds(case, feasible)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [2, 4])
+def test_one_fruitless_generation_does_not_end_a_small_search(seed, monkeypatch):
+    railway = fork(1, roster="shared")
+    monkeypatch.setattr(allowed_lines, "MAX_LISTED_PATTERNS", 0)
+    for rule, feasible in binding_and_not(railway, "section_trains"):
+        assert_the_search_finds(railway.as_case(False, **rule.given), feasible, seed=seed)
 
 
 @pytest.mark.slow

@@ -134,16 +134,21 @@ class EpisodeSchedule:
         random_state: np.random.Generator,
         check: Check,
         score: Score,
+        roams: bool = False,
     ) -> Iterator[None]:
         """Spend about so many estimates. With several jobs, they are made during the block.
 
         Args:
             nearest: The genes to start from while no plan is feasible.
+            roams: Whether episodes may be so hot that they cross all of a small case's plans.
         """
         workers = Workers(self._problem.jobs, check)
         split = EffortSplit(self._problem.day, self.estimate)
         stints = self._next_stints(split, moves, nearest, random_state)
         episodes: list[Any] = [episode for episode, _ in stints]
+        for episode in episodes:
+            if roams and isinstance(episode, CandidateEpisode):
+                episode.warmth = constants.ROAMING_WARMTH ** random_state.random()
         try:
             cooled = workers.start([partial(episode.cool, length) for episode, length in stints])
             workers.wait_for_a_core()

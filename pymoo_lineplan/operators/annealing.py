@@ -109,13 +109,17 @@ class Annealing:
         if not schedule.episode_type.is_ready():
             return breed()
         wanted = getattr(algorithm, "n_offsprings", None) or len(algorithm.pop)
-        moves, generation = self.effort * _split_for(problem).moves(wanted), _Offspring(algorithm)
+        split, generation = _split_for(problem), _Offspring(algorithm)
         check = getattr(algorithm.evaluator, "halt_if_due", lambda: None)
-        nearest = met[violation.argmin()].X
+        context = met[violation.argmin()].X, algorithm.random_state, check, generation.add
         try:
-            with schedule.generation(moves, nearest, algorithm.random_state, check, generation.add):
+            with schedule.generation(self.effort * split.moves(wanted), *context):
                 if (bred := breed()) is not None:
                     generation.offspring = _scored(algorithm, bred)
+            if bred is None and not len(generation.offspring):
+                # The run would end here, though a plan may lie some poor moves from all known ones.
+                with schedule.generation(split.most_moves, *context, roams=True):
+                    pass
         finally:
             count_moves(
                 self.moves, zip(MOVES, schedule.tally, strict=True), algorithm, "local_search"

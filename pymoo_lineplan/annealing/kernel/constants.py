@@ -197,6 +197,8 @@ ROUTED_COLD, ROUTED_HOTTEST, SMALL_PLAN_HEAT = 0.01, 0.004, 30
 # The hottest episode starts at the last temperature times this power of its estimates for each
 # choice, which count as at least so many.
 WARMING, LEAST_HOT = 0.9, 2
+# Before a run ends for want of new plans, its episodes are up to so many times as warm.
+ROAMING_WARMTH = 1000
 # That part is at least this share of the sum. A stop counts as so many choices if none is skipped.
 LEAST_IN_PLAY, CHOICES_OF_A_FIXED_STOP = 0.02, 0.4
 # The most estimates between two changes of temperature.
