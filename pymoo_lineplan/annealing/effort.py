@@ -32,6 +32,13 @@ def estimate_for(day: Day, objectives: Iterable[str]) -> Estimate:
     return "paths" if len(day) == 1 and changes_freely and counts_only_time else "routed"
 
 
+def has_rough_chains(day: Day) -> bool:
+    """Whether the routed estimate begins with `kernel/rough.py`."""
+    network = day.allowed.network
+    is_large = len(network) >= constants.ROUGH_STATIONS
+    return is_large and network.both_directions and day.periods[0].max_changes > 0
+
+
 class EffortSplit:
     """It is the same throughout a run: the first plans are no guide to what later ones cost.
 
@@ -51,8 +58,11 @@ class EffortSplit:
             self._shortest = constants.SHORTEST * self.price
             ratio = self.price / constants.EVEN_PRICE
         else:
-            speed = min(1 + pairs / constants.PAIRS_PER_SPEED, constants.SPEED_OF_PATHS)
-            speed = speed if estimate == "paths" else 1
+            speed = 1.0
+            if estimate == "paths":
+                speed = min(1 + pairs / constants.PAIRS_PER_SPEED, constants.SPEED_OF_PATHS)
+            elif has_rough_chains(day):
+                speed = min(1 + pairs / constants.PAIRS_PER_ROUGH_SPEED, constants.SPEED_OF_ROUGH)
             self.price = speed * constants.ROUTED_PRICE
             work = speed * constants.PAIRS_PER_GENERATION / len(day)
             self.most_moves = int(work / (pairs + constants.PAIRS_OF_A_MOVE))

@@ -8,6 +8,7 @@ import numpy as np
 
 from pymoo_lineplan.annealing.annealer import Annealer, slowest_crossing
 from pymoo_lineplan.annealing.candidates import CandidateEpisode
+from pymoo_lineplan.annealing.effort import has_rough_chains
 from pymoo_lineplan.annealing.kernel.candidates import Candidates
 from pymoo_lineplan.annealing.kernel.chains import (
     HIGHEST_COST,
@@ -16,7 +17,8 @@ from pymoo_lineplan.annealing.kernel.chains import (
     STATION_BITS,
     Routed,
 )
-from pymoo_lineplan.annealing.kernel.min_plus import LANES, aligned_zeros
+from pymoo_lineplan.annealing.kernel.min_plus import LANES, SHORT_LANES, aligned_zeros
+from pymoo_lineplan.annealing.kernel.rough import MATRICES
 from pymoo_lineplan.annealing.kernel.routed import anneal_routed
 from pymoo_lineplan.annealing.kernel.seats import COST, END, OPTIONS, REGRET, ROOM
 from pymoo_lineplan.annealing.kernel.state import AFTER
@@ -47,6 +49,7 @@ def _routed(annealer: Annealer, slots: int, candidates: Candidates) -> Routed:
     fixed, periods = _fixed_fields(annealer), len(annealer.day)
     _, stations, width = fixed["demand"].shape
     rows, measures = 2 * periods * stations, len(annealer.measures)
+    rough, short_width = len(fixed["both_ways"]), stations + -stations % SHORT_LANES
     options = min(slots * stations**2, MOST_OPTIONS)
     real: Callable[..., Any] = np.zeros
     whole, cost, single = (partial(real, dtype=kind) for kind in (np.int64, np.int32, np.float32))
@@ -69,6 +72,8 @@ def _routed(annealer: Annealer, slots: int, candidates: Candidates) -> Routed:
         alike=cost((rows, stations)),
         first_change=real((periods, fixed["max_changes"], stations, width), np.int16),
         levels=whole(periods),
+        rough=aligned_zeros((rough, MATRICES, stations, short_width), np.uint16),
+        is_stale=real((rough, stations), np.uint8),
         riding=real((AFTER + 1, periods, measures)),
         by_period=real((AFTER + 1, periods, MISSING + 1)),
         lacking=whole((periods, slots)),
@@ -77,6 +82,7 @@ def _routed(annealer: Annealer, slots: int, candidates: Candidates) -> Routed:
         least=aligned_zeros((2, stations, width), np.int32),
         vias=cost((stations, stations)),
         via_costs=cost((stations, stations)),
+        rough_via_costs=real((stations, stations), np.uint16),
         via_count=whole(stations),
         riders=single((stations, width)),
         trips=single((2, stations, width)),
@@ -130,10 +136,12 @@ def _fixed_fields(annealer: Annealer) -> dict[str, Any]:
     most = annealer.editor.rules.most.max()
     counts_worse_off = [name == WORSE_OFF for name in annealer.measures]
     bearable = [bearable_minutes(period, 0) for period in periods if any(counts_worse_off)]
+    demand = np.array([period.demand for period in periods], np.float32, order="C")
     return {
-        "demand": np.pad([period.demand for period in periods], padding).astype(
-            np.float32, order="C"
-        ),
+        "demand": np.pad(demand, padding),
+        "both_ways": np.ascontiguousarray(demand + demand.swapaxes(1, 2))[
+            : len(periods) * has_rough_chains(annealer.day)
+        ],
         "section_cost": cost(parameters.in_vehicle_weight * by_section),
         "stop_cost": cost(parameters.in_vehicle_weight * by_stop),
         "change_cost": change_cost,

@@ -11,12 +11,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_lineplan import Case, InputError, PatternRules, evaluate
+from pymoo_lineplan import Case, InputError, PatternRules, evaluate, generate_case
 from pymoo_lineplan.annealing.aims import Aim
 from pymoo_lineplan.annealing.annealer import annealer_for
-from pymoo_lineplan.annealing.effort import estimate_for
+from pymoo_lineplan.annealing.effort import estimate_for, has_rough_chains
 from pymoo_lineplan.annealing.kernel import constants
+from pymoo_lineplan.annealing.kernel.chains import CHAINS, ROUGH, STATION_BITS, UNCONNECTED
 from pymoo_lineplan.annealing.kernel.min_plus import LANES, SHORT_LANES, go_by_way_of, min_plus
+from pymoo_lineplan.annealing.kernel.rough import DROPPED_BITS
 from pymoo_lineplan.annealing.kernel.state import KEPT, NOW
 from pymoo_lineplan.annealing.paths import PathEpisode
 from pymoo_lineplan.annealing.priced import PricedEpisode
@@ -118,8 +120,8 @@ def any_railway(seed):
     )
 
 
-def walk(case, seed, stages, kind=RoutedEpisode, names=PLAIN_MEASURES):
-    """After each few moves at any cost: the plan, and the state and cost that the walk has kept."""
+def walk(case, seed, stages, kind=RoutedEpisode, names=PLAIN_MEASURES, temperature=1e8):
+    """After each few moves, by default at any cost: the plan, and what the walk has kept of it."""
     start = [
         {
             s: max(int(limits_of(each).frequencies.nearest(n)), limits_of(each).usual_range.least)
@@ -132,8 +134,8 @@ def walk(case, seed, stages, kind=RoutedEpisode, names=PLAIN_MEASURES):
     state, weights = episode._new_state(), episode._weights(penalty=1e12)
     estimate = episode.new_estimate(len(state.key))
     for _ in range(stages):
-        cost = episode._walk(state, weights, estimate, np.array([1e8]), 15, no_check)
-        yield episode.plan, state, cost, episode
+        cost = episode._walk(state, weights, estimate, np.array([temperature]), 15, no_check)
+        yield episode.plan, state, cost, episode, estimate
 
 
 @pytest.mark.slow
@@ -144,7 +146,7 @@ def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(see
         case = any_railway(seed)
         if not all(map(covering_plan, case.periods)) or case.day.allowed.held_but_banned:
             return
-    for parts, state, cost, episode in walk(case, seed, 8 if IS_COMPILED else 2):
+    for parts, state, cost, episode, _ in walk(case, seed, 8 if IS_COMPILED else 2):
         names, weights = episode._objectives, episode._weights(penalty=1e12)
         fresh = episode_of(RoutedEpisode, case, parts, np.ones(len(names)), objectives=names)
         anew = fresh._new_state()
@@ -182,6 +184,37 @@ def test_where_seats_are_free_a_walk_counts_those_who_are_worse_off_as_the_model
         if not state.violation[NOW]:
             score = evaluate(case, case.day.join(parts))
             assert state.values[NOW, 0] == score.passengers_worse_off
+
+
+def assert_rough_chains_stay_close(case, seed, stages):
+    # Each ride and each change is rounded by at most half a unit.
+    error = (case.parameters.max_changes + 0.5) * 2 ** (DROPPED_BITS - STATION_BITS)
+    for *_, estimate in walk(case, seed, stages, names=DEFAULT_OBJECTIVES, temperature=30):
+        assert len(estimate.rough)
+        for period, kept in zip(case.periods, estimate.by_period[NOW], strict=True):
+            if not kept[UNCONNECTED]:
+                assert abs(kept[ROUGH] - kept[CHAINS]) <= error * period.demand.sum()
+
+
+@pytest.mark.slow
+@settings(max_examples=40 * ROUNDS if IS_COMPILED else 4)
+@given(SEEDS)
+def test_the_rough_cost_of_all_chains_is_the_exact_one_up_to_its_rounding(seed):
+    case = any_railway(seed)
+    if not all(map(covering_plan, case.periods)) or case.day.allowed.held_but_banned:
+        return
+    with patch.object(constants, "ROUGH_STATIONS", 0):
+        if has_rough_chains(case.day):
+            assert_rough_chains_stay_close(case, seed, 8 if IS_COMPILED else 2)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not IS_COMPILED, reason="too slow as plain Python")
+@pytest.mark.parametrize("changes", [2, 4])
+def test_so_it_is_on_a_network_that_is_several_vectors_wide(changes):
+    case = generate_case(constants.ROUGH_STATIONS + 1, seed=5, loops=12)
+    parameters = case.parameters.model_copy(update={"max_changes": changes})
+    assert_rough_chains_stay_close(replace(case, parameters=parameters), 0, 8)
 
 
 def without_seats(seed):
@@ -243,7 +276,7 @@ def test_random_walks_reach_feasible_plans_by_every_move():
             case = any_railway(seed)
             if not all(map(covering_plan, case.periods)):
                 continue
-        *_, (_, state, _, episode) = walk(case, seed, 8)
+        *_, (_, state, _, episode, _) = walk(case, seed, 8)
         kept, feasible = (
             kept + episode.take_tally()[0][:, KEPT],
             feasible + (not state.violation[NOW]),

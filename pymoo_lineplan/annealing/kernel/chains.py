@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_lineplan.annealing.kernel.candidates import Candidates
-from pymoo_lineplan.annealing.kernel.min_plus import Costs, min_plus
+from pymoo_lineplan.annealing.kernel.min_plus import Costs, ShortCosts, min_plus
 from pymoo_lineplan.annealing.kernel.state import (
     TRIAL,
     Flags,
@@ -32,9 +32,10 @@ STATION_BITS, NO_WAY = 9, 2**30
 STATION_MASK, HIGHEST_COST = 2**STATION_BITS - 1, NO_WAY >> STATION_BITS
 # The rows of `Routed.clock` and `ticks`. Only `ticks` has the last.
 ARRIVAL, DEPARTURE, MOVING = range(3)
-# The columns of `Routed.by_period`: the cost of all chains, the passengers who have none, and the
+# The columns of `Routed.by_period`: the cost of all chains, roughly and exactly; the passengers who
+# have none; the `overload` with free seats, and what its relief adds to the weighted sum; and the
 # trains that are missing for all to be seated.
-CHAINS, UNCONNECTED, MISSING = range(3)
+ROUGH, CHAINS, UNCONNECTED, OVERLOAD, RELIEF, MISSING = range(6)
 
 
 class Routed(NamedTuple):
@@ -94,6 +95,11 @@ class Routed(NamedTuple):
     # if a chain with fewer changes is as cheap.
     first_change: Stations
     levels: Integers
+    # For `rough.py`, by period, of which they have none where that does not pay: the passengers
+    # between two stations; its matrices; and the stations whose rows there may be of another plan.
+    both_ways: Singles
+    rough: ShortCosts
+    is_stale: Flags
     # `NOW` and `AFTER`, by period: then by measure, and by column.
     riding: Floats
     by_period: Floats
@@ -106,6 +112,7 @@ class Routed(NamedTuple):
     least: Costs
     vias: Costs
     via_costs: Costs
+    rough_via_costs: ShortCosts
     via_count: Integers
     riders: Singles
     trips: Singles
@@ -240,7 +247,7 @@ def find_chains(routed: Routed, period: int) -> tuple[float, float]:
     for origin in range(stations):
         copy(routed.rides[routed.row[period, origin]], routed.least[0, origin])
         if routed.max_changes:
-            _list_changes(routed, period, origin)
+            list_changes(routed, period, origin)
     while levels < routed.max_changes:
         before, gains = routed.least[levels % 2], np.int32(0)
         for origin in range(stations):
@@ -275,7 +282,7 @@ def find_chains(routed: Routed, period: int) -> tuple[float, float]:
 
 
 @inlined
-def _list_changes(routed: Routed, period: int, origin: int) -> None:
+def list_changes(routed: Routed, period: int, origin: int) -> None:
     """Where a first change may pay, and the cost up to there.
 
     It cannot where every line has come from the origin, and all as quickly.

@@ -132,6 +132,9 @@ ROUTED_PRICE, SPEED_OF_PATHS = 60, 8
 # On a small one they gain one such time with each so many pairs of stations. Making a move takes as
 # long as routing the second many pairs.
 PAIRS_PER_SPEED, PAIRS_OF_A_MOVE = 200, 500
+# From so many stations it pays to find the chains roughly first. The routed estimates then gain one
+# such time with each so many pairs, up to so many times.
+ROUGH_STATIONS, PAIRS_PER_ROUGH_SPEED, SPEED_OF_ROUGH = 100, 40_000, 2
 # A generation's most routed estimates, times the pairs of stations. With the next many pairs, the
 # annealing gets as much work as the children's scores; with more, up to so many times as much.
 PAIRS_PER_GENERATION, EVEN_PAIRS, MOST_RATIO = 1e8, 60, 30
@@ -213,6 +216,8 @@ SEAT_FILLING_SHARE = 0.5
 # The share of moves that are judged in full whatever that guess; and how fast the margin allowed
 # for the guess follows an error above it, and one below.
 SAMPLED_SHARE, MARGIN_RISE, MARGIN_FALL = 0.02, 0.1, 0.01
+# The share of that margin which is allowed for the guess at what full legs cost.
+RELIEF_MARGIN = 0.5
 # How often passengers are pushed on to full lines; and the share of what they lose that is sure.
 PUSHES, SURE_REGRET = 1, 0.7
 # A move gets the trains that it lacks, if it could bear this share of their cost.

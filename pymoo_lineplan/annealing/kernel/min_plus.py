@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 Costs = NDArray[np.int32]
 ShortCosts = NDArray[np.uint16]
+AnyCosts = Costs | ShortCosts
 
 # A row is padded to a multiple of so many cells. LLVM splits vectors to suit the processor.
 LANES, SHORT_LANES = 8, 32
@@ -33,11 +34,14 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Any:
 
 
 def min_plus(
-    target: Costs, matrix: Costs, source: int, rows: Costs, costs: Costs, count: int
+    target: AnyCosts, matrix: AnyCosts, source: int, rows: Costs, costs: AnyCosts, count: int
 ) -> None:
-    """`target` becomes the least of the row `source` and of so many `rows`, each plus its cost."""
+    """`target` becomes the least of the row `source` and of so many `rows`, each plus its cost.
+
+    It may be shorter than they are.
+    """
     terms = matrix[rows[:count]] + costs[:count, None]
-    target[:] = np.vstack([matrix[source], terms]).min(axis=0)
+    target[:] = np.vstack([matrix[source], terms]).min(axis=0)[: len(target)]
 
 
 def go_by_way_of(matrix: ShortCosts, source: int, rows: Costs, first: int, end: int) -> None:
@@ -58,21 +62,21 @@ def _min_plus_code(context: Any, builder: Any, signature: Any, values: Any) -> A
     def cost_of(term: Any, row: Any) -> Any:
         return builder.gep(costs.data, [term])
 
-    pieces, terms = [LANES * k for k in PIECES], (count.type(0), count)
-    _write_loops(builder, target.data, matrix, source, rows, terms, cost_of, pieces)
+    terms = count.type(0), count
+    _write_loops(builder, target.data, target.nitems, matrix, source, rows, terms, cost_of)
     return context.get_dummy_value()
 
 
 @lower_builtin(go_by_way_of, *[numba.types.Any] * 5)
 def _by_way_of_code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     matrix, source, rows, *terms = _unpacked(context, builder, signature, values)
-    own = builder.gep(matrix.data, [builder.mul(source, builder.extract_value(matrix.shape, 1))])
+    width = builder.extract_value(matrix.shape, 1)
+    own = builder.gep(matrix.data, [builder.mul(source, width)])
 
     def cost_of(term: Any, row: Any) -> Any:
         return builder.gep(own, [row])
 
-    pieces = [SHORT_LANES * k for k in SHORT_PIECES]
-    _write_loops(builder, own, matrix, source, rows, terms, cost_of, pieces)
+    _write_loops(builder, own, width, matrix, source, rows, terms, cost_of)
     return context.get_dummy_value()
 
 
@@ -88,17 +92,18 @@ def _unpacked(context: Any, builder: Any, signature: Any, values: Any) -> list[A
 def _write_loops(
     builder: Any,
     target: Any,
+    length: Any,
     matrix: Any,
     source: Any,
     rows: Any,
     terms: Any,
     cost_of: Any,
-    pieces: list[int],
 ) -> None:
     """No cost is negative, and no sum overflows, so all are compared as unsigned."""
     width = builder.extract_value(matrix.shape, 1)
     cell, start = builder.load(matrix.data).type, width.type(0)
     size = cell.width // 8
+    pieces = [LANES * k for k in PIECES] if size == 4 else [SHORT_LANES * k for k in SHORT_PIECES]
 
     def at(first: Any, column: Any, vector: Any) -> Any:
         return builder.bitcast(builder.gep(first, [column]), vector.as_pointer())
@@ -110,7 +115,7 @@ def _write_loops(
     for lanes in pieces:
         vector, step = ir.VectorType(cell, lanes), width.type(lanes)
         best = cgutils.alloca_once(builder, vector)
-        end = builder.sub(width, builder.urem(builder.sub(width, start), step))
+        end = builder.sub(length, builder.urem(builder.sub(length, start), step))
         with cgutils.for_range_slice(builder, start, end, step) as (column, _):
             builder.store(load(source, column, vector), best)
             with cgutils.for_range_slice(builder, *terms, width.type(1)) as (term, _):

@@ -11,9 +11,10 @@ estimate however it was reached.
    the rows of the stations that it touches. Each further change of train is then one min-plus
    product, in the vector code of `min_plus.py`. The lowest bits of a cost name the first change, so
    ties fall as in the model. Most moves are refused here, by the cost of all chains less a margin
-   that is learnt as the episode goes.
+   that is learnt as the episode goes. On a large network, `rough.py` has a quick look first.
 2. **Free seats** (`seats.py`). The trips are cut at their changes, and put on their best lines. If
-   no leg is overfull, the estimate is exact.
+   no leg is overfull, the estimate is exact. If the legs are so much fuller than before that the
+   next step is unlikely to leave any gain, the move is refused.
 3. **Full legs.** Those who lose least move to lines with room, greedily. That is a flow which the
    plan can carry, so the estimate errs towards a longer travel time, and towards a lack of seats. A
    move that lacks only seats gets the missing trains, and is judged again.
@@ -25,6 +26,9 @@ from pymoo_lineplan.annealing.kernel.candidates import note_candidate
 from pymoo_lineplan.annealing.kernel.chains import (
     CHAINS,
     MISSING,
+    OVERLOAD,
+    RELIEF,
+    ROUGH,
     UNCONNECTED,
     Routed,
     count_riders,
@@ -39,10 +43,12 @@ from pymoo_lineplan.annealing.kernel.limits import count_move, measure
 from pymoo_lineplan.annealing.kernel.lines import changes_period, is_lawful
 from pymoo_lineplan.annealing.kernel.loops import metropolis
 from pymoo_lineplan.annealing.kernel.moves import redraft
+from pymoo_lineplan.annealing.kernel.rough import rough_chains
 from pymoo_lineplan.annealing.kernel.seats import (
     ON_BOARD,
     SEATED,
     WAITING,
+    overload,
     relieve,
     seat_freely,
     set_shares,
@@ -143,30 +149,42 @@ def _trial_cost(
                 set_clock(rules, sums, state, routed, slot, period)
         if ceiling == NEVER or changes_period(state, period):
             changed |= 1 << period
-            _route(rules, state, routed, period, ceiling == NEVER)
+            _set_direct_rides(rules, state, routed, period, ceiling == NEVER)
+            if len(routed.rough):
+                after[period, ROUGH] = rough_chains(routed, period)
+                ahead += _guess(sums, routed, period, ROUGH, per_cost, offset)
+    of_trains = measure(sums, weights, state, routed.riding[NOW])[0]
+    most_ahead = ceiling + routed.margin[0] - of_trains if is_strict else NEVER
+    if len(routed.rough) and ahead > most_ahead:
+        if uniform(state) > constants.SAMPLED_SHARE:
+            return NEVER
+        most_ahead = NEVER
+
+    ahead = 0.0
+    for period in range(len(after)):
+        if changed >> period & 1:
+            after[period, CHAINS], after[period, UNCONNECTED] = find_chains(routed, period)
             if is_strict and after[period, UNCONNECTED]:
                 return NEVER
-            ahead += _guess(sums, routed, period, per_cost, offset)
-    guess = measure(sums, weights, state, routed.riding[NOW])[0] + ahead
-    if (
-        is_strict
-        and guess - routed.margin[0] > ceiling
-        and uniform(state) > constants.SAMPLED_SHARE
-    ):
+            ahead += _guess(sums, routed, period, CHAINS, per_cost, offset)
+    guess = of_trains + ahead
+    if ahead > most_ahead and uniform(state) > constants.SAMPLED_SHARE:
         return NEVER
 
     top_up = 0.0
     for period in range(len(after)):
         if changed >> period & 1:
-            ahead -= _guess(sums, routed, period, per_cost, offset)
+            ahead -= _guess(sums, routed, period, CHAINS, per_cost, offset)
             _ride(rules, state, routed, period)
             room = ceiling - top_up - ahead + routed.margin[0] * (changed >> period > 1)
-            room -= measure(sums, weights, state, routed.riding[AFTER])[0]
+            if_free = measure(sums, weights, state, routed.riding[AFTER])[0]
+            room -= if_free
+            after[period, OVERLOAD] = overload(rules, state, routed, period)
             per_regret = (
                 sums.period_weight[period] * per_cost * (1 - offset) * constants.SURE_REGRET
             )
             most_regret = room / per_regret if is_strict and per_regret else NEVER
-            is_hopeless = is_strict and room < 0
+            is_hopeless = is_strict and (room < 0 or _seems_too_full(state, routed, period, room))
             after[period, MISSING] = (
                 NEVER if is_hopeless else relieve(rules, state, routed, period, most_regret)
             )
@@ -174,6 +192,7 @@ def _trial_cost(
                 _lack_nothing(routed)
                 return NEVER
             _add_up(routed, period)
+            after[period, RELIEF] = measure(sums, weights, state, routed.riding[AFTER])[0] - if_free
             top_up += constants.TOP_UP_SHARE * _price_of_lacking(
                 sums, weights, state, routed, period
             )
@@ -195,7 +214,9 @@ def _trial_cost(
 
 
 @inlined
-def _route(rules: Rules, state: State, routed: Routed, period: int, is_afresh: bool) -> None:
+def _set_direct_rides(
+    rules: Rules, state: State, routed: Routed, period: int, is_afresh: bool
+) -> None:
     for slot in state.trial[: state.counts[TRIAL]]:
         if is_afresh or not state.is_running[slot]:
             touch(state, routed, slot, period)
@@ -204,19 +225,30 @@ def _route(rules: Rules, state: State, routed: Routed, period: int, is_afresh: b
     if is_afresh:
         fill(routed.is_touched[period], 1)
     set_rides(rules, state, routed, period)
-    after = routed.by_period[AFTER, period]
-    after[CHAINS], after[UNCONNECTED] = find_chains(routed, period)
 
 
 @compiled
-def _guess(sums: Sums, routed: Routed, period: int, per_cost: float, offset: float) -> float:
+def _guess(
+    sums: Sums, routed: Routed, period: int, column: int, per_cost: float, offset: float
+) -> float:
     """What the period's passengers will add to the cost, on the low side, by their chains alone."""
-    more = routed.by_period[AFTER, period, CHAINS] - routed.by_period[NOW, period, CHAINS]
+    more = routed.by_period[AFTER, period, column] - routed.by_period[NOW, period, column]
     return (
         sums.period_weight[period]
         * per_cost
         * (more - constants.SEAT_FILLING_SHARE * offset * max(more, 0.0))
     )
+
+
+@inlined
+def _seems_too_full(state: State, routed: Routed, period: int, room: float) -> bool:
+    """Whether the relief would cost more than that, at the plan's own cost for each overload."""
+    before, after = routed.by_period[NOW, period], routed.by_period[AFTER, period]
+    if before[OVERLOAD] < 1:
+        return False
+    relief = before[RELIEF] * after[OVERLOAD] / before[OVERLOAD]
+    is_over = relief - constants.RELIEF_MARGIN * routed.margin[0] > room
+    return is_over and uniform(state) > constants.SAMPLED_SHARE
 
 
 @inlined

@@ -19,7 +19,7 @@ from pymoo_lineplan.annealing.kernel.chains import (
     list_lines,
     ride_cost,
 )
-from pymoo_lineplan.annealing.kernel.state import NEVER, STOPS, Rules, State, fill
+from pymoo_lineplan.annealing.kernel.state import NEVER, STOPS, TRIAL, Rules, State, fill
 from pymoo_lineplan.compilation import compiled, inlined, unsigned
 
 # The cells of `Routed.times`: the passengers' ticks in seats and on board, their minutes of
@@ -150,6 +150,18 @@ def _load_line(state: State, routed: Routed, period: int, slot: int, way: int) -
         on_board += at_high[call] * ticks[ARRIVAL, call] - at_low[call] * ticks[DEPARTURE, call]
     routed.times[SEATED] += weight * seated
     routed.times[ON_BOARD] += weight * on_board
+
+
+@compiled
+def overload(rules: Rules, state: State, routed: Routed, period: int) -> float:
+    """The passengers too many, added up over all legs."""
+    total = 0.0
+    for slot in state.trial[: state.counts[TRIAL]]:
+        places = _places(state, routed, period, slot)
+        for way in range(rules.directions if state.trains[slot, period] else 0):
+            for leg in range(unsigned(state.calls[slot] - 1)):
+                total += max(routed.load[slot, way, leg] - places, 0.0)
+    return total
 
 
 @compiled
