@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from pymoo_lineplan.algorithms.registry import AlgorithmConfig, with_objects_as_components
 from pymoo_lineplan.algorithms.users_classes import GlobalGenerators
@@ -43,7 +44,8 @@ def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> R
     An algorithm object keeps its own operators, except those given beside it, and has no local
     search unless one is named. `result.settings` has an object's class but not its parameters, so
     those settings cannot be run again by name. In a program, Ctrl-C ends a solve of the kernel, but
-    waits for one of HiGHS.
+    waits for one of HiGHS. NumPy's BLAS has one thread meanwhile: on a busy machine, more would
+    spend half of a large network's time in waiting for each other.
 
     Args:
         callback: A function or a pymoo `Callback`, which is given the algorithm after each
@@ -56,9 +58,9 @@ def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> R
         NoFeasiblePlan: The case has no feasible plan, or the search found none.
     """
     require_case(case)
-    return Search(
-        case, Settings.of(with_objects_as_components(settings)), callback=callback
-    ).finish()
+    given = Settings.of(with_objects_as_components(settings))
+    with threadpool_limits(1, "blas"):
+        return Search(case, given, callback=callback).finish()
 
 
 class Search:

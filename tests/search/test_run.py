@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pymoo.core.mutation import Mutation
+from threadpoolctl import ThreadpoolController
 
 from pymoo_lineplan import (
     Case,
@@ -206,3 +207,18 @@ def test_the_archive_says_which_plans_joined_in_a_batch_that_it_takes_in_parts()
     joined = archive.offer(measures, lambda rows: [{(0, 1): int(row)} for row in rows])
     assert np.flatnonzero(joined).tolist() == [0, count - 2]
     assert archive.plans == [{(0, 1): count - 2}]
+
+
+def test_blas_has_one_thread_during_a_search_and_its_own_number_afterwards(paper):
+    blas, seen = ThreadpoolController().select(user_api="blas"), set()
+    if not blas.info():
+        pytest.skip("this BLAS has no setting for its threads")
+
+    def threads():
+        return {each["num_threads"] for each in blas.info()}
+
+    with blas.limit(limits=2):
+        solve(
+            paper, evaluations=120, local_search="none", callback=lambda _: seen.update(threads())
+        )
+        assert (seen, threads()) == ({1}, {2})
