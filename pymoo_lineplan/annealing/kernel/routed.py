@@ -134,76 +134,28 @@ def _trial_cost(
     copy(routed.riding[NOW], routed.riding[AFTER])
     copy(routed.by_period[NOW], routed.by_period[AFTER])
     _lack_nothing(routed)
+    # Until a plan keeps every limit, its moves are judged in full.
     is_strict = ceiling < NEVER and not state.violation[NOW]
-    before, after = routed.by_period[NOW], routed.by_period[AFTER]
-    per_cost, changed = dot(weights.measures, routed.per_cost), 0
-    # Longer rides fill seats, which the cost of the chains does not show.
-    per_seat = abs(dot(weights.measures, routed.per_tick_seated))
-    per_tick = dot(weights.measures, routed.per_tick_on_board)
-    offset = min(per_seat / per_tick, 1.0) if per_tick else 0.0
-
-    ahead = 0.0
-    for period in range(len(after)):
-        for slot in state.trial[: state.counts[TRIAL]]:
-            if ceiling == NEVER or not state.is_running[slot]:
-                set_clock(rules, sums, state, routed, slot, period)
-        if ceiling == NEVER or changes_period(state, period):
-            changed |= 1 << period
-            _set_direct_rides(rules, state, routed, period, ceiling == NEVER)
-            if len(routed.rough):
-                after[period, ROUGH] = rough_chains(routed, period)
-                ahead += _guess(sums, routed, period, ROUGH, per_cost, offset)
+    changed = _set_direct_rides(rules, sums, state, routed, ceiling == NEVER)
     of_trains = measure(sums, weights, state, routed.riding[NOW])[0]
     most_ahead = ceiling + routed.margin[0] - of_trains if is_strict else NEVER
-    if len(routed.rough) and ahead > most_ahead:
-        if uniform(state) > constants.SAMPLED_SHARE:
-            return NEVER
-        most_ahead = NEVER
-
-    ahead = 0.0
-    for period in range(len(after)):
-        if changed >> period & 1:
-            after[period, CHAINS], after[period, UNCONNECTED] = find_chains(routed, period)
-            if is_strict and after[period, UNCONNECTED]:
-                return NEVER
-            ahead += _guess(sums, routed, period, CHAINS, per_cost, offset)
-    guess = of_trains + ahead
-    if ahead > most_ahead and uniform(state) > constants.SAMPLED_SHARE:
+    ahead = _chain(sums, weights, state, routed, changed, most_ahead)
+    if ahead == NEVER:
+        return NEVER
+    most = ceiling if is_strict else NEVER
+    top_up = _seat(rules, sums, weights, state, routed, changed, ahead, most)
+    if top_up == NEVER:
+        _lack_nothing(routed)
         return NEVER
 
-    top_up = 0.0
-    for period in range(len(after)):
-        if changed >> period & 1:
-            ahead -= _guess(sums, routed, period, CHAINS, per_cost, offset)
-            _ride(rules, state, routed, period)
-            room = ceiling - top_up - ahead + routed.margin[0] * (changed >> period > 1)
-            if_free = measure(sums, weights, state, routed.riding[AFTER])[0]
-            room -= if_free
-            after[period, OVERLOAD] = overload(rules, state, routed, period)
-            per_regret = (
-                sums.period_weight[period] * per_cost * (1 - offset) * constants.SURE_REGRET
-            )
-            most_regret = room / per_regret if is_strict and per_regret else NEVER
-            is_hopeless = is_strict and (room < 0 or _seems_too_full(state, routed, period, room))
-            after[period, MISSING] = (
-                NEVER if is_hopeless else relieve(rules, state, routed, period, most_regret)
-            )
-            if after[period, MISSING] == NEVER:
-                _lack_nothing(routed)
-                return NEVER
-            _add_up(routed, period)
-            after[period, RELIEF] = measure(sums, weights, state, routed.riding[AFTER])[0] - if_free
-            top_up += constants.TOP_UP_SHARE * _price_of_lacking(
-                sums, weights, state, routed, period
-            )
-
+    guess, after = of_trains + ahead, routed.by_period[AFTER]
     cost, violation = measure(sums, weights, state, routed.riding[AFTER])
     if is_strict:
         rate = constants.MARGIN_RISE if guess - cost > routed.margin[0] else constants.MARGIN_FALL
         routed.margin[0] += rate * (max(guess - cost, 0.0) - routed.margin[0])
         if cost + top_up > ceiling:
             _lack_nothing(routed)
-    for period in range(len(before)):
+    for period in range(len(after)):
         lost = after[period, UNCONNECTED]
         violation += after[period, MISSING] + (lost > 0)
         violation += constants.UNCONNECTED_WEIGHT * lost / rules.capacity[period, 0]
@@ -215,29 +167,111 @@ def _trial_cost(
 
 @inlined
 def _set_direct_rides(
-    rules: Rules, state: State, routed: Routed, period: int, is_afresh: bool
-) -> None:
-    for slot in state.trial[: state.counts[TRIAL]]:
-        if is_afresh or not state.is_running[slot]:
+    rules: Rules, sums: Sums, state: State, routed: Routed, is_afresh: bool
+) -> int:
+    """Returns a bit for each period that has changed."""
+    changed = 0
+    for period in range(len(routed.row)):
+        for slot in state.trial[: state.counts[TRIAL]]:
+            if is_afresh or not state.is_running[slot]:
+                set_clock(rules, sums, state, routed, slot, period)
+        if not (is_afresh or changes_period(state, period)):
+            continue
+        changed |= 1 << period
+        for slot in state.trial[: state.counts[TRIAL]]:
+            if not state.is_running[slot]:
+                touch(state, routed, slot, period)
+        for slot in state.old[: state.counts[OLD]]:
             touch(state, routed, slot, period)
-    for slot in state.old[: state.counts[OLD]]:
-        touch(state, routed, slot, period)
-    if is_afresh:
-        fill(routed.is_touched[period], 1)
-    set_rides(rules, state, routed, period)
+        if is_afresh:
+            fill(routed.is_touched[period], 1)
+        set_rides(rules, state, routed, period)
+    return changed
+
+
+@inlined
+def _chain(
+    sums: Sums, weights: Weights, state: State, routed: Routed, changed: int, most: float
+) -> float:
+    """Step 1. Returns the `_guess` of the changed periods, or `NEVER` if it is over the `most`."""
+    is_strict, after, ahead = most < NEVER, routed.by_period[AFTER], 0.0
+    for period in range(len(routed.rough)):
+        if changed >> period & 1:
+            after[period, ROUGH] = rough_chains(routed, period)
+            ahead += _guess(sums, weights, routed, period, ROUGH)
+    if len(routed.rough) and ahead > most:
+        if not _is_sampled(state):
+            return NEVER
+        most = NEVER
+
+    ahead = 0.0
+    for period in range(len(after)):
+        if changed >> period & 1:
+            after[period, CHAINS], after[period, UNCONNECTED] = find_chains(routed, period)
+            if is_strict and after[period, UNCONNECTED]:
+                return NEVER
+            ahead += _guess(sums, weights, routed, period, CHAINS)
+    return NEVER if ahead > most and not _is_sampled(state) else ahead
+
+
+@inlined
+def _seat(
+    rules: Rules,
+    sums: Sums,
+    weights: Weights,
+    state: State,
+    routed: Routed,
+    changed: int,
+    ahead: float,
+    ceiling: float,
+) -> float:
+    """The other steps. Returns what to allow for lacking trains, or `NEVER` over the ceiling.
+
+    `ahead` is the guess for the periods that are yet to be seated.
+    """
+    is_strict, after, top_up = ceiling < NEVER, routed.by_period[AFTER], 0.0
+    per_cost = dot(weights.measures, routed.per_cost) * (1 - _seat_filling(weights, routed))
+    for period in range(len(after)):
+        if not changed >> period & 1:
+            continue
+        ahead -= _guess(sums, weights, routed, period, CHAINS)
+        _ride(rules, state, routed, period)
+        after[period, OVERLOAD] = overload(rules, state, routed, period)
+        if_free = measure(sums, weights, state, routed.riding[AFTER])[0]
+        room = ceiling - top_up - ahead + routed.margin[0] * (changed >> period > 1) - if_free
+        if is_strict and (room < 0 or _seems_too_full(state, routed, period, room)):
+            return NEVER
+        per_regret = sums.period_weight[period] * per_cost * constants.SURE_REGRET
+        most_regret = room / per_regret if is_strict and per_regret else NEVER
+        after[period, MISSING] = relieve(rules, state, routed, period, most_regret)
+        if after[period, MISSING] == NEVER:
+            return NEVER
+        _add_up(routed, period)
+        after[period, RELIEF] = measure(sums, weights, state, routed.riding[AFTER])[0] - if_free
+        top_up += constants.TOP_UP_SHARE * _price_of_lacking(sums, weights, state, routed, period)
+    return top_up
 
 
 @compiled
-def _guess(
-    sums: Sums, routed: Routed, period: int, column: int, per_cost: float, offset: float
-) -> float:
+def _guess(sums: Sums, weights: Weights, routed: Routed, period: int, column: int) -> float:
     """What the period's passengers will add to the cost, on the low side, by their chains alone."""
     more = routed.by_period[AFTER, period, column] - routed.by_period[NOW, period, column]
-    return (
-        sums.period_weight[period]
-        * per_cost
-        * (more - constants.SEAT_FILLING_SHARE * offset * max(more, 0.0))
-    )
+    more -= constants.SEAT_FILLING_SHARE * _seat_filling(weights, routed) * max(more, 0.0)
+    return sums.period_weight[period] * dot(weights.measures, routed.per_cost) * more
+
+
+@compiled
+def _seat_filling(weights: Weights, routed: Routed) -> float:
+    """The share of a longer ride's cost that the seat which it fills makes up for."""
+    per_seat = abs(dot(weights.measures, routed.per_tick_seated))
+    per_tick = dot(weights.measures, routed.per_tick_on_board)
+    return min(per_seat / per_tick, 1.0) if per_tick else 0.0
+
+
+@inlined
+def _is_sampled(state: State) -> bool:
+    """Some moves are judged in spite of a guess, so that no error in it bars one for good."""
+    return uniform(state) <= constants.SAMPLED_SHARE
 
 
 @inlined
@@ -248,7 +282,7 @@ def _seems_too_full(state: State, routed: Routed, period: int, room: float) -> b
         return False
     relief = before[RELIEF] * after[OVERLOAD] / before[OVERLOAD]
     is_over = relief - constants.RELIEF_MARGIN * routed.margin[0] > room
-    return is_over and uniform(state) > constants.SAMPLED_SHARE
+    return is_over and not _is_sampled(state)
 
 
 @inlined
