@@ -41,6 +41,12 @@ def inlined(function: Any) -> Any:
     return compiled(function, forceinline=True)
 
 
+@inlined
+def padded(cells: int, lanes: int) -> int:
+    """The length of a row of so many cells, filled up to whole vectors."""
+    return cells + -cells % lanes
+
+
 def by_reference(arrays: Any) -> Any:
     """A named tuple of arrays, which compiled functions then pass on as one pointer.
 

@@ -11,6 +11,7 @@ from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.candidates import Candidates
 from pymoo_lineplan.annealing.kernel.min_plus import SHORT_LANES, aligned_zeros
 from pymoo_lineplan.annealing.kernel.paths import NO_PATH, Paths, anneal_paths
+from pymoo_lineplan.compilation import padded
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 
 # A path counts as none if it is longer than so many slowest crossings, each with two changes.
@@ -53,7 +54,7 @@ def _fixed_fields(annealer: Annealer) -> dict[str, Any]:
     # Whole if it can be, so that whole minutes are exact.
     per_minute = NO_PATH // longest or NO_PATH / longest
     change_cost = np.rint(times.change_min * per_minute).astype(np.int64)
-    shape = count, count + -count % SHORT_LANES
+    shape = count, padded(count, SHORT_LANES)
     demand, no_paths = aligned_zeros(shape, np.float32), aligned_zeros(shape, np.uint16)
     demand[:, :count], no_paths[:, :count] = period.demand, NO_PATH * (1 - np.eye(count))
     quickest = min(train.run_factor for train in period.train_types.values())

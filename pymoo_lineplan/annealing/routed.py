@@ -23,6 +23,7 @@ from pymoo_lineplan.annealing.kernel.routed import anneal_routed
 from pymoo_lineplan.annealing.kernel.seats import COST, END, OPTIONS, REGRET, ROOM
 from pymoo_lineplan.annealing.kernel.state import AFTER
 from pymoo_lineplan.assignment.trips import bearable_minutes
+from pymoo_lineplan.compilation import padded
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.measures import WORSE_OFF, longest_journey
@@ -49,7 +50,7 @@ def _routed(annealer: Annealer, slots: int, candidates: Candidates) -> Routed:
     fixed, periods = _fixed_fields(annealer), len(annealer.day)
     _, stations, width = fixed["demand"].shape
     rows, measures = 2 * periods * stations, len(annealer.measures)
-    rough, short_width = len(fixed["both_ways"]), stations + -stations % SHORT_LANES
+    rough, short_width = len(fixed["both_ways"]), padded(stations, SHORT_LANES)
     options = min(slots * stations**2, MOST_OPTIONS)
     real: Callable[..., Any] = np.zeros
     whole, cost, single = (partial(real, dtype=kind) for kind in (np.int64, np.int32, np.float32))
@@ -132,16 +133,15 @@ def _fixed_fields(annealer: Annealer) -> dict[str, Any]:
 
     change_cost = (cost(times.change_min) << STATION_BITS) + np.arange(len(network)) + 1
     change_cost[list(network.no_interchange)] = NO_WAY
-    padding = [(0, 0), (0, 0), (0, -len(network) % LANES)]
+    padding = [(0, 0), (0, 0), (0, padded(len(network), LANES) - len(network))]
     most = annealer.editor.rules.most.max()
     counts_worse_off = [name == WORSE_OFF for name in annealer.measures]
     bearable = [bearable_minutes(period, 0) for period in periods if any(counts_worse_off)]
     demand = np.array([period.demand for period in periods], np.float32, order="C")
+    rough_demand = demand if has_rough_chains(annealer.day) else demand[:0]
     return {
         "demand": np.pad(demand, padding),
-        "both_ways": np.ascontiguousarray(demand + demand.swapaxes(1, 2))[
-            : len(periods) * has_rough_chains(annealer.day)
-        ],
+        "both_ways": np.ascontiguousarray(rough_demand + rough_demand.swapaxes(1, 2)),
         "section_cost": cost(parameters.in_vehicle_weight * by_section),
         "stop_cost": cost(parameters.in_vehicle_weight * by_stop),
         "change_cost": change_cost,

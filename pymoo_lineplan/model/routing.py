@@ -63,6 +63,7 @@ def cheapest_chains(
         direct = demand * 1.0 * np.isfinite(cost)
         by_changes[:, 0] = direct.sum(axis=(1, 2))
         return Chains(direct, changes, demand - direct, by_changes, per_ride, 0 * per_ride, vias)
+    from pymoo_lineplan.compilation import padded
     from pymoo_lineplan.model.chain_search import LANES, follow_chains
 
     by_trip = np.full((2, *per_ride.shape), np.nan)
@@ -75,7 +76,7 @@ def cheapest_chains(
         by_trip[1],
         vias,
     )
-    width = len(demand) + -len(demand) % LANES
+    width = padded(len(demand), LANES)
     cost_to = np.full((*cost.shape[:2], width), np.inf)
     cost_to[..., : len(demand)] = cost.transpose(0, 2, 1)
     least, onward = np.empty((2, width))

@@ -45,7 +45,7 @@ def solve(case: Case, *, callback: Callback | None = None, **settings: Any) -> R
     search unless one is named. `result.settings` has an object's class but not its parameters, so
     those settings cannot be run again by name. In a program, Ctrl-C ends a solve of the kernel, but
     waits for one of HiGHS. NumPy's BLAS has one thread meanwhile: on a busy machine, more would
-    spend half of a large network's time in waiting for each other.
+    spend a third of a large network's time in waiting for each other.
 
     Args:
         callback: A function or a pymoo `Callback`, which is given the algorithm after each

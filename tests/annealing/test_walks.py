@@ -23,6 +23,7 @@ from pymoo_lineplan.annealing.kernel.state import KEPT, NOW
 from pymoo_lineplan.annealing.paths import PathEpisode
 from pymoo_lineplan.annealing.priced import PricedEpisode
 from pymoo_lineplan.annealing.routed import RoutedEpisode
+from pymoo_lineplan.compilation import padded
 from pymoo_lineplan.model import allowed_lines
 from pymoo_lineplan.model.covering import covering_plan
 from pymoo_lineplan.model.default_limits import limits_of
@@ -40,6 +41,10 @@ BY_PASSENGERS = "empty_seat_hours", "travel_time_hours", "mean_trip_min"
 
 def no_check():
     pass
+
+
+def has_a_start(case):
+    return all(map(covering_plan, case.periods)) and not case.day.allowed.held_but_banned
 
 
 def episode_of(
@@ -144,7 +149,7 @@ def walk(case, seed, stages, kind=RoutedEpisode, names=PLAIN_MEASURES, temperatu
 def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(seed, is_listed):
     with patch.object(allowed_lines, "MAX_LISTED_PATTERNS", 300 * is_listed):
         case = any_railway(seed)
-        if not all(map(covering_plan, case.periods)) or case.day.allowed.held_but_banned:
+        if not has_a_start(case):
             return
     for parts, state, cost, episode, _ in walk(case, seed, 8 if IS_COMPILED else 2):
         names, weights = episode._objectives, episode._weights(penalty=1e12)
@@ -175,7 +180,7 @@ def test_a_walk_keeps_the_estimate_of_a_fresh_one_and_the_rules_of_the_model(see
 @given(SEEDS)
 def test_where_seats_are_free_a_walk_counts_those_who_are_worse_off_as_the_model_does(seed):
     case = any_railway(seed)
-    if not all(map(covering_plan, case.periods)) or case.day.allowed.held_but_banned:
+    if not has_a_start(case):
         return
     # No trip loses just so much, so that rounding cannot tip one over.
     parameters = case.parameters.model_copy(update={"seats": 10_000, "worse_off_min": 1.0137})
@@ -201,7 +206,7 @@ def assert_rough_chains_stay_close(case, seed, stages):
 @given(SEEDS)
 def test_the_rough_cost_of_all_chains_is_the_exact_one_up_to_its_rounding(seed):
     case = any_railway(seed)
-    if not all(map(covering_plan, case.periods)) or case.day.allowed.held_but_banned:
+    if not has_a_start(case):
         return
     with patch.object(constants, "ROUGH_STATIONS", 0):
         if has_rough_chains(case.day):
@@ -240,7 +245,7 @@ def test_a_walk_on_shortest_paths_keeps_the_scores_of_the_model(seed, is_listed)
     names = tuple(name for name in PLAIN_MEASURES if name not in ("changes", "empty_seat_hours"))
     with patch.object(allowed_lines, "MAX_LISTED_PATTERNS", 300 * is_listed):
         case = without_seats(seed)
-        if not case.covering_plan or case.day.allowed.held_but_banned:
+        if not has_a_start(case):
             return
     assert estimate_for(case.day, names) == "paths"
     for (plan,), state, *_ in walk(case, seed, 8 if IS_COMPILED else 2, PathEpisode, names):
@@ -257,8 +262,8 @@ def test_the_vector_code_gives_what_numpy_does_at_a_width_that_takes_every_piece
     count = 247
     rng, rows = np.random.default_rng(0), np.array([2, 0, 1], np.int32)
     both = numba.njit(lambda a, b: (min_plus(*a), go_by_way_of(*b)))
-    long = rng.integers(2**30, size=(3, count + -count % LANES)).astype(np.int32)
-    short = rng.integers(2**15, size=(4, count + -count % SHORT_LANES)).astype(np.uint16)
+    long = rng.integers(2**30, size=(3, padded(count, LANES))).astype(np.int32)
+    short = rng.integers(2**15, size=(4, padded(count, SHORT_LANES))).astype(np.uint16)
     short[3, :3], costs = 9, rng.integers(2**28, size=3).astype(np.int32)
     found = []
     for call in both, both.py_func:

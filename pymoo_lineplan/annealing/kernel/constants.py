@@ -197,13 +197,13 @@ LOOSEST, TIGHTEST, LOOSENING, TIGHTENING = 0.02, 0.001, 1.15, 2.0
 # this over the choices in the plan, and the first is at most that. In a small plan each change is a
 # large part of the whole, so there the first may be as much as the third over the choices squared.
 ROUTED_COLD, ROUTED_HOTTEST, SMALL_PLAN_HEAT = 0.01, 0.004, 30
+# That part is at least this share of the sum. A stop counts as so many choices if none is skipped.
+LEAST_IN_PLAY, CHOICES_OF_A_FIXED_STOP = 0.02, 0.4
 # The hottest episode starts at the last temperature times this power of its estimates for each
 # choice, which count as at least so many.
 WARMING, LEAST_HOT = 0.9, 2
 # Before a run ends for want of new plans, its episodes are up to so many times as warm.
 ROAMING_WARMTH = 1000
-# That part is at least this share of the sum. A stop counts as so many choices if none is skipped.
-LEAST_IN_PLAY, CHOICES_OF_A_FIXED_STOP = 0.02, 0.4
 # The most estimates between two changes of temperature.
 AT_EACH_TEMPERATURE = 250
 # On shortest paths, the estimates for which the moves keep to one line.

@@ -9,7 +9,7 @@ import numpy as np
 
 from pymoo_lineplan.annealing.kernel.chains import STATION_BITS, Routed, list_changes
 from pymoo_lineplan.annealing.kernel.min_plus import SHORT_LANES, Costs, ShortCosts, min_plus
-from pymoo_lineplan.compilation import compiled, inlined, unsigned
+from pymoo_lineplan.compilation import compiled, inlined, padded, unsigned
 
 # The bits that are dropped from a cost. Two that are left add up without an overflow.
 DROPPED_BITS, ROUGH_NO_WAY = 15, 2**15 - 1
@@ -43,7 +43,7 @@ def rough_chains(routed: Routed, period: int) -> float:
     for changes in range(2, routed.max_changes + 1):
         after = costs[2 + changes % 2]
         for origin in range(stations):
-            ends = _padded(origin if changes == routed.max_changes else stations)
+            ends = padded(origin if changes == routed.max_changes else stations, SHORT_LANES)
             _change_once_more(routed, after[origin, :ends], before, origin)
         before, last, total = after, total, _weighed(routed, period, after)
         if total == last:
@@ -73,8 +73,3 @@ def _weighed(routed: Routed, period: int, costs: ShortCosts) -> float:
             own += demand[end] * np.float32(row[end])
         total += np.float64(own)
     return total
-
-
-@inlined
-def _padded(ends: int) -> int:
-    return ends + -ends % SHORT_LANES
