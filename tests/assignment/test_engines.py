@@ -9,6 +9,7 @@ from pymoo_lineplan import Case, LinePlanningProblem, evaluate, load_case, load_
 from pymoo_lineplan.assignment import scorer
 from pymoo_lineplan.assignment.assigner import ENGINES
 from pymoo_lineplan.assignment.kernel import engine as kernel
+from pymoo_lineplan.assignment.kernel.simplex import UNDECIDED
 from pymoo_lineplan.assignment.scorer import Scorer
 from pymoo_lineplan.search.run import Search
 from pymoo_lineplan.search.settings import Settings
@@ -183,6 +184,23 @@ def test_fractional_relaxations_are_made_whole(large, monkeypatch):
     scorer = Scorer(case.period, 0, "fast")
     np.testing.assert_array_equal(scorer.score(plans).measures, answers)
     assert scorer.engine.fallbacks > 1
+
+
+def test_a_warm_start_that_leads_astray_is_followed_by_a_cold_one(large, monkeypatch):
+    (case, plans), solve, warm_starts = large, kernel.solve, []
+
+    def fails_when_warm(*given):
+        if len(known_lines := given[9]):
+            warm_starts.append(known_lines)
+            return UNDECIDED, 0.0
+        return solve(*given)
+
+    scorer = Scorer(case.period, 0, "fast")
+    scorer.score(plans[:1])
+    monkeypatch.setattr(kernel, "solve", fails_when_warm)
+    found = np.column_stack(scorer.score(plans[1:4]))
+    assert warm_starts and scorer.engine.fallbacks == 0
+    np.testing.assert_array_equal(found, scores(case, plans[1:4], "highs"))
 
 
 def test_threads_change_no_score(large):

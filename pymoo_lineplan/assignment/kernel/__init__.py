@@ -11,5 +11,6 @@ It exists because a call to HiGHS alone costs more than a search can spend on a 
 
 The kernel does not trust its own pivots. It checks each flow in exact arithmetic, and proves it
 optimal, or the plan infeasible, by a Lagrangian bound that holds for any prices. What it cannot
-prove within 3,000 nodes goes to HiGHS, as does a plan of more than 4,000 legs.
+prove within 3,000 nodes, from a cold start either, goes to HiGHS. So does a plan of more than 4,000
+legs.
 """

@@ -116,7 +116,10 @@ def _attempt(
     )
     if status == OPTIMAL:
         return Assignment(flows), basis
-    return Assignment.impossible(stranded) if status == INFEASIBLE else None, basis
+    if status == INFEASIBLE:
+        return Assignment.impossible(stranded), basis
+    # Another plan's basis can lead astray, and a cold start is still far quicker than HiGHS.
+    return (None, basis) if start is _COLD else _attempt(service, _COLD, has_rung)
 
 
 def _suits_highs(rides: Rides, rows: Integers) -> bool:
