@@ -141,15 +141,21 @@ class SlotEncoding:
         return plans
 
     def encode(self, plans: Sequence[Parts]) -> Integers:
-        slots = np.zeros((len(plans), *self._shape), dtype=np.int64)
-        for row, parts in zip(slots, plans, strict=True):
-            if len(lines := day_lines(parts)) > len(row):
-                lines = self._lines_that_fit(parts)
-            for k, (part, own) in enumerate(zip(parts, self._flag_genes, strict=True)):
-                used = {slot: line for slot, each in enumerate(lines) if (line := each[k])}
-                flags = b"".join([self._flags_of.get(s) or self._write(s) for s in used.values()])
-                row[list(used), k] = [round(part[line]) for line in used.values()]
-                row[np.ix_(list(used), own)] = np.frombuffer(flags, np.uint16).reshape(-1, len(own))
+        room, width = self._shape
+        slots, fitted = np.zeros((len(plans) * room, width), dtype=np.int64), []
+        for parts in plans:
+            lines = day_lines(parts)
+            fitted.append(lines if len(lines) <= room else self._lines_that_fit(parts))
+        for k, own in enumerate(self._flag_genes):
+            used = {
+                slot: line
+                for row, lines in enumerate(fitted)
+                for slot, each in enumerate(lines, row * room)
+                if (line := each[k])
+            }
+            flags = b"".join([self._flags_of.get(s) or self._write(s) for s in used.values()])
+            slots[list(used), k] = [round(plans[slot // room][k][s]) for slot, s in used.items()]
+            slots[np.ix_(list(used), own)] = np.frombuffer(flags, np.uint16).reshape(-1, len(own))
         return slots.reshape(len(plans), len(self.upper))
 
     def breaches(self, genes: Integers, plans: Sequence[Parts]) -> Iterator[Floats]:

@@ -1,6 +1,7 @@
 """Episodes whose estimate is so near the truth that any plan on their way may be worth scoring."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -65,8 +66,9 @@ class CandidateEpisode(Episode):
         self.points = candidates.points[rows] - np.divide(self._error, self.spans)  # type: ignore[arg-type]
         self._found = Plans._make(each[rows] for each in candidates.plans)
 
-    def candidate(self, row: int) -> Parts:
-        return self._annealer.editor.unpack(Plans._make(each[[row]] for each in self._found))[0]
+    def candidates(self, rows: list[int]) -> Sequence[Parts]:
+        """The plans of these rows of `points`."""
+        return self._annealer.editor.unpack(Plans._make(each[rows] for each in self._found))
 
     def _room_for_candidates(self, values: Floats, slots: int) -> Candidates:
         """`values` are the estimated objectives of its plan."""

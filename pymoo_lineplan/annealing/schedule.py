@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from functools import partial
-from itertools import islice
+from functools import partial, reduce
 from threading import Event
 from typing import Any, TypeVar, cast
 
@@ -56,9 +55,9 @@ class Workers:
         return (each.result() for each in self._started)
 
     def wait_for_a_core(self) -> None:
-        """Other work does best to fill the time in which the last steps end."""
-        for _ in islice(as_completed(self._started), max(len(self._started) - self._jobs + 1, 0)):
-            pass
+        """Other work does best to start as the first step ends: it then evens out the threads."""
+        if len(self._started) >= self._jobs:
+            wait(self._started, return_when=FIRST_COMPLETED)
 
     def close(self) -> None:
         self._is_over.set()
@@ -298,11 +297,16 @@ class EpisodeSchedule:
         """Up to so many, of those that add most to the front."""
         candidates = [(each, row) for each in episodes for row in range(len(each.points))]
         if not len(self.aims.front):
-            score([each.candidate(0) if len(each.points) else each.plan for each in episodes])
+            score([each.candidates([0])[0] if len(each.points) else each.plan for each in episodes])
         elif candidates:
             points = np.vstack([each.points for each in episodes if len(each.points)])
-            if chosen := _furthest_ahead(points, self.aims.front / self.aims.spans, count):
-                score([candidates[k][0].candidate(candidates[k][1]) for k in chosen])
+            known = self.aims.front / self.aims.spans
+            if chosen := [candidates[k] for k in _furthest_ahead(points, known, count)]:
+                plans = {
+                    each: iter(each.candidates([row for own, row in chosen if own is each]))
+                    for each in dict(chosen)
+                }
+                score([next(plans[each]) for each, _ in chosen])
 
 
 def _furthest_ahead(points: Floats, known: Floats, count: int) -> list[int]:
@@ -310,12 +314,13 @@ def _furthest_ahead(points: Floats, known: Floats, count: int) -> list[int]:
 
     A point's lead on another is the most by which it is better in an objective.
     """
-    leads, chosen = np.array([(known - point).max(axis=1).min() for point in points]), list[int]()
     # A point that another beats would only be scored in vain.
-    leads[~moocore.is_nondominated(np.pad(points, [(0, 0), (0, 1)]))] = 0
+    rows = np.flatnonzero(moocore.is_nondominated(np.pad(points, [(0, 0), (0, 1)])))
+    by_objective, chosen = points[rows].T.copy(), list[int]()
+    leads = reduce(np.maximum, map(np.subtract.outer, known.T, by_objective)).min(axis=0)
     while len(chosen) < count and leads[best := int(leads.argmax())] > constants.LEAST_LEAD:
-        chosen.append(best)
-        leads = np.minimum(leads, (points[best] - points).max(axis=1))
+        chosen.append(int(rows[best]))
+        leads = np.minimum(leads, (by_objective[:, [best]] - by_objective).max(axis=0))
     return chosen
 
 
