@@ -97,11 +97,12 @@ class PricedEpisode(Episode):
         wait_cost = 60 * waits * (each.minute_waiting @ weights) / unit
         wait_cost[0] = NO_TRAIN
         stations, slots, ways = len(period.network), len(self._state.key), period.network.directions
-        by_call, by_pair = (slots * ways, stations), (stations, stations)
+        tree = _tree(period)
+        by_call, by_pair = (slots * ways, stations), len(tree["demand"])
         real: Callable[..., Any] = np.zeros
         whole = partial(real, dtype=np.int64)
         estimate = Priced(
-            **_tree(period),
+            **tree,
             places=places_by_trains(
                 period.train_types.values(), self._annealer.editor.rules.most.max()
             ),
@@ -129,8 +130,9 @@ class PricedEpisode(Episode):
             costs=real(WAITING + 1),
             kept_prices=real((3, *by_call)),
             kept_weight=real(by_pair),
-            captives=whole((3, stations**2)),
-            groups=whole(stations**2),
+            kept_frequency=real(by_pair, np.int32),
+            captives=whole((2, by_pair)),
+            groups=whole(by_pair),
             scratch=real((END + 1, stations)),
         )
         return estimate, unit
@@ -139,17 +141,21 @@ class PricedEpisode(Episode):
 @cached_by_period
 def _tree(period: Period) -> dict[str, Any]:
     """The fields of `Priced` that are the same in every episode."""
-    ways, demand = period.network.ways, np.array(period.demand, dtype=float, order="C")
+    ways, demand = period.network.ways, period.demand.astype(float)
     parent, inwards = ways.next_stations[:, 0].copy(), np.argsort(-ways.minutes[0], kind="stable")
     turning_point = np.zeros(demand.shape, dtype=np.int64)
     for station in inwards[-2::-1]:
         is_beyond = ways.next_stations[parent[station]] == station
         turning_point[station] = np.where(is_beyond, station, turning_point[parent[station]])
-    wanted = [np.flatnonzero(row)[[0, -1]] + (0, 1) if row.any() else (0, 0) for row in demand]
+    # In one direction, the stations of a corridor are in order.
+    is_pair = np.tri(len(demand), dtype=bool).T | period.network.both_directions
+    origin, destination = np.argwhere(is_pair).T.copy()
     return {
-        "demand": demand,
-        "turning_point": turning_point,
-        "wanted": np.array(wanted),
+        "demand": demand[is_pair],
+        "origin": origin,
+        "destination": destination,
+        "turning_point": turning_point[is_pair],
+        "pairs_from": (np.flatnonzero(origin == destination) - np.arange(len(demand))).astype("u8"),
         "parent": parent,
         "inwards": inwards[:-1],
     }

@@ -19,6 +19,7 @@ from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.chains import CHAINS, ROUGH, STATION_BITS, UNCONNECTED
 from pymoo_lineplan.annealing.kernel.min_plus import LANES, SHORT_LANES, go_by_way_of, min_plus
 from pymoo_lineplan.annealing.kernel.rough import DROPPED_BITS
+from pymoo_lineplan.annealing.kernel.smoothing import _exp, _log
 from pymoo_lineplan.annealing.kernel.state import KEPT, NOW
 from pymoo_lineplan.annealing.paths import PathEpisode
 from pymoo_lineplan.annealing.priced import PricedEpisode
@@ -385,6 +386,12 @@ def test_cooling_finds_the_best_plan_from_the_worst(kind, seed, monkeypatch):
             break
     assert min(found) == pytest.approx(min(values.values()), rel=0.005)
     assert values[worst] > 1.1 * min(found)
+
+
+@given(st.floats(-700, 700))
+def test_the_quick_exponential_and_logarithm_have_eight_digits(value):
+    assert _exp(value) == pytest.approx(np.exp(value), rel=1e-8, abs=0)
+    assert _log(np.exp(value)) == pytest.approx(value, abs=1e-8)
 
 
 @pytest.mark.parametrize(("stopping", "lacks_seats"), [(2, True), (3, False)])

@@ -172,7 +172,7 @@ SMOOTHING = 0.01
 COLD, HOTTEST = 0.002, 10.0
 # The rounds of settling the prices: of a new plan, at each temperature, and after each move that
 # mends a plan.
-FIRST_PRICE_ROUNDS, PRICE_ROUNDS, CHECKS = 10, 2, 2
+FIRST_PRICE_ROUNDS, PRICE_ROUNDS, CHECKS = 10, 1, 2
 # After a move, the most steps on the prices of the new lines alone, and then on those of all lines;
 # and the least step that is worth its time.
 OWN_STEPS, SWEEPS, LEAST_STEP = 3, 12, 0.02

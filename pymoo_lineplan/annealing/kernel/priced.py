@@ -67,11 +67,10 @@ def _estimate_afresh(
             _count_trains(priced, slot, priced.trains[slot])
     sum_weights(priced)
     settle(priced, priced.rounds)
-    _keep_prices(priced)
+    _keep(priced)
     waiting = 0.0
-    for origin in range(len(priced.demand)):
-        for end in range(priced.wanted[origin, 0], priced.wanted[origin, 1]):
-            waiting += priced.demand[origin, end] * priced.wait_cost[priced.frequency[origin, end]]
+    for pair in range(len(priced.demand)):
+        waiting += priced.demand[pair] * priced.wait_cost[priced.frequency[pair]]
     priced.costs[RIDING], priced.costs[WAITING] = dual_value(priced), waiting
     return priced.costs[RIDING] + waiting + measure(sums, weights, state, priced.no_riding)[0]
 
@@ -90,22 +89,22 @@ def _try_move(
     rest = priced.costs[WAITING] + longer + measure(sums, weights, state, priced.no_riding)[0]
 
     if longer < NO_TRAIN / 2:
-        if _is_promising(state, priced, ceiling - rest):
-            riding = _settled_cost(priced, ceiling - rest)
+        floor = _first_floor(state, priced, ceiling - rest)
+        if floor <= ceiling - rest:
+            riding = _settled_cost(priced, floor, ceiling - rest)
             if riding < NEVER:
                 riding = _checked_cost(state, priced, riding, ceiling - rest)
             if riding < NEVER:
-                _keep_prices(priced)
+                _keep(priced)
                 priced.costs[RIDING] = riding
                 priced.costs[WAITING] += longer
                 return riding + rest
             copy(priced.kept_prices, priced.prices)
         copy(priced.kept_weight, priced.weight)
+    copy(priced.kept_frequency, priced.frequency)
     for slot in state.old[: state.counts[OLD]]:
         priced.trains[slot] = state.trains[slot, 0]
-        _count_trains(priced, slot, priced.trains[slot])
     for slot in state.new[: state.counts[NEW]]:
-        _count_trains(priced, slot, -priced.trains[slot])
         priced.trains[slot] = 0
     return NEVER
 
@@ -150,7 +149,7 @@ def _lay_out(rules: Rules, state: State, priced: Priced, slot: int, donor: int) 
     route, last = state.route[slot], state.length[slot] - 1
     for way in range(priced.directions):
         run = slot * priced.directions + way
-        for other in range(unsigned(len(priced.demand))):
+        for other in range(unsigned(len(priced.parent))):
             priced.place[run, other], priced.prices[PRICE, run, other] = -1, 0.0
         calls, clock = 0, 0.0
         for k in range(last + 1):
@@ -197,9 +196,10 @@ def _inherit_prices(state: State, priced: Priced, run: int, donor: int) -> None:
 
 
 @compiled
-def _keep_prices(priced: Priced) -> None:
+def _keep(priced: Priced) -> None:
     copy(priced.prices, priced.kept_prices)
     copy(priced.weight, priced.kept_weight)
+    copy(priced.frequency, priced.kept_frequency)
 
 
 @compiled
@@ -209,17 +209,18 @@ def _count_trains(priced: Priced, slot: int, trains: int) -> float:
     for run in range(slot * priced.directions, (slot + 1) * priced.directions):
         station = priced.station[run]
         for one in range(priced.calls[run] - 1):
-            demand, frequency = priced.demand[station[one]], priced.frequency[station[one]]
+            row = priced.pairs_from[station[one]]
             for other in range(unsigned(one + 1), unsigned(priced.calls[run])):
-                before = frequency[station[other]]
-                frequency[station[other]] = after = before + trains
+                pair = row + station[other]
+                before = priced.frequency[pair]
+                priced.frequency[pair] = after = before + trains
                 longer = priced.wait_cost[unsigned(after)] - priced.wait_cost[unsigned(before)]
-                change += demand[station[other]] * longer
+                change += priced.demand[pair] * longer
     return change
 
 
 @inlined
-def _is_promising(state: State, priced: Priced, ceiling: float) -> bool:
+def _first_floor(state: State, priced: Priced, ceiling: float) -> float:
     """At the old lines' prices. Only those of the new lines change."""
     ways = priced.directions
     for k in range(state.counts[NEW] * ways):
@@ -235,22 +236,27 @@ def _is_promising(state: State, priced: Priced, ceiling: float) -> bool:
         before, floor = floor, dual_value(priced)
         if floor + abs(floor - before) < ceiling:
             break
-    return floor <= ceiling
+    return floor
 
 
 @inlined
-def _settled_cost(priced: Priced, ceiling: float) -> float:
-    """Once another sweep like the last would leave it under the ceiling."""
-    floor = dual_value(priced)
+def _settled_cost(priced: Priced, floor: float, ceiling: float) -> float:
+    """Once the overload is tolerable.
+
+    Few moves get there if another sweep like the last would bring the floor to the ceiling. Nor do
+    they if the overload is far too high for the sweeps that are left: it falls as 1 / their number.
+    """
     for turn in range(constants.SWEEPS):
         if turn % 4 == 0:
             sum_weights(priced)
         overload = sweep(priced, constants.LEAST_STEP)
         before, floor = floor, dual_value(priced)
-        if not floor <= ceiling:
+        if not floor + abs(floor - before) < ceiling:
             break
-        if overload < priced.tolerance and floor + abs(floor - before) < ceiling:
+        if overload < priced.tolerance:
             return floor
+        if overload * (turn + 1) > priced.tolerance * constants.SWEEPS and not priced.checks:
+            break
     return NEVER
 
 
@@ -273,10 +279,10 @@ def strands_captives(state: State, priced: Priced) -> bool:
     """Tries each small group that is left to serve a pair of a line which the move took out."""
     captives, groups, tried = _list_captives(state, priced), priced.groups, 0
     for k in range(captives):
-        group, is_new = priced.captives[0, k], False
+        group, pair, is_new = priced.captives[0, k], priced.captives[1, k], False
         for old in state.old[: state.counts[OLD]]:
             role = state.role[old]
-            is_new |= role[priced.captives[1, k]] & role[priced.captives[2, k]] == STOPS
+            is_new |= role[priced.origin[pair]] & role[priced.destination[pair]] == STOPS
         for earlier in range(tried if is_new else 0):
             is_new &= groups[earlier] != group
         if is_new:
@@ -289,40 +295,36 @@ def strands_captives(state: State, priced: Priced) -> bool:
 
 @inlined
 def _list_captives(state: State, priced: Priced) -> int:
-    """Into the columns of `captives`: the group, the origin and the destination."""
-    stations, count = len(priced.demand), 0
+    """Into the columns of `captives`: the group and the pair."""
     # A line serves any two of its stops, so a pair's group is what its stations' have in common.
-    calling = priced.groups
-    for station in range(stations):
+    calling, count = priced.groups, 0
+    for station in range(len(priced.parent)):
         calling[station] = 0
     for slot in state.trial[: state.counts[TRIAL]]:
         for station in state.stop[slot, : state.calls[slot]]:
             calling[station] |= 1 << slot % BITS
-    for origin in range(stations):
-        for destination in range(priced.wanted[origin, 0], priced.wanted[origin, 1]):
-            rest = group = calling[origin] & calling[destination]
-            for _ in range(constants.LARGEST_GROUP):
-                rest &= rest - 1
-            priced.captives[0, count], priced.captives[1, count] = group, origin
-            priced.captives[2, count] = destination
-            count += rest == 0
+    for pair in range(unsigned(len(priced.demand))):
+        rest = group = calling[priced.origin[pair]] & calling[priced.destination[pair]]
+        for _ in range(constants.LARGEST_GROUP):
+            rest &= rest - 1
+        priced.captives[0, count], priced.captives[1, count] = group, pair
+        count += (rest == 0) & (priced.demand[pair] > 0)
     return count
 
 
 @inlined
 def _lacks_seats(state: State, priced: Priced, group: int, captives: int) -> bool:
     inward, outward = priced.scratch[0], priced.scratch[1]
-    for station in range(len(priced.demand)):
+    for station in range(len(priced.parent)):
         inward[station] = outward[station] = 0.0
     for k in range(unsigned(captives)):
         if not priced.captives[0, k] & ~group:
-            origin, destination = priced.captives[1, k], priced.captives[2, k]
-            _add_trips(priced, origin, destination, priced.demand[origin, destination])
+            _add_trips(priced, priced.captives[1, k], priced.demand[priced.captives[1, k]])
     for slot in state.trial[: state.counts[TRIAL]]:
         if group >> slot % BITS & 1:
             for run in range(slot * priced.directions, (slot + 1) * priced.directions):
                 start, end = priced.station[run, 0], priced.station[run, priced.calls[run] - 1]
-                _add_trips(priced, start, end, -seats_of(priced, run))
+                _add_trips(priced, priced.pairs_from[start] + end, -seats_of(priced, run))
     for station in priced.inwards:
         if inward[station] > 0 or outward[station] > 0:
             return True
@@ -332,10 +334,10 @@ def _lacks_seats(state: State, priced: Priced, group: int, captives: int) -> boo
 
 
 @inlined
-def _add_trips(priced: Priced, origin: int, destination: int, trips: float) -> None:
+def _add_trips(priced: Priced, pair: int, trips: float) -> None:
     """So that a section's load is the sum over all stations beyond it."""
-    turn = priced.turning_point[origin, destination]
-    priced.scratch[0, origin] += trips
+    turn = priced.turning_point[pair]
+    priced.scratch[0, priced.origin[pair]] += trips
     priced.scratch[0, turn] -= trips
-    priced.scratch[1, destination] += trips
+    priced.scratch[1, priced.destination[pair]] += trips
     priced.scratch[1, turn] -= trips

@@ -61,10 +61,11 @@ def reprice(priced: Priced, run: int, least_step: float) -> float:
         was_boarding[call], was_alighting[call] = boarding[call], alighting[call]
     set_factors(priced, run)
     for one in range(calls - 1):
-        row, before, after = priced.weight[station[one]], was_boarding[one], boarding[one]
+        row, before, after = priced.pairs_from[station[one]], was_boarding[one], boarding[one]
         for other in range(unsigned(one + 1), unsigned(calls)):
-            rest = row[station[other]] - before * was_alighting[other]
-            row[station[other]] = (rest if rest > 0 else 0.0) + after * alighting[other]
+            pair = row + station[other]
+            rest = priced.weight[pair] - before * was_alighting[other]
+            priced.weight[pair] = (rest if rest > 0 else 0.0) + after * alighting[other]
     return overload
 
 
@@ -81,11 +82,11 @@ def _count_passengers(priced: Priced, run: int) -> float:
         on[call] = off[call] = curvature[call] = 0.0
     excess, overload = -seats_of(priced, run), 0.0
     for one in range(calls - 1):
-        demand, weight = priced.demand[station[one]], priced.weight[station[one]]
+        row = priced.pairs_from[station[one]]
         boarding, boarded, all_undecided = priced.prices[BOARDING, run, one], 0.0, 0.0
         for other in range(unsigned(one + 1), unsigned(calls)):
-            share = boarding * alighting[other] / weight[station[other]]
-            flow = demand[station[other]] * share
+            share = boarding * alighting[other] / priced.weight[row + station[other]]
+            flow = priced.demand[row + station[other]] * share
             undecided = flow - flow * share
             boarded += flow
             all_undecided += undecided

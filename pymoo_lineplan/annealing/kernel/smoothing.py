@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pymoo_lineplan.annealing.kernel.state import fill
 from pymoo_lineplan.compilation import compiled, inlined, unsigned
 from pymoo_lineplan.model.arrays import Floats, Integers
 
@@ -23,12 +24,15 @@ RIDING, WAITING = range(2)
 class Priced(NamedTuple):
     """The estimate for fixed loads. All costs and prices are in units of the smoothing τ."""
 
-    # By origin and destination. A trip's `turning_point` is its station nearest to the first.
+    # By *pair*, of those that a train can serve. They stand in one row, so that a loop over all
+    # runs on vectors. A trip's `turning_point` is its station nearest to the first.
     demand: Floats
+    origin: Integers
+    destination: Integers
     turning_point: Integers
-    # By station: its first destination with demand and one past the last; its neighbour on the way
-    # to the first station; and all but the first, the furthest from that coming first.
-    wanted: Integers
+    # By station: what to add to a destination, for the number of the pair from here; its neighbour
+    # on the way to the first station; and all but the first, the furthest from that coming first.
+    pairs_from: NDArray[np.uint64]
     parent: Integers
     inwards: Integers
     # By type of train: the passengers allowed on a leg, by number of trains; a passenger's cost of
@@ -59,13 +63,14 @@ class Priced(NamedTuple):
     # A trend in the first layer of the prices, and where it has brought them.
     trend: Floats
     base: Floats
-    # By origin and destination: the weights of all rides, and the trains.
+    # By pair: the weights of all rides, and the trains.
     weight: Floats
     frequency: NDArray[np.int32]
     costs: Floats
     # To go back to after a move that fails.
     kept_prices: Floats
     kept_weight: Floats
+    kept_frequency: NDArray[np.int32]
     # Room to work in.
     captives: Integers
     groups: Integers
@@ -90,13 +95,14 @@ def seats_of(priced: Priced, run: int) -> float:
 @compiled
 def set_factors(priced: Priced, run: int) -> None:
     """At each stop of a run, the factors of a ride's weight for boarding and for alighting."""
-    boarding = priced.boarding[type_of(priced, run)]
-    for call in range(priced.calls[run]):
-        if priced.prices[PRICE, run, call] > HIGHEST_PRICE:
-            priced.prices[PRICE, run, call] = HIGHEST_PRICE
-        factor = np.exp(priced.arrival[run, call] + priced.prices[PRICE, run, call])
-        priced.prices[BOARDING, run, call] = factor * boarding[priced.station[run, call]]
-        priced.prices[ALIGHTING, run, call] = trains_of(priced, run) / factor
+    price, boarding = priced.prices[PRICE, run], priced.prices[BOARDING, run]
+    spared, trains = priced.boarding[type_of(priced, run)], trains_of(priced, run)
+    for call in range(unsigned(priced.calls[run])):
+        price[call] = HIGHEST_PRICE if price[call] > HIGHEST_PRICE else price[call]
+        boarding[call] = _exp(priced.arrival[run, call] + price[call])
+    for call in range(unsigned(priced.calls[run])):
+        priced.prices[ALIGHTING, run, call] = trains / boarding[call]
+        boarding[call] *= spared[priced.station[run, call]]
 
 
 @compiled
@@ -104,9 +110,9 @@ def add_weights(priced: Priced, run: int) -> None:
     """Add the weight of each ride on this run to that of its pair."""
     station, alighting = priced.station[run], priced.prices[ALIGHTING, run]
     for one in range(priced.calls[run] - 1):
-        row, boarding = priced.weight[station[one]], priced.prices[BOARDING, run, one]
+        row, boarding = priced.pairs_from[station[one]], priced.prices[BOARDING, run, one]
         for other in range(unsigned(one + 1), unsigned(priced.calls[run])):
-            row[station[other]] += boarding * alighting[other]
+            priced.weight[row + station[other]] += boarding * alighting[other]
 
 
 @compiled
@@ -114,12 +120,12 @@ def take_weights(priced: Priced, run: int) -> None:
     """Of a run whose slot has been emptied."""
     station, alighting = priced.station[run], priced.prices[ALIGHTING, run]
     for one in range(priced.calls[run] - 1):
-        row, boarding = priced.weight[station[one]], priced.prices[BOARDING, run, one]
+        row, boarding = priced.pairs_from[station[one]], priced.prices[BOARDING, run, one]
         for other in range(unsigned(one + 1), unsigned(priced.calls[run])):
-            own = boarding * alighting[other]
-            row[station[other]] -= own
-            if row[station[other]] < 1e-6 * own:  # What is left is mostly rounding error.
-                row[station[other]] = _weight_of(priced, station[one], station[other])
+            pair, own = row + station[other], boarding * alighting[other]
+            priced.weight[pair] -= own
+            if priced.weight[pair] < 1e-6 * own:  # What is left is mostly rounding error.
+                priced.weight[pair] = _weight_of(priced, station[one], station[other])
 
 
 @inlined
@@ -135,9 +141,7 @@ def _weight_of(priced: Priced, origin: int, destination: int) -> float:
 @compiled
 def sum_weights(priced: Priced) -> None:
     """Afresh, without the rounding errors of many changes."""
-    for origin in range(len(priced.weight)):
-        for destination in range(len(priced.weight)):
-            priced.weight[origin, destination] = 0.0
+    fill(priced.weight, 0.0)
     for run in range(len(priced.calls)):
         if trains_of(priced, run):
             add_weights(priced, run)
@@ -147,12 +151,8 @@ def sum_weights(priced: Priced) -> None:
 def dual_value(priced: Priced) -> float:
     """At any prices a floor under the smoothed cost of riding, and at the best ones that cost."""
     value = 0.0
-    for origin in range(len(priced.demand)):
-        demand, weight = priced.demand[origin], priced.weight[origin]
-        for destination in range(
-            unsigned(priced.wanted[origin, 0]), unsigned(priced.wanted[origin, 1])
-        ):
-            value -= demand[destination] * _log(weight[destination])
+    for pair in range(unsigned(len(priced.demand))):
+        value -= priced.demand[pair] * _log(priced.weight[pair])
     for run in range(len(priced.calls)):
         if trains_of(priced, run):
             value -= seats_of(priced, run) * priced.prices[PRICE, run, priced.calls[run] - 1]
@@ -169,3 +169,14 @@ def _log(value: float) -> Any:
     s = x * x
     series = x * (2.0 + s * (2 / 3 + s * (2 / 5 + s * (2 / 7 + s * (2 / 9)))))
     return series + np.log(2.0) * (np.int32(bits >> 52) - 1023)
+
+
+@inlined
+def _exp(value: float) -> Any:
+    """To eight digits, and on several numbers at once like `_log`. The value is within ±700."""
+    power = np.floor(value * (1 / np.log(2.0)) + 0.5)
+    x = value - power * np.log(2.0)
+    s = x * x
+    even = 1.0 + s * (1 / 2 + s * (1 / 24 + s * (1 / 720)))
+    odd = x * (1.0 + s * (1 / 6 + s * (1 / 120 + s * (1 / 5040))))
+    return (even + odd) * np.int64(np.int64(np.int32(power)) + 1023 << 52).view(np.float64)
