@@ -11,7 +11,6 @@ from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.candidates import Candidates
 from pymoo_lineplan.annealing.kernel.state import NOW, Plans
 from pymoo_lineplan.model.arrays import Floats
-from pymoo_lineplan.model.day import Day, day_lines, stops_of
 from pymoo_lineplan.model.lines import Parts
 
 
@@ -48,7 +47,7 @@ class CandidateEpisode(Episode):
         )
 
         value, trains = abs(self._aim.value) or 1.0, max(self._plan.trains.sum(), 1)
-        choices = choices_in(self._day, self._aim.start)
+        choices = self.choices
         at_each = max(min(moves // 4, constants.AT_EACH_TEMPERATURE), 1)
         cold = self.warmth * constants.ROUTED_COLD / choices
         # Heat undoes choices, so an episode takes only as much as it has the moves to make good.
@@ -92,11 +91,3 @@ class CandidateEpisode(Episode):
         points, plans = np.zeros((places, len(objectives))), self._annealer.editor.empty_plans
         point = np.zeros(len(objectives))
         return Candidates(objectives, known, points, np.zeros(places), plans(places, slots), point)
-
-
-def choices_in(day: Day, parts: Parts) -> float:
-    """About how many things the moves can change: each line's frequencies, way and stops."""
-    lines, allowed = list(map(stops_of, day_lines(parts))), day.allowed
-    per_stop = constants.CHOICES_OF_A_FIXED_STOP if allowed.rules.max_skipped == 0 else 1
-    per_stop *= not allowed.are_all_listed
-    return max(len(lines) * (len(day) + 2) + per_stop * sum(map(len, lines)), 1)

@@ -45,6 +45,7 @@ class EffortSplit:
     Attributes:
         price: About how many estimates take as long as an evaluation.
         most_moves: The estimates of a generation, at an `effort` of 1.
+        ratio: The annealing's work over that of scoring the children.
         longest_stint: Those of one episode in a generation.
     """
 
@@ -71,7 +72,8 @@ class EffortSplit:
             self.longest_stint = self.most_moves // 3 + 1
             self._shortest = constants.ROUTED_SHORTEST * stations
             ratio = min(pairs / constants.EVEN_PAIRS, constants.MOST_RATIO)
-        self._moves_per_offspring = self.price * max(constants.LEAST_RATIO, ratio)
+        self.ratio = max(constants.LEAST_RATIO, ratio)
+        self._moves_per_offspring = self.price * self.ratio
 
     def length(self, heat: float, spent: float) -> int:
         """The hotter an episode, and the later in the run, the longer. None outlasts all before."""

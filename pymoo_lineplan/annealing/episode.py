@@ -15,7 +15,7 @@ from pymoo_lineplan.annealing.sums import offered
 from pymoo_lineplan.background import is_ready
 from pymoo_lineplan.model.arrays import Floats, Integers
 from pymoo_lineplan.model.covering import covering_plan
-from pymoo_lineplan.model.day import Day
+from pymoo_lineplan.model.day import Day, day_lines, stops_of
 from pymoo_lineplan.model.lines import Parts
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 
@@ -36,6 +36,7 @@ class Episode(ABC):
     Attributes:
         odds: Of the moves, from `PlanEditor.odds`.
         moves_left: The estimates that it has yet to make.
+        choices: In its first plan. The more there are, the longer an estimate takes.
     """
 
     kernel: ClassVar[Any]
@@ -55,6 +56,7 @@ class Episode(ABC):
         self._tally = np.zeros((len(odds), 2), dtype=np.int64)
         self._gain = np.zeros(len(odds))
         self._plan = self._annealer.editor.pack([aim.start])
+        self.choices = choices_in(day, aim.start)
 
     @classmethod
     def load(cls) -> None:
@@ -141,3 +143,11 @@ class Episode(ABC):
             check()
         self._seed = int(state.seed[0])
         return cost
+
+
+def choices_in(day: Day, parts: Parts) -> float:
+    """About how many things the moves can change: each line's frequencies, way and stops."""
+    lines, allowed = list(map(stops_of, day_lines(parts))), day.allowed
+    per_stop = constants.CHOICES_OF_A_FIXED_STOP if allowed.rules.max_skipped == 0 else 1
+    per_stop *= not allowed.are_all_listed
+    return max(len(lines) * (len(day) + 2) + per_stop * sum(map(len, lines)), 1)

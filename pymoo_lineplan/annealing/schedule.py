@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from functools import partial, reduce
+from itertools import islice
 from threading import Event
 from typing import Any, TypeVar, cast
 
@@ -13,9 +14,9 @@ import numpy as np
 
 from pymoo_lineplan.annealing.aims import IRRATIONALS, Aim, Aims
 from pymoo_lineplan.annealing.annealer import annealer_for, usual_weights
-from pymoo_lineplan.annealing.candidates import CandidateEpisode, choices_in
+from pymoo_lineplan.annealing.candidates import CandidateEpisode
 from pymoo_lineplan.annealing.effort import EffortSplit, Estimate, estimate_for
-from pymoo_lineplan.annealing.episode import Check, Episode
+from pymoo_lineplan.annealing.episode import Check, Episode, choices_in
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.state import TRIED
 from pymoo_lineplan.annealing.paths import PathEpisode
@@ -54,10 +55,11 @@ class Workers:
         self._started = [self._pool.submit(step, self._check_in_a_thread) for step in steps]
         return (each.result() for each in self._started)
 
-    def wait_for_a_core(self) -> None:
-        """Other work does best to start as the first step ends: it then evens out the threads."""
-        if len(self._started) >= self._jobs:
-            wait(self._started, return_when=FIRST_COMPLETED)
+    def wait_for_a_core(self, is_brief: bool) -> None:
+        """Brief other work fills the time in which the last steps end. More must start earlier."""
+        ended = max(len(self._started) - self._jobs + 1, 0)
+        for _ in islice(as_completed(self._started), ended if is_brief else min(ended, 1)):
+            pass
 
     def close(self) -> None:
         self._is_over.set()
@@ -150,7 +152,7 @@ class EpisodeSchedule:
                 episode.warmth = constants.ROAMING_WARMTH ** random_state.random()
         try:
             cooled = workers.start([partial(episode.cool, length) for episode, length in stints])
-            workers.wait_for_a_core()
+            workers.wait_for_a_core(split.ratio >= constants.BRIEF_RATIO)
             yield
             list(cooled)
             check()  # On one core, a run that the block has ended would not have come this far.
@@ -173,8 +175,8 @@ class EpisodeSchedule:
         stints = self._patrol_stints(split, moves, share, random_state) if share else []
         self._earned += min((self._spent - before) / share, moves) if share else moves
         stints += self._scattered_stints(split, 1 - share, nearest, random_state)
-        # The longest go first, so that the threads end together.
-        stints.sort(key=lambda stint: -stint[1])
+        # The slowest go first, so that the threads end together.
+        stints.sort(key=lambda stint: -stint[1] * stint[0].choices)
         for episode, _ in stints:
             episode.odds = odds
             if isinstance(episode, PricedEpisode):

@@ -106,8 +106,9 @@ ROUNDED_SHARE = 0.5
 DRAWS_PER_ESTIMATE = 20
 # The share of a generation's estimates that the first one gets, and a generation's fewest children.
 FIRST_SHARE, FEWEST_OFFSPRING = 0.2, 2
-# The annealing's work over that of scoring the children is at least this.
-LEAST_RATIO = 0.4
+# The annealing's work over that of scoring the children is at least this. From the second, children
+# are bred only as the last episodes end, if there are several jobs.
+LEAST_RATIO, BRIEF_RATIO = 0.4, 15
 
 # With the priced estimate
 # ------------------------
