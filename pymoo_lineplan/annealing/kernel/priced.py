@@ -245,6 +245,7 @@ def _settled_cost(priced: Priced, floor: float, ceiling: float) -> float:
 
     Few moves get there if another sweep like the last would bring the floor to the ceiling. Nor do
     they if the overload is far too high for the sweeps that are left: it falls as 1 / their number.
+    A move that mends a plan gets all its sweeps, however high the overload.
     """
     for turn in range(constants.SWEEPS):
         if turn % 4 == 0:
