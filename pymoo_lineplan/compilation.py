@@ -24,6 +24,7 @@ if not numba.config.DISABLE_JIT:
 
 # An unsigned index spares numba its test for a negative one, which counts in the hottest loops.
 unsigned: Any = np.uint64
+CACHE_LINE = 64
 
 
 def compiled(function: Any, forceinline: bool = False) -> Any:
@@ -45,6 +46,14 @@ def inlined(function: Any) -> Any:
 def padded(cells: int, lanes: int) -> int:
     """The length of a row of so many cells, filled up to whole vectors."""
     return cells + -cells % lanes
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Any:
+    """A vector that lies across two cache lines takes twice as long to load."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    room = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % CACHE_LINE
+    return room[start : start + size].view(dtype).reshape(shape)
 
 
 def by_reference(arrays: Any) -> Any:

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from pymoo_lineplan import LinePlanningProblem, evaluate, load_case, solve, solve_exact
 from pymoo_lineplan.assignment.assigner import ENGINES
 from pymoo_lineplan.diagnosis.obstacles import obstacles
+from pymoo_lineplan.model.chain_search import NO_CHANGE, Room, find_first_changes
 from pymoo_lineplan.model.line_table import table_of
 from pymoo_lineplan.model.measures import DEFAULT_OBJECTIVES
 from pymoo_lineplan.model.plain_data import case_from_data, case_to_data
-from pymoo_lineplan.model.routing import Routing, cheapest_chains
+from pymoo_lineplan.model.routing import Routing
 from tests.oracles import non_dominated
 from tests.railways import KINDS_OF_LIMIT, PLAIN_MEASURES, ROUNDS, random_network
 
@@ -33,6 +34,7 @@ def test_chains_and_their_ties_are_those_of_a_list_of_every_chain():
         for k, plan in enumerate(plans):
             listed = railway.all_chains(plan)
             assert set(by_place(found.unconnected[k])) == {p for p in listed if not listed[p]}
+            assert found.unconnected_total[k] == found.unconnected[k].sum()
             if expected := railway.riders_and_changes(plan):
                 assert by_place(found.riders[k]) == expected[0]
                 assert found.changes[k].tolist() == [expected[1][s] for s in range(5)]
@@ -118,8 +120,10 @@ def test_without_changes_no_plan_of_a_network_lies_under_the_bound():
     assert bound.bounds[0] == pytest.approx(least[0], abs=1e-4)
 
 
-@pytest.mark.parametrize(("direct", "changes"), [(30 + 1e-7, 0), (30 + 1e-5, 5)])
-def test_a_direct_train_wins_a_tie_within_a_millionth_of_a_minute(direct, changes):
-    cost, demand = np.full((1, 3, 3), np.inf), 5 * np.eye(3, k=2, dtype=int)
-    cost[0, [0, 1, 0], [1, 2, 2]] = 10, 10, direct
-    assert cheapest_chains(cost, demand, np.arange(3), 1, np.full(3, 10.0)).changes.sum() == changes
+@pytest.mark.parametrize(("direct", "change"), [(30 + 1e-7, NO_CHANGE), (30 + 1e-5, 1)])
+def test_a_direct_train_wins_a_tie_within_a_millionth_of_a_minute(direct, change):
+    room = Room.of(stations=3, max_changes=1)
+    room.cost_to[:] = np.inf
+    room.cost_to[[1, 2, 2], [0, 1, 0]] = 10, 10, direct
+    assert find_first_changes(room, 2, np.arange(3), np.full(3, 10.0)) == 1
+    assert room.first_change[0, 0] == change

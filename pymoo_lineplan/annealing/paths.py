@@ -9,9 +9,9 @@ from pymoo_lineplan.annealing.annealer import Annealer, slowest_crossing
 from pymoo_lineplan.annealing.candidates import CandidateEpisode
 from pymoo_lineplan.annealing.kernel import constants
 from pymoo_lineplan.annealing.kernel.candidates import Candidates
-from pymoo_lineplan.annealing.kernel.min_plus import SHORT_LANES, aligned_zeros
+from pymoo_lineplan.annealing.kernel.min_plus import SHORT_LANES
 from pymoo_lineplan.annealing.kernel.paths import NO_PATH, Paths, anneal_paths
-from pymoo_lineplan.compilation import padded
+from pymoo_lineplan.compilation import aligned_zeros, padded
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
 
 # A path counts as none if it is longer than so many slowest crossings, each with two changes.

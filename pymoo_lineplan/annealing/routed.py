@@ -17,13 +17,13 @@ from pymoo_lineplan.annealing.kernel.chains import (
     STATION_BITS,
     Routed,
 )
-from pymoo_lineplan.annealing.kernel.min_plus import LANES, SHORT_LANES, aligned_zeros
+from pymoo_lineplan.annealing.kernel.min_plus import LANES, SHORT_LANES
 from pymoo_lineplan.annealing.kernel.rough import MATRICES
 from pymoo_lineplan.annealing.kernel.routed import anneal_routed
 from pymoo_lineplan.annealing.kernel.seats import COST, END, OPTIONS, REGRET, ROOM
 from pymoo_lineplan.annealing.kernel.state import AFTER
 from pymoo_lineplan.assignment.trips import bearable_minutes
-from pymoo_lineplan.compilation import padded
+from pymoo_lineplan.compilation import aligned_zeros, padded
 from pymoo_lineplan.model.arrays import Floats
 from pymoo_lineplan.model.default_limits import limits_of
 from pymoo_lineplan.model.measures import WORSE_OFF, longest_journey

@@ -90,14 +90,20 @@ class Assigner:
         """On `workload`'s table, which afterwards holds the plans' lines."""
         lines, table = dict.fromkeys(chain.from_iterable(plans)), self.workload.table
         if not lines.keys() <= table.row_of.keys():
-            # Few lines are worth keeping for the next batch; many only slow it down. Where a
-            # network's lines are made up, the next batch has new ones in any case.
-            most = 128 if self.period.has_fixed_loads else 512 * self.period.allowed.are_all_listed
-            self._load(tuple(dict.fromkeys((*table.lines * (len(table.lines) < most), *lines))))
+            kept = table.lines if self._is_worth_keeping(table) else ()
+            self._load(tuple(dict.fromkeys((*kept, *lines))))
         return self.workload.assign(self.workload.table.frequencies(plans), self.engine)
 
     def in_batches(self, plans: Sequence[Plan]) -> Iterator[Assigned]:
         return (self.assign(plans[part]) for part in batches_of(self.period, plans))
+
+    def _is_worth_keeping(self, table: LineTable) -> bool:
+        """A few lines may serve the next batch too; many only slow it down. A network's table is
+        dear, and spares the next one only if it can come to hold every line.
+        """
+        if self.period.has_fixed_loads:
+            return len(table.lines) < 128
+        return self.period.allowed.are_all_listed and len(self.period.allowed.listed) <= 512
 
     def _load(self, lines: Sequence[Stops]) -> None:
         table = LineTable(self.period, lines, self._room)

@@ -72,13 +72,19 @@ class Costs:
     def _of_rides(self, table: LineTable, prices: Prices) -> Integers:
         """For each of `table.rides`, counted from a ride without a stop on the first type."""
         times, rides = table.period.times, table.rides
-        lost = (times.running_ticks[0] - times.quickest_ticks).ravel()[rides.pairs]
+        lost = (times.running_ticks[0] - times.quickest_ticks).ravel()
         parts = (rides.ticks_seated, lost + times.start_stop_ticks[0]), (rides.ticks_lost, lost)
         cost = np.zeros(len(rides.pairs), dtype=np.int64)
         for price, unit, (ticks, plain) in zip(prices, self._units, parts, strict=True):
             if price:
-                cost += price * ((ticks - plain) // unit)
-        return cost // (int(np.gcd.reduce(self._differences @ prices)) or 1)
+                # In place, since a new array of this size takes longer to get than to fill.
+                beyond = (-plain)[rides.pairs]
+                beyond += ticks
+                beyond //= unit
+                beyond *= price
+                cost += beyond
+        cost //= int(np.gcd.reduce(self._differences @ prices)) or 1
+        return cost
 
 
 def _differences(period: Period) -> Integers:

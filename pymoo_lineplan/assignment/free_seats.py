@@ -29,7 +29,6 @@ class Offers(NamedTuple):
     rows: Integers
     trains: Integers
     capacities: Integers
-    first_offer: Integers
     # By line, and by ride. Under `strategies`, `cost` has a trace of the tie cost.
     starts: Integers
     pairs: Integers
@@ -50,18 +49,26 @@ class Offers(NamedTuple):
     by_leg: Floats
 
 
+class Seated(NamedTuple):
+    """The rides that passengers take, plan after plan. `first` has where each plan's begin."""
+
+    first: Integers
+    rides: NDArray[np.int32]
+    flows: Floats
+
+
 @entry_point
-def seat_freely(arrays: Offers, flows: Floats, totals: Floats) -> None:
-    """Fill `flows`, by offer, and `totals`, by plan."""
-    offers = by_reference(arrays)
+def seat_freely(arrays: Offers, found: Seated, totals: Floats) -> None:
+    """Fill `found`, and `totals` by plan."""
+    offers, seated = by_reference(arrays), by_reference(found)
     for plan in range(len(totals)):
         first, last = offers.first_run[plan], offers.first_run[plan + 1]
         _find_cheapest(offers, first, last)
         if offers.half_period:
             totals[plan, WAITING] = _find_sets(offers, first, last, offers.riders[plan])
-        fits = True
+        fits, seated.first[plan + 1] = True, seated.first[plan]
         for run in range(first, last):
-            fits = fits and _load(offers, run, offers.riders[plan], flows, totals[plan])
+            fits = fits and _load(offers, plan, run, seated, totals[plan])
         totals[plan, FITS] = fits
 
 
@@ -129,28 +136,34 @@ def _find_sets(offers: Offers, first: int, last: int, riders: Floats) -> float:
 
 
 @compiled
-def _load(offers: Offers, run: int, riders: Floats, flows: Floats, totals: Floats) -> bool:
+def _load(offers: Offers, plan: int, run: int, seated: Seated, totals: Floats) -> bool:
     """Returns whether the run has room. Whole passengers all take the first of their best lines."""
     best, tie, trains = offers.by_pair[BEST], offers.by_pair[TIE], offers.by_pair[TRAINS]
-    row, change, offer = offers.rows[run], offers.by_leg, offers.first_offer[run]
+    row, riders, change = offers.rows[run], offers.riders[plan], offers.by_leg
+    first = last = unsigned(seated.first[plan + 1])
+    for ride in range(unsigned(offers.starts[row]), unsigned(offers.starts[row + 1])):
+        pair = unsigned(offers.pairs[ride])
+        is_best = (offers.cost[ride] <= best[pair]) & (riders[pair] > 0)
+        is_tied = (offers.half_period > 0) | (offers.tie_cost[ride] == tie[pair])
+        seated.rides[last] = ride
+        last += unsigned(is_best & is_tied)
+    seated.first[plan + 1] = last
     for leg in range(unsigned(len(change))):
         change[leg] = 0.0
-    seated, lost = 0.0, 0.0
-    for ride in range(unsigned(offers.starts[row]), unsigned(offers.starts[row + 1])):
-        pair, flow = unsigned(offers.pairs[ride]), 0.0
-        if offers.cost[ride] <= best[pair]:
-            if offers.half_period:
-                flow = riders[pair] * offers.trains[run] / trains[pair]
-            elif offers.tie_cost[ride] == tie[pair]:
-                flow, best[pair] = riders[pair], -np.inf
-        flows[offer], offer = flow, offer + 1
+    in_seats, lost = 0.0, 0.0
+    for k in range(first, last):
+        ride = unsigned(seated.rides[k])
+        pair = unsigned(offers.pairs[ride])
+        if offers.half_period:
+            flow = riders[pair] * offers.trains[run] / trains[pair]
+        else:
+            flow, best[pair] = riders[pair], -np.inf
+        seated.flows[k] = flow
         change[offers.board[ride]] += flow
         change[offers.alight[ride]] -= flow
-        seated, lost = (
-            seated + flow * offers.ticks_seated[ride],
-            lost + flow * offers.ticks_lost[ride],
-        )
-    totals[SEATED] += seated
+        in_seats += flow * offers.ticks_seated[ride]
+        lost += flow * offers.ticks_lost[ride]
+    totals[SEATED] += in_seats
     totals[LOST] += lost
     aboard = 0.0
     for more in change:

@@ -23,7 +23,7 @@ Places = tuple[Integers, Integers | slice]
 class Flows(NamedTuple):
     """A plan's passengers on each of some rides, which are places in `LineTable.rides`."""
 
-    rides: Integers
+    rides: np.ndarray
     passengers: np.ndarray
 
 
@@ -121,27 +121,24 @@ class RoutedWorkload(Workload):
             return
         from pymoo_lineplan.assignment import free_seats
 
-        listed, plans, rows = self.table.rides, routing.plans, routing.rows
-        order = np.lexsort([self._line_ids[rows], plans])
-        first_run = plans.searchsorted(np.arange(len(flows) + 1))
-        first_offer = np.cumsum([0, *np.diff(listed.starts)[rows].tolist()])
+        order = np.lexsort([self._line_ids[routing.rows], routing.plans])
         offers = free_seats.Offers(
-            first_run=first_run,
-            rows=rows[order],
-            trains=batch.frequencies[plans, rows][order],
+            first_run=routing.first_runs,
+            rows=routing.rows[order],
+            trains=routing.trains[order],
             capacities=routing.capacities[order],
-            first_offer=first_offer[order],
             riders=routing.chains.riders.reshape(len(flows), -1),
             **self._fixed_offers,
             by_pair=np.empty((free_seats.BOARDED + 1, self.table.period.demand.size)),
             by_leg=np.empty(self.table.leg_counts.max() + 1),
         )
-        passengers = np.empty(first_offer[-1])
+        most, first = routing.offer_counts.sum(), np.zeros(len(flows) + 1, np.int64)
+        seated = free_seats.Seated(first, np.empty(most, np.int32), np.empty(most))
         found = np.zeros((len(flows), free_seats.WAITING + 1))
-        free_seats.seat_freely(offers, passengers, found)
+        free_seats.seat_freely(offers, seated, found)
         for plan in np.flatnonzero(found[:, free_seats.FITS] * (routing.unconnected == 0)).tolist():
-            own = slice(*first_offer[first_run[plan : plan + 2]])
-            flows[plan] = Flows(routing.rides[own], passengers[own])
+            own = slice(*first[plan : plan + 2])
+            flows[plan] = Flows(seated.rides[own], seated.flows[own])
             totals[:, plan] = found[plan, free_seats.SEATED :]
 
     @cached_property

@@ -95,7 +95,7 @@ class Batch:
             minutes = np.broadcast_to(self.waiting_minutes, len(self.frequencies))
             return parameters.waiting_weight * minutes / 60
         if self.routing:
-            return parameters.waiting_weight * self.routing.over_riders(self.routing.wait_hours)
+            return parameters.waiting_weight * self.routing.chains.waiting_hours
         waits = wait_hours(self.frequencies @ table.serves.astype(float), parameters)
         return parameters.waiting_weight * (table.demand * waits).sum(axis=1)
 
@@ -103,11 +103,7 @@ class Batch:
     def running_hours(self) -> Floats | float:
         """All passengers' running time, were each ride to take the quickest way."""
         period = self.table.period
-        return (
-            self.routing.over_riders(period.times.quickest_hours)
-            if self.routing
-            else period.running_hours
-        )
+        return self.routing.chains.running_hours if self.routing else period.running_hours
 
     @cached_property
     def changes_by_station(self) -> Floats:

@@ -1,92 +1,204 @@
-"""The compiled loops of `cheapest_chains`: Bellman and Ford's method, back from each destination.
+"""The compiled loops of `Routing`: Bellman and Ford's method, back from each destination.
 
 Each round allows one more change, and starts only from the interchanges whose cost has just fallen.
 It notes each station's first change, so that a chain is then read off without a search.
 
 With at most k changes, least[k][i] = min(least[k − 1][i], min over m of cost[i][m] +
 change_cost[m] + least[k − 1][m]) (Bellman, 1958).
+
+Plans take turns in one set of matrices. Fresh memory for each would take longer than the search.
 """
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pymoo_lineplan.compilation import compiled, entry_point, inlined, unsigned
+from pymoo_lineplan.compilation import (
+    aligned_zeros,
+    by_reference,
+    compiled,
+    entry_point,
+    inlined,
+    padded,
+    unsigned,
+)
 from pymoo_lineplan.model.arrays import Floats, Integers
+from pymoo_lineplan.model.waiting import Waits, wait_for
 from pymoo_lineplan.model.ways import TIE_MINUTES
 
 NO_CHANGE = -1.0
 # Rows of costs are padded to a multiple of so many, so that no cell is left to scalar code.
 LANES = 16
 
+inlined(wait_for)
+
+
+class Offers(NamedTuple):
+    """What a batch of plans offers, and to whom. Runs are as in `Routing`, rides in `RideList`."""
+
+    # By plan, where its runs begin; and then by run.
+    first_run: Integers
+    rows: Integers
+    trains: Integers
+    # By line, and by ride.
+    starts: Integers
+    pairs: Integers
+    ticks_lost: Integers
+    # By pair.
+    quickest_ticks: Integers
+    quickest_hours: Floats
+    # By destination and origin.
+    demand_to: Floats
+    interchanges: Integers
+    change_cost: Floats
+    # The cost of a tick on board, and of an hour's wait.
+    per_tick: float
+    per_hour: float
+    waits: Waits
+
+
+class Room(NamedTuple):
+    """To work in."""
+
+    # By pair. `cost` first holds the least ticks lost, and `waits` the direct trains.
+    cost: Floats
+    waits: Floats
+    # By destination and origin.
+    cost_to: Floats
+    # By station: the cost from there, and the passengers who have got that far.
+    least: Floats
+    arrived: Floats
+    # By round, each station's first change, or `NO_CHANGE` if it gained nothing in that round.
+    # They are floats so that they share the costs' vector code.
+    first_change: Floats
+    # A list of stations, and a cost or a number of passengers for each.
+    listed: Integers
+    amounts: Floats
+
+    @classmethod
+    def of(cls, stations: int, max_changes: int) -> "Room":
+        width = padded(stations, LANES)
+        rows = aligned_zeros((stations + max_changes + 2, width), float)
+        rows[:stations, stations:] = np.inf
+        return cls(
+            cost=np.empty(stations**2),
+            waits=np.empty(stations**2),
+            cost_to=rows[:stations],
+            least=rows[-1],
+            arrived=rows[-2],
+            first_change=rows[stations:-2],
+            listed=np.empty(width, np.int64),
+            amounts=np.empty(width),
+        )
+
 
 @entry_point
-def follow_chains(
-    cost_to: Floats,
-    demand_to: Floats,
-    per_ride: Floats,
-    interchanges: Integers,
-    change_cost: Floats,
-    least: Floats,
-    first_change: Floats,
-    onward: Floats,
-    vias: Integers,
-    riders: Floats,
-    changes: Floats,
-    unconnected: Floats,
-    by_changes: Floats,
-    trip_minutes: Floats,
-    trip_changes: Floats,
-    trip_vias: Integers,
-) -> None:
-    """Fills the last seven, which are those of `Chains`. The first two are by destination first.
-
-    The four before the last seven are room to work in. `least` is the cost from each station. By
-    round, `first_change` has each station's, or `NO_CHANGE` if it gained nothing in that round. It
-    holds floats so that it shares the costs' vector code. `vias` lists the interchanges that a
-    round tries, and `onward` their costs.
-    """
-    for plan in range(len(cost_to)):
-        for end in range(len(demand_to)):
-            rounds = _find_first_changes(
-                cost_to[plan], end, interchanges, change_cost, least, first_change, onward, vias
-            )
-            for origin in range(len(demand_to)):
-                passengers = demand_to[end, origin]
-                if least[origin] == np.inf or not passengers:
-                    unconnected[plan, origin, end] = passengers
-                    continue
-                here, count, minutes = origin, rounds, 0.0
-                while count and first_change[count - 1, origin] == NO_CHANGE:
-                    count -= 1
-                if count < by_changes.shape[1]:
-                    by_changes[plan, count] += passengers
-                for number in range(count):
-                    there = int(first_change[count - 1 - number, here])
-                    riders[plan, here, there] += passengers
-                    changes[plan, there] += passengers
-                    if len(per_ride):
-                        minutes += per_ride[here, there] + change_cost[there]
-                    if len(trip_vias):
-                        trip_vias[origin, end, number] = there
-                    here = there
-                riders[plan, here, end] += passengers
-                if len(per_ride):
-                    trip_minutes[origin, end] = minutes + per_ride[here, end]
-                    trip_changes[origin, end] = count
+def follow_chains(given: Offers, scratch: Room, found: Any, per_ride: Floats) -> None:
+    """Fills `found`, which is `Chains`. Trips are traced if there are minutes `per_ride`."""
+    offers, room, chains = by_reference(given), by_reference(scratch), by_reference(found)
+    for plan in range(len(chains.riders)):
+        _price_rides(offers, room, plan)
+        for end in range(len(offers.demand_to)):
+            rounds = find_first_changes(room, end, offers.interchanges, offers.change_cost)
+            _send_passengers(offers, room, chains, plan, end, rounds)
+            if len(per_ride):
+                _trace_trips(offers, room, chains, per_ride, end, rounds)
+        riders, waiting, running = chains.riders[plan], 0.0, 0.0
+        for pair in range(unsigned(len(riders))):
+            waiting += riders[pair] * room.waits[pair]
+            running += riders[pair] * offers.quickest_hours[pair]
+        chains.waiting_hours[plan], chains.running_hours[plan] = waiting, running
 
 
 @compiled
-def _find_first_changes(
-    cost_to: Floats,
-    end: int,
-    interchanges: Integers,
-    change_cost: Floats,
-    least: Floats,
-    first_change: Floats,
-    onward: Floats,
-    vias: Integers,
-) -> int:
+def _price_rides(offers: Offers, room: Room, plan: int) -> None:
+    """A ride costs the time on the quickest direct line, and the wait for all of them."""
+    cost, waits, stations = room.cost, room.waits, unsigned(len(room.cost_to))
+    for pair in range(unsigned(len(cost))):
+        cost[pair], waits[pair] = np.inf, 0.0
+    pairs, lost = offers.pairs, offers.ticks_lost
+    for run in range(offers.first_run[plan], offers.first_run[plan + 1]):
+        row, trains = offers.rows[run], float(offers.trains[run])
+        for ride in range(unsigned(offers.starts[row]), unsigned(offers.starts[row + 1])):
+            cell = unsigned(pairs[ride])
+            cost[cell] = min(cost[cell], float(lost[ride]))
+            waits[cell] += trains
+    rule, per_tick, per_hour = offers.waits, offers.per_tick, offers.per_hour
+    for pair in range(unsigned(len(cost))):
+        wait, ticks = wait_for(waits[pair], rule), cost[pair] + offers.quickest_ticks[pair]
+        cost[pair] = ticks * per_tick + wait * per_hour if waits[pair] else np.inf
+        waits[pair] = wait
+    for end in range(stations):
+        for origin in range(stations):
+            room.cost_to[end, origin] = cost[origin * stations + end]
+
+
+@compiled
+def _send_passengers(
+    offers: Offers, room: Room, chains: Any, plan: int, end: int, rounds: int
+) -> None:
+    """All who are bound for `end` move together, a ride at a time, from the last round back.
+
+    Following each trip alone would take a branch that cannot be foreseen at every step.
+    """
+    demand, arrived, moving = offers.demand_to[end], room.arrived, room.amounts
+    riders, changes, stations = chains.riders[plan], chains.changes[plan], unsigned(len(demand))
+    connected, everyone = 0.0, 0.0
+    for origin in range(stations):
+        arrived[origin] = demand[origin] * (room.least[origin] < np.inf)
+        connected, everyone = connected + arrived[origin], everyone + demand[origin]
+    if connected < everyone:
+        chains.unconnected_total[plan] += everyone - connected
+        for origin in range(stations):
+            chains.unconnected[plan, origin, end] = demand[origin] - arrived[origin]
+    under_way = 0.0
+    for level in range(rounds - 1, -1, -1):
+        first, origins, count, moved = room.first_change[level], room.listed, unsigned(0), 0.0
+        for origin in range(stations):
+            origins[count] = origin
+            count += unsigned(first[origin] != NO_CHANGE)
+        for k in range(count):
+            here = unsigned(origins[k])
+            moving[k], arrived[here] = arrived[here], 0.0
+        for k in range(count):
+            here = unsigned(origins[k])
+            there = unsigned(np.int64(first[here]))
+            riders[here * stations + there] += moving[k]
+            arrived[there] += moving[k]
+            changes[there] += moving[k]
+            moved += moving[k]
+        if level + 1 < chains.by_changes.shape[1]:
+            chains.by_changes[plan, level + 1] += moved - under_way
+        under_way = moved
+    chains.by_changes[plan, 0] += connected - under_way
+    for origin in range(stations):
+        riders[origin * stations + unsigned(end)] += arrived[origin]
+
+
+@compiled
+def _trace_trips(
+    offers: Offers, room: Room, chains: Any, per_ride: Floats, end: int, rounds: int
+) -> None:
+    for origin in range(len(per_ride)):
+        if room.least[origin] == np.inf or not offers.demand_to[end, origin]:
+            continue
+        here, count, minutes = origin, 0, 0.0
+        for level in range(rounds - 1, -1, -1):
+            there = int(room.first_change[level, here])
+            if there != NO_CHANGE:
+                minutes += per_ride[here, there] + offers.change_cost[there]
+                if len(chains.trip_vias):
+                    chains.trip_vias[origin, end, count] = there
+                here, count = there, count + 1
+        chains.trip_minutes[origin, end] = minutes + per_ride[here, end]
+        chains.trip_changes[origin, end] = count
+
+
+@compiled
+def find_first_changes(room: Room, end: int, interchanges: Integers, change_cost: Floats) -> int:
     """Returns the number of rounds. A chain must be cheaper by more than a tie to oust another."""
-    stations = unsigned(len(least))
+    cost_to, least, first_change = room.cost_to, room.least, room.first_change
+    vias, onward, stations = room.listed, room.amounts, unsigned(len(least))
     for origin in range(stations):
         least[origin] = cost_to[end, origin]
     for level in range(len(first_change)):

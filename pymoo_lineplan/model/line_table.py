@@ -22,6 +22,8 @@ SUM_DECIMALS = 7
 class RideList(NamedTuple):
     """Every ride on a table's lines, with demand or not. Those of one line stand together.
 
+    Where lines run out and back, each ride is followed by the same one on the way back.
+
     Attributes:
         starts: Where each line's rides begin, and last where all end.
         pairs: Each ride's origin × the number of stations + its destination.
@@ -159,20 +161,27 @@ class LineTable:
 
     @cached_property
     def rides(self) -> RideList:
-        one, other = self._ride_calls
-        rows, (pairs, seated, lost) = self._call_rows[one], self._ticks_between(one, other)
-        board, alight = (
-            np.where(one < other, number, self.leg_counts[rows] - number).astype(np.int16)
-            for number in (self._call_numbers[one], self._call_numbers[other])
+        first, last = self._ride_calls
+        ways, numbers = self.period.network.directions, self._call_numbers.astype(np.int16)
+        pairs, seated, lost = self._ticks_between(first, last, ways)
+        board, alight = np.empty((2, len(first), ways), np.int16)
+        board[:, 0], alight[:, 0] = numbers[first], numbers[last]
+        if ways > 1:
+            on_way_back = self.leg_counts[self._call_rows].astype(np.int16) - numbers
+            board[:, 1], alight[:, 1] = on_way_back[last], on_way_back[first]
+        counts = self.leg_counts * (self._legs_out + 1) // 2
+        starts, rows = np.append(0, counts.cumsum()), np.repeat(np.arange(len(counts)), counts)
+        return RideList(
+            starts, rows, pairs.ravel(), board.ravel(), alight.ravel(), seated.ravel(), lost.ravel()
         )
-        starts = np.searchsorted(rows, np.arange(len(self.lines) + 1))
-        return RideList(starts, rows, pairs, board, alight, seated, lost)
 
     def minutes_between(self, one: int, other: int) -> Floats:
         """On each line, the legs and the dwell between two stations; infinite if it misses one."""
         times, calls = self.period.times, self._by_station(np.arange(len(self._call_rows)))
         (rows,) = np.nonzero(self.stops[:, one] & self.stops[:, other])
-        _, _, lost = self._ticks_between(calls[rows, one], calls[rows, other])
+        ends = calls[rows, one], calls[rows, other]
+        out, back = self._ticks_between(np.minimum(*ends), np.maximum(*ends), ways=2)[2].T
+        lost = np.where(ends[0] < ends[1], out, back)
         beyond = (lost + times.start_stop_ticks[self.types[rows]]) / TICKS_PER_MINUTE
         minutes = np.full(len(self.lines), np.inf)
         minutes[rows] = 60 * times.quickest_hours[one, other] + beyond
@@ -181,9 +190,10 @@ class LineTable:
     @cached_property
     def detours(self) -> Booleans:
         """Whether each of `rides` leaves the network's quickest way between its ends."""
-        (quickest, legs), (one, other) = self.period.network.ways.marks, self._ride_calls
+        (quickest, legs), (first, last) = self.period.network.ways.marks, self._ride_calls
         so_far = np.cumsum(legs[self._previous_stations, self._call_stations])
-        return np.abs(so_far[other] - so_far[one]) != quickest.ravel()[self.rides.pairs]
+        taken = np.repeat(so_far[last] - so_far[first], self.period.network.directions)
+        return taken != quickest.ravel()[self.rides.pairs]
 
     def station_at(self, rows: Integers, legs: Integers) -> Integers:
         """Where each of these legs of these lines begins."""
@@ -197,16 +207,26 @@ class LineTable:
         matrix[cells] = by_ride[rides]
         return matrix.reshape(len(self.lines), len(self.demand))
 
-    def _ticks_between(self, one: Integers, other: Integers) -> tuple[Integers, Integers, Integers]:
-        """The `pairs`, `ticks_seated` and `ticks_lost` of the rides between these calls."""
+    def _ticks_between(self, first: Integers, last: Integers, ways: int) -> Integers:
+        """The `pairs`, `ticks_seated` and `ticks_lost` of the rides from these calls to those.
+
+        Each has a column for that way, and with two `ways` one for the way back.
+        """
         times, stations, types = self.period.times, self._call_stations, self.types[self._call_rows]
         running = np.cumsum(times.running_ticks[types, self._previous_stations, stations])
-        stopping = np.cumsum(times.stop_ticks[types, stations])
-        first, last = np.minimum(one, other), np.maximum(one, other)
-        pairs = stations[one] * len(self.period.network) + stations[other]
-        slower = running[last] - running[first] - times.quickest_ticks.ravel()[pairs]
-        seated = slower + (last - first) * times.start_stop_ticks[types[one]]
-        return pairs, seated, slower + stopping[last - 1] - stopping[first]
+        seated = running + self._call_numbers * times.start_stop_ticks[types]
+        stopping = times.stop_ticks[types, stations]
+        leaving = running + np.cumsum(stopping)
+        found = np.empty((3, len(first), ways), np.int64)
+        ends = stations[first], stations[last]
+        in_seat = seated[last] - seated[first]
+        on_board = (leaving - stopping)[last] - leaving[first]
+        for way in range(ways):
+            found[0, :, way] = pairs = ends[way] * len(self.period.network) + ends[1 - way]
+            quickest = times.quickest_ticks.ravel()[pairs]
+            np.subtract(in_seat, quickest, out=found[1, :, way])
+            np.subtract(on_board, quickest, out=found[2, :, way])
+        return found
 
     @cached_property
     def _rides_with_demand(self) -> tuple[Integers, Integers]:
@@ -218,13 +238,10 @@ class LineTable:
 
     @cached_property
     def _ride_calls(self) -> tuple[Integers, Integers]:
-        """The call at which each ride begins, and the one at which it ends."""
+        """The calls at which each ride on the way out begins and ends."""
         calls = np.arange(len(self._call_rows))
         onward = self._legs_out[self._call_rows] - self._call_numbers
-        one, other = np.repeat(calls, onward), ranges(calls + 1, onward)
-        if not self.period.network.both_directions:
-            return one, other
-        return np.column_stack([one, other]).ravel(), np.column_stack([other, one]).ravel()
+        return np.repeat(calls, onward), ranges(calls + 1, onward)
 
     @cached_property
     def _exact_capacities(self) -> Integers:

@@ -9,7 +9,7 @@ import numpy as np
 from pymoo_lineplan.model.arrays import Floats, Integers, ranges
 from pymoo_lineplan.model.line_table import LineTable
 from pymoo_lineplan.model.times import TICKS_PER_MINUTE
-from pymoo_lineplan.model.waiting import wait_hours
+from pymoo_lineplan.model.waiting import Waits, wait_hours
 
 # The literature counts the trips with up to so many changes, and calls all others unsatisfied.
 COUNTED_CHANGES = 2
@@ -22,7 +22,9 @@ class Chains(NamedTuple):
         riders: By origin and destination, the passengers of a ride, over all trips that have it.
         changes: By station, the passengers who change there.
         unconnected: By origin and destination, the passengers whose trip has no chain.
+        unconnected_total: All of those.
         by_changes: The passengers who have a chain with 0, 1 and 2 changes.
+        waiting_hours, running_hours: Over all rides, were each to take the quickest way.
         trip_minutes, trip_changes: By origin and destination, if they were asked for.
         trip_vias: Likewise: the stations of a trip's changes, and then -1.
     """
@@ -30,96 +32,74 @@ class Chains(NamedTuple):
     riders: Floats
     changes: Floats
     unconnected: Floats
+    unconnected_total: Floats
     by_changes: Floats
+    waiting_hours: Floats
+    running_hours: Floats
     trip_minutes: Floats
     trip_changes: Floats
     trip_vias: Integers
 
 
-def cheapest_chains(
-    cost: Floats,
-    demand: Integers,
-    interchanges: Integers,
-    max_changes: int,
-    change_cost: Floats,
-    per_ride: Floats | None = None,
-    lists_vias: bool = False,
-) -> Chains:
-    """All passengers of a pair take its cheapest chain, even where a direct train exists.
-
-    Among ties the fewest changes win, and then the interchanges that are listed first, from the
-    origin on.
-
-    Args:
-        cost: By plan, origin and destination, that of one ride; infinite where no line serves it.
-        change_cost: By station.
-        per_ride: By origin and destination, minutes to add up along each trip, for a single plan.
-        lists_vias: Whether to list each trip's changes, likewise.
-    """
-    per_ride = np.zeros((0, 0)) if per_ride is None else per_ride
-    vias = np.full((len(demand) * lists_vias, len(demand), max_changes), -1)
-    changes, by_changes = np.zeros(cost.shape[:2]), np.zeros((len(cost), COUNTED_CHANGES + 1))
-    if not max_changes:
-        direct = demand * 1.0 * np.isfinite(cost)
-        by_changes[:, 0] = direct.sum(axis=(1, 2))
-        return Chains(direct, changes, demand - direct, by_changes, per_ride, 0 * per_ride, vias)
-    from pymoo_lineplan.compilation import padded
-    from pymoo_lineplan.model.chain_search import LANES, follow_chains
-
-    by_trip = np.full((2, *per_ride.shape), np.nan)
-    chains = Chains(
-        np.zeros(cost.shape),
-        changes,
-        np.zeros(cost.shape),
-        by_changes,
-        by_trip[0],
-        by_trip[1],
-        vias,
-    )
-    width = padded(len(demand), LANES)
-    cost_to = np.full((*cost.shape[:2], width), np.inf)
-    cost_to[..., : len(demand)] = cost.transpose(0, 2, 1)
-    least, onward = np.empty((2, width))
-    room = least, np.empty((max_changes, width)), onward, np.empty(width, np.int64)
-    given = cost_to, demand.T.astype(float, order="C"), per_ride
-    follow_chains(*given, interchanges, change_cost, *room, *chains)
-    return chains
-
-
 class Routing:
     """The chains of a batch of plans, and the loads that no assignment can avoid.
 
+    All passengers of a pair take its cheapest chain, even where a direct train exists. Among ties
+    the fewest changes win, and then the interchanges that are listed first, from the origin on.
+
     A *run* is a line of one plan, and an *offer* is a ride on a run. A *cell* is a pair of
     stations in one plan, numbered as in a raveled array of plans × origins × destinations.
+    Offers are many, and are listed only when they are asked for.
 
     Attributes:
-        plans, rows, capacities: Each run's plan, its line, and the passengers allowed on a leg.
-        runs, rides, cells: Each offer's run, its place in `table.rides`, and its cell.
-        direct_trains, wait_hours: By plan, origin and destination.
+        plans, rows, trains: Each run's plan, its line and its frequency.
+        capacities: The passengers allowed on a leg of each run.
+        first_runs: Where each plan's runs begin, and last where all end.
     """
 
     def __init__(self, table: LineTable, frequencies: Integers) -> None:
-        period, listed = table.period, table.rides
-        parameters = period.parameters
-        self.table, self._shape = table, (len(frequencies), *period.demand.shape)
-        self.plans, self.rows = np.nonzero(frequencies)
+        self.table, self._shape = table, (len(frequencies), *table.period.demand.shape)
+        self.plans, self.rows = (each.copy() for each in np.nonzero(frequencies))
+        self.first_runs = self.plans.searchsorted(np.arange(len(frequencies) + 1))
+        self.trains: Integers = frequencies[self.plans, self.rows].astype(np.int64)
         self.capacities: Integers = table.capacities(frequencies)[self.plans, self.rows]
-        counts = np.diff(listed.starts)[self.rows]
-        self.runs = np.repeat(np.arange(len(self.rows)), counts)
-        self.rides = ranges(listed.starts[self.rows], counts)
-        self.cells = np.repeat(self.plans * period.demand.size, counts) + listed.pairs[self.rides]
+        self.chains = self._chains_of(table.period.demand)
 
-        self.direct_trains = trains = self._by_cell(frequencies[self.plans, self.rows][self.runs])
-        self.wait_hours = wait_hours(trains, parameters)
-        lost = np.full(trains.size, 1e18)
-        np.minimum.at(lost, self.cells, listed.ticks_lost[self.rides].astype(float))
-        # In place, since a new array of this size takes longer to get than to fill.
-        self._cost = cost = lost.reshape(self._shape)
-        cost += period.times.quickest_ticks
-        cost *= parameters.in_vehicle_weight / TICKS_PER_MINUTE
-        cost += parameters.waiting_weight * 60 * self.wait_hours
-        np.copyto(cost, np.inf, where=trains == 0)
-        self.chains = self._chains_of(period.demand)
+    @cached_property
+    def offer_counts(self) -> Integers:
+        """Of each run."""
+        return np.diff(self.table.rides.starts)[self.rows]
+
+    @cached_property
+    def runs(self) -> Integers:
+        """Of each offer."""
+        return np.repeat(np.arange(len(self.rows)), self.offer_counts)
+
+    @cached_property
+    def rides(self) -> Integers:
+        """Each offer's place in `table.rides`."""
+        return ranges(self.table.rides.starts[self.rows], self.offer_counts)
+
+    @cached_property
+    def cells(self) -> Integers:
+        """Of each offer."""
+        first_cells = np.repeat(self.plans * self.table.period.demand.size, self.offer_counts)
+        return first_cells + self.table.rides.pairs[self.rides]
+
+    @cached_property
+    def direct_trains(self) -> Floats:
+        """By plan, origin and destination."""
+        return self._by_cell(self.trains[self.runs])
+
+    @cached_property
+    def wait_hours(self) -> Floats:
+        """By plan, origin and destination."""
+        return wait_hours(self.direct_trains, self.table.period.parameters)
+
+    @property
+    def unconnected(self) -> Floats:
+        """For each plan, the passengers who have no chain."""
+        return self.chains.unconnected_total
 
     def over_trips(self, per_ride: Floats) -> tuple[Floats, Floats]:
         """Of a single plan, by origin and destination: the minutes of a trip's rides and changes,
@@ -131,7 +111,7 @@ class Routing:
     def chains_of_trips(self) -> Iterator[tuple[tuple[int, ...], int]]:
         """Of a single plan: where each connected trip starts, changes and ends; and how many."""
         demand = self.table.period.demand
-        chains = self._chains_of(demand, lists_vias=True)
+        chains = self._chains_of(demand, np.zeros(demand.shape), lists_vias=True)
         for origin, end in np.argwhere(demand > chains.unconnected[0]).tolist():
             vias = chains.trip_vias[origin, end]
             yield (origin, *vias[vias >= 0].tolist(), end), int(demand[origin, end])
@@ -139,19 +119,42 @@ class Routing:
     def _chains_of(
         self, demand: Integers, per_ride: Floats | None = None, lists_vias: bool = False
     ) -> Chains:
-        period = self.table.period
-        changing = period.network.interchanges, period.max_changes, period.times.change_min
-        return cheapest_chains(self._cost, demand, *changing, per_ride, lists_vias)
+        """With `per_ride`, of a single plan, each trip is traced as well."""
+        from pymoo_lineplan.model.chain_search import Offers, Room, follow_chains
 
-    @cached_property
-    def unconnected(self) -> Floats:
-        """For each plan, the passengers who have no chain."""
-        return self.over_riders(1, self.chains.unconnected)
-
-    def over_riders(self, per_rider: Floats | float, riders: Floats | None = None) -> Floats:
-        """For each plan, the sum of a value by origin and destination, over all rides taken."""
-        values = (self.chains.riders if riders is None else riders) * per_rider
-        return values.reshape(len(values), self.table.period.demand.size).sum(axis=1)
+        period, listed, (plans, stations, _) = self.table.period, self.table.rides, self._shape
+        parameters, times = period.parameters, period.times
+        offers = Offers(
+            self.first_runs,
+            self.rows,
+            self.trains,
+            listed.starts,
+            listed.pairs,
+            listed.ticks_lost,
+            times.quickest_ticks.ravel(),
+            times.quickest_hours.ravel(),
+            demand.T.astype(float, order="C"),
+            period.network.interchanges,
+            times.change_min,
+            per_tick=parameters.in_vehicle_weight / TICKS_PER_MINUTE,
+            per_hour=parameters.waiting_weight * 60.0,
+            waits=Waits.of(parameters),
+        )
+        per_ride = np.zeros((0, 0)) if per_ride is None else per_ride
+        chains = Chains(
+            riders=np.zeros((plans, demand.size)),
+            changes=np.zeros((plans, stations)),
+            unconnected=np.zeros(self._shape),
+            unconnected_total=np.zeros(plans),
+            by_changes=np.zeros((plans, COUNTED_CHANGES + 1)),
+            waiting_hours=np.zeros(plans),
+            running_hours=np.zeros(plans),
+            trip_minutes=np.full(per_ride.shape, np.nan),
+            trip_changes=np.full(per_ride.shape, np.nan),
+            trip_vias=np.full((stations * lists_vias, stations, period.max_changes), -1),
+        )
+        follow_chains(offers, Room.of(stations, period.max_changes), chains, per_ride)
+        return chains._replace(riders=chains.riders.reshape(self._shape))
 
     @cached_property
     def line_loads(self) -> Floats:

@@ -22,15 +22,6 @@ LANES, SHORT_LANES = 8, 32
 # A row is worked on in pieces of so many times that, the longest first. For a length that is no
 # power of two, LLVM would make no vector code.
 PIECES, SHORT_PIECES = (8, 4, 2, 1), (4, 2, 1)
-CACHE_LINE = 64
-
-
-def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Any:
-    """A vector that lies across two cache lines takes twice as long to load."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    room = np.zeros(size + CACHE_LINE, np.uint8)
-    start = -room.ctypes.data % CACHE_LINE
-    return room[start : start + size].view(dtype).reshape(shape)
 
 
 def min_plus(
